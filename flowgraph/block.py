@@ -1,0 +1,196 @@
+"""The base classes of blocks."""
+
+import hashlib
+from abc import abstractmethod
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import Any, ClassVar, Self, TypeVar
+
+import numpy as np
+from pydantic import ConfigDict, Field, PrivateAttr
+
+from fiberflow.flowgraph.component import Component
+from fiberflow.flowgraph.errors import FlowgraphError, unknown
+from fiberflow.flowgraph.ports import Input, Output, Port
+from fiberflow.flowgraph.stream import Array, Stream
+from fiberflow.flowgraph.tally import Tally
+
+Direction = TypeVar("Direction", bound=Port)
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What a block and the engine have told each other while it was prepared."""
+
+    path: str = ""
+    used_outputs: frozenset[str] = frozenset()
+    lengths: Mapping[str, int] = field(default_factory=dict)
+    framed: bool = False
+    effort: int = 1
+    warm_up: int = 0
+    warnings: tuple[str, ...] = ()
+
+
+class Block(Component):
+    """Parameters, ports, and a method on arrays.
+
+    The engine calls `prepare` once, on a copy. Each shard then takes a shallow copy of that,
+    and calls `start`, `work` for every batch, and `finish`. `prepare` and `work` take one
+    argument for each input and return one value for each output, in the order of declaration.
+    State goes in attributes whose names start with an underscore.
+    """
+
+    model_config = ConfigDict(ignored_types=(Port,))
+
+    single_shard: ClassVar[bool] = False
+    """Whether the block streams from or to the outside, so that a run cannot be split."""
+
+    name: str | None = Field(default=None, description="The block's name in results and messages.")
+
+    _setup: Setup = Setup()
+    _key: tuple[int, int, str] = (0, 0, "")
+    _generator: np.random.Generator | None = PrivateAttr(None)
+    _tally: Tally | None = PrivateAttr(None)
+
+    def prepare(self, *streams: Any, **unused: Any) -> Any:
+        """Turn the facts of the inputs into those of the outputs; by default, pass the first on."""
+        if not streams:
+            return tuple(port.kinds[0]() for port in self.outputs().values())
+        return tuple(
+            streams[0] if isinstance(streams[0], port.kinds) else streams[0].to(port.kinds[0])
+            for port in self.outputs().values()
+        )
+
+    def start(self) -> None:
+        """Set up the state of one shard."""
+
+    @abstractmethod
+    def work(self, *batches: Any, **unused: Any) -> Any:
+        """Process one batch. The inputs are shared with other blocks, and must not be changed."""
+
+    def finish(self, complete: bool) -> None:
+        """Release what `start` took. `complete` is false if the shard failed or was cut short."""
+
+    def set_frames(self, **lengths: int) -> None:
+        """In `prepare`: work on whole frames, of these lengths at the named ports."""
+        self.set_ratio(**lengths)
+        self._setup = replace(self._setup, framed=True)
+
+    def set_ratio(self, **lengths: int) -> None:
+        """In `prepare`: work on any whole multiple of these lengths. A port left out has 1."""
+        ports = [*self.inputs(), *self.outputs()]
+        for name, length in lengths.items():
+            if name not in ports:
+                raise FlowgraphError(unknown("port", name, ports))
+            if length < 1:
+                raise FlowgraphError(f"a frame at '{name}' needs a length of 1 or more")
+        lengths = {name: int(length) for name, length in lengths.items()}
+        self._setup = replace(self._setup, lengths=lengths, framed=False)
+
+    def set_effort(self, effort: float) -> None:
+        """In `prepare`: say roughly how many passes over its data the block's work is worth.
+
+        The engine keeps the shards of a slow graph short.
+        """
+        self._setup = replace(self._setup, effort=max(round(effort), 1))
+
+    def set_warm_up(self, frames: int) -> None:
+        """In `prepare`: make the meters downstream skip this block's first frames in a shard."""
+        self._setup = replace(self._setup, warm_up=frames)
+
+    def warn(self, message: str) -> None:
+        """In `prepare`: tell the user of something doubtful. The engine adds the place."""
+        self._setup = replace(self._setup, warnings=(*self._setup.warnings, message))
+
+    def is_used(self, output: str) -> bool:
+        """Whether anything reads an output. `work` may give `None` for one that is not used."""
+        return output in self._setup.used_outputs
+
+    @property
+    def rng(self) -> np.random.Generator:
+        """This block's own generator, keyed by the seed, the shard and the block's path."""
+        if self._generator is None:
+            digest = hashlib.blake2b(repr(self._key).encode(), digest_size=16).digest()
+            self._generator = np.random.Generator(np.random.SFC64(int.from_bytes(digest)))
+        return self._generator
+
+    def report(self, tally: Tally) -> None:
+        """Add a measurement to the block's results."""
+        self._tally = tally if self._tally is None else self._tally.merged(tally)
+
+    def inputs(self) -> Mapping[str, Input]:
+        return declared_ports(type(self), Input)
+
+    def outputs(self) -> Mapping[str, Output]:
+        return declared_ports(type(self), Output)
+
+    def __call__(self, *arrays: Any, seed: int | None = None, **facts: Any) -> Any:
+        """Run on arrays, one for each input, and give the first output or a sink's result.
+
+        Keywords give further inputs by name, and facts such as `sample_rate`. With no `seed`,
+        every call draws fresh noise.
+        """
+        from fiberflow.flowgraph.direct import call
+
+        first = list(self.outputs())[:1]
+        return next(iter(call(self, arrays, facts, seed, first).values()), None)
+
+    def apply(self, *arrays: Any, seed: int | None = None, **facts: Any) -> dict[str, Array]:
+        """Like a call, but gives every output by name."""
+        from fiberflow.flowgraph.direct import call
+
+        return call(self, arrays, facts, seed, list(self.outputs()))
+
+    def _for_shard(self, seed: int, shard: int, path: str) -> Self:
+        copy = self.model_copy()
+        copy._key = (seed, shard, path)
+        copy._generator = copy._tally = None
+        return copy
+
+    def _nested(self) -> Iterator["Block"]:
+        """This block and all inside it."""
+        yield self
+
+    def _tallies(self) -> dict[str, Tally]:
+        return {} if self._tally is None else {self._key[2]: self._tally}
+
+
+class Source(Block):
+    """A block with no input. `work(count)` gives that many frames; fewer mean that it has ended."""
+
+    finite: ClassVar[bool] = False
+
+    def filler(self, count: int) -> Array | None:
+        """What pushes the tail through the graph after the end; zeros if `None`."""
+        return None
+
+
+class Sink(Block):
+    """A block with no output. After a finite source, its last frame may be short."""
+
+    counts_errors: ClassVar[bool] = False
+    """Whether it reports an `ErrorTally`, which stop rules can read."""
+
+    is_scope: ClassVar[bool] = False
+    """Whether its tally has panels to draw."""
+
+
+@cache
+def declared_ports(cls: type[Block], direction: type[Direction]) -> dict[str, Direction]:
+    attributes = {name: value for base in cls.__mro__[::-1] for name, value in vars(base).items()}
+    return {name: port for name, port in attributes.items() if isinstance(port, direction)}
+
+
+def facts_of_outputs(block: Block, prepared: Any) -> list[Stream]:
+    """What `prepare` returned, as one stream for each output."""
+    streams = (
+        [] if prepared is None else list(prepared) if isinstance(prepared, tuple) else [prepared]
+    )
+    ports = list(block.outputs().values())
+    if len(streams) != len(ports) or not all(
+        isinstance(stream, port.kinds) for stream, port in zip(streams, ports, strict=True)
+    ):
+        wanted = ", ".join(port.noun for port in ports) or "nothing"
+        raise FlowgraphError(f"prepare must return the facts of each output ({wanted})")
+    return streams

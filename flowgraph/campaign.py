@@ -1,0 +1,150 @@
+"""Runs the shards of one plan on threads, and merges them in order until a stop rule is met."""
+
+import math
+import threading
+import time
+
+from fiberflow.flowgraph.plan import Plan
+from fiberflow.flowgraph.results import Results
+from fiberflow.flowgraph.scheduler import Outcome, Shard
+from fiberflow.flowgraph.stop import Judge
+
+STOPPED_BY_USER = "user"
+
+
+class Campaign:
+    """Only the unbroken run of shards from the first counts, so the workers never matter."""
+
+    def __init__(self, plan: Plan, judge: Judge, seed: int, workers: int, paused: bool) -> None:
+        self._plan, self._judge, self._seed = plan, judge, seed
+        self._changed = threading.Condition()
+        self._merged = Outcome()
+        self._merged_count = 0
+        self._started_count = 0
+        self._shard_limit = 1 if plan.single_shard else math.inf
+        self._lead = 4 * workers
+        self._running: dict[int, Shard] = {}
+        self._waiting: dict[int, Outcome | Exception] = {}
+        self._elapsed = 0.0
+        self._resumed_at = None if paused else time.perf_counter()
+        self.stopped_by: str | None = None
+        self.failure: Exception | None = None
+        self._alive = 1 if plan.single_shard else workers
+        for index in range(self._alive):
+            threading.Thread(target=self._work, name=f"fiberflow-{index}", daemon=True).start()
+
+    @property
+    def paused(self) -> bool:
+        return self._resumed_at is None and self.stopped_by is None
+
+    def _seconds(self) -> float:
+        resumed_at = self._resumed_at
+        return self._elapsed + (0 if resumed_at is None else time.perf_counter() - resumed_at)
+
+    def pause(self) -> None:
+        with self._changed:
+            self._elapsed, self._resumed_at = self._seconds(), None
+
+    def resume(self) -> None:
+        with self._changed:
+            if self.paused:
+                self._resumed_at = time.perf_counter()
+                self._changed.notify_all()
+
+    def stop(self, reason: str = STOPPED_BY_USER) -> None:
+        with self._changed:
+            if self.stopped_by is None:
+                if reason == STOPPED_BY_USER:
+                    self._merged = self._so_far()
+                self.pause()
+                self.stopped_by = reason
+                self._changed.notify_all()
+
+    def wait(self, timeout: float | None) -> bool:
+        """Whether every worker has left."""
+        with self._changed:
+            return self._changed.wait_for(lambda: not self._alive, timeout)
+
+    def results(self) -> Results:
+        with self._changed:
+            outcome = self._so_far()
+            return Results(
+                outcome.tallies,
+                self._seed,
+                self._merged_count,
+                self._seconds(),
+                outcome.seconds,
+                self.stopped_by,
+            )
+
+    def progress(self) -> float | None:
+        with self._changed:
+            shares = self._judge.progress(self._so_far(), self._seconds()).values()
+        return min(max(shares), 1.0) if shares else None
+
+    def _so_far(self) -> Outcome:
+        """The merged shards, and what the next has counted."""
+        head = None if self.stopped_by else self._running.get(self._merged_count)
+        return self._merged.merged(head.outcome()) if head else self._merged
+
+    def _proceed(self) -> bool:
+        if self._resumed_at is None:
+            with self._changed:
+                self._changed.wait_for(lambda: not self.paused)
+        return self.stopped_by is None
+
+    def _claim(self) -> int | None:
+        """The next shard. A worker waits rather than run far ahead of a slow one."""
+        with self._changed:
+            self._changed.wait_for(
+                lambda: self.stopped_by or self._started_count < self._merged_count + self._lead
+            )
+            if self.stopped_by or self._started_count >= self._shard_limit:
+                return None
+            self._started_count += 1
+            return self._started_count - 1
+
+    def _work(self) -> None:
+        try:
+            while (index := self._claim()) is not None:
+                outcome = self._run_shard(index)
+                with self._changed:
+                    self._running.pop(index, None)
+                    if outcome is not None:
+                        self._waiting[index] = outcome
+                        self._merge()
+        except Exception as error:
+            self._fail(error)
+        finally:
+            with self._changed:
+                self._alive -= 1
+                self._changed.notify_all()
+
+    def _run_shard(self, index: int) -> Outcome | Exception | None:
+        def enough(outcome: Outcome) -> bool:
+            return self._judge.verdict(outcome, self._seconds()) is not None
+
+        shard = self._running[index] = Shard(self._plan, self._seed, index)
+        try:
+            complete = shard.run(self._proceed, enough if self._plan.single_shard else None)
+        except Exception as error:
+            # It takes its turn like any outcome: the run may end before this shard is reached.
+            return error
+        return shard.outcome() if complete else None
+
+    def _merge(self) -> None:
+        while self.stopped_by is None and self._merged_count in self._waiting:
+            outcome = self._waiting.pop(self._merged_count)
+            if isinstance(outcome, Exception):
+                self._fail(outcome)
+                return
+            self._merged = self._merged.merged(outcome)
+            self._merged_count += 1
+            reason = self._judge.verdict(self._merged, self._seconds())
+            if reason or self._plan.single_shard:
+                self.stop(reason or "end of input")
+        self._changed.notify_all()
+
+    def _fail(self, error: Exception) -> None:
+        self.failure = self.failure or error
+        self.stop("error")

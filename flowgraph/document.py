@@ -1,0 +1,123 @@
+"""The text of a graph file: YAML 1.2, with its comments, its order and its line numbers."""
+
+import copy
+import io
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML
+from ruamel.yaml.comments import CommentedMap
+from ruamel.yaml.error import YAMLError
+
+from fiberflow.flowgraph.errors import FlowgraphError, Place, unknown
+from fiberflow.flowgraph.files import read_text
+from fiberflow.flowgraph.units import NUMBER
+
+FORMAT = 1
+SECTIONS: dict[str, type | None] = {
+    "format": None,
+    "title": None,
+    "description": None,
+    "variables": dict,
+    "blocks": dict,
+    "connections": list,
+    "stop": dict,
+}
+
+
+class Typed(str):
+    """A text set from outside the file. As a path, it starts from the folder it was typed in."""
+
+    folder: Path
+
+
+@dataclass
+class Document:
+    """A graph as it was written. Where a program added to it, it holds Python objects too."""
+
+    root: Any = field(default_factory=lambda: CommentedMap(format=FORMAT))
+    file: Path | None = None
+    folder: Path = field(default_factory=Path.cwd)
+    output_folder: Path | None = None
+    """Where relative paths of outputs start, if not in `folder`."""
+
+    def copy(self) -> "Document":
+        return Document(copy.deepcopy(self.root), self.file, self.folder, self.output_folder)
+
+    def section(self, name: str) -> Any:
+        """A section's content. Reading one that is absent does not add it."""
+        kind = SECTIONS[name]
+        return self.root.get(name) or (kind() if kind else None)
+
+    def place(self, container: Any, key: Any) -> Place | None:
+        """Where the file has a key of a mapping or an item of a list."""
+        if self.file is None:
+            return None
+        position = (getattr(getattr(container, "lc", None), "data", None) or {}).get(key)
+        return Place(self.file, position[0] + 1 if position else None)
+
+
+def _yaml() -> YAML:
+    yaml = YAML()
+    yaml.preserve_quotes = True
+    yaml.width = 4096
+    yaml.indent(mapping=2, sequence=4, offset=2)
+    return yaml
+
+
+def parse(text: str, file: Path | None = None) -> Any:
+    try:
+        return _yaml().load(text)
+    except (YAMLError, ValueError, TypeError, RecursionError) as error:
+        mark = getattr(error, "problem_mark", None)
+        problem = getattr(error, "problem", None) or str(error).partition("\n")[0]
+        if "duplicate key" in problem:
+            problem = problem.partition(" with value")[0] + "; rename or remove one"
+        elif "'\\t'" in problem:
+            problem = "a tab; indent with spaces"
+        elif (start := getattr(error, "context_mark", None)) and file:
+            problem += f", {getattr(error, 'context', '')} from line {start.line + 1}"
+        place = Place(file, mark.line + 1 if mark else None) if file else None
+        raise FlowgraphError(f"not valid YAML: {problem}", place=place) from None
+
+
+def parse_value(text: str) -> Any:
+    """A value typed outside a file. All but lists, mappings and plain numbers stays as typed."""
+    text = text.strip()
+    if text.startswith(("{", "[", '"', "'")) or re.fullmatch(
+        rf"[+-]?{NUMBER}|true|false|null", text
+    ):
+        return parse(text)
+    return text
+
+
+def dump(root: Any) -> str:
+    text = io.StringIO()
+    _yaml().dump(root, text)
+    return text.getvalue()
+
+
+def read_document(path: Path) -> Document:
+    root = parse(read_text(path), path)
+    if not isinstance(root, dict):
+        cause = "is not a graph file, which has 'format', 'blocks' and 'connections'"
+        raise FlowgraphError(cause, place=Place(path))
+    document = Document(root, path, path.absolute().parent)
+    version = root.get("format")
+    if isinstance(version, bool) or version != FORMAT:
+        if isinstance(version, int | float) and version > FORMAT:
+            cause = f"has format {version}, newer than this fiberflow's {FORMAT}; upgrade fiberflow"
+        else:
+            cause = f"needs the line 'format: {FORMAT}'"
+        raise FlowgraphError(cause, place=document.place(root, "format"))
+    for name, content in root.items():
+        place = document.place(root, name)
+        if name not in SECTIONS:
+            raise FlowgraphError(unknown("section", name, SECTIONS), place=place)
+        kind = SECTIONS[name]
+        if kind and not isinstance(content, kind | None):
+            form = "a list" if kind is list else "a mapping of names to values"
+            raise FlowgraphError(f"'{name}' should be {form}", place=place)
+    return document

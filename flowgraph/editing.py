@@ -1,0 +1,85 @@
+"""Changes one value of a document by name: a variable, or a parameter at any depth."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from fiberflow.flowgraph.block import Block
+from fiberflow.flowgraph.component import Component
+from fiberflow.flowgraph.document import Document, Typed
+from fiberflow.flowgraph.errors import FlowgraphError, Place, unknown
+from fiberflow.flowgraph.expressions import REFERENCE
+from fiberflow.flowgraph.registry import find_type
+
+
+def entry_for(component: Component) -> dict[str, Any]:
+    """An object as a document's entry, whose type is still a class."""
+    entry: dict[str, Any] = {"type": type(component)}
+    for name, value in component.given().items():
+        if isinstance(value, str):
+            entry[name] = value.replace("$", "$$")
+        else:
+            entry[name] = dict(value) if isinstance(value, dict) else value
+    if isinstance(component, Block):
+        entry.pop("name", None)
+    return entry
+
+
+def _from_outside(value: Any) -> Any:
+    """A copy without the line numbers of another text, whose paths start in the working folder."""
+    if isinstance(value, Mapping):
+        return {key: _from_outside(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_from_outside(item) for item in value]
+    if isinstance(value, str):
+        value = Typed(value)
+        value.folder = Path.cwd()
+    return value.absolute() if isinstance(value, Path) else value
+
+
+def assign(document: Document, name: str, value: Any) -> None:
+    """Set `variable`, `variable.parameter`, `block.parameter` or `block.inner.parameter`."""
+    value = _from_outside(value)
+    variables, blocks = document.section("variables"), document.section("blocks")
+    first, *rest = name.split(".")
+    if not rest and first in variables:
+        variables[first] = value
+    elif rest and first in blocks:
+        _assign_inside(blocks, first, rest, value, first)
+    elif rest and first in variables:
+        _assign_inside(variables, first, rest, value, first)
+    else:
+        what = "block" if rest else "variable"
+        known = [*map(str, variables), *(map(str, blocks) if rest else ())]
+        cause = unknown(what, first, known)
+        if first in blocks:
+            cause = f"'{first}' is a block; name one of its parameters, as in {first}.PARAMETER"
+        raise FlowgraphError(cause, place=Place(document.file) if document.file else None)
+
+
+def _assign_inside(container: Any, key: str, names: list[str], value: Any, path: str) -> None:
+    entry = container[key]
+    if isinstance(entry, str) and REFERENCE.fullmatch(entry):
+        raise FlowgraphError(f"is {entry}; set {'.'.join([entry[1:], *names])} instead", block=path)
+    if isinstance(entry, Component):
+        entry = entry_for(entry)
+    elif not isinstance(entry, Mapping):
+        raise FlowgraphError("is a plain value, and has no parameters", block=path)
+    elif getattr(getattr(entry, "anchor", None), "value", None):
+        entry = dict(entry)  # its aliases keep the old value
+    container[key] = entry
+    name, *rest = names
+    inner = entry.get("blocks")
+    inner = inner if isinstance(inner, Mapping) else {}
+    if rest:
+        if name not in inner and name not in entry:
+            raise FlowgraphError(unknown("name", name, map(str, [*inner, *entry])), block=path)
+        _assign_inside(inner if name in inner else entry, name, rest, value, f"{path}.{name}")
+        return
+    kind = entry.get("type")
+    if kind is not None and not REFERENCE.search(str(kind)):
+        # A value for `dispersion` takes the place of the file's `beta2`.
+        for group in (find_type(kind) if isinstance(kind, str) else kind).exclusive:
+            for rival in set(group) - {name} if name in group and value is not None else ():
+                entry.pop(rival, None)
+    entry[name] = value

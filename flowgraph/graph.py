@@ -1,0 +1,221 @@
+"""The flowgraph: composed in Python or loaded from a file, then checked, run or saved."""
+
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any
+
+from fiberflow.flowgraph.block import Block, Sink
+from fiberflow.flowgraph.builder import Builder
+from fiberflow.flowgraph.campaign import Campaign
+from fiberflow.flowgraph.document import Document, read_document
+from fiberflow.flowgraph.editing import assign
+from fiberflow.flowgraph.errors import FlowgraphError, Place, located, unknown
+from fiberflow.flowgraph.naming import free_name
+from fiberflow.flowgraph.network import Network
+from fiberflow.flowgraph.plan import Plan
+from fiberflow.flowgraph.ports import BoundPort
+from fiberflow.flowgraph.registry import shipped_graphs
+from fiberflow.flowgraph.results import Results
+from fiberflow.flowgraph.run import Run, available_cores
+from fiberflow.flowgraph.saving import open_section, save_document
+from fiberflow.flowgraph.stop import Judge, StopRules
+from fiberflow.flowgraph.stream import Stream
+from fiberflow.flowgraph.wiring import check_name, read_wires
+
+
+class Flowgraph:
+    """Blocks and the wires between them. A change that is refused leaves the graph as it was."""
+
+    def __init__(self, title: str | None = None) -> None:
+        self._document = Document()
+        self._built = Builder(self._document)
+        self._added: list[tuple[Block, str]] = []
+        if title is not None:
+            self._document.root["title"] = title
+
+    @property
+    def title(self) -> str:
+        """The graph's title, or else the name of its file."""
+        file, title = self._document.file, self._document.section("title")
+        return str(title or (file.stem if file else "flowgraph"))
+
+    @property
+    def blocks(self) -> Mapping[str, Block]:
+        return MappingProxyType(self._built.blocks)
+
+    @property
+    def variables(self) -> Mapping[str, Any]:
+        """The value of each variable, with its arithmetic worked out."""
+        return {name: self._built.variables[name] for name in self._document.section("variables")}
+
+    def _has_scopes(self) -> bool:
+        blocks = (inner for block in self.blocks.values() for inner in block._nested())
+        return any(isinstance(block, Sink) and block.is_scope for block in blocks)
+
+    def connect(self, *stops: Block | BoundPort | str) -> None:
+        """Wire blocks in a row, adding the new ones. A stop is a block, a port, or a name."""
+        added = list(self._added)
+
+        def name_of(stop: Any, document: Document) -> str:
+            if isinstance(stop, BoundPort):
+                return f"{name_of(stop.block, document)}.{stop.name}"
+            if isinstance(stop, str):
+                return stop
+            if not isinstance(stop, Block):
+                hint = f"; did you mean {stop.__name__}()?" if isinstance(stop, type) else ""
+                raise FlowgraphError(f"{stop!r} is not a block{hint}")
+            known = [*added, *((block, name) for name, block in self.blocks.items())]
+            name = next((name for block, name in known if block is stop), None)
+            if name is None:
+                blocks = open_section(document, "blocks")
+                check_name(name := free_name(stop, blocks))
+                blocks[name] = stop
+                added.append((stop, name))
+            return name
+
+        def add(document: Document) -> None:
+            chain = " -> ".join(name_of(stop, document) for stop in stops)
+            open_section(document, "connections").append(chain)
+
+        self._edit(add)
+        self._added = added
+
+    def set(self, name: str, value: Any) -> None:
+        """Change a variable, or a parameter named as `block.parameter` or `link.span.length`."""
+        self.update({name: value})
+
+    def update(self, values: Mapping[str, Any]) -> None:
+        """Like `set` for several names at once, for values that suit only each other."""
+
+        def assign_all(document: Document) -> None:
+            for name, value in values.items():
+                assign(document, name, value)
+
+        self._edit(assign_all, must_use=[name.partition(".")[0] for name in values])
+
+    def stop_at(self, **rules: Any) -> None:
+        """Replace the graph's own stop rules, which are named as in `run`."""
+
+        def replace(document: Document) -> None:
+            stop = open_section(document, "stop")
+            stop.clear()
+            stop.update(rules)
+
+        self._edit(replace)
+
+    def _edit(self, change: Callable[[Document], None], must_use: Sequence[str] = ()) -> None:
+        document = self._document.copy()
+        change(document)
+        self._adopt(document, must_use)
+
+    def _adopt(self, document: Document, must_use: Sequence[str] = ()) -> None:
+        try:
+            built = Builder(document, self._built.shelf)
+        except RecursionError:
+            place = Place(document.file) if document.file else None
+            raise FlowgraphError("is nested too deeply, or contains itself", place=place) from None
+        read_wires(built.chains, built.blocks)
+        for name in must_use:
+            if name not in built.used_variables and name not in built.blocks:
+                cause = f"nothing uses the variable '{name}', so setting it would have no effect"
+                raise FlowgraphError(
+                    cause, place=document.place(document.section("variables"), name)
+                )
+        self._document, self._built = document, built
+
+    def _plan(self) -> Plan:
+        with located(Place(self._document.file) if self._document.file else None):
+            wires = read_wires(self._built.chains, self._built.blocks)
+            return Plan(Network(self._built.blocks, wires))
+
+    def check(self) -> dict[str, Stream]:
+        """Raise if the graph cannot run. Gives the facts on every wire, by its `block.port`."""
+        plan = self._plan()
+        plan.network.issue_warnings()
+        if self._built.stop.given():
+            Judge(self._built.stop, plan)
+        products = plan.network.products.items()
+        return {str(end): product.stream for end, product in products if product.used}
+
+    def start(
+        self, *, seed: int = 0, workers: int | None = None, endless: bool = False, **rules: Any
+    ) -> Run:
+        """Like `run`, but in the background. An `endless` run ignores the stop rules."""
+        seed = _whole("seed", seed, 0)
+        threads = available_cores() if workers is None else _whole("workers", workers, 1)
+
+        def prepare() -> tuple[Plan, Judge]:
+            plan = self._plan()
+            return plan, Judge(self._rules(rules), plan, endless)
+
+        prepared = prepare()
+
+        def launch(paused: bool) -> Campaign:
+            plan, judge = prepared
+            plan.network.issue_warnings()
+            return Campaign(plan, judge, seed, threads, paused)
+
+        def change(name: str, value: Any) -> None:
+            nonlocal prepared
+            before = self._document, self._built
+            try:
+                self.set(name, value)
+                prepared = prepare()
+            except Exception:
+                self._document, self._built = before
+                raise
+
+        return Run(launch, change)
+
+    def run(self, *, seed: int = 0, workers: int | None = None, **rules: Any) -> Results:
+        """Run until a stop rule is met. The counts depend on the seed, and not on the workers.
+
+        `bits`, `errors`, `frame_errors` and `seconds` replace the graph's own rules, and `counter`
+        names the block that they read. With no rule at all, a run takes a million bits.
+        """
+        with self.start(seed=seed, workers=workers, **rules) as run:
+            return run.wait()
+
+    def _rules(self, given: Mapping[str, Any]) -> StopRules:
+        own = self._built.stop
+        given = {name: value for name, value in given.items() if value is not None}
+        if not given:
+            return own
+        kept = own.given() if set(given) == {"counter"} else {"counter": own.counter}
+        try:
+            return StopRules(**(kept | given))
+        except FlowgraphError as error:
+            error.block = None
+            raise
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a graph file. Comments stay, and paths are rewritten to lead to the same files."""
+        save_document(self._document, Path(path), self._built.shelf)
+
+
+def _whole(name: str, value: Any, least: int) -> int:
+    if not hasattr(value, "__index__") or operator.index(value) < least:
+        raise FlowgraphError(
+            f"should be a whole number from {least}, not {value!r}", parameter=name
+        )
+    return operator.index(value)
+
+
+def load(graph: str | PathLike[str]) -> Flowgraph:
+    """Read a graph file, or the shipped graph of that name."""
+    path = Path(graph)
+    if path.exists() and not path.is_dir():
+        document = read_document(path)
+    else:
+        shipped = shipped_graphs()
+        if str(graph) not in shipped:
+            cause = f"no such file, and {unknown('shipped graph', graph, shipped)}"
+            raise FlowgraphError(cause, place=Place(path))
+        document = read_document(shipped[str(graph)])
+        document.output_folder = Path.cwd()
+    flowgraph = Flowgraph()
+    flowgraph._adopt(document)
+    return flowgraph

@@ -1,0 +1,106 @@
+"""A prepared block in its place in a graph, and the one way in which the engine calls it."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from fiberflow.flowgraph.block import Block
+from fiberflow.flowgraph.errors import BlockFailure, FlowgraphError
+from fiberflow.flowgraph.framing import reframe
+from fiberflow.flowgraph.stream import Array, Stream
+from fiberflow.flowgraph.wiring import End
+
+
+@dataclass(frozen=True)
+class Feed:
+    """A connected input: the output that feeds it, and the items that one step takes."""
+
+    port: str
+    position: int
+    source: End
+    stream: Stream
+    length: int
+
+
+@dataclass(frozen=True)
+class Product:
+    """An output: its facts, and the items that one step gives."""
+
+    end: End
+    stream: Stream
+    length: int
+    used: bool
+
+
+@dataclass(eq=False)
+class Node:
+    """A step is the least work that a block can do: one frame, or one multiple of its ratio."""
+
+    path: str
+    block: Block
+    feeds: list[Feed]
+    products: list[Product]
+    arity: int
+    framed: bool
+    rate: Fraction = Fraction(1)
+    """Steps in a unit of time, in which the graph's busiest wire carries one value."""
+
+    @property
+    def terminal(self) -> bool:
+        return not any(product.used for product in self.products)
+
+    def work(self, block: Block, batches: Sequence[Array], steps: int) -> list[Array | None]:
+        """Run a shard's copy of the block for some steps, on one batch for each feed."""
+        arguments: list[Any] = [None] * self.arity if self.feeds else [steps]
+        rows = steps
+        if self.feeds and not self.framed:
+            rows = 1 if steps % batches[0].shape[0] else batches[0].shape[0]
+        for feed, batch in zip(self.feeds, batches, strict=True):
+            arguments[feed.position] = feed.stream.conform(reframe(batch, rows))
+        try:
+            returned = block.work(*arguments)
+            return self._checked(returned) if self.products else []
+        except Exception:
+            with blamed(self.path, block):
+                raise
+
+    def _checked(self, returned: Any) -> list[Array | None]:
+        batches = list(returned) if isinstance(returned, tuple) else [returned]
+        if len(batches) != len(self.products):
+            raise FlowgraphError(
+                f"work gave {len(batches)} values for {len(self.products)} outputs"
+            )
+        for product, batch in zip(self.products, batches, strict=True):
+            shape = product.stream.item_shape
+            if product.used and not (
+                isinstance(batch, np.ndarray) and batch.ndim >= 2 and batch.shape[1:-1] == shape
+            ):
+                axes = ", ".join(["frames", *map(str, shape), "time"])
+                got = getattr(batch, "shape", type(batch).__name__)
+                raise FlowgraphError(f"'{product.end.port}' needs the shape ({axes}), not {got}")
+        return batches
+
+
+@contextmanager
+def blamed(path: str, block: Block) -> Iterator[None]:
+    """Name the block in whatever it raises."""
+    try:
+        yield
+    except FlowgraphError as error:
+        error.place = error.place or block.place(error.parameter)
+        error.block = error.block or path
+        raise
+    except BlockFailure:
+        raise
+    except OSError as error:
+        cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+        raise FlowgraphError(cause, place=block.place("path"), block=path) from error
+    except MemoryError as error:
+        cause = f"needs more memory than there is ({error})"
+        raise FlowgraphError(cause, place=block.place(), block=path) from error
+    except Exception as error:
+        raise BlockFailure(path, f"{type(error).__name__}: {error}") from error

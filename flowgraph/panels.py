@@ -1,0 +1,58 @@
+"""The pictures that scopes offer, described apart from whatever draws them."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from fiberflow.flowgraph.stream import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Density:
+    """A histogram over the square from -limit to limit, indexed [y, x], with marks on top."""
+
+    title: str
+    x_label: str
+    y_label: str
+    counts: Array
+    limit: float
+    marks: Array
+
+    def brightness(self) -> Array:
+        """From 0 to 1, on a logarithmic scale so that rare points show beside dense ones."""
+        return np.asarray(np.log1p(self.counts) / np.log1p(max(self.counts.max(), 1)))
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """A rate on a logarithmic axis, with its interval. Where `y` is 0, only `high` is known.
+
+    Traces with the same labels share one pair of axes.
+    """
+
+    title: str
+    x_label: str
+    y_label: str
+    x: Array
+    y: Array
+    low: Array
+    high: Array
+
+
+Panel = Density | Trace
+
+
+def decades(traces: list[Trace]) -> tuple[int, int]:
+    """The powers of ten between which the rates and bounds of some traces lie."""
+    logarithms = np.log10(np.concatenate([np.where(t.y > 0, t.y, t.high) for t in traces]))
+    return math.floor(logarithms.min() - 0.1), min(math.ceil(logarithms.max() + 0.1), 0)
+
+
+def group_panels(panels: list[Panel]) -> list[Density | list[Trace]]:
+    """One entry for each pair of axes: the densities, then the traces that belong together."""
+    traces: dict[tuple[str, str], list[Trace]] = {}
+    for panel in panels:
+        if isinstance(panel, Trace):
+            traces.setdefault((panel.x_label, panel.y_label), []).append(panel)
+    return [*(panel for panel in panels if isinstance(panel, Density)), *traces.values()]

@@ -1,0 +1,71 @@
+"""What a declared parameter says of itself: the one source for files, help and the reference."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import Enum
+from pathlib import Path
+from typing import Annotated, Any, Literal, get_args, get_origin
+
+from pydantic import AfterValidator
+from pydantic.fields import FieldInfo
+
+from fiberflow.flowgraph.units import Unit
+
+
+class FileUse(Enum):
+    READ = "read"
+    WRITE = "write"
+
+
+def _absolute(path: Path) -> Path:
+    return path.expanduser().absolute()
+
+
+InputPath = Annotated[Path, AfterValidator(_absolute), FileUse.READ]
+OutputPath = Annotated[Path, AfterValidator(_absolute), FileUse.WRITE]
+
+_LIMITS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One parameter of a block, a code or a constellation."""
+
+    name: str
+    attribute: str
+    field: FieldInfo
+
+    def _parts(self) -> Iterator[Any]:
+        """The annotation, all that is nested in it, and its metadata."""
+        pending = [*self.field.metadata, self.field.annotation]
+        while pending:
+            part = pending.pop()
+            yield part
+            if get_origin(part) is not Literal:
+                pending.extend(get_args(part))
+
+    @property
+    def unit(self) -> str:
+        return next((part.symbol for part in self._parts() if isinstance(part, Unit)), "")
+
+    @property
+    def file_use(self) -> FileUse | None:
+        return next((part for part in self._parts() if isinstance(part, FileUse)), None)
+
+    @property
+    def choices(self) -> tuple[Any, ...]:
+        return next((get_args(part) for part in self._parts() if get_origin(part) is Literal), ())
+
+    @property
+    def limits(self) -> str:
+        return ", ".join(
+            f"{sign} {getattr(part, name):g}"
+            for part in self.field.metadata
+            for name, sign in _LIMITS.items()
+            if hasattr(part, name)
+        )
+
+    def takes(self, base: type) -> type | None:
+        """The subclass of `base` that this parameter holds, if it holds one."""
+        classes = (part for part in self._parts() if isinstance(part, type))
+        return next((part for part in classes if issubclass(part, base)), None)

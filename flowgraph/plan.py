@@ -1,0 +1,125 @@
+"""Sizes the shards, batches and queues of a network. The graph alone decides them."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from fiberflow.flowgraph.block import Source
+from fiberflow.flowgraph.errors import FlowgraphError
+from fiberflow.flowgraph.network import Network
+from fiberflow.flowgraph.node import Node
+from fiberflow.flowgraph.parameters import FileUse
+
+# Durations, in values on the busiest wire. Threads share the interpreter between batches, and
+# scale well only if those are long.
+BATCH = 2**21
+FIRST_SHARD = 2**16
+LONGEST_SHARD = 2**23
+SHARD_EFFORT = 2**28
+"""Values × effort in a full-grown shard: a few tenths of a second."""
+
+
+@dataclass(frozen=True)
+class Share:
+    """The size of a shard."""
+
+    quota: dict[str, int]
+    """The steps after which each terminal node is done, warm-up included."""
+    supply: dict[str, int]
+    """The steps that each node takes to fill the quotas, if all keep to their rates."""
+
+
+class Plan:
+    """All that the scheduler needs to run any shard of a graph."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.nodes = nodes = list(network.nodes.values())
+        if not nodes:
+            raise FlowgraphError("the graph has no blocks")
+        self._check_files()
+        self.single_shard = any(node.block.single_shard for node in nodes)
+        self.finite = any(isinstance(node.block, Source) and node.block.finite for node in nodes)
+        self._longest = max(1 / node.rate for node in nodes)
+        self._full_grown = min(LONGEST_SHARD, SHARD_EFFORT // network.effort)
+        self._shares: dict[Fraction, Share] = {}
+
+        batch = max(Fraction(min(BATCH, self._full_grown)), self._longest)
+        self.batch_steps = {node.path: math.ceil(batch * node.rate) for node in nodes}
+        latency = self._along_paths(lambda node: 1 / node.rate)
+        self.queue_steps = {
+            node.path: math.ceil((latency[node.path] + 2 * batch) * node.rate) for node in nodes
+        }
+        """The bound of a node's queues: all that can arrive while its slowest input fills."""
+        warm_up = self._along_paths(lambda node: node.block._setup.warm_up / node.rate)
+        self._settling = max(warm_up.values())
+        self.skip = {
+            node.path: 0 if node.block.single_shard else math.ceil(warm_up[node.path] * node.rate)
+            for node in nodes
+            if node.terminal
+        }
+        """The steps of warm-up that each terminal node drops."""
+
+    def _along_paths(self, own: Callable[[Node], Fraction]) -> dict[str, Fraction]:
+        """For each node, the greatest sum of a duration over the paths that end in it."""
+        sums: dict[str, Fraction] = {}
+        for node in self.nodes:
+            upstream = [sums[feed.source.block] for feed in node.feeds] or [Fraction(0)]
+            sums[node.path] = own(node) + max(upstream)
+        return sums
+
+    def share(self, index: int) -> Share:
+        """Shards start small, so that a short run is short, and double in size every second one."""
+        wanted = min(FIRST_SHARD << min(index // 2, 16), self._full_grown)
+        # A whole number of the longest frames, which are the dearest to waste.
+        frames = math.ceil((max(wanted, 4 * self._settling) + self._settling) / self._longest)
+        duration = self._longest * max(frames, 1)
+        if duration not in self._shares:
+            steps = {node.path: math.floor(duration * node.rate) for node in self.nodes}
+            pacing = [n.path for n in self.nodes if 1 / n.rate == self._longest or not n.feeds]
+            possible = self._reach(self._demand({path: steps[path] for path in pacing}))
+            quota = {
+                path: max(min(possible[path], steps[path]), skip + 1)
+                for path, skip in self.skip.items()
+            }
+            self._shares[duration] = Share(quota, self._demand(quota))
+        return self._shares[duration]
+
+    def _demand(self, wanted: Mapping[str, int]) -> dict[str, int]:
+        """The steps of every node that it takes to give some nodes theirs."""
+        steps = {node.path: wanted.get(node.path, 0) for node in self.nodes}
+        for node in reversed(self.nodes):
+            for feed in node.feeds:
+                needed = -(
+                    -steps[node.path] * feed.length // self.network.products[feed.source].length
+                )
+                steps[feed.source.block] = max(steps[feed.source.block], needed)
+        return steps
+
+    def _reach(self, supply: Mapping[str, int]) -> dict[str, int]:
+        """The steps that every node can take on what the sources supply."""
+        steps: dict[str, int] = {}
+        for node in self.nodes:
+            offers = (
+                steps[feed.source.block] * self.network.products[feed.source].length // feed.length
+                for feed in node.feeds
+            )
+            steps[node.path] = min(offers, default=supply[node.path])
+        return steps
+
+    def _check_files(self) -> None:
+        users = {
+            path.resolve(): f"read by {node.path}"
+            for node in self.nodes
+            for path in node.block.files(FileUse.READ)
+        }
+        for node in self.nodes:
+            for path in node.block.files(FileUse.WRITE):
+                if path.resolve() in users:
+                    raise FlowgraphError(
+                        f"{path} is also {users[path.resolve()]}; write to another file",
+                        place=node.block.place("path"),
+                        block=node.path,
+                    )
+                users[path.resolve()] = f"written by {node.path}"

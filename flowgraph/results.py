@@ -1,0 +1,80 @@
+"""What a run measured."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fiberflow.flowgraph.errors import unknown
+from fiberflow.flowgraph.panels import Panel
+from fiberflow.flowgraph.tally import Tally
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Results(Mapping[str, Any]):
+    """Each block's measurements, by its name."""
+
+    _tallies: dict[str, Tally]
+    seed: int
+    shards: int
+    seconds: float
+    block_seconds: dict[str, float]
+    """The time spent in each block, over all workers."""
+    stopped_by: str | None
+    """A stop rule's name, `end of input` or `user`; `None` while the run goes on."""
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self._tallies:
+            raise KeyError(unknown("result", name, self._tallies))
+        return self._tallies[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._tallies)
+
+    def __len__(self) -> int:
+        return len(self._tallies)
+
+    def __repr__(self) -> str:
+        lines = (
+            f"{name}: {'; '.join(tally.summary().splitlines())}" for name, tally in self.items()
+        )
+        return "\n".join(lines) or "no results"
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data for JSON, in which a value that is not finite becomes `None`."""
+        return {
+            "results": {name: _plain(tally.to_dict()) for name, tally in self._tallies.items()},
+            "seed": self.seed,
+            "shards": self.shards,
+            "stopped_by": self.stopped_by,
+            "seconds": self.seconds,
+            "block_seconds": self.block_seconds,
+        }
+
+    def panels(self) -> list[Panel]:
+        """The scopes' pictures. `{name}` in a title stands for the scope's name."""
+        return [
+            replace(panel, title=panel.title.replace("{name}", name))
+            for name, tally in self._tallies.items()
+            for panel in tally.panels()
+        ]
+
+    def save_scopes(self, path: str | PathLike[str]) -> None:
+        """Draw every scope into one picture, of the type that the file's ending names."""
+        from fiberflow.flowgraph.figure import save_panels
+
+        save_panels(self.panels(), Path(path))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return _plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,80 @@
+"""The rules that end a run."""
+
+import warnings
+
+from pydantic import Field
+
+from fiberflow.flowgraph.block import Sink
+from fiberflow.flowgraph.component import Component
+from fiberflow.flowgraph.errors import FlowgraphError, FlowgraphWarning, unknown
+from fiberflow.flowgraph.plan import Plan
+from fiberflow.flowgraph.scheduler import Outcome
+from fiberflow.flowgraph.tally import ErrorTally
+from fiberflow.flowgraph.units import Count, Seconds
+
+DEFAULT_BITS = 1_000_000
+
+
+class StopRules(Component):
+    """The first rule met ends the run. Rules are read after each shard, so counts overshoot."""
+
+    counter: str | None = Field(None, description="The counter to read, if there are several.")
+    bits: Count | None = Field(None, ge=1)
+    errors: Count | None = Field(None, ge=1)
+    frame_errors: Count | None = Field(None, ge=1)
+    seconds: Seconds | None = Field(None, gt=0)
+
+    def limits(self) -> dict[str, float]:
+        names = ("bits", "errors", "frame_errors", "seconds")
+        return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
+
+
+class Judge:
+    """Holds a run's merged outcome against the rules."""
+
+    def __init__(self, rules: StopRules, plan: Plan, endless: bool = False) -> None:
+        self.limits = {} if endless else rules.limits()
+        if not (self.limits or endless or plan.finite):
+            self.limits = {"bits": DEFAULT_BITS}
+        writers = [n.path for n in plan.nodes if isinstance(n.block, Sink) and n.block.single_shard]
+        if self.limits and plan.finite and writers:
+            message = f"the stop rules are ignored, so that {writers[0]} gets the whole input"
+            warnings.warn(message, FlowgraphWarning, stacklevel=5)
+            self.limits = {}
+        self.counter = self._find_counter(rules, plan)
+
+    def _find_counter(self, rules: StopRules, plan: Plan) -> str | None:
+        sinks = {n.path: n.block for n in plan.nodes if isinstance(n.block, Sink)}
+        counters = [path for path, sink in sinks.items() if sink.counts_errors]
+        candidates = [path for path in counters if not sinks[path].is_scope] or counters
+        if rules.counter is not None:
+            if rules.counter in counters:
+                return rules.counter
+            cause = unknown("counter", rules.counter, counters)
+        elif len(candidates) == 1:
+            return candidates[0]
+        elif set(self.limits) <= ({"seconds"} if candidates else {"seconds", "bits"}):
+            return None
+        elif candidates:
+            cause = f"name one of {', '.join(candidates)} as the 'counter' that the rules read"
+        else:
+            cause = "a rule on errors needs an ErrorCounter in the graph"
+        raise FlowgraphError(cause, place=rules.place("counter"), block="stop")
+
+    def progress(self, outcome: Outcome, seconds: float) -> dict[str, float]:
+        """The share of each limit reached. With no counter, the source's bits count."""
+        tally = outcome.tallies.get(self.counter or "")
+        if not isinstance(tally, ErrorTally):
+            tally = ErrorTally(count=0 if self.counter else outcome.supplied)
+        reached = {
+            "bits": tally.count,
+            "errors": tally.errors,
+            "frame_errors": tally.frame_errors,
+            "seconds": seconds,
+        }
+        return {name: reached[name] / limit for name, limit in self.limits.items()}
+
+    def verdict(self, outcome: Outcome, seconds: float) -> str | None:
+        """The rule that is met, if one is."""
+        shares = self.progress(outcome, seconds)
+        return next((name for name, share in shares.items() if share >= 1), None)

@@ -1,0 +1,77 @@
+"""The facts of a stream: what is known of it before any data moves."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fiberflow.flowgraph.errors import FlowgraphError, unknown
+
+Array = NDArray[Any]
+Kind = TypeVar("Kind", bound="Stream")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stream:
+    """A kind of stream is a subclass, and its fields are its facts.
+
+    A batch of a stream has the shape (frames, *item_shape, time).
+    """
+
+    noun: ClassVar[str] = "data"
+    dtype: ClassVar[type[np.generic]] = np.float32
+
+    frame: int | None = None
+    """The items that belong together, such as a codeword or one period of a waveform."""
+
+    @property
+    def item_shape(self) -> tuple[int, ...]:
+        return ()
+
+    def summary(self) -> str:
+        """The main facts, for a person."""
+        return self.noun + (f", frames of {self.frame}" if self.frame else "")
+
+    def but(self, **changes: Any) -> Self:
+        """The same kind, with some facts changed."""
+        return dataclasses.replace(self, **changes)
+
+    def to(self, kind: type[Kind], **changes: Any) -> Kind:
+        """Another kind, with the facts that the two kinds share."""
+        shared = (field.name for field in dataclasses.fields(kind) if hasattr(self, field.name))
+        return kind(**{name: getattr(self, name) for name in shared} | changes)
+
+    @classmethod
+    def suits(cls, array: Array) -> bool:
+        """Whether a user's array looks like this kind, where a port takes several."""
+        return np.can_cast(array.dtype, cls.dtype, "same_kind")
+
+    @classmethod
+    def adopt(cls, array: Array, facts: dict[str, Any]) -> tuple[Self, Array]:
+        """The facts of a user's array, and the array checked and shaped as a batch."""
+        names = [field.name for field in dataclasses.fields(cls)]
+        for name in facts:
+            if name not in names:
+                raise FlowgraphError(unknown("fact", name, names))
+        if not np.can_cast(array.dtype, cls.dtype, "same_kind"):
+            raise FlowgraphError(f"needs {cls.noun}, not an array of {array.dtype}")
+        # A test of the real numbers within is several times faster.
+        reals = np.ascontiguousarray(array).view(array.real.dtype)
+        if reals.dtype.kind == "f" and not np.isfinite(reals).all():
+            index = [int(i) for i in np.argwhere(~np.isfinite(array))[0]]
+            raise FlowgraphError(f"the value at {index} is not finite")
+        stream = cls(**facts)
+        shape = stream.item_shape
+        if array.ndim == 0 or array.ndim > len(shape) + 2:
+            axes = ", ".join(["frames", *map(str, shape), "time"])
+            raise FlowgraphError(f"needs {cls.noun} of shape ({axes}), not {array.shape}")
+        batch = array.reshape((1,) * (len(shape) + 2 - array.ndim) + array.shape)
+        if batch.shape[1:-1] != shape:
+            raise FlowgraphError(f"needs items of shape {shape}, not {batch.shape[1:-1]}")
+        return stream.but(frame=stream.frame or array.shape[-1]), stream.conform(batch)
+
+    def conform(self, batch: Array) -> Array:
+        """The batch as kernels may expect it: contiguous, and of this kind's element type."""
+        return np.ascontiguousarray(batch, self.dtype)

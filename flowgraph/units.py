@@ -1,0 +1,98 @@
+"""Numbers with units: the annotations that let a parameter read `70 km` or `2/3`."""
+
+import math
+import re
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BeforeValidator, GetCoreSchemaHandler
+from pydantic_core import CoreSchema, core_schema
+
+NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+_QUANTITY = re.compile(rf"([+-]?(?:{NUMBER}|inf))(?:\s*/\s*({NUMBER}))?\s*(.*)", re.DOTALL)
+
+UNITS: dict[str, "Unit"] = {}
+"""Every symbol that has been declared, and the unit that it converts to."""
+
+
+def split_quantity(text: str) -> tuple[float, str]:
+    """The number and the unit symbol, which may be empty, of a text such as `-2.5 dBm`."""
+    match = _QUANTITY.fullmatch(text.strip().replace("−", "-"))
+    if match is None:
+        raise ValueError(f"'{text}' is not a number")
+    numerator, denominator, symbol = match.groups()
+    if denominator and float(denominator) == 0:
+        raise ValueError(f"'{text}' divides by zero")
+    if symbol.startswith(","):
+        raise ValueError(f"'{text}' is not a number; write decimals with a point")
+    return float(numerator) / float(denominator or 1), symbol
+
+
+class Unit:
+    """The documented unit of a parameter, and the other symbols that convert to it.
+
+    `others` gives, for each symbol, a factor or a function that leads to this unit.
+    """
+
+    def __init__(
+        self, symbol: str, others: Mapping[str, float | Callable[[float], float]] | None = None
+    ) -> None:
+        self.symbol = symbol
+        self._conversions = {symbol: 1.0, **(others or {})}
+        for spelling in self._conversions:
+            UNITS.setdefault(spelling, self)
+
+    def read(self, value: Any) -> Any:
+        """A bare number as it is, and a text converted to this unit."""
+        if isinstance(value, bool | np.bool_):
+            raise ValueError(f"{value} is not a number")
+        if isinstance(value, np.generic):
+            return value.item()
+        if not isinstance(value, str):
+            return value
+        number, symbol = split_quantity(value)
+        conversion = self._conversions.get(symbol or self.symbol)
+        if conversion is None:
+            if not self.symbol:
+                raise ValueError(f"'{value}' should be a plain number, with no unit")
+            raise ValueError(f"'{value}' has the wrong unit; use {', '.join(self._conversions)}")
+        return conversion(number) if callable(conversion) else number * conversion
+
+    def __get_pydantic_core_schema__(
+        self, source: Any, handler: GetCoreSchemaHandler
+    ) -> CoreSchema:
+        return core_schema.no_info_before_validator_function(self.read, handler(source))
+
+
+def _dbm_from(milliwatts_each: float) -> Callable[[float], float]:
+    def convert(value: float) -> float:
+        if value <= 0:
+            raise ValueError("a power in watts must be above zero")
+        return 10 * math.log10(value * milliwatts_each)
+
+    return convert
+
+
+PLAIN = Unit("")
+DECIBEL = Unit("dB")
+DBM = Unit(
+    "dBm",
+    {"dBW": lambda value: value + 30, "W": _dbm_from(1e3), "mW": _dbm_from(1)}
+    | dict.fromkeys(("uW", "µW", "μW"), _dbm_from(1e-3)),
+)
+
+
+def _whole(value: Any) -> Any:
+    """Forgive the rounding of arithmetic such as `0.3 / 0.1`."""
+    value = PLAIN.read(value)
+    if isinstance(value, float) and math.isfinite(value):
+        return round(value) if math.isclose(value, round(value), rel_tol=1e-12) else value
+    return value
+
+
+Number = Annotated[float, PLAIN]
+Count = Annotated[int, BeforeValidator(_whole)]
+Decibels = Annotated[float, DECIBEL]
+Power = Annotated[float, DBM]
+Seconds = Annotated[float, Unit("s", {"ms": 1e-3, "min": 60, "h": 3600})]
