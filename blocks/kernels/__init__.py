@@ -1,0 +1,1 @@
+"""What every stage's kernels are made of: compilation, vectors, elementary functions and noise."""

@@ -1,0 +1,72 @@
+"""Elementary functions on vectors, as short polynomials: a library call would not vectorise."""
+
+import math
+
+from fiberflow.blocks.kernels.compiling import inlined
+from fiberflow.blocks.kernels.simd import (
+    Vector,
+    bits_of,
+    from_bits,
+    is_single,
+    rint,
+    splat,
+    to_float,
+    to_integer,
+)
+
+_LN2 = math.log(2)
+
+# Highest power first. 2**x is a Chebyshev fit on [-1/2, 1/2]; the others are Taylor series in x².
+_EXP2 = (0.00133908634, 0.00967603192, 0.0555035711, 0.240221075, 0.693147188, 1.0)
+_TWICE_ARTANH = tuple(2 / (2 * k + 1) for k in reversed(range(4)))
+_SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in reversed(range(11)))
+_COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in reversed(range(11)))
+_SHORT_SINE, _SHORT_COSINE = _SINE[-6:], _COSINE[-7:]
+
+# Pi in two parts, of which the first times a whole number is exact (Cody and Waite).
+_PI_HIGH, _PI_LOW = 3.140625, 9.6765358979323846e-4
+
+
+@inlined
+def _polynomial(x: Vector, coefficients: tuple[float, ...]) -> Vector:
+    value = splat(x, coefficients[0])
+    for index in range(1, len(coefficients)):
+        value = value * x + coefficients[index]
+    return value
+
+
+@inlined
+def exp(x: Vector) -> Vector:
+    """In single precision, for |x| up to 87. The relative error is under 3e-7 + 1e-7 |x|."""
+    exponent = x * (1 / _LN2)
+    whole = rint(exponent)
+    return from_bits(bits_of(_polynomial(exponent - whole, _EXP2)) + (to_integer(whole) << 23))
+
+
+@inlined
+def log_ratio(above: Vector, below: Vector) -> Vector:
+    """ln(above / below) in single precision, with one division, for both from 1e-37 to 1e37."""
+    octaves = (bits_of(above) - bits_of(below) + (1 << 22)) >> 23
+    near = from_bits(bits_of(below) + (octaves << 23))
+    small = (above - near) / (above + near)
+    return to_float(octaves) * _LN2 + small * _polynomial(small * small, _TWICE_ARTANH)
+
+
+@inlined
+def cos_sin(angle: Vector) -> tuple[Vector, Vector]:
+    """To the precision of the angle, single or double."""
+    half_turns = rint(angle * (1 / math.pi))
+    rest = angle - half_turns * _PI_HIGH - half_turns * _PI_LOW
+    sign = 1.0 - 2.0 * abs(half_turns - 2.0 * rint(half_turns * 0.5))
+    square = rest * rest
+    if is_single(angle):
+        cosine, sine = _polynomial(square, _SHORT_COSINE), _polynomial(square, _SHORT_SINE)
+    else:
+        cosine, sine = _polynomial(square, _COSINE), _polynomial(square, _SINE)
+    return cosine * sign, sine * (rest * sign)
+
+
+@inlined
+def multiply(real: Vector, imag: Vector, by_real: Vector, by_imag: Vector) -> tuple[Vector, Vector]:
+    """The complex product."""
+    return real * by_real - imag * by_imag, real * by_imag + imag * by_real

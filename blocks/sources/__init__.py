@@ -1,0 +1,1 @@
+"""Where bits come from, and where a file's bits end."""

@@ -1,0 +1,22 @@
+"""Random information."""
+
+import numpy as np
+
+from fiberflow.blocks.streams import Bits
+from fiberflow.flowgraph import Output, Source
+from fiberflow.flowgraph.stream import Array
+
+
+def random_bits(count: int, rng: np.random.Generator) -> Array:
+    """One frame of independent, uniform bits."""
+    words = rng.bit_generator.random_raw(-(-count // 64))
+    return np.unpackbits(words.view(np.uint8), count=count)[np.newaxis]
+
+
+class RandomBits(Source):
+    """Independent bits, each 0 or 1 with equal probability, without end."""
+
+    output = Output(Bits)
+
+    def work(self, count: int) -> Array:
+        return random_bits(count, self.rng)

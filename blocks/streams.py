@@ -1,0 +1,210 @@
+"""The kinds of stream on a link, and the facts that they carry from transmitter to receiver."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
+
+import numpy as np
+
+from fiberflow.blocks.units import BAUD, HERTZ, NANOMETRE
+from fiberflow.flowgraph import FlowgraphError, Stream
+from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.units import DBM, PLAIN
+
+if TYPE_CHECKING:
+    from fiberflow.blocks.coding.code import Code
+    from fiberflow.blocks.modulation.signal_set import SignalSet
+    from fiberflow.blocks.optics.link import Element
+
+Fact = TypeVar("Fact")
+
+_FACT_UNITS = {
+    "sample_rate": HERTZ,
+    "symbol_rate": BAUD,
+    "wavelength": NANOMETRE,
+    "power": DBM,
+    "code_rate": PLAIN,
+    "bits_per_symbol": PLAIN,
+    "noise_variance": PLAIN,
+    "roll_off": PLAIN,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Mapped:
+    """What a bit mapper did."""
+
+    order: Array | None
+    """The position that each bit of a frame came from, unless none moved."""
+    slot_bits: int | None
+    """The bits in a time slot, if the order depends on it."""
+    depth: int
+    """The number of codes that had been applied."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Signal(Stream):
+    """Every kind holds every fact, so that what an encoder says reaches the decoder."""
+
+    codes: tuple["Code", ...] = ()
+    """The codes applied and not yet decoded, the outermost first."""
+    code_rate: Fraction | float = Fraction(1)
+    decoded: bool = False
+    """Whether a decoder has been passed, so that errors come in bursts."""
+    mappings: tuple[Mapped, ...] = ()
+    """The bit mappers not yet undone, the earliest first."""
+
+    constellation: "SignalSet | None" = None
+    bits_per_symbol: Fraction | float | None = None
+    """Coded bits in one complex symbol of one polarization."""
+    polarizations: int = 1
+    noise_variance: float | None = None
+    """Of the noise on the unit-energy symbols, if it is Gaussian and known by design."""
+
+    symbol_rate: float | None = None
+    sample_rate: float | None = None
+    roll_off: float | None = None
+    wavelength: float = 1550.0
+    """In nm."""
+    power: float | None = None
+    """The signal's power here by design, in dBm, in all polarizations together."""
+    link: tuple["Element", ...] = ()
+    """The spans, amplifiers and compensators passed, in order."""
+
+    @property
+    def codeword(self) -> int | None:
+        return self.codes[-1].n if self.codes else None
+
+    def summary(self) -> str:
+        return super().summary() + (
+            f", code rate {float(self.code_rate):.4g}" if self.codes else ""
+        )
+
+    @classmethod
+    def adopt(cls, array: Array, facts: dict[str, Any]) -> tuple[Self, Array]:
+        for name in facts.keys() & _FACT_UNITS.keys():
+            try:
+                facts[name] = value = float(_FACT_UNITS[name].read(facts[name]))
+                zero_allowed = name in ("noise_variance", "roll_off") and value == 0
+                if not (np.isfinite(value) and (value > 0 or name == "power" or zero_allowed)):
+                    raise ValueError(f"should be a positive number, not {value}")
+            except (TypeError, ValueError) as error:
+                raise FlowgraphError(str(error), parameter=name) from None
+        return super().adopt(array, facts)
+
+
+def known(name: str, *candidates: Fact | None, cure: str = "") -> Fact:
+    """The first of a parameter and the facts behind it that has a value."""
+    for candidate in candidates:
+        if candidate is not None:
+            return candidate
+    raise FlowgraphError(f"the stream does not tell its {name}; {cure or f'give {name}'}")
+
+
+class Bits(Signal):
+    """Zeros and ones, one to a byte."""
+
+    noun = "bits"
+    dtype = np.uint8
+
+    @classmethod
+    def suits(cls, array: Array) -> bool:
+        return array.dtype.kind in "biu"
+
+    @classmethod
+    def adopt(cls, array: Array, facts: dict[str, Any]) -> tuple[Self, Array]:
+        if array.dtype.kind not in "biuf":
+            raise FlowgraphError(f"needs bits, not an array of {array.dtype}")
+        if not (array.dtype.kind in "bu" and array.max() <= 1):
+            wrong = array[(array != 0) & (array != 1)]
+            if wrong.size:
+                raise FlowgraphError(f"bits are 0 or 1, not {wrong[0]}")
+        return super().adopt(array.astype(np.uint8, copy=False), facts)
+
+
+class LLRs(Signal):
+    """ln P(0)/P(1) for each bit. An erasure is 0."""
+
+    noun = "LLRs"
+
+    @classmethod
+    def adopt(cls, array: Array, facts: dict[str, Any]) -> tuple[Self, Array]:
+        if array.dtype.kind == "b" or (
+            array.dtype.kind in "iu" and array.min() == 0 < array.max() < 2
+        ):
+            raise FlowgraphError("needs LLRs, not bits; a 0 has a positive LLR, a 1 a negative one")
+        return super().adopt(array, facts)
+
+
+class SymbolLikelihoods(Signal):
+    """The log-likelihood of each point of the constellation: (frames, points, symbols)."""
+
+    noun = "symbol log-likelihoods"
+
+    @property
+    def item_shape(self) -> tuple[int, ...]:
+        return (known("constellation", self.constellation).size,)
+
+
+class Complex(Signal):
+    """The kinds shaped (frames, polarizations, time). Double precision stays double."""
+
+    dtype: ClassVar[type[np.generic]] = np.complex64
+
+    @property
+    def item_shape(self) -> tuple[int, ...]:
+        return (self.polarizations,)
+
+    def summary(self) -> str:
+        facts = [
+            Stream.summary(self),
+            ("one polarization", "two polarizations")[self.polarizations - 1],
+        ]
+        if isinstance(self, Symbols):
+            facts += [str(self.constellation)] if self.constellation else []
+        elif self.sample_rate and self.power is not None:
+            facts += [f"{self.sample_rate / 1e9:g} GS/s", f"{round(self.power, 2) + 0:g} dBm"]
+        return ", ".join(facts)
+
+    @classmethod
+    def adopt(cls, array: Array, facts: dict[str, Any]) -> tuple[Self, Array]:
+        facts.setdefault("polarizations", array.shape[-2] if array.ndim > 1 else 1)
+        if facts["polarizations"] not in (1, 2):
+            raise FlowgraphError(
+                f"an array of shape {array.shape} has {facts['polarizations']} polarizations; "
+                "the axes are (time), (polarizations, time) or (frames, polarizations, time)"
+            )
+        return super().adopt(array, facts)
+
+    def conform(self, batch: Array) -> Array:
+        single = batch.dtype in (np.complex64, np.float32)
+        return np.ascontiguousarray(batch, np.complex64 if single else np.complex128)
+
+
+class Symbols(Complex):
+    """One complex value a time slot and polarization, of unit mean energy before noise."""
+
+    noun = "symbols"
+
+    def conform(self, batch: Array) -> Array:
+        return np.ascontiguousarray(batch, np.complex64)
+
+
+class Samples(Complex):
+    """A sampled electrical waveform."""
+
+    noun = "electrical samples"
+
+
+class OpticalField(Complex):
+    """The complex envelope in √W, periodic over each frame."""
+
+    noun = "an optical field"
+
+
+def check_reference(stream: Symbols, reference: Symbols | None) -> None:
+    if reference is not None and reference.polarizations != stream.polarizations:
+        raise FlowgraphError(
+            f"the input has {stream.polarizations} polarizations and the reference "
+            f"{reference.polarizations}; take the reference from this link's Modulator"
+        )
