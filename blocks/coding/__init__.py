@@ -1,0 +1,1 @@
+"""Error-correcting codes, and the two blocks that apply any of them."""

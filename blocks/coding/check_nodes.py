@@ -1,0 +1,213 @@
+"""One iteration of belief propagation, over groups of checks that fill a vector each.
+
+A variable is stored as its total: the channel's LLR plus every message to it. What it tells a
+check is that total less the check's last message.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fiberflow.blocks.coding.layout import LOOKAHEAD, Layout
+from fiberflow.blocks.kernels.compiling import inlined
+from fiberflow.blocks.kernels.elementary import exp, log_ratio
+from fiberflow.blocks.kernels.simd import (
+    Vector,
+    add_saturating,
+    bitmask,
+    bits_of,
+    greater_magnitude,
+    is_single,
+    lanes_of,
+    lesser_magnitude,
+    load,
+    maximum,
+    minimum,
+    prefetch,
+    select,
+    splat,
+    store,
+    subtract_saturating,
+    times_fraction,
+)
+from fiberflow.flowgraph.stream import Array
+
+SUM_PRODUCT_LIMIT = 40.0
+"""The greatest message. Beyond it, products of exp(-LLR) would turn subnormal, and slow."""
+
+SCRATCH_VECTORS = 5
+"""For each edge of a check."""
+
+
+class MinSum(NamedTuple):
+    """In the units of the messages; for bytes, `scale` counts 128ths."""
+
+    scale: float
+    offset: float
+    greatest: float
+    corrected: bool
+    """Whether the scale or the offset does anything."""
+
+
+class Sweep(NamedTuple):
+    """What one iteration reads and writes. Under the layered schedule, `target` is `totals`."""
+
+    totals: Array
+    target: Array
+    messages: Array
+    scratch: Array
+    limits: Array
+    """The greatest message in each lane of each mask: 0 where the lane holds no check."""
+    underway: Array
+    """1 in the lanes whose `messages` belong to their present frame."""
+    layered: bool
+
+
+@inlined
+def iterate(layout: Layout, sweep: Sweep, sum_product: bool | None, min_sum: MinSum | None) -> None:
+    """Update every check by the rule that is not `None`. Numba compiles only that one."""
+    lanes = lanes_of(sweep.totals)
+    underway = load(sweep.underway, 0) > 0
+    for group in range(len(layout.group_masks)):
+        first, last = layout.starts[np.uint64(group)], layout.starts[np.uint64(group + 1)]
+        limit = load(sweep.limits, layout.group_masks[np.uint64(group)] * lanes)
+        if sum_product is not None:
+            _sum_product(layout, sweep, first, last, underway, limit)
+        if min_sum is not None:
+            _min_sum(layout, sweep, first, last, underway, limit, min_sum)
+
+
+@inlined
+def _receive(layout: Layout, sweep: Sweep, edge: int, at: int, underway: Vector) -> Vector:
+    """The message from a variable to a check. The scratch at `at` keeps it and the check's last."""
+    lanes = lanes_of(sweep.messages)
+    if not layout.period:
+        prefetch(sweep.totals, layout.addresses[np.uint64(edge + LOOKAHEAD)])
+        prefetch(sweep.messages, (edge + LOOKAHEAD) * lanes)
+    former = select(underway, load(sweep.messages, edge * lanes), 0)
+    incoming = subtract_saturating(load(sweep.totals, layout.addresses[np.uint64(edge)]), former)
+    store(sweep.scratch, at, incoming)
+    if sweep.layered:  # flooding starts its totals afresh, so there this stays zero
+        store(sweep.scratch, at + lanes, former)
+    return incoming
+
+
+@inlined
+def _send(layout: Layout, sweep: Sweep, edge: int, at: int, value: Vector) -> None:
+    """Send `value` times the sign of what came in: add the message's change to the total.
+
+    The total is read afresh, since two edges of one group may meet the same variable.
+    """
+    lanes, address = lanes_of(sweep.messages), layout.addresses[np.uint64(edge)]
+    message = _signed(value, load(sweep.scratch, at))
+    former, before = load(sweep.scratch, at + lanes), load(sweep.target, address)
+    after = add_saturating(before, message - former)
+    if not is_single(message):
+        # Keep only what the saturated total took in, so that no more is ever taken back out.
+        message = former + (after - before)
+    store(sweep.messages, edge * lanes, message)
+    store(sweep.target, address, after)
+    if layout.period:
+        store(sweep.target, layout.mirrors[np.uint64(edge)], after)
+
+
+@inlined
+def _signed(value: Vector, sign: Vector) -> Vector:
+    if is_single(value):
+        return value ^ (sign & -0.0)
+    return select(sign < 0, -value, value)
+
+
+@inlined
+def _min_sum(
+    layout: Layout,
+    sweep: Sweep,
+    first: int,
+    last: int,
+    underway: Vector,
+    limit: Vector,
+    rule: MinSum,
+) -> None:
+    lanes = lanes_of(sweep.scratch)
+    least = second = splat(limit, rule.greatest)
+    signs = splat(limit, 0)
+    for index in range(last - first):
+        at = SCRATCH_VECTORS * index * lanes
+        incoming = _receive(layout, sweep, first + index, at, underway)
+        store(sweep.scratch, at + 2 * lanes, abs(incoming))
+        signs ^= incoming
+        second = lesser_magnitude(second, greater_magnitude(least, abs(incoming)))
+        least = lesser_magnitude(least, abs(incoming))
+    to_others, to_least = least, second
+    if rule.corrected:
+        to_others = maximum(times_fraction(least, rule.scale) - rule.offset, 0)
+        to_least = maximum(times_fraction(second, rule.scale) - rule.offset, 0)
+    to_others = _signed(minimum(to_others, limit), signs)
+    # Given a choice between the two instead, the compiler would repeat all this for every edge.
+    excess = _signed(minimum(to_least, limit), signs) - to_others
+    for index in range(last - first):
+        at = SCRATCH_VECTORS * index * lanes
+        is_least = load(sweep.scratch, at + 2 * lanes) == least
+        _send(layout, sweep, first + index, at, to_others + select(is_least, excess, 0))
+
+
+@inlined
+def _with_edge(odd: Vector, even: Vector, doubt: Vector, edge: int) -> tuple[Vector, Vector]:
+    odd, even = odd + even * doubt, even + odd * doubt
+    if edge & 31 == 31:  # each edge may double both
+        return odd / even, splat(even, 1.0)
+    return odd, even
+
+
+@inlined
+def _sum_product(
+    layout: Layout, sweep: Sweep, first: int, last: int, underway: Vector, limit: Vector
+) -> None:
+    """With doubt = exp(-|LLR|), sum the weights of an odd and an even number of wrong signs.
+
+    One sum runs forward and one backward. Every term is positive, so nothing cancels, as it does
+    in the product of tanh(LLR / 2).
+    """
+    lanes, scratch = lanes_of(sweep.scratch), sweep.scratch
+    signs = odd = splat(limit, 0.0)
+    even = splat(limit, 1.0)
+    for index in range(last - first):
+        at = SCRATCH_VECTORS * index * lanes
+        incoming = _receive(layout, sweep, first + index, at, underway)
+        doubt = exp(maximum(-abs(incoming), -SUM_PRODUCT_LIMIT))
+        signs ^= incoming
+        store(scratch, at + 2 * lanes, doubt)
+        store(scratch, at + 3 * lanes, odd)
+        store(scratch, at + 4 * lanes, even)
+        odd, even = _with_edge(odd, even, doubt, index)
+    odd, even = splat(limit, 0.0), splat(limit, 1.0)
+    for index in range(last - first - 1, -1, -1):
+        at = SCRATCH_VECTORS * index * lanes
+        odd_before, even_before = load(scratch, at + 3 * lanes), load(scratch, at + 4 * lanes)
+        wrong = maximum(odd_before * even + even_before * odd, 1e-30)
+        magnitude = minimum(log_ratio(even_before * even + odd_before * odd, wrong), limit)
+        _send(layout, sweep, first + index, at, _signed(magnitude, signs))
+        odd, even = _with_edge(odd, even, load(scratch, at + 2 * lanes), index)
+
+
+@inlined
+def unsatisfied(layout: Layout, totals: Array, limits: Array, watched: np.uint64) -> np.uint64:
+    """A bit for each lane with a check that fails or holds an undecided bit.
+
+    The search ends once every frame in the `watched` lanes is known to have one.
+    """
+    lanes = lanes_of(totals)
+    failed = np.uint64(0)
+    for group in range(len(layout.group_masks)):
+        signs, weakest = splat(totals, 0), splat(totals, 1)
+        for edge in range(layout.starts[group], layout.starts[group + 1]):
+            value = load(totals, layout.addresses[np.uint64(edge)])
+            signs ^= value
+            weakest = lesser_magnitude(weakest, abs(value))
+        in_use = bitmask(load(limits, layout.group_masks[group] * lanes) > 0)
+        failed |= (bitmask(bits_of(signs) < 0) | bitmask(weakest == 0)) & in_use
+        if layout.frames == 1 and failed:
+            return np.uint64(1)
+        if failed & watched == watched:
+            break
+    return failed

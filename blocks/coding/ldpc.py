@@ -1,0 +1,159 @@
+"""Low-density parity-check codes."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import numpy as np
+import scipy.sparse
+from pydantic import Field, PlainValidator, PrivateAttr
+
+from fiberflow.blocks.coding.belief_propagation import BeliefPropagation
+from fiberflow.blocks.coding.circulants import find_circulants
+from fiberflow.blocks.coding.code import Code, DecoderSettings, Decoding
+from fiberflow.blocks.coding.layout import Layout, across_frames, along_circulants
+from fiberflow.blocks.coding.matrix_files import MOST_EDGES, Matrix, from_edges, read_matrix
+from fiberflow.blocks.coding.triangulation import Triangulation, encode, triangulate
+from fiberflow.blocks.kernels.simd import BYTES, LANES
+from fiberflow.blocks.units import read_table
+from fiberflow.flowgraph import Count, FlowgraphError
+from fiberflow.flowgraph.parameters import InputPath
+from fiberflow.flowgraph.stream import Array
+
+
+class ParityCheckCode(Code):
+    """The words c with H c = 0. Punctured columns are not sent; the others go in their order."""
+
+    _matrix: Matrix = PrivateAttr()
+    _sent: Array = PrivateAttr()
+    _triangulation: Triangulation = PrivateAttr()
+    _layouts: dict[int, Layout] = PrivateAttr(default_factory=dict)
+
+    def _define(self, matrix: Matrix, punctured: Array, preference: Array) -> None:
+        """`preference` lists the columns, those that should be parity first."""
+        self._matrix = matrix
+        self._sent = np.delete(np.arange(matrix.shape[1]), punctured)
+        self._triangulation = triangulate(matrix, preference)
+
+    @property
+    def n(self) -> int:
+        """The bits that are sent."""
+        return len(self._sent)
+
+    @property
+    def k(self) -> int:
+        """The columns of H less its rank."""
+        return len(self._triangulation.message_columns)
+
+    @property
+    def parity_check(self) -> Matrix:
+        """A copy of H, punctured columns included."""
+        return self._matrix.copy()
+
+    @property
+    def sent_columns(self) -> Array:
+        return self._sent.copy()
+
+    @property
+    def message_columns(self) -> Array:
+        """The columns that hold the message as it is."""
+        return self._triangulation.message_columns.copy()
+
+    def _encode(self, messages: Array) -> Array:
+        return encode(self._triangulation, messages, self._sent)
+
+    def _decoding(self, settings: DecoderSettings) -> Decoding:
+        lanes = BYTES if settings.precision == "int8" else LANES
+        if lanes not in self._layouts:
+            circulants = find_circulants(self._matrix, smallest=2 * lanes)
+            self._layouts[lanes] = (
+                along_circulants(circulants, lanes)
+                if circulants
+                else across_frames(self._matrix, lanes)
+            )
+        return BeliefPropagation(self._layouts[lanes], self._sent, self.message_columns, settings)
+
+
+def _read_matrix_parameter(value: Any) -> Matrix:
+    if isinstance(value, Mapping):
+        value = _from_row_lists(value)
+    if not scipy.sparse.issparse(value):
+        value = read_table(value)
+    if value.ndim != 2:
+        raise ValueError(f"should have rows and columns, not the shape {value.shape}")
+    entries = scipy.sparse.coo_array(value, copy=True)
+    entries.sum_duplicates()
+    entries.eliminate_zeros()
+    if (wrong := np.flatnonzero(entries.data != 1)).size:
+        row, column, entry = (part[wrong[0]] for part in (entries.row, entries.col, entries.data))
+        raise ValueError(f"should hold only 0 and 1, not {entry} in row {row}, column {column}")
+    return from_edges(entries.row, entries.col, value.shape)
+
+
+def _from_row_lists(value: Mapping[str, Any]) -> Matrix:
+    width, rows = value.get("columns"), value.get("rows")
+    if not (
+        set(value) == {"columns", "rows"}
+        and isinstance(width, int)
+        and 0 < width <= MOST_EDGES
+        and isinstance(rows, list)
+        and all(isinstance(row, list) for row in rows)
+    ):
+        raise ValueError(
+            "as a mapping, needs the number of 'columns', and 'rows' as lists of indices"
+        )
+    columns = [column for row in rows for column in row]
+    for column in columns:
+        if not (isinstance(column, int) and 0 <= column < width):
+            raise ValueError(f"the index {column} is out of the range 0 to {width - 1}")
+    indices = np.repeat(np.arange(len(rows)), [len(row) for row in rows])
+    return from_edges(indices, np.array(columns, np.int64), (len(rows), width))
+
+
+class LDPC(ParityCheckCode):
+    """The code of any parity-check matrix, which may have dependent rows and punctured columns.
+
+    The message is the first k columns wherever the matrix allows it; `message_columns` tells.
+    """
+
+    path: InputPath | None = Field(None, description="An alist or a .qc file.")
+    matrix: Annotated[Any, PlainValidator(_read_matrix_parameter)] | None = Field(
+        None,
+        description="Rows of 0 and 1, a sparse matrix, or `{columns: N, rows: [[index, ...]]}`.",
+    )
+    punctured: Count | tuple[Count, ...] | None = Field(
+        None,
+        description="The columns not sent: a list of indices from 0, or how many at the end. "
+        "As a .qc file says if left out.",
+    )
+
+    exclusive = (("path", "matrix"),)
+
+    def model_post_init(self, context: Any) -> None:
+        punctured: tuple[int, ...] = ()
+        if self.path is not None:
+            matrix, punctured = read_matrix(self.path)
+        elif self.matrix is not None:
+            matrix = self.matrix
+        else:
+            raise FlowgraphError("must be given, or else 'matrix'", parameter="path")
+        height, width = matrix.shape
+        if isinstance(self.punctured, int):
+            if not 0 <= self.punctured < width:
+                raise FlowgraphError(f"should be from 0 to {width - 1}", parameter="punctured")
+            punctured = tuple(range(width - self.punctured, width))
+        elif self.punctured is not None:
+            punctured = self.punctured
+        if outside := [column for column in punctured if not 0 <= column < width]:
+            cause = f"the column {outside[0]} is out of the range 0 to {width - 1}"
+            raise FlowgraphError(cause, parameter="punctured")
+        source = "path" if self.path else "matrix"
+        if matrix.nnz == 0:
+            raise FlowgraphError("the matrix holds no ones", parameter=source)
+        self._define(matrix, np.array(punctured, np.int64), np.arange(width)[::-1])
+        if self.k == 0:
+            hint = "; is it transposed?" if height > width else ""
+            cause = f"{height} checks on {width} bits leave no room for a message{hint}"
+            raise FlowgraphError(cause, parameter=source)
+        if self.n < self.k:
+            cause = f"leaves {self.n} bits to carry a message of {self.k}"
+            raise FlowgraphError(cause, parameter="punctured")

@@ -1,0 +1,166 @@
+"""Reads parity-check matrices: MacKay's alist in its dialects, and quasi-cyclic .qc tables."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+import scipy.sparse
+
+from fiberflow.flowgraph.errors import FlowgraphError, Place
+from fiberflow.flowgraph.files import read_text
+from fiberflow.flowgraph.stream import Array
+
+Matrix: TypeAlias = "scipy.sparse.csr_array[np.uint8, tuple[int, int]]"
+
+MOST_EDGES = 50_000_000
+
+
+class ParityChecks(NamedTuple):
+    matrix: Matrix
+    punctured: tuple[int, ...] = ()
+
+
+def from_edges(rows: Array, columns: Array, shape: tuple[int, int]) -> Matrix:
+    matrix = scipy.sparse.csr_array((np.ones(len(rows), np.uint8), (rows, columns)), shape=shape)
+    matrix.sort_indices()
+    return matrix
+
+
+def read_matrix(path: Path) -> ParityChecks:
+    """The first line tells the format: two numbers start an alist, three a .qc table."""
+    lines = _Lines(path)
+    header = lines.take("the size of the matrix", 2, 3)
+    if min(header) < 1:
+        raise lines.error("the sizes must be 1 or more")
+    checks = _read_alist(lines, *header) if len(header) == 2 else _read_qc(lines, *header)
+    if not lines.exhausted:
+        lines.take("")
+        raise lines.error("the matrix has ended, but the file goes on")
+    return checks
+
+
+class _Lines:
+    """The lines of a file that hold whole numbers, without comments and blank lines."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        text = read_text(path, numbers_only=True).replace("−", "-")
+        stripped = re.sub(r"[,;]", " ", re.sub(r"[#%].*", "", text)).split("\n")
+        self._lines = [(number, line) for number, line in enumerate(stripped, 1) if line.strip()]
+        self._next = 0
+        self.number: int | None = None
+
+    @property
+    def exhausted(self) -> bool:
+        return self._next == len(self._lines)
+
+    def error(self, cause: str, line: int | None = None) -> FlowgraphError:
+        return FlowgraphError(cause, place=Place(self._path, line or self.number))
+
+    def peek(self) -> list[str]:
+        return [] if self.exhausted else self._lines[self._next][1].split()
+
+    def take(self, what: str, *counts: int) -> list[int]:
+        """The next line, which must have one of these counts of numbers if any are given."""
+        if self.exhausted:
+            empty = not self._lines
+            raise self.error(
+                "the file is empty" if empty else f"the file ends before {what}", empty or None
+            )
+        words = self.peek()
+        self.number = self._lines[self._next][0]
+        self._next += 1
+        try:
+            numbers = list(map(int, words))
+        except ValueError:
+            word = next(word for word in words if not re.fullmatch(r"[+-]?\d{1,18}", word))
+            raise self.error(f"'{word[:40]}' is not a whole number") from None
+        if counts and len(numbers) not in counts:
+            wanted = " or ".join(map(str, counts))
+            raise self.error(f"{what} should be {wanted} numbers, not {len(numbers)}")
+        return numbers
+
+    def take_many(self, what: str, count: int) -> list[int]:
+        """A list that may run over several lines."""
+        numbers = self.take(what)
+        first = self.number
+        while len(numbers) < count:
+            numbers += self.take(f"the end of {what}")
+        if len(numbers) != count:
+            raise self.error(f"{what} should be {count} numbers", first)
+        return numbers
+
+
+def _read_alist(lines: _Lines, width: int, height: int) -> ParityChecks:
+    lines.take("the greatest column and row weights", 2)
+    column_weights = lines.take_many("the column weights", width)
+    row_weights = lines.take_many("the row weights", height)
+    by_column = {
+        (row, column): at for column, row, at in _lists(lines, "column", column_weights, height)
+    }
+    by_row = {(row, column): at for row, column, at in _lists(lines, "row", row_weights, width)}
+    if disputed := by_row.keys() ^ by_column.keys():
+        row, column = edge = min(disputed)
+        names = [f"row {row + 1}", f"column {column + 1}"]
+        lists, denies = names if edge in by_row else names[::-1]
+        cause = f"{lists} lists {denies}, but {denies} does not list {lists}"
+        raise lines.error(cause, by_row.get(edge) or by_column[edge])
+    rows, columns = np.array(list(by_row), np.int64).reshape(-1, 2).T
+    return ParityChecks(from_edges(rows, columns, (height, width)))
+
+
+def _lists(
+    lines: _Lines, side: str, weights: list[int], limit: int
+) -> Iterator[tuple[int, int, int | None]]:
+    """For each 1 in the matrix: its list, its index in the other direction, and its line."""
+    for index, weight in enumerate(weights):
+        if weight == 0 and set(lines.peek()) != {"0"}:
+            continue  # without padding, an empty list is a blank line
+        entries = [entry for entry in lines.take(f"the list of {side} {index + 1}") if entry]
+        if len(entries) != weight:
+            raise lines.error(
+                f"{side} {index + 1} has the weight {weight}, but lists {len(entries)}"
+            )
+        if len(set(entries)) != weight:
+            raise lines.error(f"{side} {index + 1} lists an index twice")
+        for entry in entries:
+            if not 1 <= entry <= limit:
+                raise lines.error(f"the index {entry} is out of the range 1 to {limit}")
+            yield index, entry - 1, lines.number
+
+
+def _read_qc(lines: _Lines, width: int, height: int, size: int) -> ParityChecks:
+    """Row i of a block with the shift s has its 1 in column (i + s) mod size; -1 is no block."""
+    if width * height * size > MOST_EDGES:
+        raise lines.error(f"{width} × {height} blocks of size {size} are more than can be held")
+    table = []
+    for row in range(height):
+        table.append(lines.take(f"row {row + 1} of the shifts", width))
+        if min(table[-1]) < -1:
+            raise lines.error(f"{min(table[-1])} is no shift; -1 marks an empty block")
+        table[-1] = [shift % size if shift > 0 else shift for shift in table[-1]]
+    sent = [1] * width if lines.exhausted else lines.take("the puncturing pattern", width)
+    if not set(sent) <= {0, 1}:
+        raise lines.error(
+            f"the shifts should have {height} rows, then at most a pattern of 0 and 1"
+        )
+    shifts = np.array(table)
+    block_rows, block_columns = np.nonzero(shifts >= 0)
+    matrix = expand_circulants(
+        block_rows, block_columns, shifts[shifts >= 0], size, (height, width)
+    )
+    return ParityChecks(matrix, tuple(np.flatnonzero(np.repeat(sent, size) == 0).tolist()))
+
+
+def expand_circulants(
+    rows: Array, columns: Array, shifts: Array, size: int, blocks: tuple[int, int]
+) -> Matrix:
+    """The matrix with a shifted identity of this size at each of these block rows and columns."""
+    lanes = np.arange(size)
+    return from_edges(
+        (rows[:, None] * size + lanes).ravel(),
+        (columns[:, None] * size + (lanes + shifts[:, None]) % size).ravel(),
+        (blocks[0] * size, blocks[1] * size),
+    )

@@ -1,0 +1,1 @@
+"""Rearranges bits between a code and a modulator."""

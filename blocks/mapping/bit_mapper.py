@@ -1,0 +1,88 @@
+"""Decides which coded bit goes to which bit of which symbol, and undoes that."""
+
+from typing import Literal
+
+import numpy as np
+from pydantic import Field, field_validator
+
+from fiberflow.blocks.coding.code import Code
+from fiberflow.blocks.mapping.assignment import assigned_permutation, check_assignment
+from fiberflow.blocks.modulation.signal_set import SignalSet
+from fiberflow.blocks.streams import Bits, LLRs, Mapped, known
+from fiberflow.blocks.units import Polarizations, Table
+from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output
+from fiberflow.flowgraph.stream import Array
+
+
+class _Permuting(Block):
+    input = Input(Bits, LLRs)
+    output = Output(Bits, LLRs, description="of the input's kind")
+
+    _order: Array | None = None
+
+    def _permute_by(self, order: Array | None) -> None:
+        self._order = order
+        if order is not None:
+            self.set_frames(input=len(order), output=len(order))
+
+    def work(self, values: Array) -> Array:
+        return values if self._order is None else values.take(self._order, axis=-1)
+
+
+class BitMapper(_Permuting):
+    """Allocates coded bits to the bits of the modulator's labels (Häger et al. 2014, section 4.1).
+
+    In an assignment matrix, the columns cut the sent bits of a codeword into equal, consecutive
+    classes, and entry (i, j) is the share of class j that goes to bit channel i. Each column adds
+    up to 1, and all rows to the same. The rows are the bits of a time slot; fewer rows repeat, so
+    that one axis of a QAM can stand for all.
+    """
+
+    code: Code | None = Field(None, description="That of the Encoder upstream if left out.")
+    constellation: SignalSet | None = Field(None, description="Needed with an assignment.")
+    polarizations: Polarizations = Field(1, description="As in the Modulator.")
+    order: Literal["consecutive", "random"] | None = Field(
+        None, description="Consecutive if left out; random shuffles each codeword alike."
+    )
+    assignment: Table | None = Field(None, description="A matrix, bit channels × classes.")
+    seed: Count = Field(0, ge=0, description="Of the permutation.")
+
+    exclusive = (("order", "assignment"),)
+
+    @field_validator("assignment")
+    @classmethod
+    def _is_assignment(cls, assignment: Array | None) -> Array | None:
+        if assignment is not None:
+            check_assignment(assignment)
+        return assignment
+
+    def prepare(self, stream: Bits | LLRs) -> Bits | LLRs:
+        order = slot_bits = None
+        rng = np.random.default_rng(self.seed)
+        if self.order == "random" or self.assignment is not None:
+            n = known("code", self.code.n if self.code else None, stream.codeword, stream.frame)
+            if stream.codeword not in (None, n):
+                cause = f"has n = {n}, but the stream's codewords have {stream.codeword} bits"
+                raise FlowgraphError(cause, parameter="code")
+            if self.assignment is None:
+                order = rng.permutation(n)
+            else:
+                slot_bits = known("constellation", self.constellation).slot(self.polarizations).bits
+                if slot_bits % len(self.assignment):
+                    cause = f"has {len(self.assignment)} rows, but a time slot has {slot_bits} bits"
+                    raise FlowgraphError(cause, parameter="assignment")
+                order = assigned_permutation(self.assignment, n, rng)
+        self._permute_by(order)
+        mapped = Mapped(order, slot_bits, len(stream.codes))
+        return stream.but(mappings=(*stream.mappings, mapped))
+
+
+class BitDemapper(_Permuting):
+    """Undoes the latest BitMapper upstream, on bits or on LLRs."""
+
+    def prepare(self, stream: Bits | LLRs) -> Bits | LLRs:
+        if not stream.mappings:
+            raise FlowgraphError("there is no BitMapper upstream to undo; add one, or remove this")
+        order = stream.mappings[-1].order
+        self._permute_by(None if order is None else np.argsort(order))
+        return stream.but(mappings=stream.mappings[:-1])

@@ -1,0 +1,76 @@
+"""From bits to symbols."""
+
+from fractions import Fraction
+
+import numpy as np
+from pydantic import Field
+
+from fiberflow.blocks.kernels.compiling import kernel
+from fiberflow.blocks.kernels.simd import load_word
+from fiberflow.blocks.modulation.signal_set import SignalSet
+from fiberflow.blocks.modulation.slots import from_points
+from fiberflow.blocks.streams import Bits, Symbols
+from fiberflow.blocks.units import Polarizations
+from fiberflow.flowgraph import Block, FlowgraphError, Input, Output
+from fiberflow.flowgraph.stream import Array
+
+# Moves the lowest bit of each of a word's eight bytes into its top byte, the first byte's highest.
+_GATHER = np.uint64(0x8040201008040201)
+_LOWEST_BITS = np.uint64(0x0101010101010101)
+
+
+class Modulator(Block):
+    """Sends each label of bits as its point. Points fill both polarizations, then the next slot."""
+
+    constellation: SignalSet = Field(description="Such as a QAM, a PSK or an APSK.")
+    polarizations: Polarizations = Field(1, description="One or two.")
+
+    input = Input(Bits)
+    output = Output(Symbols)
+
+    _table: Array
+
+    def prepare(self, stream: Bits) -> Symbols:
+        constellation = self.constellation
+        slot = constellation.slot(self.polarizations)
+        planned = stream.mappings[-1].slot_bits if stream.mappings else None
+        if planned and slot.bits % planned and planned % slot.bits:
+            raise FlowgraphError(
+                f"sends {slot.bits} bits in a time slot, but the BitMapper has assigned {planned}; "
+                "give both the same constellation"
+            )
+        self.set_ratio(input=slot.bits, output=slot.length)
+        self._table = constellation.points[constellation._by_label].astype(np.complex64)
+        return stream.to(
+            Symbols,
+            frame=None,
+            constellation=constellation,
+            bits_per_symbol=Fraction(constellation.bits, constellation.dimensions),
+            polarizations=self.polarizations,
+            noise_variance=0.0,
+            decoded=False,
+            link=(),
+        )
+
+    def work(self, bits: Array) -> Array:
+        width = self.constellation.bits
+        points = np.empty((bits.size // width, self._table.shape[1]), np.complex64)
+        _look_up(bits.reshape(-1), width, self._table, points)
+        return from_points(points, len(bits), self.polarizations)
+
+
+@kernel
+def _look_up(bits: Array, width: int, table: Array, points: Array) -> None:
+    count, dimensions = points.shape
+    done = 0
+    if width <= 8 and dimensions == 1:
+        done = min(count, max((len(bits) - 8) // width + 1, 0))
+        for index in range(done):
+            word = load_word(bits, index * width) & _LOWEST_BITS
+            points[index, 0] = table[word * _GATHER >> np.uint64(64 - width), 0]
+    for index in range(done, count):
+        label = 0
+        for bit in bits[index * width : (index + 1) * width]:
+            label = 2 * label + (bit & 1)
+        for dimension in range(dimensions):
+            points[index, dimension] = table[label, dimension]

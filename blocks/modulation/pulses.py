@@ -1,0 +1,29 @@
+"""Root-raised-cosine pulses on periodic frames, applied exactly in the frequency domain."""
+
+import numpy as np
+import scipy.fft
+
+from fiberflow.flowgraph.stream import Array
+
+
+def root_raised_cosine(symbols: int, samples_per_symbol: int, roll_off: float) -> Array:
+    """The response at each bin of a frame's transform. Its square, folded, is 1 everywhere."""
+    size = symbols * samples_per_symbol
+    beyond_half = np.minimum(np.arange(size), size - np.arange(size)) / symbols - 0.5
+    edge = np.clip(2 * beyond_half / roll_off, -1, 1) if roll_off else np.sign(beyond_half)
+    return np.where(edge < 1, np.cos(np.pi / 4 * (1 + edge)), 0).astype(np.float32)
+
+
+def shape(symbols: Array, response: Array) -> Array:
+    """From (..., symbols) to (..., samples), keeping the mean power."""
+    spectrum = scipy.fft.fft(symbols, norm="forward")[..., np.newaxis, :]
+    images = spectrum * response.reshape(-1, symbols.shape[-1])
+    return scipy.fft.ifft(images.reshape(*symbols.shape[:-1], -1), norm="forward", overwrite_x=True)
+
+
+def match(samples: Array, response: Array, symbols: int) -> Array:
+    """The inverse of `shape`: the matched filter, sampled once a symbol."""
+    spectrum = scipy.fft.fft(samples, norm="forward")
+    spectrum *= response
+    folded = spectrum.reshape(*samples.shape[:-1], -1, symbols).sum(axis=-2)
+    return np.asarray(scipy.fft.ifft(folded, norm="forward", overwrite_x=True))

@@ -1,0 +1,130 @@
+"""What every constellation is: labelled points with priors."""
+
+from abc import abstractmethod
+from typing import Any, NamedTuple
+
+import numpy as np
+from pydantic import Field, PrivateAttr
+
+from fiberflow.blocks.units import Table
+from fiberflow.flowgraph import FlowgraphError
+from fiberflow.flowgraph.component import Component
+from fiberflow.flowgraph.stream import Array
+
+MOST_POINTS = 2**16
+
+
+class Slot(NamedTuple):
+    """The fewest time slots that hold whole symbols, and the bits that they carry."""
+
+    length: int
+    bits: int
+
+
+def gray(count: int) -> Array:
+    """The first integers of the binary reflected Gray code."""
+    index = np.arange(count)
+    return index ^ (index >> 1)
+
+
+def label_bits(labels: Array, bits: int) -> Array:
+    """Integers as rows of bits, the most significant first."""
+    return (labels[:, None] >> np.arange(bits - 1, -1, -1) & 1).astype(np.uint8)
+
+
+def check_size(count: int, parameter: str) -> int:
+    """The bits of a label, for a number of points that can have labels."""
+    bits = max(count, 2).bit_length() - 1
+    if count != 1 << bits or count > MOST_POINTS:
+        nearest = min(1 << bits, MOST_POINTS // 2)
+        cause = f"{count} points cannot be labelled; use a power of two: {nearest} or {2 * nearest}"
+        raise FlowgraphError(cause, parameter=parameter)
+    return bits
+
+
+class SignalSet(Component):
+    """A constellation, scaled to unit mean energy in each complex dimension under its priors."""
+
+    given_priors: Table | None = Field(
+        None, alias="priors", description="The probability of each point; equal if left out."
+    )
+
+    _points: Array = PrivateAttr()
+    _labels: Array = PrivateAttr()
+    _priors: Array = PrivateAttr()
+    _by_label: Array = PrivateAttr()
+
+    @abstractmethod
+    def _define(self) -> tuple[Array, Array]:
+        """The points at any scale, and their labels as integers or as rows of bits."""
+
+    def model_post_init(self, context: Any) -> None:
+        points, labels = self._define()
+        points = points.reshape(len(points), -1).astype(np.complex128)
+        numbers = _label_numbers(labels, len(points))
+        priors = np.ones(len(points)) if self.given_priors is None else self.given_priors
+        if (
+            priors.shape != numbers.shape
+            or np.iscomplexobj(priors)
+            or priors.min() < 0
+            or not priors.any()
+        ):
+            cause = f"should be {len(points)} probabilities, one for each point"
+            raise FlowgraphError(cause, parameter="priors")
+        self._priors = priors / priors.sum()
+        points /= abs(points).max() or 1
+        energy = self._priors @ np.mean(abs(points) ** 2, axis=1)
+        if energy == 0:
+            raise FlowgraphError("the points have no energy")
+        self._points = points / np.sqrt(energy)
+        self._labels = label_bits(numbers, len(points).bit_length() - 1)
+        self._by_label = np.argsort(numbers)
+        for array in (self._points, self._labels, self._priors):
+            array.flags.writeable = False
+
+    @property
+    def points(self) -> Array:
+        """Complex, points × complex dimensions."""
+        return self._points
+
+    @property
+    def labels(self) -> Array:
+        """Points × bits: row i sends point i."""
+        return self._labels
+
+    @property
+    def priors(self) -> Array:
+        return self._priors
+
+    @property
+    def size(self) -> int:
+        return len(self._points)
+
+    @property
+    def bits(self) -> int:
+        """The length of a label."""
+        return int(self._labels.shape[1])
+
+    @property
+    def dimensions(self) -> int:
+        """The complex dimensions of a point."""
+        return int(self._points.shape[1])
+
+    def slot(self, polarizations: int) -> Slot:
+        """Points fill both polarizations, then successive time slots."""
+        values = int(np.lcm(self.dimensions, polarizations))
+        return Slot(values // polarizations, values // self.dimensions * self.bits)
+
+
+def _label_numbers(labels: Array, count: int) -> Array:
+    bits = count.bit_length() - 1
+    if labels.shape == (count, bits) and np.isin(labels, (0, 1)).all():
+        labels = labels @ (1 << np.arange(bits - 1, -1, -1))
+    if labels.shape != (count,) or not np.isin(labels, np.arange(count)).all():
+        cause = f"should be {count} rows of {bits} bits, or the integers from 0 to {count - 1}"
+        raise FlowgraphError(cause, parameter="labels")
+    numbers = labels.real.astype(np.int64)
+    if (repeats := np.bincount(numbers)).max() > 1:
+        cause = f"the label {repeats.argmax():0{bits}b} is given to more than one point"
+        raise FlowgraphError(cause, parameter="labels")
+    return numbers
