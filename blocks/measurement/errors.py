@@ -1,0 +1,164 @@
+"""Counts bit and frame errors, and shows them over time."""
+
+import dataclasses
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+from pydantic import Field
+
+from fiberflow.blocks.kernels.compiling import kernel
+from fiberflow.blocks.measurement.intervals import binomial_interval, bit_error_interval
+from fiberflow.blocks.streams import Bits, LLRs
+from fiberflow.flowgraph import Count, Input, Sink
+from fiberflow.flowgraph.panels import Panel, Trace
+from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.tally import FIXED, ErrorTally
+
+Sums = tuple[int, int, int, int, int]
+
+UNCODED_FRAME = 1024
+_LONGEST_HISTORY = 200
+
+
+@dataclass(frozen=True, repr=False)
+class ErrorCount(ErrorTally):
+    squares: int = 0
+    """The sum over the frames of their squared numbers of errors."""
+    bursty: bool = field(default=False, metadata=FIXED)
+
+    shown = (
+        "errors",
+        "count",
+        "rate",
+        "interval",
+        "frame_errors",
+        "frames",
+        "frame_error_rate",
+        "frame_interval",
+    )
+
+    @property
+    def rate(self) -> float:
+        return self.errors / self.count if self.count else float("nan")
+
+    @property
+    def frame_error_rate(self) -> float:
+        return self.frame_errors / self.frames if self.frames else float("nan")
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """Of the bit error rate, at 95 %."""
+        burst = 1.0
+        if self.bursty and self.frames:
+            # Until some have been seen, a decoder's failure may spoil up to half of a frame.
+            typical = self.squares / self.errors if self.errors else 0
+            burst = typical + (self.count / self.frames / 2) / (1 + self.frame_errors) ** 2
+        return bit_error_interval(self.errors, self.count, self.frames, self.squares, burst)
+
+    @property
+    def frame_interval(self) -> tuple[float, float]:
+        return binomial_interval(self.frame_errors, self.frames)
+
+    def summary(self) -> str:
+        if not self.count:
+            return "no bits counted"
+        low, high = self.interval
+        if not self.errors:
+            return (
+                f"BER < {high:.1e}, no errors in {self.count} bits\n"
+                f"FER < {self.frame_interval[1]:.1e}, {self.frames} frames"
+            )
+        frames_low, frames_high = self.frame_interval
+        return (
+            f"BER {self.rate:.3e} [{low:.2e}, {high:.2e}], {self.errors} in {self.count} bits\n"
+            f"FER {self.frame_error_rate:.3e} [{frames_low:.2e}, {frames_high:.2e}], "
+            f"{self.frame_errors} in {self.frames} frames"
+        )
+
+
+@dataclass(frozen=True, repr=False)
+class ErrorHistory(ErrorCount):
+    history: tuple[Sums, ...] = field(default=(), metadata=FIXED)
+    """The sums as they stood at some earlier moments, thinned as the run grows."""
+
+    @property
+    def _sums(self) -> Sums:
+        return self.count, self.errors, self.frames, self.frame_errors, self.squares
+
+    def merged(self, later: Self) -> Self:
+        shifted: list[Any] = [
+            tuple(map(sum, zip(self._sums, sums, strict=True))) for sums in later.history
+        ]
+        history = [*self.history, *([self._sums] if self.count and later.count else []), *shifted]
+        if len(history) > _LONGEST_HISTORY:
+            width = 2 * history[-1][0] / _LONGEST_HISTORY
+            history = list({sums[0] // width: sums for sums in reversed(history)}.values())[::-1]
+        return dataclasses.replace(super().merged(later), history=tuple(history))
+
+    def panels(self) -> list[Panel]:
+        moments = [*self.history, self._sums] if self.count else []
+        counts = [ErrorCount(*sums, self.bursty) for sums in moments]
+        table = np.array([(c.count, c.rate, *c.interval) for c in counts]).reshape(-1, 4).T
+        return [Trace("{name}", "Bits counted", "BER so far, 95 % interval", *table)]
+
+
+class ErrorCounter(Sink):
+    """Counts the bits, and the frames, that differ from a reference. LLRs count by their sign.
+
+    Gives `errors`, `count`, `rate`, `interval`, `frame_errors`, `frames`, `frame_error_rate` and
+    `frame_interval`. The intervals are at 95 %, and that of the bits allows for errors in bursts.
+    """
+
+    frame: Count | None = Field(
+        None,
+        ge=1,
+        description="In bits. If left out: k after a decoder, n before it, and otherwise 1024.",
+    )
+
+    input = Input(Bits, LLRs)
+    reference = Input(Bits, description="the bits that were sent")
+
+    counts_errors = True
+
+    _bursty: bool
+    _counts: type[ErrorCount] = ErrorCount
+
+    def prepare(self, stream: Bits | LLRs, reference: Bits) -> None:
+        frame = self.frame or stream.frame or UNCODED_FRAME
+        self.set_frames(input=frame, reference=frame)
+        self._bursty = stream.decoded
+        here, there = (
+            [m.order for m in s.mappings if m.order is not None] for s in (stream, reference)
+        )
+        if len(here) != len(there):
+            self.warn("a BitMapper has reordered only one of the input and the reference")
+
+    def start(self) -> None:
+        self.report(self._counts(bursty=self._bursty))
+
+    def work(self, received: Array, reference: Array) -> None:
+        bits = received if received.dtype == np.uint8 else (received < 0).view(np.uint8)
+        errors, frame_errors, squares = _count(bits, reference)
+        self.report(self._counts(bits.size, errors, len(bits), frame_errors, squares))
+
+
+class BERScope(ErrorCounter):
+    """An ErrorCounter that also draws its rate and interval as the run goes on."""
+
+    is_scope = True
+
+    _counts: type[ErrorCount] = ErrorHistory
+
+
+@kernel
+def _count(bits: Array, reference: Array) -> tuple[int, int, int]:
+    errors = frame_errors = squares = 0
+    for frame in range(len(bits)):
+        wrong = np.int32(0)
+        for index in range(bits.shape[1]):
+            wrong = np.int32(wrong + (bits[frame, index] != reference[frame, index]))
+        errors += int(wrong)
+        frame_errors += int(wrong > 0)
+        squares += int(np.int64(wrong) * wrong)
+    return errors, frame_errors, squares

@@ -1,0 +1,1 @@
+"""Fibers, amplifiers and the channels that stand in for them."""

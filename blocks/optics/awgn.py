@@ -1,0 +1,55 @@
+"""The Gaussian channel."""
+
+from pydantic import Field
+
+from fiberflow.blocks.kernels.noise import add_noise
+from fiberflow.blocks.optics.link import Amplifier
+from fiberflow.blocks.streams import OpticalField, Symbols, known
+from fiberflow.blocks.units import linear, watts
+from fiberflow.flowgraph import Block, Decibels, FlowgraphError, Input, Output
+from fiberflow.flowgraph.stream import Array
+
+
+class AWGN(Block):
+    """Adds white Gaussian noise at a ratio to the signal's energy by design, not as measured.
+
+    On a field, the ratio is the one after the matched filter.
+    """
+
+    es_n0: Decibels | None = Field(
+        None, ge=-100, le=1000, description="For a symbol in one polarization."
+    )
+    eb_n0: Decibels | None = Field(
+        None, ge=-100, le=1000, description="Instead of es_n0: for an information bit."
+    )
+
+    exclusive = (("es_n0", "eb_n0"),)
+
+    input = Input(Symbols, OpticalField)
+    output = Output(Symbols, OpticalField, description="of the input's kind")
+
+    _variance: float
+
+    def model_post_init(self, context: object) -> None:
+        if self.es_n0 is None and self.eb_n0 is None:
+            raise FlowgraphError("must be given, or else 'eb_n0'", parameter="es_n0")
+
+    def prepare(self, stream: Symbols | OpticalField) -> Symbols | OpticalField:
+        if self.eb_n0 is None:
+            relative = 1 / linear(known("es_n0", self.es_n0))
+        else:
+            coded = known("bits_per_symbol", stream.bits_per_symbol, cure="give it, or use es_n0")
+            relative = 1 / (linear(self.eb_n0) * float(coded * stream.code_rate))
+        before = stream.noise_variance
+        stream = stream.but(noise_variance=None if before is None else before + relative)
+        self._variance = relative
+        if isinstance(stream, Symbols):
+            return stream
+        oversampling = known("sample_rate", stream.sample_rate) / known(
+            "symbol_rate", stream.symbol_rate
+        )
+        self._variance *= watts(known("power", stream.power)) / stream.polarizations * oversampling
+        return stream.but(link=(*stream.link, Amplifier(1.0, self._variance)))
+
+    def work(self, signal: Array) -> Array:
+        return add_noise(signal, self._variance, self.rng)

@@ -1,0 +1,120 @@
+"""The fiber span."""
+
+import math
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from fiberflow.blocks.optics.link import (
+    NEPERS_PER_DECIBEL,
+    Span,
+    accumulated_dispersion,
+    dispersion_to_beta2,
+)
+from fiberflow.blocks.optics.split_step import DEFAULT_ACCURACY, MOST_STEPS, propagate
+from fiberflow.blocks.streams import OpticalField, known
+from fiberflow.blocks.units import (
+    Attenuation,
+    Dispersion,
+    DispersionSlope,
+    GroupVelocityDispersion,
+    Length,
+    Nonlinearity,
+)
+from fiberflow.flowgraph import Block, Decibels, FlowgraphError, Input, Number, Output
+from fiberflow.flowgraph.stream import Array
+
+STANDARD_DISPERSION = 17.0
+
+
+class FiberSpan(Block):
+    """Loss, dispersion and the Kerr effect, by the symmetric split-step Fourier method.
+
+    One polarization follows the nonlinear Schrödinger equation, and two the Manakov equation.
+    A span without dispersion, or without the Kerr effect, is solved exactly in one step.
+    """
+
+    length: Length = Field(ge=0, le=100_000, description="Of the span.")
+    loss: Attenuation = Field(0.2, ge=0, description="Of power.")
+    dispersion: Dispersion | None = Field(None, description="D; 17 if this and beta2 are left out.")
+    beta2: GroupVelocityDispersion | None = Field(None, description="Instead of dispersion.")
+    slope: DispersionSlope | None = Field(None, description="dD/dλ; β₃ is 0 if left out.")
+    gamma: Nonlinearity = Field(1.3, ge=0, description="The Kerr coefficient.")
+    manakov_factor: Number | None = Field(
+        None, gt=0, description="Scales gamma; if left out, 8/9 on two polarizations and 1 on one."
+    )
+    step: Length | None = Field(
+        None, gt=0, description="Equal steps no longer than this; chosen for accuracy if left out."
+    )
+    accuracy: Decibels | None = Field(
+        None, ge=-120, le=-20, description="The NMSE that chosen steps stay under; −55 if left out."
+    )
+    precision: Literal["single", "double"] | None = Field(
+        None, description="That of the input if left out, which in a graph is single."
+    )
+
+    exclusive = (("dispersion", "beta2"), ("step", "accuracy"))
+
+    input = Input(OpticalField)
+    output = Output(OpticalField)
+
+    _span: Span
+    _sample_rate: float
+
+    def prepare(self, stream: OpticalField) -> OpticalField:
+        if self.loss * self.length > 150:
+            cause = f"loses {self.loss * self.length:.0f} dB; use a Repeat of amplified spans"
+            raise FlowgraphError(cause, parameter="length")
+        if self.step and self.length / self.step > MOST_STEPS:
+            raise FlowgraphError(f"gives more than {MOST_STEPS} steps", parameter="step")
+        self._span = span = self._describe(stream)
+        link = (*stream.link, span)
+        self._sample_rate = 1.0
+        if span.dispersive:
+            self._sample_rate = known("sample_rate", stream.sample_rate)
+            self.set_effort(60 if span.gamma else 4)
+            self._check_sampling(stream, accumulated_dispersion(link))
+        if stream.frame:
+            self.set_frames(input=stream.frame, output=stream.frame)
+        return stream.but(
+            link=link,
+            power=None if stream.power is None else stream.power - self.loss * self.length,
+            noise_variance=None if span.gamma else stream.noise_variance,
+        )
+
+    def _describe(self, stream: OpticalField) -> Span:
+        factor = dispersion_to_beta2(stream.wavelength)
+        if self.beta2 is None:
+            dispersion = STANDARD_DISPERSION if self.dispersion is None else self.dispersion
+        else:
+            dispersion = -self.beta2 * 1e-24 / factor
+        beta3 = 0.0
+        if self.slope is not None:
+            beta3 = factor**2 * 1e12 * (self.slope + 2 * dispersion / stream.wavelength)
+        manakov = self.manakov_factor or (8 / 9 if stream.polarizations == 2 else 1)
+        alpha = self.loss * NEPERS_PER_DECIBEL
+        return Span(self.length, alpha, -dispersion * factor, beta3, self.gamma * manakov)
+
+    def _check_sampling(self, stream: OpticalField, whole: Span) -> None:
+        if not (stream.symbol_rate and stream.frame):
+            return
+        if math.isclose(self._sample_rate, stream.symbol_rate) and self._span.gamma:
+            self.warn(
+                "one sample a symbol cannot hold dispersion with the Kerr effect; "
+                "set 'dispersion: 0', or raise the shaper's samples_per_symbol"
+            )
+        bandwidth = 2 * math.pi * stream.symbol_rate * (1 + (stream.roll_off or 0))
+        memory = abs(whole.beta2) * bandwidth + abs(whole.beta3) * bandwidth**2 / 8
+        if memory > 0.5 * stream.frame / self._sample_rate:
+            frame = stream.frame / self._sample_rate
+            self.warn(
+                f"dispersion spreads a pulse over {memory * stream.symbol_rate:.0f} symbols, and a "
+                f"frame has {frame * stream.symbol_rate:.0f}; raise the shaper's frame"
+            )
+
+    def work(self, field: Array) -> Array:
+        double = self.precision == "double" if self.precision else field.dtype == np.complex128
+        dtype = np.complex128 if double else np.complex64
+        accuracy = DEFAULT_ACCURACY if self.accuracy is None else self.accuracy
+        return propagate(field, self._span, self._sample_rate, dtype, self.step, accuracy)

@@ -1,0 +1,85 @@
+"""The elements of a link as a stream's facts record them, in W, km and s."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.fft
+
+from fiberflow.flowgraph.stream import Array
+
+PLANCK = 6.62607015e-34
+LIGHT_SPEED = 299_792_458.0
+NEPERS_PER_DECIBEL = math.log(10) / 10
+
+
+@dataclass(frozen=True)
+class Span:
+    """A fiber, or the inverse of its dispersion. `gamma` includes the Manakov factor."""
+
+    length: float
+    alpha: float = 0.0
+    """The attenuation of power, in 1/km."""
+    beta2: float = 0.0
+    beta3: float = 0.0
+    gamma: float = 0.0
+
+    @property
+    def effective_length(self) -> float:
+        return effective_length(self.length, self.alpha)
+
+    @property
+    def dispersive(self) -> bool:
+        return bool(self.beta2 or self.beta3)
+
+    def phase(self, size: int, sample_rate: float) -> Array:
+        """The phase that each bin of a transform gains in one km.
+
+        With the Kerr phase positive, the field is A exp(−jω₀t). A bin at +ω therefore lies
+        below the carrier, and the term of β₃ is negative.
+        """
+        omega = 2 * np.pi * scipy.fft.fftfreq(size, 1 / sample_rate)
+        return np.asarray(omega**2 * (self.beta2 / 2 - self.beta3 / 6 * omega))
+
+
+@dataclass(frozen=True)
+class Amplifier:
+    gain: float
+    """Of power, as a ratio."""
+    noise_variance: float
+    """Added to each sample of each polarization."""
+
+
+@dataclass(frozen=True)
+class DistributedSpan:
+    """A fiber without dispersion or net loss, in segments that each add noise and then phase."""
+
+    length: float
+    gamma: float
+    noise_variance: float
+    """Of all segments together."""
+    segments: int
+
+
+Element = Span | Amplifier | DistributedSpan
+
+
+def effective_length(length: float, alpha: float) -> float:
+    return -math.expm1(-alpha * length) / alpha if alpha else length
+
+
+def photon_energy(wavelength: float) -> float:
+    """In J, for a wavelength in nm."""
+    return PLANCK * LIGHT_SPEED / (wavelength * 1e-9)
+
+
+def dispersion_to_beta2(wavelength: float) -> float:
+    """λ²/2πc: what turns −D in ps/nm into β₂ in s², for a wavelength in nm."""
+    return 1e-3 * (wavelength * 1e-9) ** 2 / (2 * math.pi * LIGHT_SPEED)
+
+
+def accumulated_dispersion(link: tuple[Element, ...]) -> Span:
+    """One km of linear fiber with the dispersion of a whole link."""
+    spans = [element for element in link if isinstance(element, Span)]
+    beta2 = math.fsum(span.beta2 * span.length for span in spans)
+    return Span(1.0, beta2=beta2, beta3=math.fsum(span.beta3 * span.length for span in spans))

@@ -1,0 +1,1 @@
+"""From a received field back to symbols, LLRs and bits."""

@@ -1,0 +1,58 @@
+"""From a field to symbols."""
+
+import math
+
+import numpy as np
+from pydantic import Field
+
+from fiberflow.blocks.modulation.pulses import match, root_raised_cosine
+from fiberflow.blocks.optics.link import accumulated_dispersion
+from fiberflow.blocks.streams import OpticalField, Samples, Symbols, known
+from fiberflow.blocks.units import watts
+from fiberflow.flowgraph import Block, FlowgraphError, Input, Number, Output
+from fiberflow.flowgraph.stream import Array
+
+
+class MatchedFilter(Block):
+    """An ideal coherent receiver: filters with the shaper's pulse, and samples once a symbol.
+
+    It divides by the amplitude that the link has by design, so symbols return at unit energy.
+    """
+
+    roll_off: Number | None = Field(None, ge=0, le=1, description="The shaper's if left out.")
+
+    input = Input(OpticalField, Samples)
+    output = Output(Symbols)
+
+    _response: Array
+    _symbols: int
+
+    def prepare(self, stream: OpticalField | Samples) -> Symbols:
+        symbol_rate = known("symbol_rate", stream.symbol_rate)
+        ratio = known("sample_rate", stream.sample_rate) / symbol_rate
+        oversampling, samples = max(round(ratio), 1), known("frame", stream.frame)
+        if not math.isclose(ratio, oversampling) or samples % oversampling:
+            raise FlowgraphError(
+                "needs a whole number of samples a symbol and of symbols a frame, "
+                f"not {ratio:g} and {samples / ratio:g}"
+            )
+        self._symbols = samples // oversampling
+        self.set_frames(input=samples, output=self._symbols)
+        power = stream.polarizations if stream.power is None else watts(stream.power)
+        self._response = np.asarray(math.sqrt(stream.polarizations / power), np.float32)
+        roll_off = stream.roll_off
+        if oversampling > 1:
+            roll_off = known("roll_off", self.roll_off, stream.roll_off)
+            self._response = self._response * root_raised_cosine(
+                self._symbols, oversampling, roll_off
+            )
+        residue = abs(accumulated_dispersion(stream.link).beta2) * symbol_rate**2
+        clean = residue < 1e-6 and stream.roll_off in (None, roll_off)
+        return stream.to(
+            Symbols, frame=self._symbols, noise_variance=stream.noise_variance if clean else None
+        )
+
+    def work(self, field: Array) -> Array:
+        if self._response.ndim == 0:
+            return np.asarray(field * self._response)
+        return match(field, self._response, self._symbols)
