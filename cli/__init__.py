@@ -1,0 +1,1 @@
+"""The `fiberflow` command."""

@@ -1,0 +1,3 @@
+from fiberflow.cli.main import main
+
+main()

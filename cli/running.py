@@ -1,0 +1,108 @@
+"""Shows a run in a terminal: progress on standard error, then the results."""
+
+import contextlib
+import json
+import re
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from numba.core import event
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.table import Table
+
+from fiberflow.flowgraph import Flowgraph, FlowgraphError, Results
+
+_ENDINGS = {
+    "user": "Interrupted",
+    "end of input": "Reached the end of the input",
+}
+
+
+def plain_console(stderr: bool = False) -> Console:
+    """Users' names and titles are never read as markup. A pipe gets lines that are not wrapped."""
+    console = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = 200
+    return console
+
+
+class _CompilerWatch(event.Listener):  # type: ignore[misc]
+    seen = False
+
+    def on_start(self, started: Any) -> None:
+        self.seen = True
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+def check_scopes(graph: Flowgraph, path: Path) -> None:
+    from fiberflow.flowgraph.figure import check_picture_path
+
+    check_picture_path(path)
+    if not graph._has_scopes():
+        raise FlowgraphError("--scopes needs a ScatterScope or a BERScope in the graph")
+
+
+def run_with_progress(graph: Flowgraph, **options: Any) -> Results:
+    """Ctrl-C ends the run, and gives what it has counted."""
+    console, compiler, announced = plain_console(stderr=True), _CompilerWatch(), False
+    status = TextColumn("{task.description}", markup=False)
+    columns = BarColumn(bar_width=20), TaskProgressColumn(), TimeRemainingColumn(), status
+    progress = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
+    with event.install_listener("numba:compile", compiler), progress:
+        run = graph.start(**options)
+        task = progress.add_task("", total=None)
+        try:
+            while (results := run.wait(0.1)).stopped_by is None:
+                if compiler.seen and not announced:
+                    console.print("Compiling kernels; later runs will start at once.")
+                    announced = True
+                share, latest = run.progress(), list(results.items())[-1:]
+                text = "".join(
+                    f"{name}: {tally.summary().splitlines()[0]}" for name, tally in latest
+                )
+                progress.update(
+                    task, total=None if share is None else 1, completed=share, description=text
+                )
+        except KeyboardInterrupt:
+            run.stop()
+        # Workers leave after their present batch. A second Ctrl-C does not wait for that.
+        with contextlib.suppress(KeyboardInterrupt):
+            run.wait()
+        return run.wait(0)
+
+
+def print_json(results: Results) -> None:
+    print(json.dumps(results.to_dict(), allow_nan=False))
+
+
+def print_tables(title: str, results: Results, profile: bool) -> None:
+    console = plain_console()
+    table = Table("Block", "Result [95 % interval]", box=box.SIMPLE_HEAD)
+    table.columns[0].overflow = table.columns[1].overflow = "fold"
+    for name, tally in results.items():
+        table.add_row(name, tally.summary())
+    console.print(title, style="bold")
+    if results:
+        console.print(table)
+    if profile:
+        console.print(_profile(results))
+    ending = _ENDINGS.get(results.stopped_by or "", f"Met the rule on {results.stopped_by}")
+    console.print(f"{ending} after {results.seconds:.1f} s, with seed {results.seed}.")
+
+
+def _profile(results: Results) -> Table:
+    """The copies in a Repeat count as one."""
+    spent: Counter[str] = Counter()
+    for path, seconds in results.block_seconds.items():
+        spent[re.sub(r"\[\d+\]", "", path)] += round(seconds * 1e6)
+    table = Table("Block", "Seconds", "Share", box=box.SIMPLE_HEAD)
+    for name, microseconds in spent.most_common():
+        table.add_row(
+            name, f"{microseconds / 1e6:7.3f}", f"{microseconds / (spent.total() or 1):6.1%}"
+        )
+    return table

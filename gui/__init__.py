@@ -1,0 +1,1 @@
+"""The live monitor. Nothing outside this package imports Qt."""
