@@ -1,0 +1,84 @@
+"""The LDPC decoder against Sionna's, and its 8-bit form against its own floats."""
+
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import scipy.sparse
+import torch
+from sionna.phy.fec.ldpc import LDPCBPDecoder
+from timing import best_times, require, row
+
+from fiberflow import blocks as b
+from fiberflow.flowgraph import load
+
+DVB_S2 = Path(__file__).parents[2] / "shared/data/matrices/aff3ct_DVB-S2_64800x32400.alist"
+
+
+def unstructured(n: int) -> b.LDPC:
+    """Three random checks on each bit, and six bits in each check."""
+    rng = np.random.default_rng(1)
+    rows = np.concatenate([layer * n // 6 + rng.permutation(n) // 6 for layer in range(3)])
+    return b.LDPC(matrix=scipy.sparse.csr_array((np.ones(3 * n), (rows, np.tile(np.arange(n), 3)))))
+
+
+def codes() -> Iterator[tuple[str, b.LDPC | b.AR4JA]]:
+    yield "AR4JA", b.AR4JA(rate=1 / 2, lift=512)
+    yield "unstructured", unstructured(2304)
+    yield "AR4JA", b.AR4JA(rate=1 / 2, lift=16200)
+    if DVB_S2.exists():
+        yield "DVB-S2", b.LDPC(path=DVB_S2)
+    yield "unstructured", unstructured(64800)
+
+
+def ldpc() -> Iterator[str]:
+    """Both of our decoders are set against Sionna's fastest check rule and batch size."""
+    torch.set_num_threads(1)
+    rng = np.random.default_rng(1)
+    for name, code in codes():
+        messages = rng.integers(2, size=(max(64, 2**20 // code.n // 64 * 64), code.k))
+        sent = b.Encoder(code=code)(messages)
+        llrs = (10 * (1 - 2.0 * sent) + rng.normal(0, 20**0.5, sent.shape)).astype(np.float32)
+        common = {"code": code, "iterations": 10, "early_stop": False}
+        ours = b.Decoder(**common), b.Decoder(**common, algorithm="min-sum", precision="int8")
+        for decoder in ours:
+            require(np.mean(decoder(llrs) != messages) < 1e-5, f"{decoder} on {name}")
+
+        # Sionna takes every column, and LLRs of the opposite sign.
+        logits = torch.zeros(len(llrs), code.parity_check.shape[1])
+        logits[:, code.sent_columns] = torch.from_numpy(-llrs)
+        rivals, frames = [], []
+        for rule in ("boxplus", "boxplus-phi", "minsum"):
+            theirs = LDPCBPDecoder(scipy.sparse.csr_matrix(code.parity_check), rule, num_iter=10)
+            for count in (8, 32) if code.n < 10_000 else (2,):
+                rivals.append(partial(theirs, logits[:count]))
+                frames.append(count)
+        with torch.inference_mode():
+            decoded = rivals[0]().numpy()[:, code.message_columns]
+            require(np.mean(decoded != messages[: frames[0]]) < 1e-3, f"Sionna on {name}")
+            times = best_times(*(partial(decoder, llrs) for decoder in ours), *rivals, rounds=3)
+        peer = max(count * code.n / time for count, time in zip(frames, times[2:], strict=True))
+        for rule, time, target in (("sum-product", times[0], 35), ("8-bit min-sum", times[1], 250)):
+            work = f"LDPC {rule}, {name}, n = {code.n}"
+            yield row(work, llrs.size / time / 1e6, "Sionna", peer / 1e6, "Mbit/s", target)
+
+
+def quantization_loss() -> Iterator[str]:
+    """The shift in Eb/N0 at a frame error rate of 1e-2, on the same noise."""
+    for rate, lift, ebn0s in (("1/2", 512, (1.6, 1.8)), ("5/6", 192, (3.1, 3.3))):
+        graph, crossings = load("awgn-ldpc"), []
+        graph.update({"code.rate": rate, "code.lift": lift, "decoder.algorithm": "min-sum"})
+        graph.set("decoder.scale", 0.8)
+        for precision in ("single", "int8"):
+            exponents = []
+            for eb_n0 in ebn0s:
+                graph.update({"eb_n0": eb_n0, "decoder.precision": precision})
+                exponents.append(np.log10(graph.run(bits=4e7)["ber"].frame_error_rate))
+            crossings.append(np.polyval(np.polyfit(exponents, ebn0s, 1), -2))
+        loss = crossings[1] - crossings[0]
+        verdict = "0.1 dB, missed" if loss > 0.1 else "0.1 dB"
+        yield (
+            f"| 8-bit min-sum at FER 1e-2, AR4JA rate {rate} | {crossings[1]:.2f} dB "
+            f"| floats: {crossings[0]:.2f} | {loss:+.2f} dB | {verdict} |"
+        )
