@@ -38,16 +38,11 @@ class BeliefPropagation:
         corrected = (settings.scale, settings.offset) != (1, 0)
         limit = SUM_PRODUCT_LIMIT
         if self._bytes:
-            offset = min(round(settings.offset / settings.llr_step), 127)
-            self._rule, limit = (
-                MinSum(round(128 * settings.scale), offset, 127, corrected),
-                _BYTE_LIMIT,
-            )
-        elif settings.algorithm == "min-sum":
-            self._rule, limit = (
-                MinSum(settings.scale, settings.offset, np.inf, corrected),
-                _MIN_SUM_LIMIT,
-            )
+            offset, limit = min(round(settings.offset / settings.llr_step), 127), _BYTE_LIMIT
+            self._rule = MinSum(round(128 * settings.scale), offset, 127, corrected, False)
+        elif settings.algorithm != "sum-product":
+            starred, limit = settings.algorithm == "approximate-min-star", _MIN_SUM_LIMIT
+            self._rule = MinSum(settings.scale, settings.offset, np.inf, corrected, starred)
         self._greatest = np.float32(round(_CHANNEL_SHARE * limit))
         self._limits = (layout.masks * limit).astype(self._dtype).ravel()
         positions = layout.positions.astype(np.uint32)

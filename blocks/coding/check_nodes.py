@@ -47,6 +47,8 @@ class MinSum(NamedTuple):
     greatest: float
     corrected: bool
     """Whether the scale or the offset does anything."""
+    starred: bool
+    """Approximate min* (Jones et al. 2003): all but the least reliable edge get one magnitude."""
 
 
 class Sweep(NamedTuple):
@@ -119,6 +121,18 @@ def _signed(value: Vector, sign: Vector) -> Vector:
 
 
 @inlined
+def _two_lines(x: Vector) -> Vector:
+    """About ln(1 + exp(−x)), by the straight lines that AFF3CT's reference curves use."""
+    return select(x < 1.0, 0.6825 - 0.375 * x, select(x < 2.625, 0.5 - 0.1875 * x, 0.0))
+
+
+@inlined
+def _min_star(one: Vector, other: Vector) -> Vector:
+    """About the magnitude of the LLR of the sum of two bits."""
+    return maximum(minimum(one, other) + _two_lines(one + other) - _two_lines(abs(one - other)), 0)
+
+
+@inlined
 def _min_sum(
     layout: Layout,
     sweep: Sweep,
@@ -130,15 +144,16 @@ def _min_sum(
 ) -> None:
     lanes = lanes_of(sweep.scratch)
     least = second = splat(limit, rule.greatest)
-    signs = splat(limit, 0)
+    signs, starred = splat(limit, 0), is_single(limit) and rule.starred
     for index in range(last - first):
         at = SCRATCH_VECTORS * index * lanes
         incoming = _receive(layout, sweep, first + index, at, underway)
         store(sweep.scratch, at + 2 * lanes, abs(incoming))
         signs ^= incoming
-        second = lesser_magnitude(second, greater_magnitude(least, abs(incoming)))
+        loser = greater_magnitude(least, abs(incoming))
+        second = _min_star(second, loser) if starred else lesser_magnitude(second, loser)
         least = lesser_magnitude(least, abs(incoming))
-    to_others, to_least = least, second
+    to_others, to_least = _min_star(least, second) if starred else least, second
     if rule.corrected:
         to_others = maximum(times_fraction(least, rule.scale) - rule.offset, 0)
         to_least = maximum(times_fraction(second, rule.scale) - rule.offset, 0)

@@ -57,10 +57,11 @@ class Decoder(Block):
     LDPC codes are decoded by belief propagation. Min-sum sends max(scale × least − offset, 0), and
     is the plain algorithm by default; a scale near 0.8 brings it close to sum-product. With
     `precision: int8` it saturates, as hardware does: messages at 63 steps and sums at 127.
+    Approximate min* (Jones et al. 2003) is min-sum with a correction from two straight lines.
     """
 
     code: Code | None = Field(None, description="That of the Encoder upstream if left out.")
-    algorithm: Literal["sum-product", "min-sum"] = Field(
+    algorithm: Literal["sum-product", "min-sum", "approximate-min-star"] = Field(
         "sum-product", description="The rule at a check node."
     )
     schedule: Literal["layered", "flooding"] = Field(

@@ -65,10 +65,7 @@ class _Lines:
     def take(self, what: str, *counts: int) -> list[int]:
         """The next line, which must have one of these counts of numbers if any are given."""
         if self.exhausted:
-            empty = not self._lines
-            raise self.error(
-                "the file is empty" if empty else f"the file ends before {what}", empty or None
-            )
+            raise self.error(f"the file ends before {what}" if self._lines else "the file is empty")
         words = self.peek()
         self.number = self._lines[self._next][0]
         self._next += 1
