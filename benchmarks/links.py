@@ -44,9 +44,9 @@ def uncoded_link() -> Iterator[str]:
 def two_workers() -> Iterator[str]:
     shipped = [
         (name, load(name), bits)
-        for name, bits in (("quickstart", 2e7), ("long-haul", 5.5e6), ("awgn-ldpc", 2e7))
+        for name, bits in (("quickstart", 6e7), ("long-haul", 1.1e7), ("awgn-ldpc", 4e7))
     ]
-    for name, graph, bits in [("uncoded 16-QAM", uncoded_graph(), 5e8), *shipped]:
+    for name, graph, bits in [("uncoded 16-QAM", uncoded_graph(), 2e9), *shipped]:
         runs = [partial(graph.run, bits=bits, workers=workers) for workers in (2, 1)]
         two, one = (bits / time / 1e6 for time in best_times(*runs, rounds=3))
         yield row(f"Two workers, {name}", two, "one worker", one, "Mbit/s", 1.7)

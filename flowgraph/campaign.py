@@ -18,6 +18,7 @@ class Campaign:
     def __init__(self, plan: Plan, judge: Judge, seed: int, workers: int, paused: bool) -> None:
         self._plan, self._judge, self._seed = plan, judge, seed
         self._changed = threading.Condition()
+        self._deserted = threading.Event()
         self._merged = Outcome()
         self._merged_count = 0
         self._started_count = 0
@@ -62,8 +63,7 @@ class Campaign:
 
     def wait(self, timeout: float | None) -> bool:
         """Whether every worker has left."""
-        with self._changed:
-            return self._changed.wait_for(lambda: not self._alive, timeout)
+        return self._deserted.wait(timeout)
 
     def results(self) -> Results:
         with self._changed:
@@ -118,7 +118,8 @@ class Campaign:
         finally:
             with self._changed:
                 self._alive -= 1
-                self._changed.notify_all()
+                if not self._alive:
+                    self._deserted.set()
 
     def _run_shard(self, index: int) -> Outcome | Exception | None:
         def enough(outcome: Outcome) -> bool:

@@ -20,8 +20,9 @@ class Density:
     marks: Array
 
     def brightness(self) -> Array:
-        """From 0 to 1, on a logarithmic scale so that rare points show beside dense ones."""
-        return np.asarray(np.log1p(self.counts) / np.log1p(max(self.counts.max(), 1)))
+        """From 0 to 1, compressed so that a single point still shows beside the densest."""
+        shares = self.counts / max(self.counts.max(), 1)
+        return np.where(self.counts > 0, 0.12 + 0.88 * np.sqrt(shares), 0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,8 @@ from fiberflow.flowgraph.parameters import FileUse
 # Durations, in values on the busiest wire. Threads share the interpreter between batches, and
 # scale well only if those are long.
 BATCH = 2**21
-FIRST_SHARD = 2**16
+FIRST_SHARD = 2**14
+"""For each block of the graph: with many, small shards would be all overhead."""
 LONGEST_SHARD = 2**23
 SHARD_EFFORT = 2**28
 """Values × effort in a full-grown shard: a few tenths of a second."""
@@ -65,15 +66,16 @@ class Plan:
         """For each node, the greatest sum of a duration over the paths that end in it."""
         sums: dict[str, Fraction] = {}
         for node in self.nodes:
-            upstream = [sums[feed.source.block] for feed in node.feeds] or [Fraction(0)]
-            sums[node.path] = own(node) + max(upstream)
+            upstream = [sums[feed.source.block] for feed in node.feeds]
+            sums[node.path] = own(node) + max(upstream, default=Fraction(0))
         return sums
 
     def share(self, index: int) -> Share:
         """Shards start small, so that a short run is short, and double in size every second one."""
-        wanted = min(FIRST_SHARD << min(index // 2, 16), self._full_grown)
+        wanted = min(FIRST_SHARD * len(self.nodes) << min(index // 2, 16), self._full_grown)
+        counted = max(Fraction(wanted), 4 * self._settling)
         # A whole number of the longest frames, which are the dearest to waste.
-        frames = math.ceil((max(wanted, 4 * self._settling) + self._settling) / self._longest)
+        frames = math.ceil((counted + self._settling) / self._longest)
         duration = self._longest * max(frames, 1)
         if duration not in self._shares:
             steps = {node.path: math.floor(duration * node.rate) for node in self.nodes}

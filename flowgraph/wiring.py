@@ -85,7 +85,7 @@ def _end(
     if direction is Output:
         ports, opposite = opposite, ports
     if not ports:
-        raise FlowgraphError(f"a {type(block).__name__} has no {side}", block=name)
+        raise FlowgraphError(f"has no {side} to connect", block=name)
     if not port or (midway and port not in ports and port in opposite):
         return End(name, ports[0])
     if port not in ports:

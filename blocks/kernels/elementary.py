@@ -8,10 +8,8 @@ from fiberflow.blocks.kernels.simd import (
     bits_of,
     from_bits,
     is_single,
-    rint,
     splat,
     to_float,
-    to_integer,
 )
 
 _LN2 = math.log(2)
@@ -22,6 +20,9 @@ _TWICE_ARTANH = tuple(2 / (2 * k + 1) for k in reversed(range(4)))
 _SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in reversed(range(11)))
 _COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in reversed(range(11)))
 _SHORT_SINE, _SHORT_COSINE = _SINE[-6:], _COSINE[-7:]
+
+# Adding one of these rounds to a whole number, which is then the lowest bits of the sum.
+_SINGLE_ROUNDER, _DOUBLE_ROUNDER = 1.5 * 2**23, 1.5 * 2**52
 
 # Pi in two parts, of which the first times a whole number is exact (Cody and Waite).
 _PI_HIGH, _PI_LOW = 3.140625, 9.6765358979323846e-4
@@ -39,8 +40,9 @@ def _polynomial(x: Vector, coefficients: tuple[float, ...]) -> Vector:
 def exp(x: Vector) -> Vector:
     """In single precision, for |x| up to 87. The relative error is under 3e-7 + 1e-7 |x|."""
     exponent = x * (1 / _LN2)
-    whole = rint(exponent)
-    return from_bits(bits_of(_polynomial(exponent - whole, _EXP2)) + (to_integer(whole) << 23))
+    rounded = exponent + _SINGLE_ROUNDER
+    fraction = _polynomial(exponent - (rounded - _SINGLE_ROUNDER), _EXP2)
+    return from_bits(bits_of(fraction) + (bits_of(rounded) << 23))
 
 
 @inlined
@@ -54,16 +56,17 @@ def log_ratio(above: Vector, below: Vector) -> Vector:
 
 @inlined
 def cos_sin(angle: Vector) -> tuple[Vector, Vector]:
-    """To the precision of the angle, single or double."""
-    half_turns = rint(angle * (1 / math.pi))
+    """To the precision of the angle, single or double, for angles up to a million."""
+    rounder, sign_place = (_SINGLE_ROUNDER, 31) if is_single(angle) else (_DOUBLE_ROUNDER, 63)
+    rounded = angle * (1 / math.pi) + rounder
+    half_turns, sign = rounded - rounder, from_bits(bits_of(rounded) << sign_place)
     rest = angle - half_turns * _PI_HIGH - half_turns * _PI_LOW
-    sign = 1.0 - 2.0 * abs(half_turns - 2.0 * rint(half_turns * 0.5))
     square = rest * rest
     if is_single(angle):
         cosine, sine = _polynomial(square, _SHORT_COSINE), _polynomial(square, _SHORT_SINE)
     else:
         cosine, sine = _polynomial(square, _COSINE), _polynomial(square, _SINE)
-    return cosine * sign, sine * (rest * sign)
+    return cosine ^ sign, sine * (rest ^ sign)
 
 
 @inlined

@@ -9,6 +9,7 @@ from fiberflow.blocks.kernels.elementary import exp, log_ratio
 from fiberflow.blocks.kernels.simd import (
     LANES,
     Vector,
+    aligned_empty,
     aligned_zeros,
     bitmask,
     gather,
@@ -40,7 +41,7 @@ def _scratch(factors: Factors, dimensions: int) -> tuple[Array, ...]:
     """Vectors for the received axes, and for each point's metric and weight."""
     points = factors.log_priors.shape[1]
     return tuple(
-        aligned_zeros(LANES * count, np.float32) for count in (2 * dimensions, points, points)
+        aligned_empty(LANES * count, np.float32) for count in (2 * dimensions, points, points)
     )
 
 
@@ -80,7 +81,7 @@ def nearest_labels(factors: Factors, points: Array) -> Array:
     """The label of the nearest point, as an integer."""
     points = _checked(factors, points)
     labels = np.empty(len(points), np.int32)
-    _decide(factors, points, labels, _scratch(factors, points.shape[1])[0])
+    _decide(factors, points, labels, aligned_empty(2 * LANES * points.shape[1], np.float32))
     return labels
 
 

@@ -196,7 +196,6 @@ def _float_like(element: Any) -> Any:
 
 
 sqrt = _unary(lambda builder, value, shape: _builtin("sqrt")(builder, value))
-rint = _unary(lambda builder, value, shape: _builtin("rint")(builder, value))
 to_integer = _unary(_instruction("fptosi"), _integer_like)
 to_float = _unary(_instruction("sitofp"), _float_like)
 bits_of = _unary(_instruction("bitcast"), _integer_like)
