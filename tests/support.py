@@ -1,0 +1,72 @@
+"""What several test modules need."""
+
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from fiberflow import blocks as b
+from fiberflow.flowgraph import Flowgraph, Input, Sink, Stream, Tally
+
+ROOT = Path(__file__).parents[1]
+HAMMING = [[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0, 1]]
+
+
+def public(name):
+    """A file of other people's, which is not part of the project."""
+    path = ROOT.parent / "shared" / "data" / name
+    if not path.exists():
+        pytest.skip(f"needs the public file {name} in ../shared/data")
+    return path
+
+
+def fiberflow(*arguments, **options):
+    command = [sys.executable, "-P", "-m", "fiberflow.cli", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
+
+
+def counted(*chain, source=None):
+    """A graph from random bits through some blocks into a counter named `ber`."""
+    bits, ber, graph = source or b.RandomBits(), b.ErrorCounter(name="ber"), Flowgraph()
+    graph.connect(bits, *chain, ber)
+    graph.connect(bits, ber.reference)
+    return graph
+
+
+def coded(code, eb_n0, constellation=None, **decoder):
+    modulator = b.Modulator(constellation=constellation or b.PSK(order=2))
+    channel = b.AWGN(eb_n0=eb_n0), b.SoftDemapper()
+    return counted(b.Encoder(code=code), modulator, *channel, b.Decoder(**decoder))
+
+
+def random_symbols(rng, count, order=16, polarizations=1):
+    constellation = b.QAM(order=order)
+    bits = rng.integers(2, size=count * polarizations * constellation.bits)
+    return b.Modulator(constellation=constellation, polarizations=polarizations)(bits)
+
+
+def gaussian(rng, *shape):
+    return (rng.normal(size=shape) + 1j * rng.normal(size=shape)) / np.sqrt(2)
+
+
+def nmse_db(result, truth):
+    return 10 * np.log10(float(np.sum(abs(result - truth) ** 2) / np.sum(abs(truth) ** 2)) + 1e-300)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Recording(Tally):
+    batches: tuple = ()
+
+    @property
+    def data(self):
+        return np.concatenate([frame for batch in self.batches for frame in batch], axis=-1)
+
+
+class Recorder(Sink):
+    input = Input(Stream)
+
+    def work(self, batch):
+        self.report(Recording((batch,)))
