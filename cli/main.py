@@ -1,5 +1,6 @@
 """The commands and their options. Each imports what it needs, so that `--help` is instant."""
 
+import io
 import os
 import sys
 import warnings
@@ -153,6 +154,8 @@ def _show_warning(message: Warning | str, *details: object, **more: object) -> N
 def main() -> None:
     """Bad input ends with a message and status 2. A defect keeps its traceback."""
     warnings.showwarning = _show_warning
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # for terminals that lack Greek letters
     try:
         app(prog_name="fiberflow")
     except ValueError as error:

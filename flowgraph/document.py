@@ -106,7 +106,7 @@ def read_document(path: Path) -> Document:
         raise FlowgraphError(cause, place=Place(path))
     document = Document(root, path, path.absolute().parent)
     version = root.get("format")
-    if isinstance(version, bool) or version != FORMAT:
+    if str(version) != str(FORMAT):
         if isinstance(version, int | float) and version > FORMAT:
             cause = f"has format {version}, newer than this fiberflow's {FORMAT}; upgrade fiberflow"
         else:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from fiberflow.flowgraph.errors import FlowgraphError
-from fiberflow.flowgraph.units import DBM, DECIBEL, NUMBER, UNITS, split_quantity
+from fiberflow.flowgraph.units import DBM, DECIBEL, NUMBER, PLAIN, UNITS, split_quantity
 
 REFERENCE = re.compile(r"\$([^\W\d]\w*)")
 
@@ -79,6 +79,8 @@ def _combine(left: Quantity, operator: ast.operator, right: Quantity) -> Quantit
         return Quantity(left.value / right.value, "" if right.symbol else left.symbol)
     if isinstance(operator, ast.Div) and UNITS[left.symbol] is UNITS[right.symbol] is not DBM:
         return Quantity(_documented(left) / _documented(right))
+    if isinstance(operator, ast.Div) and not left.symbol and UNITS[right.symbol] is not DBM:
+        return Quantity(left.value / _documented(right))
     if isinstance(operator, ast.Pow) and not (left.symbol or right.symbol):
         power = left.value**right.value
         if isinstance(power, complex):
@@ -100,7 +102,9 @@ def _sum(left: Quantity, right: Quantity, sign: int) -> Quantity:
         return Quantity(_documented(left) - _documented(right), DECIBEL.symbol)
     if left.symbol == right.symbol:
         return Quantity(left.value + sign * right.value, left.symbol)
-    if units[0] is units[1] or not (left.symbol and right.symbol):
+    if {left.symbol, right.symbol} == {"", DECIBEL.symbol}:
+        unit = PLAIN  # the bare number may be in dB or in dBm
+    elif units[0] is units[1] or not (left.symbol and right.symbol):
         unit = units[0] if left.symbol else units[1]
     elif units == (DBM, DECIBEL) or (units == (DECIBEL, DBM) and sign > 0):
         unit = DBM

@@ -16,7 +16,9 @@ def read_points(path: Path) -> Array:
     rows: list[list[float]] = []
     text = read_text(path, numbers_only=True).replace("−", "-")
     for number, line in enumerate(text.split("\n"), 1):
-        line, place = re.split(r"[#%]", line)[0].strip().strip(",;"), Place(path, number)
+        # A spreadsheet's #N/A or #DIV/0! is a missing number, and starts no comment.
+        line = re.split(r"%|#(?!N/A|[A-Z/0]+[!?])", line)[0].replace('"', "").strip().strip(",;")
+        place = Place(path, number)
         if re.search(r"\d,\d", line) and re.search(r"[^,\s][;\s]+[^,\s]", line):
             raise FlowgraphError("has decimal commas; write decimals with a point", place=place)
         if words := line.replace(",", " ").replace(";", " ").split():

@@ -76,6 +76,8 @@ VARIABLES = {"n": 12, "span": "70 km", "launch": "1 dBm", "watts": "0.5 mW", "ra
         ("$launch + 3", 4, "dBm"),
         ("$watts * 2", 1, "mW"),
         ("$watts + 10 dB", 10 * math.log10(5), "dBm"),
+        ("$n + 3 dB", 15, ""),
+        ("140 / $span", 2, ""),
         ("$n dBm", 12, "dBm"),
         ("3 / $rate", 4.5, ""),
         ("0.2 dB/km * $n", 2.4, "dB/km"),

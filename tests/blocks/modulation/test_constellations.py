@@ -146,6 +146,7 @@ def test_points_from_a_text_file(write, text):
         ("1 0\n-1\n", "x:2: has 1 coordinates"),
         ("I Q\n1 0\n", "x:1: 'I' is not a number"),
         ("0,5;1,5\n-0,5;1,5\n", "x:1: has decimal commas"),
+        ("#DIV/0!,1\n1,0\n", "x:1: '#DIV/0!' is not a number"),
         ("", "x: holds no points"),
     ],
 )
