@@ -9,6 +9,7 @@ from fiberflow.flowgraph.ports import Input, Output
 from fiberflow.flowgraph.results import Results
 from fiberflow.flowgraph.run import Run
 from fiberflow.flowgraph.stream import Stream
+from fiberflow.flowgraph.sweeps.table import SweepResults, load_sweep
 from fiberflow.flowgraph.tally import Tally
 from fiberflow.flowgraph.units import Count, Decibels, Number, Power, Unit
 
@@ -31,7 +32,9 @@ __all__ = [
     "Source",
     "Stream",
     "Subgraph",
+    "SweepResults",
     "Tally",
     "Unit",
     "load",
+    "load_sweep",
 ]

@@ -48,6 +48,8 @@ class Block(Component):
 
     name: str | None = Field(default=None, description="The block's name in results and messages.")
 
+    _reads_at_once: ClassVar[bool] = False
+
     _setup: Setup = Setup()
     _key: tuple[int, int, str] = (0, 0, "")
     _generator: np.random.Generator | None = PrivateAttr(None)

@@ -8,12 +8,13 @@ from typing import Any, TypeVar, cast
 
 from fiberflow.flowgraph.block import Block
 from fiberflow.flowgraph.component import Component
-from fiberflow.flowgraph.document import Document, read_document
+from fiberflow.flowgraph.document import Document, read_document, typed_in
 from fiberflow.flowgraph.errors import FlowgraphError, Place, located, unknown
 from fiberflow.flowgraph.expressions import REFERENCE, evaluate, interpolate
 from fiberflow.flowgraph.parameters import FileUse, Parameter
 from fiberflow.flowgraph.registry import find_type, installed_types
 from fiberflow.flowgraph.stop import StopRules
+from fiberflow.flowgraph.sweeps.settings import SweepSettings
 from fiberflow.flowgraph.wiring import Chain, check_name
 
 Built = TypeVar("Built", bound=Component)
@@ -47,12 +48,30 @@ class Builder:
         self.chains = self._chains(document.section("connections"))
         stop = document.section("stop")
         self.stop = self._construct(StopRules, stop, document.place(document.root, "stop"), "stop")
+        self.sweep = self._sweep(document.section("sweep"))
         self.used_variables = set(self.variables)
         for name in self._definitions:
             if not (isinstance(name, str) and REFERENCE.fullmatch(f"${name}")):
                 cause = f"'{name}' cannot name a variable; use letters, digits and _"
                 raise FlowgraphError(cause, place=document.place(self._definitions, name))
             self._variable(name)
+
+    def _sweep(self, entry: Any) -> SweepSettings:
+        """Its values stay as written until they are set, and its paths start at the file."""
+        document = self._document
+        try:
+            given = {str(key): value for key, value in typed_in(document.folder, entry).items()}
+            settings = SweepSettings(**given)
+        except FlowgraphError as error:
+            known = error.parameter in entry
+            error.place = document.place(
+                *((entry, error.parameter) if known else (document.root, "sweep"))
+            )
+            error.block = "sweep"
+            raise
+        places = {name: document.place(entry["over"], name) for name in settings.over}
+        settings._places = {name: place for name, place in places.items() if place}
+        return settings
 
     def _blocks(self, entries: Any, prefix: str) -> dict[str, Block]:
         blocks = {}

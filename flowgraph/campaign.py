@@ -4,6 +4,7 @@ import math
 import threading
 import time
 
+from fiberflow.flowgraph.ledger import FAILED, Ledger
 from fiberflow.flowgraph.plan import Plan
 from fiberflow.flowgraph.results import Results
 from fiberflow.flowgraph.scheduler import Outcome, Shard
@@ -13,19 +14,17 @@ STOPPED_BY_USER = "user"
 
 
 class Campaign:
-    """Only the unbroken run of shards from the first counts, so the workers never matter."""
+    """One setting of a run: its workers, its clock and its ledger."""
 
     def __init__(self, plan: Plan, judge: Judge, seed: int, workers: int, paused: bool) -> None:
         self._plan, self._judge, self._seed = plan, judge, seed
         self._changed = threading.Condition()
         self._deserted = threading.Event()
-        self._merged = Outcome()
-        self._merged_count = 0
+        self._ledger = Ledger(judge, lambda _: self._seconds())
         self._started_count = 0
         self._shard_limit = 1 if plan.single_shard else math.inf
         self._lead = 4 * workers
         self._running: dict[int, Shard] = {}
-        self._waiting: dict[int, Outcome | Exception] = {}
         self._elapsed = 0.0
         self._resumed_at = None if paused else time.perf_counter()
         self.stopped_by: str | None = None
@@ -56,7 +55,7 @@ class Campaign:
         with self._changed:
             if self.stopped_by is None:
                 if reason == STOPPED_BY_USER:
-                    self._merged = self._so_far()
+                    self._ledger.merged = self._so_far()
                 self.pause()
                 self.stopped_by = reason
                 self._changed.notify_all()
@@ -71,7 +70,7 @@ class Campaign:
             return Results(
                 outcome.tallies,
                 self._seed,
-                self._merged_count,
+                self._ledger.count,
                 self._seconds(),
                 outcome.seconds,
                 self.stopped_by,
@@ -84,8 +83,8 @@ class Campaign:
 
     def _so_far(self) -> Outcome:
         """The merged shards, and what the next has counted."""
-        head = None if self.stopped_by else self._running.get(self._merged_count)
-        return self._merged.merged(head.outcome()) if head else self._merged
+        head = None if self.stopped_by else self._running.get(self._ledger.count)
+        return self._ledger.merged.merged(head.outcome()) if head else self._ledger.merged
 
     def _proceed(self) -> bool:
         if self._resumed_at is None:
@@ -97,7 +96,7 @@ class Campaign:
         """The next shard. A worker waits rather than run far ahead of a slow one."""
         with self._changed:
             self._changed.wait_for(
-                lambda: self.stopped_by or self._started_count < self._merged_count + self._lead
+                lambda: self.stopped_by or self._started_count < self._ledger.count + self._lead
             )
             if self.stopped_by or self._started_count >= self._shard_limit:
                 return None
@@ -110,9 +109,8 @@ class Campaign:
                 outcome = self._run_shard(index)
                 with self._changed:
                     self._running.pop(index, None)
-                    if outcome is not None:
-                        self._waiting[index] = outcome
-                        self._merge()
+                    if outcome is not None and self.stopped_by is None:
+                        self._enter(index, outcome)
         except Exception as error:
             self._fail(error)
         finally:
@@ -129,23 +127,16 @@ class Campaign:
         try:
             complete = shard.run(self._proceed, enough if self._plan.single_shard else None)
         except Exception as error:
-            # It takes its turn like any outcome: the run may end before this shard is reached.
             return error
         return shard.outcome() if complete else None
 
-    def _merge(self) -> None:
-        while self.stopped_by is None and self._merged_count in self._waiting:
-            outcome = self._waiting.pop(self._merged_count)
-            if isinstance(outcome, Exception):
-                self._fail(outcome)
-                return
-            self._merged = self._merged.merged(outcome)
-            self._merged_count += 1
-            reason = self._judge.verdict(self._merged, self._seconds())
-            if reason or self._plan.single_shard:
-                self.stop(reason or "end of input")
+    def _enter(self, index: int, outcome: Outcome | Exception) -> None:
+        self._ledger.enter(index, outcome)
+        if self._ledger.stopped_by:
+            self.failure = self._ledger.failure
+            self.stop(self._ledger.stopped_by)
         self._changed.notify_all()
 
     def _fail(self, error: Exception) -> None:
         self.failure = self.failure or error
-        self.stop("error")
+        self.stop(FAILED)

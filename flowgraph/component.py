@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, ClassVar, Self
@@ -12,6 +13,7 @@ from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationError
 from pydantic_core import ErrorDetails
 
 from fiberflow.flowgraph.errors import FlowgraphError, Place, unknown
+from fiberflow.flowgraph.files import digest
 from fiberflow.flowgraph.parameters import FileUse, Parameter
 
 DEFINED: dict[str, type["Component"]] = {}
@@ -33,6 +35,10 @@ class Component(BaseModel):
     exclusive: ClassVar[tuple[tuple[str, ...], ...]] = ()
     """Groups of parameters of which at most one may be given."""
 
+    _reads_at_once: ClassVar[bool] = True
+    """Whether it takes in its files when it is made, and so outlives a change to them."""
+
+    _digests: dict[Path, str] = PrivateAttr(default_factory=dict)
     _texts: dict[str, str] = PrivateAttr(default_factory=dict)
     _places: dict[str | None, Place] = PrivateAttr(default_factory=dict)
 
@@ -47,6 +53,9 @@ class Component(BaseModel):
         except ValidationError as error:
             raise self._explain(error.errors()[0]) from None
         self._texts = {name: value for name, value in given.items() if isinstance(value, str)}
+        if self._reads_at_once:
+            with suppress(FlowgraphError):  # reading the file gives the better message
+                self._digests = {path: digest(path) for path in self.files(FileUse.READ)}
 
     @classmethod
     def parameters(cls) -> Mapping[str, Parameter]:

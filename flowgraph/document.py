@@ -3,6 +3,7 @@
 import copy
 import io
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -24,6 +25,7 @@ SECTIONS: dict[str, type | None] = {
     "blocks": dict,
     "connections": list,
     "stop": dict,
+    "sweep": dict,
 }
 
 
@@ -31,6 +33,18 @@ class Typed(str):
     """A text set from outside the file. As a path, it starts from the folder it was typed in."""
 
     folder: Path
+
+
+def typed_in(folder: Path, value: Any) -> Any:
+    """A copy without the line numbers of its text, whose paths start in `folder`."""
+    if isinstance(value, Mapping):
+        return {key: typed_in(folder, item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [typed_in(folder, item) for item in value]
+    if isinstance(value, str) and not isinstance(value, Typed):
+        value = Typed(value)
+        value.folder = folder
+    return value.absolute() if isinstance(value, Path) else value
 
 
 @dataclass

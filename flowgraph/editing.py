@@ -6,7 +6,7 @@ from typing import Any
 
 from fiberflow.flowgraph.block import Block
 from fiberflow.flowgraph.component import Component
-from fiberflow.flowgraph.document import Document, Typed
+from fiberflow.flowgraph.document import Document, typed_in
 from fiberflow.flowgraph.errors import FlowgraphError, Place, unknown
 from fiberflow.flowgraph.expressions import REFERENCE
 from fiberflow.flowgraph.registry import find_type
@@ -25,21 +25,9 @@ def entry_for(component: Component) -> dict[str, Any]:
     return entry
 
 
-def _from_outside(value: Any) -> Any:
-    """A copy without the line numbers of another text, whose paths start in the working folder."""
-    if isinstance(value, Mapping):
-        return {key: _from_outside(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_from_outside(item) for item in value]
-    if isinstance(value, str):
-        value = Typed(value)
-        value.folder = Path.cwd()
-    return value.absolute() if isinstance(value, Path) else value
-
-
 def assign(document: Document, name: str, value: Any) -> None:
     """Set `variable`, `variable.parameter`, `block.parameter` or `block.inner.parameter`."""
-    value = _from_outside(value)
+    value = typed_in(Path.cwd(), value)
     variables, blocks = document.section("variables"), document.section("blocks")
     first, *rest = name.split(".")
     if not rest and first in variables:

@@ -1,18 +1,52 @@
-"""Draws scopes into a picture file, with no window."""
+"""Draws scopes into a picture file, with no window, in a manner that all figures share."""
 
 import io
 import math
+import warnings
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 from matplotlib import rc_context
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fiberflow.flowgraph.errors import FlowgraphError
 from fiberflow.flowgraph.files import check_writable, write_file
 from fiberflow.flowgraph.panels import Density, Panel, Trace, decades, group_panels
+from fiberflow.flowgraph.stream import Array
 
 FORMATS = ("png", "pdf", "svg", "jpg")
+PLAIN_TEXT: Any = {"text.parse_math": False, "axes.formatter.use_mathtext": False}
+"""Settings under which a dollar sign in a user's name starts no formula."""
+
+
+def render(figure: Figure, kind: str) -> bytes:
+    picture = io.BytesIO()
+    with rc_context(PLAIN_TEXT), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        figure.savefig(picture, format=kind)
+    return picture.getvalue()
+
+
+def add_legend(axes: Axes, handles: Mapping[str, Artist]) -> None:
+    """Unlike matplotlib's own, it keeps a name that starts with an underscore."""
+    legend = axes.legend(list(handles.values()), ["-"] * len(handles), fontsize="small")
+    for text, label in zip(legend.get_texts(), handles, strict=True):
+        text.set_text(label)
+
+
+def use_decades(axes: Axes, rates: Array) -> None:
+    """A logarithmic axis of whole decades around the rates that are above zero."""
+    if (rates > 0).any():
+        bottom, top = decades(rates)
+        axes.set(yscale="log", ylim=(10.0**bottom, 10.0**top))
+        axes.yaxis.set_major_formatter(
+            lambda value, _: f"1e{math.log10(value):.0f}".replace("1e0", "1")
+        )
+        axes.tick_params(axis="y", which="minor", labelleft=False)
 
 
 def check_picture_path(path: Path) -> None:
@@ -28,7 +62,7 @@ def save_panels(panels: list[Panel], path: Path) -> None:
         raise FlowgraphError("there is nothing to draw; add a ScatterScope or a BERScope")
     columns = len(groups) if len(groups) <= 3 else math.ceil(math.sqrt(len(groups)))
     rows = math.ceil(len(groups) / columns)
-    with rc_context({"text.parse_math": False, "axes.formatter.use_mathtext": False}):
+    with rc_context(PLAIN_TEXT):
         figure = Figure(figsize=(4.4 * columns, 4.2 * rows), dpi=130, layout="constrained")
         for index, group in enumerate(groups):
             axes = figure.add_subplot(rows, columns, index + 1)
@@ -36,9 +70,7 @@ def save_panels(panels: list[Panel], path: Path) -> None:
                 _draw_density(axes, group)
             else:
                 _draw_traces(axes, group)
-        picture = io.BytesIO()
-        figure.savefig(picture, format=path.suffix[1:].lower())
-    write_file(path, picture.getvalue())
+    write_file(path, render(figure, path.suffix[1:].lower()))
 
 
 def _draw_density(axes: Axes, density: Density) -> None:
@@ -50,23 +82,20 @@ def _draw_density(axes: Axes, density: Density) -> None:
 
 
 def _draw_traces(axes: Axes, traces: list[Trace]) -> None:
+    handles = {}
     for index, trace in enumerate(traces):
         color, seen = f"C{index}", trace.y > 0
         if seen.any():
-            axes.plot(trace.x[seen], trace.y[seen], ".-", color=color, label=trace.title)
+            (handles[trace.title],) = axes.plot(trace.x[seen], trace.y[seen], ".-", color=color)
             axes.fill_between(
                 trace.x[seen], trace.low[seen], trace.high[seen], color=color, alpha=0.2
             )
         if not seen.all():
-            label = f"{trace.title}: no errors, upper bound"
-            axes.plot(
-                trace.x[~seen], trace.high[~seen], "v:", color=color, markersize=4, label=label
+            (handles[f"{trace.title}: no errors, upper bound"],) = axes.plot(
+                trace.x[~seen], trace.high[~seen], "v:", color=color, markersize=4
             )
     axes.set(xlabel=traces[0].x_label, ylabel=traces[0].y_label, xlim=(0, None))
-    if any(len(trace.x) for trace in traces):
-        bottom, top = decades(traces)
-        axes.set(yscale="log", ylim=(10.0**bottom, 10.0**top))
-        axes.yaxis.set_major_formatter("{x:.0e}")
-        axes.tick_params(axis="y", which="minor", labelleft=False)
-        axes.legend(fontsize="small")
+    if handles:
+        use_decades(axes, np.concatenate([trace.drawn for trace in traces]))
+        add_legend(axes, handles)
     axes.grid(alpha=0.3)

@@ -1,11 +1,14 @@
 """Reads users' text files, and writes files so that a failure leaves the old one whole."""
 
 import codecs
+import hashlib
 import os
 import secrets
 import shutil
+import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import BinaryIO
 
@@ -93,6 +96,13 @@ def write_file(path: Path, data: bytes) -> None:
         replacement.close(written)
 
 
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise FlowgraphError(f"cannot make the folder {path}: {error.strerror}") from None
+
+
 def check_writable(path: Path) -> None:
     """Refuse now what would fail after a long run."""
     if path.is_dir():
@@ -101,3 +111,20 @@ def check_writable(path: Path) -> None:
         raise FlowgraphError(f"cannot write {path}: there is no folder {path.parent}")
     if not os.access(path if path.exists() else path.parent, os.W_OK):
         raise FlowgraphError(f"cannot write {path}: permission denied")
+
+
+def digest(path: Path) -> str:
+    """Of a file's content."""
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise FlowgraphError("cannot be read twice: it is no plain file", place=Place(path))
+        return _digest(path, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+    except OSError as error:
+        raise FlowgraphError(f"cannot be read: {error.strerror}", place=Place(path)) from None
+
+
+@lru_cache(maxsize=64)
+def _digest(path: Path, *version: int) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()[:16]

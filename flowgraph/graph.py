@@ -1,6 +1,7 @@
 """The flowgraph: composed in Python or loaded from a file, then checked, run or saved."""
 
 import operator
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
@@ -10,9 +11,11 @@ from typing import Any
 from fiberflow.flowgraph.block import Block, Sink
 from fiberflow.flowgraph.builder import Builder
 from fiberflow.flowgraph.campaign import Campaign
+from fiberflow.flowgraph.diagram import draw_diagram
 from fiberflow.flowgraph.document import Document, read_document
 from fiberflow.flowgraph.editing import assign
-from fiberflow.flowgraph.errors import FlowgraphError, Place, located, unknown
+from fiberflow.flowgraph.errors import FlowgraphError, FlowgraphWarning, Place, located, unknown
+from fiberflow.flowgraph.files import write_file
 from fiberflow.flowgraph.naming import free_name
 from fiberflow.flowgraph.network import Network
 from fiberflow.flowgraph.plan import Plan
@@ -20,10 +23,13 @@ from fiberflow.flowgraph.ports import BoundPort
 from fiberflow.flowgraph.registry import shipped_graphs
 from fiberflow.flowgraph.results import Results
 from fiberflow.flowgraph.run import Run, available_cores
-from fiberflow.flowgraph.saving import open_section, save_document
+from fiberflow.flowgraph.saving import open_section, text_for
 from fiberflow.flowgraph.stop import Judge, StopRules
 from fiberflow.flowgraph.stream import Stream
-from fiberflow.flowgraph.wiring import check_name, read_wires
+from fiberflow.flowgraph.sweeps.experiment import Experiment
+from fiberflow.flowgraph.sweeps.sweep import run_sweep
+from fiberflow.flowgraph.sweeps.table import SweepResults
+from fiberflow.flowgraph.wiring import Wire, check_name, read_wires
 
 
 class Flowgraph:
@@ -126,10 +132,12 @@ class Flowgraph:
                 )
         self._document, self._built = document, built
 
+    def _wires(self) -> list[Wire]:
+        return read_wires(self._built.chains, self._built.blocks)
+
     def _plan(self) -> Plan:
         with located(Place(self._document.file) if self._document.file else None):
-            wires = read_wires(self._built.chains, self._built.blocks)
-            return Plan(Network(self._built.blocks, wires))
+            return Plan(Network(self._built.blocks, self._wires()))
 
     def check(self) -> dict[str, Stream]:
         """Raise if the graph cannot run. Gives the facts on every wire, by its `block.port`."""
@@ -137,6 +145,9 @@ class Flowgraph:
         plan.network.issue_warnings()
         if self._built.stop.given():
             Judge(self._built.stop, plan)
+        if self._built.sweep.over:
+            with warnings.catch_warnings(action="ignore", category=FlowgraphWarning):
+                self._experiment(0, {})
         products = plan.network.products.items()
         return {str(end): product.stream for end, product in products if product.used}
 
@@ -145,7 +156,7 @@ class Flowgraph:
     ) -> Run:
         """Like `run`, but in the background. An `endless` run ignores the stop rules."""
         seed = _whole("seed", seed, 0)
-        threads = available_cores() if workers is None else _whole("workers", workers, 1)
+        threads = _threads(workers)
 
         def prepare() -> tuple[Plan, Judge]:
             plan = self._plan()
@@ -173,11 +184,45 @@ class Flowgraph:
     def run(self, *, seed: int = 0, workers: int | None = None, **rules: Any) -> Results:
         """Run until a stop rule is met. The counts depend on the seed, and not on the workers.
 
-        `bits`, `errors`, `frame_errors` and `seconds` replace the graph's own rules, and `counter`
-        names the block that they read. With no rule at all, a run takes a million bits.
+        `bits`, `errors`, `frame_errors`, `seconds` and `width` replace the graph's own rules, and
+        `counter` names the block that they read. With no rule, a run takes a million bits.
         """
         with self.start(seed=seed, workers=workers, **rules) as run:
             return run.wait()
+
+    def sweep(
+        self,
+        over: Mapping[str, Any] | None = None,
+        *,
+        out: str | PathLike[str] | None = None,
+        seed: int = 0,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        progress: bool = True,
+        **options: Any,
+    ) -> SweepResults:
+        """Run at every point of a grid, such as `{"eb_n0": "1:3:0.5", "code.lift": [256, 512]}`.
+
+        With `out`, the counts are kept in that folder, and the same call again resumes or extends.
+        `scheduler` is the address of a Dask cluster. Further options are the stop rules of `run`,
+        and `find`, `maximize`, `minimize`, `skip_after_error_free` and `plot`. What is left out
+        comes from the graph's file.
+        """
+        from fiberflow.flowgraph.sweeps.display import show_progress
+
+        experiment = self._experiment(seed, {"over": over, **options})
+        folder = None if out is None else Path(out)
+        with show_progress(experiment, progress) as watch:
+            return run_sweep(experiment, folder, _threads(workers), scheduler, watch)
+
+    def _experiment(self, seed: int, options: Mapping[str, Any]) -> Experiment:
+        own, rules = self._built.sweep, StopRules.parameters()
+        for name in options:
+            if name not in rules and name not in own.parameters():
+                raise FlowgraphError(unknown("option", name, [*rules, *own.parameters()]))
+        settings = own.overridden({k: v for k, v in options.items() if k not in rules})
+        given = {name: value for name, value in options.items() if name in rules}
+        return Experiment(self, settings, given, _whole("seed", seed, 0))
 
     def _rules(self, given: Mapping[str, Any]) -> StopRules:
         own = self._built.stop
@@ -193,7 +238,17 @@ class Flowgraph:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a graph file. Comments stay, and paths are rewritten to lead to the same files."""
-        save_document(self._document, Path(path), self._built.shelf)
+        write_file(Path(path), self._text(Path(path).absolute().parent).encode())
+
+    def _text(self, folder: Path) -> str:
+        return text_for(self._document, folder, self._built.shelf)
+
+    def _repr_svg_(self) -> str:
+        return draw_diagram(self.blocks, self._wires())
+
+
+def _threads(workers: int | None) -> int:
+    return available_cores() if workers is None else _whole("workers", workers, 1)
 
 
 def _whole(name: str, value: Any, least: int) -> int:

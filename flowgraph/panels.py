@@ -40,13 +40,18 @@ class Trace:
     low: Array
     high: Array
 
+    @property
+    def drawn(self) -> Array:
+        """The rate, or its bound where there were no errors."""
+        return np.where(self.y > 0, self.y, self.high)
+
 
 Panel = Density | Trace
 
 
-def decades(traces: list[Trace]) -> tuple[int, int]:
-    """The powers of ten between which the rates and bounds of some traces lie."""
-    logarithms = np.log10(np.concatenate([np.where(t.y > 0, t.y, t.high) for t in traces]))
+def decades(rates: Array) -> tuple[int, int]:
+    """The powers of ten between which the rates above zero lie."""
+    logarithms = np.log10(rates[rates > 0])
     return math.floor(logarithms.min() - 0.1), min(math.ceil(logarithms.max() + 0.1), 0)
 
 

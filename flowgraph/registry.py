@@ -56,11 +56,24 @@ def find_type(name: str) -> type[Component]:
     return kind
 
 
-def shipped_graphs() -> dict[str, Path]:
-    """The graph files in the packages of the entry-point group `fiberflow.graphs`."""
-    graphs: dict[str, Path] = {}
+def _graph_folders() -> Iterator[tuple[str, Path]]:
+    """The packages of the entry-point group `fiberflow.graphs`."""
     for package in _load("fiberflow.graphs"):
-        folder = Path(package.__file__).parent
+        yield package.__name__, Path(package.__file__).parent
+
+
+def shipped_graphs() -> dict[str, Path]:
+    graphs: dict[str, Path] = {}
+    for _, folder in _graph_folders():
         for path in sorted(folder.rglob("*.yaml")):
             graphs.setdefault(path.relative_to(folder).with_suffix("").as_posix(), path)
     return graphs
+
+
+def shipped_studies() -> dict[str, str]:
+    """For each folder of graphs that has a study.py, the name of that module."""
+    studies: dict[str, str] = {}
+    for package, folder in _graph_folders():
+        for path in sorted(folder.glob("*/study.py")):
+            studies.setdefault(path.parent.name, f"{package}.{path.parent.name}.study")
+    return studies

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from fiberflow.flowgraph.errors import unknown
+from fiberflow.flowgraph.markup import html_table
 from fiberflow.flowgraph.panels import Panel
 from fiberflow.flowgraph.tally import Tally
 
@@ -44,10 +45,14 @@ class Results(Mapping[str, Any]):
         )
         return "\n".join(lines) or "no results"
 
+    def _repr_html_(self) -> str:
+        rows = ((name, tally.summary()) for name, tally in self.items())
+        return html_table(("Block", "Result [95 % interval]"), rows)
+
     def to_dict(self) -> dict[str, Any]:
         """Plain data for JSON, in which a value that is not finite becomes `None`."""
         return {
-            "results": {name: _plain(tally.to_dict()) for name, tally in self._tallies.items()},
+            "results": {name: plain(tally.to_dict()) for name, tally in self._tallies.items()},
             "seed": self.seed,
             "shards": self.shards,
             "stopped_by": self.stopped_by,
@@ -70,11 +75,11 @@ class Results(Mapping[str, Any]):
         save_panels(self.panels(), Path(path))
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: plain(item) for key, item in value.items()}
     if isinstance(value, np.ndarray | np.generic):
-        return _plain(value.tolist())
+        return plain(value.tolist())
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value

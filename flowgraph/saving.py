@@ -16,7 +16,6 @@ from fiberflow.flowgraph.component import Component, is_sparse
 from fiberflow.flowgraph.document import SECTIONS, Document, Typed, dump
 from fiberflow.flowgraph.editing import entry_for
 from fiberflow.flowgraph.errors import FlowgraphError
-from fiberflow.flowgraph.files import write_file
 from fiberflow.flowgraph.naming import free_name
 from fiberflow.flowgraph.registry import find_type
 from fiberflow.flowgraph.wiring import Chain
@@ -33,8 +32,9 @@ def open_section(document: Document, name: str) -> Any:
     return root[name]
 
 
-def save_document(document: Document, path: Path, shelf: Shelf) -> None:
-    document, folder = document.copy(), path.absolute().parent
+def text_for(document: Document, folder: Path, shelf: Shelf) -> str:
+    """The text of a graph file that is to lie in a folder."""
+    document = document.copy()
     for slot in {(id(s.container), s.key): s for s in Builder(document, shelf).paths}.values():
         written = slot.container[slot.key]
         if isinstance(written, str) and not Path(written).expanduser().is_absolute():
@@ -42,7 +42,7 @@ def save_document(document: Document, path: Path, shelf: Shelf) -> None:
             slot.container[slot.key] = (
                 _relative(slot.folder / written, folder) if moved else written
             )
-    write_file(path, dump(_Writer(document, folder).root).encode())
+    return dump(_Writer(document, folder).root)
 
 
 def _relative(path: Path, folder: Path) -> str:

@@ -1,6 +1,7 @@
 """The rules that end a run."""
 
 import warnings
+from typing import Annotated
 
 from pydantic import Field
 
@@ -10,7 +11,7 @@ from fiberflow.flowgraph.errors import FlowgraphError, FlowgraphWarning, unknown
 from fiberflow.flowgraph.plan import Plan
 from fiberflow.flowgraph.scheduler import Outcome
 from fiberflow.flowgraph.tally import ErrorTally
-from fiberflow.flowgraph.units import Count, Seconds
+from fiberflow.flowgraph.units import Count, Seconds, Unit
 
 DEFAULT_BITS = 1_000_000
 
@@ -23,9 +24,12 @@ class StopRules(Component):
     errors: Count | None = Field(None, ge=1)
     frame_errors: Count | None = Field(None, ge=1)
     seconds: Seconds | None = Field(None, gt=0)
+    width: Annotated[float, Unit("", {"%": 0.01})] | None = Field(
+        None, gt=0, lt=2, description="Of the BER's interval, as a fraction of the BER."
+    )
 
     def limits(self) -> dict[str, float]:
-        names = ("bits", "errors", "frame_errors", "seconds")
+        names = ("bits", "errors", "frame_errors", "seconds", "width")
         return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
 
 
@@ -33,6 +37,7 @@ class Judge:
     """Holds a run's merged outcome against the rules."""
 
     def __init__(self, rules: StopRules, plan: Plan, endless: bool = False) -> None:
+        self.single_shard = plan.single_shard
         self.limits = {} if endless else rules.limits()
         if not (self.limits or endless or plan.finite):
             self.limits = {"bits": DEFAULT_BITS}
@@ -72,7 +77,11 @@ class Judge:
             "frame_errors": tally.frame_errors,
             "seconds": seconds,
         }
-        return {name: reached[name] / limit for name, limit in self.limits.items()}
+        # An interval narrows with the square root of the work.
+        return {
+            name: (limit / tally.relative_width) ** 2 if name == "width" else reached[name] / limit
+            for name, limit in self.limits.items()
+        }
 
     def verdict(self, outcome: Outcome, seconds: float) -> str | None:
         """The rule that is met, if one is."""

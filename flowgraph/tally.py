@@ -1,10 +1,25 @@
 """What a block has measured: small, immutable, and merged shard by shard."""
 
 import dataclasses
+import math
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 from fiberflow.flowgraph.panels import Panel
+
+TALLIES: dict[str, type["Tally"]] = {}
+"""Every subclass by name, so that a sweep's store can bring its sums back."""
+
+
+class Curve(NamedTuple):
+    """How a sweep draws one result."""
+
+    label: str
+    """Of the vertical axis. Results with the same label share it."""
+    interval: str | None = None
+    """For a rate, the result that holds its interval. A rate has a logarithmic axis."""
+    usual: bool = True
+    """Whether it is drawn without being asked for."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -13,6 +28,9 @@ class Tally:
 
     shown: ClassVar[tuple[str, ...]] = ()
     """The attributes that are results, as opposed to the sums behind them."""
+
+    def __init_subclass__(cls) -> None:
+        TALLIES[cls.__name__] = cls
 
     def merged(self, later: Self) -> Self:
         """This stretch followed by a later one. By default every field adds up."""
@@ -36,6 +54,14 @@ class Tally:
         """The pictures of a scope, which a window and a file draw alike."""
         return []
 
+    def without_pictures(self) -> "Tally | None":
+        """What a sweep stores of it, if anything."""
+        return self
+
+    def curves(self) -> dict[str, Curve]:
+        """The results worth drawing against a swept value; by default the first."""
+        return {name: Curve(name) for name in self.shown[:1]}
+
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.summary()}>"
 
@@ -52,6 +78,11 @@ class ErrorTally(Tally):
     errors: int = 0
     frames: int = 0
     frame_errors: int = 0
+
+    @property
+    def relative_width(self) -> float:
+        """The width of the error rate's interval, as a fraction of the rate."""
+        return math.inf
 
 
 def merge_tallies(earlier: dict[str, Tally], later: dict[str, Tally]) -> dict[str, Tally]:

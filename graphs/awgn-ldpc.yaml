@@ -27,3 +27,6 @@ connections:
   - encoder -> raw_ber.reference
   - bits -> ber.reference
 stop: {counter: ber, bits: 1e8, frame_errors: 100}
+sweep:
+  over: {eb_n0: "0.5:2.25:0.25"}
+  skip_after_error_free: true

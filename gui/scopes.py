@@ -92,7 +92,11 @@ class TraceView:
                 label.setText(text)
                 self._legend.updateSize()
         if end := max(trace.x.max(initial=0) for trace in traces):
-            self.widget.setRange(xRange=(0, end), yRange=decades(traces), padding=0.03)
+            self.widget.setRange(
+                xRange=(0, end),
+                yRange=decades(np.concatenate([t.drawn for t in traces])),
+                padding=0.03,
+            )
 
 
 class ScopeGrid(QWidget):

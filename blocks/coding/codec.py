@@ -11,6 +11,7 @@ from fiberflow.blocks.coding.code import Code, DecoderSettings, Decoding
 from fiberflow.blocks.streams import Bits, LLRs, known
 from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Number, Output, Tally
 from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.tally import Curve
 
 
 class Encoder(Block):
@@ -43,6 +44,9 @@ class DecoderTally(Tally):
     @property
     def mean_iterations(self) -> float:
         return self.total_iterations / self.frames if self.frames else float("nan")
+
+    def curves(self) -> dict[str, Curve]:
+        return {"mean_iterations": Curve("Iterations", usual=False)}
 
     def summary(self) -> str:
         return (

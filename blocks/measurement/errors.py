@@ -13,7 +13,7 @@ from fiberflow.blocks.streams import Bits, LLRs
 from fiberflow.flowgraph import Count, Input, Sink
 from fiberflow.flowgraph.panels import Panel, Trace
 from fiberflow.flowgraph.stream import Array
-from fiberflow.flowgraph.tally import FIXED, ErrorTally
+from fiberflow.flowgraph.tally import FIXED, Curve, ErrorTally
 
 Sums = tuple[int, int, int, int, int]
 
@@ -60,6 +60,17 @@ class ErrorCount(ErrorTally):
     def frame_interval(self) -> tuple[float, float]:
         return binomial_interval(self.frame_errors, self.frames)
 
+    @property
+    def relative_width(self) -> float:
+        low, high = self.interval
+        return (high - low) / self.rate if self.errors else float("inf")
+
+    def curves(self) -> dict[str, Curve]:
+        return {
+            "rate": Curve("BER", "interval"),
+            "frame_error_rate": Curve("FER", "frame_interval", usual=self.bursty),
+        }
+
     def summary(self) -> str:
         if not self.count:
             return "no bits counted"
@@ -95,6 +106,9 @@ class ErrorHistory(ErrorCount):
             width = 2 * history[-1][0] / _LONGEST_HISTORY
             history = list({sums[0] // width: sums for sums in reversed(history)}.values())[::-1]
         return dataclasses.replace(super().merged(later), history=tuple(history))
+
+    def without_pictures(self) -> ErrorCount:
+        return ErrorCount(*self._sums, self.bursty)
 
     def panels(self) -> list[Panel]:
         moments = [*self.history, self._sums] if self.count else []

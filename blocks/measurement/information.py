@@ -20,7 +20,7 @@ from fiberflow.blocks.receiver.noise_estimate import NoiseEstimate
 from fiberflow.blocks.streams import Symbols, check_reference
 from fiberflow.flowgraph import Input, Sink, Tally
 from fiberflow.flowgraph.stream import Array
-from fiberflow.flowgraph.tally import FIXED
+from fiberflow.flowgraph.tally import FIXED, Curve
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,6 +50,10 @@ class Information(Tally):
     def ngmi(self) -> float:
         """The highest rate of a binary code that could work."""
         return 1 - self._mean_bits(self.bit_uncertainty) / self.label_length
+
+    def curves(self) -> dict[str, Curve]:
+        rate = Curve("Information (bit a symbol)")
+        return {"mi": rate, "gmi": rate, "ngmi": Curve("NGMI", usual=False)}
 
     def summary(self) -> str:
         if not self.symbols:

@@ -32,6 +32,9 @@ class Scatter(Tally):
         beyond = f", {self.outside} values beyond the picture" if self.outside else ""
         return f"{self.symbols} symbols{beyond}"
 
+    def without_pictures(self) -> None:
+        return None
+
     def panels(self) -> list[Panel]:
         titles = ["{name}"] if len(self.counts) == 1 else ["{name}, x", "{name}, y"]
         return [

@@ -9,6 +9,7 @@ from fiberflow.blocks.kernels.moments import error_moments
 from fiberflow.blocks.streams import Symbols, check_reference
 from fiberflow.flowgraph import Input, Sink, Tally
 from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.tally import Curve
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -39,6 +40,9 @@ class SignalToNoise(Tally):
     def evm(self) -> float:
         """The root-mean-square error, as a fraction of the root-mean-square signal."""
         return math.sqrt(self._noise_to_signal)
+
+    def curves(self) -> dict[str, Curve]:
+        return {"snr_db": Curve("SNR (dB)"), "evm": Curve("EVM", usual=False)}
 
     def summary(self) -> str:
         if not self.symbols:

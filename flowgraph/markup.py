@@ -1,0 +1,15 @@
+"""HTML in which users' names stay text."""
+
+import html
+from collections.abc import Iterable
+
+
+def html_table(headings: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
+    def line(tag: str, cells: Iterable[str]) -> str:
+        texts = (html.escape(cell).replace("\n", "<br>") for cell in cells)
+        return (
+            "<tr>" + "".join(f'<{tag} style="text-align:left">{t}</{tag}>' for t in texts) + "</tr>"
+        )
+
+    body = "\n".join(line("td", row) for row in rows)
+    return f"<table><thead>{line('th', headings)}</thead><tbody>\n{body}\n</tbody></table>"

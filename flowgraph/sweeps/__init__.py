@@ -1,0 +1,1 @@
+"""Runs a graph at many settings, keeps the counts in a store, and turns them into curves."""

@@ -1,0 +1,105 @@
+"""Draws a sweep's curves: error bars for rates, and arrows for points without errors."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from fiberflow.flowgraph.figure import PLAIN_TEXT, add_legend, use_decades
+from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.sweeps.summary import describe_settings, shown_curves, with_unit
+from fiberflow.flowgraph.sweeps.table import SweepResults
+from fiberflow.flowgraph.tally import Curve
+
+_MARKERS = "osD^P*Xh"
+_LINES = ("-", "--", "-.", ":")
+_LONGEST_LEGEND = 14
+
+
+def draw_curves(results: SweepResults) -> Figure:
+    """One pair of axes for each kind of result, against the first swept name."""
+    panels: dict[str, dict[str, Curve]] = {}
+    for name, curve in shown_curves(results).items():
+        panels.setdefault(curve.label, {})[name] = curve
+    columns = min(max(len(panels), 1), 2)
+    rows = max(math.ceil(len(panels) / columns), 1)
+    with rc_context(PLAIN_TEXT):
+        figure = _figure(rows, columns, tall_ticks=results[results.columns[0]].dtype == object)
+        figure.suptitle(results.title, y=1 - 0.12 / figure.get_figheight())
+        for index, (label, curves) in enumerate(panels.items()):
+            axes = figure.add_subplot(rows, columns, index + 1)
+            axes.set(xlabel=with_unit(*next(iter(results._units.items()))), ylabel=label)
+            _draw_panel(axes, results, curves)
+    return figure
+
+
+def _figure(rows: int, columns: int, tall_ticks: bool) -> Figure:
+    """Fixed margins, in inches, draw in two thirds of the time of a fitted layout."""
+    width, height = 5.6 * columns, 4.2 * rows + 0.3
+    figure = Figure(figsize=(width, height), dpi=130, layout="constrained" if tall_ticks else None)
+    if not tall_ticks:
+        edges = 0.85 / width, 0.55 / height, 1 - 0.15 / width, 1 - 0.45 / height
+        figure.subplots_adjust(*edges, wspace=0.22, hspace=0.18)
+    return figure
+
+
+def _draw_panel(axes: Axes, results: SweepResults, curves: Mapping[str, Curve]) -> None:
+    first, *others = results._units
+    x = results[first]
+    if x.dtype == object:
+        names = list(dict.fromkeys(x))
+        x = np.array([names.index(name) for name in x])
+        axes.set_xticks(
+            range(len(names)), map(str, names), rotation=20, ha="right", parse_math=False
+        )
+    groups: dict[tuple[Any, ...], list[int]] = {}
+    for index, row in enumerate(results):
+        groups.setdefault(tuple(row[name] for name in others), []).append(index)
+
+    handles, rates, bounded = {}, [], False
+    for kind, (name, curve) in enumerate(curves.items()):
+        y = results[name].astype(float)
+        for group, (values, members) in enumerate(groups.items()):
+            shade = group if len(groups) > 1 else kind
+            style: dict[str, Any] = {
+                "color": f"C{shade % 10}",
+                "marker": _MARKERS[shade % len(_MARKERS)] if len(members) <= 60 else "",
+                "markersize": 4,
+                "linestyle": _LINES[kind % len(_LINES)] if len(groups) > 1 else "-",
+            }
+            if curve.interval:
+                low, high = (results[f"{curve.interval}_{end}"][members] for end in ("low", "high"))
+                _draw_rates(axes, x[members], y[members], low, high, style)
+                rates += [y[members], high[y[members] >= 0]]
+                bounded |= bool((y[members] == 0).any())
+            else:
+                axes.plot(x[members], y[members], **style)
+            where = describe_settings(dict(zip(others, values, strict=True)), results._units)
+            label = ", ".join(filter(None, [name * (len(curves) > 1 or not where), where]))
+            handles[label] = Line2D([], [], **style)
+    for finding in results.findings:
+        if finding.result in curves and finding.value is not None:
+            axes.axvline(finding.value, color="0.4", linestyle=":", linewidth=1)
+    if rates:
+        use_decades(axes, np.concatenate(rates))
+    handles = dict(list(handles.items())[:_LONGEST_LEGEND])
+    if bounded:
+        handles["no errors: upper bound"] = Line2D(
+            [], [], color="0.3", marker="v", fillstyle="none", linestyle=""
+        )
+    add_legend(axes, handles)
+    axes.grid(alpha=0.3)
+
+
+def _draw_rates(
+    axes: Axes, x: Array, y: Array, low: Array, high: Array, style: dict[str, Any]
+) -> None:
+    clean = y == 0
+    y = np.where(clean, np.nan, y)  # the line breaks there
+    axes.errorbar(x, y, np.maximum([y - low, high - y], 0), capsize=2, elinewidth=0.8, **style)
+    axes.plot(x[clean], high[clean], "v", color=style["color"], fillstyle="none", markersize=7)

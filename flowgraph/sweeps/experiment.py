@@ -1,0 +1,237 @@
+"""A graph and its axes: turns points into jobs, and keeps them from mixing with another graph's."""
+
+import copy
+import dataclasses
+import hashlib
+import json
+import math
+import warnings
+from collections.abc import Iterator, Mapping
+from itertools import islice, product
+from typing import TYPE_CHECKING, Any
+
+from fiberflow.flowgraph.errors import FlowgraphError, FlowgraphWarning, located, unknown
+from fiberflow.flowgraph.parameters import FileUse
+from fiberflow.flowgraph.scheduler import Outcome
+from fiberflow.flowgraph.stop import Judge
+from fiberflow.flowgraph.sweeps import courses
+from fiberflow.flowgraph.sweeps.axes import MOST_POINTS, Axis, read_axis
+from fiberflow.flowgraph.sweeps.identity import Identity, differences, identify
+from fiberflow.flowgraph.sweeps.pools import Job
+from fiberflow.flowgraph.sweeps.settings import SweepSettings
+from fiberflow.flowgraph.sweeps.store import Record, Store
+from fiberflow.flowgraph.sweeps.table import flatten, results_of
+from fiberflow.flowgraph.tally import Curve
+from fiberflow.flowgraph.variables import unit_of
+
+if TYPE_CHECKING:
+    from fiberflow.flowgraph.graph import Flowgraph
+
+Point = tuple[int, ...]
+"""An index along each axis."""
+
+_TRIALS = 50
+_MOST_WARNINGS = 10
+_ELSEWHERE = "Its counts are untouched; restore that, or choose another folder"
+
+
+class Experiment:
+    """Creating one raises if the sweep as a whole makes no sense. A single point may still fail."""
+
+    def __init__(
+        self, graph: "Flowgraph", settings: SweepSettings, rules: Mapping[str, Any], seed: int
+    ) -> None:
+        self.graph, self.settings, self.seed = copy.copy(graph), settings, seed
+        self._rules = rules
+        self._scratch = copy.copy(graph)
+        self._warned: set[str] = set()
+        self._curves: dict[str, Curve] = {}
+        if not settings.over:
+            raise FlowgraphError(
+                "there is nothing to sweep; name a variable and its values in 'over'"
+            )
+        self.axes = [self._axis(name, given) for name, given in settings.over.items()]
+        points = math.prod(len(axis.values) for axis in self.axes)
+        if points > MOST_POINTS:
+            raise FlowgraphError(f"the grid has {points} points; the most is {MOST_POINTS}")
+        self.size = None if settings.sought else points
+        self.adaptive = bool(settings.sought or settings.skip_after_error_free)
+        self._first, self.first_job, self._first_identity = self._first_that_builds()
+        self._check_requests()
+
+    def _axis(self, name: str, given: Any) -> Axis:
+        with located(self.settings.place(name)):
+            axis = read_axis(name, given)
+        unit = axis.unit or unit_of(name, self.graph._document, self.graph._built)
+        return dataclasses.replace(axis, unit=unit)
+
+    def curves(self) -> Iterator[Point]:
+        return product(*(range(len(axis.values)) for axis in self.axes[1:]))
+
+    def _points(self) -> Iterator[Point]:
+        return (
+            (index, *others)
+            for others in self.curves()
+            for index in range(len(self.axes[0].values))
+        )
+
+    def key(self, point: Point) -> str:
+        shown = {axis.name: axis.shown[index] for axis, index in zip(self.axes, point, strict=True)}
+        return json.dumps(shown, sort_keys=True)
+
+    def values(self, point: Point) -> dict[str, Any]:
+        return {axis.name: axis.values[index] for axis, index in zip(self.axes, point, strict=True)}
+
+    def prepare(self, point: Point) -> tuple[Job, Identity]:
+        return self._prepare(self.values(point))
+
+    def _prepare(self, values: Mapping[str, Any]) -> tuple[Job, Identity]:
+        graph = self._scratch
+        graph.update(values)
+        plan = graph._plan()
+        judge = Judge(graph._rules(self._rules), plan)
+        for message in plan.network.warnings():
+            if message not in self._warned and len(self._warned) < _MOST_WARNINGS:
+                self._warned.add(message)
+                warnings.warn(message, FlowgraphWarning, stacklevel=2)
+        return Job(plan, judge, self.seed), identify(graph.blocks, graph._wires())
+
+    def _first_that_builds(self) -> tuple[Point, Job, Identity]:
+        last = tuple(len(axis.values) - 1 for axis in self.axes)
+        failures = []
+        for point in [*islice(self._points(), _TRIALS), last]:
+            try:
+                return point, *self.prepare(point)
+            except FlowgraphError as error:
+                failures.append(error)
+        raise failures[0]
+
+    def _check_requests(self) -> None:
+        settings, job = self.settings, self.first_job
+        if settings.sought and not self.axes[0].numeric:
+            raise FlowgraphError(
+                "a search needs numbers along the first axis", parameter=self.axes[0].name
+            )
+        if settings.sought and list(self.axes[0].shown) not in (
+            rising := sorted(self.axes[0].shown),
+            rising[::-1],
+        ):
+            raise FlowgraphError("a search needs the values in order", parameter=self.axes[0].name)
+        if settings.skip_after_error_free and not (settings.sought or job.judge.counter):
+            raise FlowgraphError("skipping after an error-free point needs a counter to read")
+        if not (job.plan.finite or job.judge.limits.keys() & {"bits", "seconds"}):
+            message = "a point without errors will never stop; add a rule on bits or seconds"
+            warnings.warn(message, FlowgraphWarning, stacklevel=2)
+        written = self._written(job)
+        for position, axis in enumerate(self.axes if written else ()):
+            point = list(self._first)
+            point[position] = (point[position] + 1) % len(axis.values)
+            if tuple(point) != self._first and (
+                both := written & self._written(self.prepare(tuple(point))[0])
+            ):
+                cause = f"every point would write {min(both)}; put ${axis.name} in that file's name"
+                raise FlowgraphError(cause)
+
+    @staticmethod
+    def _written(job: Job) -> set[str]:
+        return {str(path) for node in job.plan.nodes for path in node.block.files(FileUse.WRITE)}
+
+    @property
+    def writes_files(self) -> bool:
+        return bool(self._written(self.first_job))
+
+    def course(self) -> courses.Course:
+        settings, count = self.settings, len(self.axes[0].values)
+        xs: Any = self.axes[0].shown
+        if settings.find:
+            ((result, target),) = settings.find.items()
+            return courses.crossing(xs, result, target, self._interval_of)
+        if settings.sought:
+            return courses.extreme(xs, settings.sought, 1 if settings.maximize else -1)
+        if settings.skip_after_error_free:
+            return courses.until_error_free(count, self.first_job.judge.counter or "")
+        return courses.every_point(count)
+
+    def _interval_of(self, result: str) -> str | None:
+        return self._curves[result].interval if result in self._curves else None
+
+    def learn(self, store: Store, outcome: Outcome) -> None:
+        """From a point's tallies: how its results are drawn, and whether those asked for exist."""
+        offered = {
+            f"{path}.{name}": curve._replace(interval=curve.interval and f"{path}.{curve.interval}")
+            for path, tally in outcome.tallies.items()
+            for name, curve in tally.curves().items()
+        }
+        if not self._curves and outcome.tallies:
+            self._check_results(outcome)
+        if offered.keys() - self._curves.keys():
+            self._curves |= offered
+            store.note(curves=store.about().get("curves", {}) | self._curves)
+
+    def _check_results(self, outcome: Outcome) -> None:
+        columns = flatten(results_of(outcome))
+        for name in filter(None, [self.settings.sought, *self.settings.plot]):
+            if name not in columns:
+                raise FlowgraphError(unknown("result", name, columns))
+
+    def claim(self, store: Store) -> None:
+        """Make the store this experiment's, or raise if it holds another's counts."""
+        about, names = store.about(), [axis.name for axis in self.axes]
+        if store.has_counts():
+            if about["seed"] != self.seed:
+                raise store.error(f"was counted with the seed {about['seed']}. {_ELSEWHERE}")
+            if set(about["units"]) != set(names):
+                raise store.error(f"sweeps over {', '.join(about['units'])}. {_ELSEWHERE}")
+            self._compare(store, about["reference"])
+        else:
+            values = self.values(self._first)
+            reference = {
+                "settings": json.loads(self.key(self._first)),
+                "values": {name: value for name, value in values.items() if _is_plain(value)},
+                "identity": self._first_identity,
+            }
+            store.note(reference=reference, curves={})
+        order = {
+            axis.name: list(
+                dict.fromkeys([*about.get("order", {}).get(axis.name, []), *axis.shown])
+            )
+            for axis in self.axes
+            if not axis.numeric
+        }
+        units = {axis.name: axis.unit for axis in self.axes}
+        store.note(seed=self.seed, units=units, order=order, plot=self.settings.plot, findings=[])
+
+    def _compare(self, store: Store, reference: Mapping[str, Any]) -> None:
+        """Rebuild the store's first point, which the present axes need not include."""
+        values = dict(reference["values"])
+        for axis in self.axes:
+            if (shown := reference["settings"][axis.name]) in axis.shown:
+                values[axis.name] = axis.values[axis.shown.index(shown)]
+            elif axis.name not in values:
+                raise store.error(
+                    f"can be extended only by a sweep in which {axis.name} takes {shown} too"
+                )
+        try:
+            identity = self._prepare(values)[1]
+        except FlowgraphError as error:
+            raise store.error(
+                f"was counted with another graph: now, {error}. {_ELSEWHERE}"
+            ) from None
+        if changes := differences(reference["identity"], identity):
+            raise store.error(f"was counted with another graph: {changes}. {_ELSEWHERE}")
+
+    def admit(self, store: Store, stored: Record, identity: Identity) -> str:
+        """A point's digest, after checking it against that of its stored counts."""
+        digest = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:32]
+        if stored.shards and stored.identity != digest:
+            cause = f"the point {stored.settings} was counted with another graph or input file"
+            raise store.error(f"{cause}. {_ELSEWHERE}")
+        return digest
+
+
+def _is_plain(value: Any) -> bool:
+    try:
+        json.dumps(value)
+    except TypeError:
+        return False
+    return True

@@ -1,0 +1,111 @@
+"""A sweep from start to end: checks, store, pool, and the files that it leaves."""
+
+import contextlib
+import platform
+import time
+import warnings
+from collections.abc import Callable
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from fiberflow.flowgraph.errors import FlowgraphError, FlowgraphWarning
+from fiberflow.flowgraph.sweeps.courses import Finding
+from fiberflow.flowgraph.sweeps.driver import Driver, Progress, Track
+from fiberflow.flowgraph.sweeps.experiment import Experiment
+from fiberflow.flowgraph.sweeps.pools import Pool, Threads
+from fiberflow.flowgraph.sweeps.store import Store
+from fiberflow.flowgraph.sweeps.table import SweepResults
+
+_TABLE_SECONDS = 30
+"""How often results.csv is brought up to date while the sweep runs."""
+
+
+@cache
+def _versions() -> dict[str, str]:
+    packages = ("fiberflow", "numpy", "scipy", "numba")
+    return {name: version(name) for name in packages} | {"python": platform.python_version()}
+
+
+def _pool(experiment: Experiment, workers: int, scheduler: str | None) -> Pool:
+    if scheduler is None:
+        return Threads(workers)
+    if experiment.writes_files:
+        raise FlowgraphError("a graph that writes files cannot run on a cluster")
+    try:
+        from fiberflow.flowgraph.sweeps.cluster import Cluster
+    except ImportError:
+        cause = "a cluster needs dask.distributed; in the clone, run: pip install '.[cluster]'"
+        raise FlowgraphError(cause) from None
+    return Cluster(scheduler)
+
+
+def _begin(experiment: Experiment, store: Store) -> None:
+    graph, own = experiment.graph, _versions()["fiberflow"]
+    experiment.claim(store)
+    earlier = {start["versions"]["fiberflow"] for start in store.starts()} - {own}
+    if earlier and store.has_counts():
+        message = f"adding counts of fiberflow {own} to those of {', '.join(sorted(earlier))}"
+        warnings.warn(message, FlowgraphWarning, stacklevel=2)
+    swept = {axis.name: axis.span() for axis in experiment.axes}
+    store.note(
+        title=graph.title,
+        description=str(graph._document.section("description") or ""),
+        graph=graph._text(store.path.parent if store.path else Path.cwd()),
+        diagram=graph._repr_svg_(),
+        parameters={name: str(value) for name, value in graph.variables.items()} | swept,
+    )
+    store.begin(_versions(), experiment.first_job.judge.limits)
+
+
+def _finding(experiment: Experiment, track: Track) -> dict[str, Any]:
+    settings = experiment.settings
+    goal = "is greatest" if settings.maximize else "is least"
+    if settings.find:
+        goal = f"crosses {next(iter(settings.find.values())):g}"
+    at = {
+        axis.name: axis.shown[i] for axis, i in zip(experiment.axes[1:], track.others, strict=True)
+    }
+    found: dict[str, Any] = {"value": None} | (track.found or {})
+    return vars(Finding(settings.sought or "", goal, at, **found))
+
+
+def run_sweep(
+    experiment: Experiment,
+    folder: Path | None,
+    workers: int,
+    scheduler: str | None,
+    watch: Callable[[Progress], None],
+) -> SweepResults:
+    """An interruption or a lost cluster still leaves the files, with the counts so far."""
+    with _pool(experiment, workers, scheduler) as pool, Store(folder) as store:
+        _begin(experiment, store)
+        due = time.monotonic() + _TABLE_SECONDS
+
+        def watch_and_save(progress: Progress) -> None:
+            nonlocal due
+            watch(progress)
+            if folder and (began := time.monotonic()) > due:
+                # A spreadsheet may hold the file open; the last write will say so.
+                with contextlib.suppress(FlowgraphError):
+                    SweepResults(store)._save_table(folder)
+                due = began + max(_TABLE_SECONDS, 100 * (time.monotonic() - began))
+
+        def conclude() -> SweepResults:
+            tracks = sorted(driver.searched, key=lambda track: track.others)
+            store.note(findings=[_finding(experiment, track) for track in tracks])
+            results = SweepResults(store)
+            if folder:
+                results.save(folder)
+            return results
+
+        driver = Driver(experiment, store, pool, watch_and_save)
+        try:
+            driver.run()
+        except (KeyboardInterrupt, FlowgraphError):
+            pool.close()
+            with contextlib.suppress(FlowgraphError):
+                conclude()
+            raise
+        return conclude()
