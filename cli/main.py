@@ -5,13 +5,31 @@ import os
 import sys
 import warnings
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+from fiberflow.cli.options import (
+    GRAPH_HELP,
+    Bits,
+    Counter,
+    Errors,
+    FrameErrors,
+    Graph,
+    Json,
+    Scheduler,
+    Seconds,
+    Seed,
+    Settings,
+    Width,
+    Workers,
+    search_option,
+)
 
 if TYPE_CHECKING:
     from fiberflow.flowgraph import Flowgraph
 
+POINTS_FAILED = 1
 BAD_INPUT = 2
 INTERRUPTED = 130
 
@@ -23,21 +41,6 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-_GRAPH = "A graph file, or a shipped graph: quickstart, long-haul, awgn-ldpc or file-transfer."
-Graph = Annotated[str, typer.Argument(metavar="GRAPH", help=_GRAPH, show_default=False)]
-Settings = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--set",
-        metavar="NAME=VALUE",
-        help="Change a variable, or a parameter named as BLOCK.PARAMETER. May be repeated.",
-    ),
-]
-Seed = Annotated[int, typer.Option(metavar="S", help="The same seed gives the same counts.")]
-Workers = Annotated[
-    int | None, typer.Option(metavar="W", help="Threads; one for each core if left out.")
-]
-
 
 def _open(name: str, settings: list[str] | None) -> "Flowgraph":
     from fiberflow.cli.settings import apply_settings
@@ -46,6 +49,12 @@ def _open(name: str, settings: list[str] | None) -> "Flowgraph":
     graph = load(name)
     apply_settings(graph, settings or [])
     return graph
+
+
+def _rules(context: typer.Context) -> dict[str, Any]:
+    from fiberflow.flowgraph.stop import StopRules
+
+    return {name: context.params[name] for name in StopRules.parameters()}
 
 
 def _print_version(wanted: bool) -> None:
@@ -67,17 +76,18 @@ def _options(
 
 @app.command()
 def run(
+    context: typer.Context,
     graph: Graph,
     settings: Settings = None,
-    bits: Annotated[
-        str | None,
-        typer.Option(
-            metavar="N", help="Count at least this many bits, whatever the graph's rules."
-        ),
-    ] = None,
+    bits: Bits = None,
+    errors: Errors = None,
+    frame_errors: FrameErrors = None,
+    seconds: Seconds = None,
+    width: Width = None,
+    counter: Counter = None,
     seed: Seed = 0,
     workers: Workers = None,
-    json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    json: Json = False,
     scopes: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save the scopes as .png, .pdf or .svg.")
     ] = None,
@@ -91,15 +101,114 @@ def run(
     flowgraph = _open(graph, settings)
     if scopes:
         running.check_scopes(flowgraph, scopes)
-    results = running.run_with_progress(flowgraph, bits=bits, seed=seed, workers=workers)
+    results = running.run_with_progress(flowgraph, seed=seed, workers=workers, **_rules(context))
     if json:
-        running.print_json(results)
+        running.print_json(results.to_dict())
     else:
         running.print_tables(flowgraph.title, results, profile)
     if scopes:
         results.save_scopes(scopes)
     if results.stopped_by == "user":
         raise typer.Exit(INTERRUPTED)
+
+
+@app.command()
+def sweep(
+    context: typer.Context,
+    graph: Graph,
+    out: Annotated[
+        Path,
+        typer.Option(metavar="DIR", help="The folder for the counts, the table and the report."),
+    ],
+    over: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=VALUES",
+            help="START:STOP:STEP, or values between commas. Repeat it for a grid. "
+            "The graph's own sweep if left out.",
+        ),
+    ] = None,
+    settings: Settings = None,
+    skip: Annotated[
+        bool | None,
+        typer.Option(
+            "--skip-after-error-free/--no-skip",
+            help="Leave out the points of a curve beyond one without errors.",
+            show_default=False,
+        ),
+    ] = None,
+    plot: Annotated[
+        list[str] | None,
+        typer.Option(metavar="RESULT", help="Show only this, such as ber.rate. May be repeated."),
+    ] = None,
+    scheduler: Scheduler = None,
+    find: Annotated[
+        str | None, search_option("RESULT=TARGET", "Where it crosses, as in ber.rate=1e-5.")
+    ] = None,
+    maximize: Annotated[str | None, search_option("RESULT", "Where it is greatest.")] = None,
+    minimize: Annotated[str | None, search_option("RESULT", "Where it is least.")] = None,
+    bits: Bits = None,
+    errors: Errors = None,
+    frame_errors: FrameErrors = None,
+    seconds: Seconds = None,
+    width: Width = None,
+    counter: Counter = None,
+    seed: Seed = 0,
+    workers: Workers = None,
+    json: Json = False,
+) -> None:
+    """Run a graph over a grid of values. The same command again resumes, or extends."""
+    from fiberflow.cli import sweeping
+
+    flowgraph = _open(graph, settings)
+    try:
+        results = flowgraph.sweep(
+            sweeping.read_axes(flowgraph, over or [], settings or []),
+            out=out,
+            seed=seed,
+            workers=workers,
+            scheduler=scheduler,
+            find=sweeping.read_target(find),
+            maximize=maximize,
+            minimize=minimize,
+            skip_after_error_free=skip,
+            plot=plot or None,
+            **_rules(context),
+        )
+    except KeyboardInterrupt:
+        sweeping.print_interrupted(out, json)
+        raise typer.Exit(INTERRUPTED) from None
+    sweeping.print_sweep(results, out, json)
+    if any(results._status["failure"]):
+        raise typer.Exit(POINTS_FAILED)
+
+
+@app.command()
+def reproduce(
+    paper: Annotated[
+        str | None, typer.Argument(metavar="[PAPER]", help="The study to run; all if left out.")
+    ] = None,
+    quick: Annotated[
+        bool, typer.Option("--quick", help="Count less, in under a minute a paper.")
+    ] = False,
+    json: Json = False,
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="For the counts and the figures.")
+    ] = Path("reproduction"),
+    page: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write the claims as Markdown.")
+    ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Measure what a paper claims, and draw its figures. The same command again resumes."""
+    from fiberflow.cli.reproducing import reproduce_papers
+
+    try:
+        reproduce_papers(paper, quick, json, out, page, workers, scheduler)
+    except KeyboardInterrupt:
+        print("Interrupted. Give the same command again to resume.", file=sys.stderr)
+        raise typer.Exit(INTERRUPTED) from None
 
 
 @app.command()
@@ -130,7 +239,7 @@ def blocks(
 
 @app.command()
 def gui(
-    graph: Annotated[str, typer.Argument(metavar="[GRAPH]", help=_GRAPH)] = "quickstart",
+    graph: Annotated[str, typer.Argument(metavar="[GRAPH]", help=GRAPH_HELP)] = "quickstart",
     settings: Settings = None,
     seed: Seed = 0,
     workers: Workers = None,

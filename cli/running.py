@@ -76,8 +76,8 @@ def run_with_progress(graph: Flowgraph, **options: Any) -> Results:
         return run.wait(0)
 
 
-def print_json(results: Results) -> None:
-    print(json.dumps(results.to_dict(), allow_nan=False))
+def print_json(content: dict[str, Any]) -> None:
+    print(json.dumps(content, allow_nan=False))
 
 
 def print_tables(title: str, results: Results, profile: bool) -> None:

@@ -1,0 +1,42 @@
+"""The arguments and options that several commands share."""
+
+from typing import Annotated, Any
+
+import typer
+
+GRAPH_HELP = "A graph file, or a shipped graph: quickstart, long-haul, awgn-ldpc or file-transfer."
+Graph = Annotated[str, typer.Argument(metavar="GRAPH", help=GRAPH_HELP, show_default=False)]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="NAME=VALUE",
+        help="Change a variable, or a parameter named as BLOCK.PARAMETER. May be repeated.",
+    ),
+]
+Seed = Annotated[int, typer.Option(metavar="S", help="The same seed gives the same counts.")]
+Workers = Annotated[
+    int | None, typer.Option(metavar="W", help="Threads; one for each core if left out.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+]
+
+
+def _rule(metavar: str, text: str) -> Any:
+    panel = "Stop rules, which replace all of the graph's. The first met ends a run"
+    return typer.Option(metavar=metavar, help=text, rich_help_panel=panel)
+
+
+Bits = Annotated[str | None, _rule("N", "So many bits counted.")]
+Errors = Annotated[str | None, _rule("N", "So many bit errors.")]
+FrameErrors = Annotated[str | None, _rule("N", "So many frame errors.")]
+Seconds = Annotated[str | None, _rule("TIME", "So much time, such as 30 or 5min.")]
+Width = Annotated[str | None, _rule("SHARE", "The BER's interval is this narrow, such as 20%.")]
+Counter = Annotated[str | None, _rule("BLOCK", "The counter that the rules read.")]
+
+
+def search_option(metavar: str, text: str) -> Any:
+    panel = "Searches along the first --over, which run only the points that they need"
+    return typer.Option(metavar=metavar, help=text, rich_help_panel=panel)

@@ -1,0 +1,1 @@
+"""Results on the Gaussian channel that are known exactly."""
