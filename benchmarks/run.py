@@ -6,7 +6,8 @@ Names of cases, or parts of names, on the command line choose among them.
 import os
 import platform
 import sys
-from importlib.metadata import version
+from importlib import import_module
+from importlib.metadata import distributions
 from pathlib import Path
 
 for library in ("OMP", "OPENBLAS", "MKL", "NUMBA"):
@@ -19,18 +20,27 @@ def processor() -> str:
     return next(names, platform.processor())
 
 
-def main() -> None:
-    from decoding import ldpc, quantization_loss
-    from demapping import exact_llrs
-    from fiber import split_step
-    from links import two_workers, uncoded_link
+CASES = (
+    "fiber.split_step",
+    "decoding.ldpc",
+    "demapping.exact_llrs",
+    "links.uncoded_link",
+    "links.two_workers",
+    "decoding.quantization_loss",
+    "sweeps.overhead",
+    "sweeps.memory",
+)
 
-    packages = ("fiberflow", "numba", "sionna-no-rt", "torch", "komm", "OptiCommPy")
-    print(f"{processor()}; {', '.join(f'{name} {version(name)}' for name in packages)}\n")
+
+def main() -> None:
+    wanted = ("fiberflow", "numba", "sionna-no-rt", "torch", "komm", "OptiCommPy")
+    found = {package.name: package.version for package in distributions()}
+    print(f"{processor()}; {', '.join(f'{name} {found.get(name)}' for name in wanted)}\n")
     print("| Work | Ours | Against | Ratio | Target |\n| --- | --- | --- | --- | --- |")
-    for case in (split_step, ldpc, exact_llrs, uncoded_link, two_workers, quantization_loss):
-        if not sys.argv[1:] or any(word in case.__name__ for word in sys.argv[1:]):
-            for row in case():
+    for case in CASES:
+        if not sys.argv[1:] or any(word in case for word in sys.argv[1:]):
+            module, name = case.split(".")
+            for row in getattr(import_module(module), name)():
                 print(row, flush=True)
 
 

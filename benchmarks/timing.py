@@ -28,3 +28,10 @@ def row(work: str, ours: float, peer: str, theirs: float, unit: str, target: flo
 def require(condition: bool, what: str) -> None:
     if not condition:
         raise SystemExit(f"the outputs differ, so a ratio would mean nothing: {what}")
+
+
+def cost_row(work: str, ours: float, other: str, theirs: float, unit: str, most: float) -> str:
+    """From two costs, of which the lower is the better."""
+    ratio = ours / theirs
+    verdict = f"at most {most:g} ×" + ("" if ratio <= most else ", missed")
+    return f"| {work} | {ours:.4g} {unit} | {other}: {theirs:.4g} | {ratio:.3f} × | {verdict} |"

@@ -23,9 +23,20 @@ def public(name):
     return path
 
 
+def command(*arguments):
+    return [sys.executable, "-P", "-m", "fiberflow.cli", *map(str, arguments)]
+
+
 def fiberflow(*arguments, **options):
-    command = [sys.executable, "-P", "-m", "fiberflow.cli", *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
+    return subprocess.run(
+        command(*arguments), capture_output=True, text=True, timeout=300, **options
+    )
+
+
+def counts_of(sweep):
+    """Every column of every point, to the last bit."""
+    assert "unfinished" not in sweep["stopped_by"]
+    return list(sweep)
 
 
 def counted(*chain, source=None):

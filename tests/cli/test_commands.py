@@ -78,9 +78,9 @@ import pathlib, signal
 from fiberflow.cli.main import main
 from fiberflow.flowgraph.campaign import Campaign
 signal.signal(signal.SIGINT, signal.default_int_handler)
-merge = Campaign._merge
+enter = Campaign._enter
 touch = pathlib.Path({str(marker)!r}).touch
-Campaign._merge = lambda self: (merge(self), self._merged_count and touch())
+Campaign._enter = lambda self, *shard: (enter(self, *shard), self._ledger.count and touch())
 main()
 """
     command = [sys.executable, "-c", program, "run", "quickstart", "--bits", "1e13", "--json"]
