@@ -6,10 +6,13 @@ from fiberflow.blocks.coding.codec import Decoder, Encoder
 from fiberflow.blocks.coding.ldpc import LDPC
 from fiberflow.blocks.mapping.bit_mapper import BitDemapper, BitMapper
 from fiberflow.blocks.mapping.scrambler import Scrambler
+from fiberflow.blocks.measurement.decisions import BitScope, LLRScope
 from fiberflow.blocks.measurement.errors import BERScope, ErrorCounter
+from fiberflow.blocks.measurement.eye import EyeScope
 from fiberflow.blocks.measurement.information import InformationMeter
 from fiberflow.blocks.measurement.scatter import ScatterScope
 from fiberflow.blocks.measurement.snr import SNRMeter
+from fiberflow.blocks.measurement.spectrum import SpectrumScope
 from fiberflow.blocks.modulation.constellations import APSK, PAM, PSK, QAM, Constellation
 from fiberflow.blocks.modulation.modulator import Modulator
 from fiberflow.blocks.modulation.shaper import PulseShaper
@@ -40,6 +43,7 @@ __all__ = [
     "BERScope",
     "BitDemapper",
     "BitMapper",
+    "BitScope",
     "Bits",
     "Code",
     "Constellation",
@@ -47,10 +51,12 @@ __all__ = [
     "DispersionCompensator",
     "Encoder",
     "ErrorCounter",
+    "EyeScope",
     "FiberSpan",
     "FileSink",
     "FileSource",
     "InformationMeter",
+    "LLRScope",
     "LLRs",
     "Loop",
     "MatchedFilter",
@@ -69,6 +75,7 @@ __all__ = [
     "SignalSet",
     "Slicer",
     "SoftDemapper",
+    "SpectrumScope",
     "Subgraph",
     "SymbolLikelihoods",
     "Symbols",

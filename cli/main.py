@@ -243,6 +243,10 @@ def gui(
     settings: Settings = None,
     seed: Seed = 0,
     workers: Workers = None,
+    run: Annotated[bool, typer.Option(help="Start at once, unless the graph writes files.")] = True,
+    size: Annotated[
+        str | None, typer.Option(metavar="WIDTHxHEIGHT", help="Of the window, in pixels.")
+    ] = None,
     screenshot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save a picture of the window, and leave.")
     ] = None,
@@ -250,10 +254,16 @@ def gui(
         float, typer.Option(metavar="SECONDS", min=0, max=86400, help="When to take the picture.")
     ] = 3.0,
 ) -> None:
-    """Run a graph in a window with live scopes."""
-    from fiberflow.gui.launch import show_monitor
+    """Edit a graph in a window, and watch it run on live scopes."""
+    from fiberflow.cli.settings import read_size
+    from fiberflow.flowgraph.graph import find_document
+    from fiberflow.gui.launch import show_window
+    from fiberflow.gui.model.draft import Draft
 
-    show_monitor(_open(graph, settings), seed, workers, screenshot, after)
+    # A graph with mistakes opens too, since the editor is where they get mended.
+    draft = Draft(_open(graph, settings)._document if settings else find_document(graph))
+    pixels = read_size(size) if size else None
+    show_window(draft, seed, workers, run=run, size=pixels, screenshot=screenshot, after=after)
 
 
 def _show_warning(message: Warning | str, *details: object, **more: object) -> None:

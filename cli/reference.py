@@ -1,71 +1,32 @@
 """Describes the installed types from their declarations, for the terminal and for the manual."""
 
-import inspect
 from pathlib import Path
 
 from rich import box
 from rich.table import Table
 
+from fiberflow.blocks.catalog import by_stage, own_parameters, paragraphs
 from fiberflow.cli.running import plain_console
 from fiberflow.flowgraph.block import Block, declared_ports
 from fiberflow.flowgraph.component import Component
 from fiberflow.flowgraph.parameters import Parameter
 from fiberflow.flowgraph.ports import Input, Output
-from fiberflow.flowgraph.registry import find_type, installed_types
+from fiberflow.flowgraph.registry import find_type
 
-_STAGES = (
-    "sources",
-    "coding",
-    "mapping",
-    "modulation",
-    "optics",
-    "receiver",
-    "measurement",
-    "hierarchy",
-)
 _HEADINGS = ("Parameter", "Unit", "Default", "Values", "Meaning")
-
-
-def _stage(kind: type[Component]) -> str:
-    """A library type's folder, or a plug-in's package."""
-    package, *rest = kind.__module__.split(".")
-    if package != "fiberflow":
-        return package
-    return "hierarchy" if rest[0] == "flowgraph" else rest[1]
-
-
-def _by_stage() -> dict[str, list[type[Component]]]:
-    stages: dict[str, list[type[Component]]] = {stage: [] for stage in _STAGES}
-    for _, kind in sorted(installed_types().items()):
-        stages.setdefault(_stage(kind), []).append(kind)
-    return stages
-
-
-def _paragraphs(kind: type[Component]) -> list[str]:
-    text = inspect.cleandoc(kind.__doc__ or "")
-    return [" ".join(paragraph.split()) for paragraph in text.split("\n\n")]
 
 
 def _row(parameter: Parameter) -> tuple[str, ...]:
     field = parameter.field
-    default = "required" if field.is_required() else field.get_default(call_default_factory=True)
-    if isinstance(default, bool):
-        default = str(default).lower()
-    elif isinstance(default, float):
-        default = f"{default:g}"
+    default = "required" if field.is_required() else parameter.default
     values = ", ".join(map(str, parameter.choices)) or parameter.limits
     if parameter.takes(Path):
         values = "a path"
-    shown = "" if default in (None, (), {}) else str(default)
-    return parameter.name, parameter.unit, shown, values, field.description or ""
+    return parameter.name, parameter.unit, default, values, field.description or ""
 
 
 def _rows(kind: type[Component]) -> list[tuple[str, ...]]:
-    """Required parameters first, and those of a base class last."""
-    own = inspect.get_annotations(kind)
-    parameters = [parameter for name, parameter in kind.parameters().items() if name != "name"]
-    parameters.sort(key=lambda p: (not p.field.is_required(), p.attribute not in own))
-    return [_row(parameter) for parameter in parameters]
+    return [_row(parameter) for parameter in own_parameters(kind)]
 
 
 def _ports(kind: type[Component]) -> list[str]:
@@ -85,9 +46,9 @@ def _ports(kind: type[Component]) -> list[str]:
 
 def print_index() -> None:
     table = Table("Stage", "Type", "What it is", box=box.SIMPLE_HEAD)
-    for stage, kinds in _by_stage().items():
+    for stage, kinds in by_stage().items():
         for kind in kinds:
-            table.add_row(stage if kind is kinds[0] else "", kind.__name__, _paragraphs(kind)[0])
+            table.add_row(stage if kind is kinds[0] else "", kind.__name__, paragraphs(kind)[0])
     console = plain_console()
     console.print(table)
     console.print("`fiberflow blocks TYPE` shows a type's ports and parameters.")
@@ -96,7 +57,7 @@ def print_index() -> None:
 def print_type(name: str) -> None:
     kind, console = find_type(name), plain_console()
     console.print(kind.__name__, style="bold")
-    console.print("\n\n".join([*_paragraphs(kind), "\n".join(_ports(kind))]).strip())
+    console.print("\n\n".join([*paragraphs(kind), "\n".join(_ports(kind))]).strip())
     table = Table(*_HEADINGS, box=box.SIMPLE_HEAD)
     for column in table.columns:
         column.overflow = "fold"
@@ -107,7 +68,7 @@ def print_type(name: str) -> None:
 
 
 def _section(kind: type[Component]) -> list[str]:
-    parts = [f"### {kind.__name__}", *_paragraphs(kind)]
+    parts = [f"### {kind.__name__}", *paragraphs(kind)]
     if ports := _ports(kind):
         parts.append("\n".join(f"- {line}" for line in ports))
     if rows := [(f"`{name}`", *rest) for name, *rest in _rows(kind)]:
@@ -124,7 +85,7 @@ def markdown(name: str | None = None) -> str:
         "# Block reference",
         "Generated from the declarations by `make docs`. A bare number is in the unit shown.",
     ]
-    stages = _by_stage()
+    stages = by_stage()
     links = {
         stage: (f"[{k.__name__}](#{k.__name__.lower()})" for k in stages[stage]) for stage in stages
     }

@@ -2,7 +2,6 @@
 
 import contextlib
 import json
-import re
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -14,6 +13,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 
 from fiberflow.flowgraph import Flowgraph, FlowgraphError, Results
+from fiberflow.flowgraph.wiring import without_copies
 
 _ENDINGS = {
     "user": "Interrupted",
@@ -44,7 +44,7 @@ def check_scopes(graph: Flowgraph, path: Path) -> None:
 
     check_picture_path(path)
     if not graph._has_scopes():
-        raise FlowgraphError("--scopes needs a ScatterScope or a BERScope in the graph")
+        raise FlowgraphError("--scopes needs a scope in the graph, such as a ScatterScope")
 
 
 def run_with_progress(graph: Flowgraph, **options: Any) -> Results:
@@ -99,7 +99,7 @@ def _profile(results: Results) -> Table:
     """The copies in a Repeat count as one."""
     spent: Counter[str] = Counter()
     for path, seconds in results.block_seconds.items():
-        spent[re.sub(r"\[\d+\]", "", path)] += round(seconds * 1e6)
+        spent[without_copies(path)] += round(seconds * 1e6)
     table = Table("Block", "Seconds", "Share", box=box.SIMPLE_HEAD)
     for name, microseconds in spent.most_common():
         table.add_row(

@@ -1,4 +1,6 @@
-"""Applies `--set NAME=VALUE`."""
+"""Reads the options that have a form of their own, such as `--set NAME=VALUE`."""
+
+import re
 
 from fiberflow.flowgraph import Flowgraph, FlowgraphError
 from fiberflow.flowgraph.document import parse_value
@@ -19,3 +21,10 @@ def apply_settings(graph: Flowgraph, settings: list[str]) -> None:
     except FlowgraphError as error:
         given = " ".join(f"--set {setting}" for setting in settings)
         raise FlowgraphError(f"{error} (with {given})") from None
+
+
+def read_size(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"([1-9]\d{2,3})\s*[x×X]\s*([1-9]\d{2,3})", text.strip())
+    if not match:
+        raise FlowgraphError(f"--size {text}: write it as 1280x720, each from 100 to 9999")
+    return int(match[1]), int(match[2])

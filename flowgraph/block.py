@@ -5,7 +5,7 @@ from abc import abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import Any, ClassVar, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 
 import numpy as np
 from pydantic import ConfigDict, Field, PrivateAttr
@@ -15,6 +15,9 @@ from fiberflow.flowgraph.errors import FlowgraphError, unknown
 from fiberflow.flowgraph.ports import Input, Output, Port
 from fiberflow.flowgraph.stream import Array, Stream
 from fiberflow.flowgraph.tally import Tally
+
+if TYPE_CHECKING:
+    from fiberflow.flowgraph.network import Network
 
 Direction = TypeVar("Direction", bound=Port)
 
@@ -47,6 +50,7 @@ class Block(Component):
     """Whether the block streams from or to the outside, so that a run cannot be split."""
 
     name: str | None = Field(default=None, description="The block's name in results and messages.")
+    bypass: bool = Field(default=False, description="Pass the first input on, and do nothing.")
 
     _reads_at_once: ClassVar[bool] = False
 
@@ -151,8 +155,13 @@ class Block(Component):
         return copy
 
     def _nested(self) -> Iterator["Block"]:
-        """This block and all inside it."""
-        yield self
+        """This block and all inside it, unless it is bypassed."""
+        if not self.bypass:
+            yield self
+
+    def _inner_network(self) -> "Network | None":
+        """Of a prepared block that runs other blocks itself."""
+        return None
 
     def _tallies(self) -> dict[str, Tally]:
         return {} if self._tally is None else {self._key[2]: self._tally}

@@ -1,6 +1,7 @@
 """Turns a document into blocks: resolves variables, paths and types, and places every error."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +11,7 @@ from fiberflow.flowgraph.block import Block
 from fiberflow.flowgraph.component import Component
 from fiberflow.flowgraph.document import Document, read_document, typed_in
 from fiberflow.flowgraph.errors import FlowgraphError, Place, located, unknown
-from fiberflow.flowgraph.expressions import REFERENCE, evaluate, interpolate
+from fiberflow.flowgraph.expressions import REFERENCE, check_variable_name, evaluate, interpolate
 from fiberflow.flowgraph.parameters import FileUse, Parameter
 from fiberflow.flowgraph.registry import find_type, installed_types
 from fiberflow.flowgraph.stop import StopRules
@@ -33,28 +34,58 @@ class PathSlot:
 
 
 class Builder:
-    """The objects that one state of a document describes."""
+    """The objects that one state of a document describes.
 
-    def __init__(self, document: Document, shelf: Shelf | None = None) -> None:
+    A `tolerant` one builds what it can, and keeps in `problems` what the other would raise.
+    """
+
+    def __init__(
+        self, document: Document, shelf: Shelf | None = None, *, tolerant: bool = False
+    ) -> None:
         installed_types()  # declares the units that arithmetic may use
-        self._document = document
+        self._document, self._tolerant = document, tolerant
         self._old_shelf = shelf or []
         self._definitions = document.section("variables")
         self._resolving: list[str] = []
+        self.problems: list[FlowgraphError] = []
         self.shelf: Shelf = []
         self.paths: list[PathSlot] = []
         self.variables: dict[str, Any] = {}
-        self.blocks = self._blocks(document.section("blocks"), "")
-        self.chains = self._chains(document.section("connections"))
-        stop = document.section("stop")
-        self.stop = self._construct(StopRules, stop, document.place(document.root, "stop"), "stop")
-        self.sweep = self._sweep(document.section("sweep"))
+        self.blocks: dict[str, Block] = {}
+        self.chains: list[str] = []
+        self.stop, self.sweep = StopRules.model_construct(), SweepSettings.model_construct()
+        for key in (entries := document.section("blocks")):
+            with self._part():
+                self.blocks[str(key)] = self._block(entries, key, "")
+        with self._part():
+            self.chains = self._chains(document.section("connections"))
+        with self._part():
+            place = document.place(document.root, "stop")
+            self.stop = self._construct(StopRules, document.section("stop"), place, "stop")
+        with self._part():
+            self.sweep = self._sweep(document.section("sweep"))
         self.used_variables = set(self.variables)
         for name in self._definitions:
-            if not (isinstance(name, str) and REFERENCE.fullmatch(f"${name}")):
-                cause = f"'{name}' cannot name a variable; use letters, digits and _"
-                raise FlowgraphError(cause, place=document.place(self._definitions, name))
-            self._variable(name)
+            with self._part():
+                with located(document.place(self._definitions, name)):
+                    check_variable_name(name)
+                self._variable(name)
+
+    @contextmanager
+    def _part(self) -> Iterator[None]:
+        try:
+            try:
+                yield
+            except RecursionError:
+                place = Place(self._document.file) if self._document.file else None
+                cause = "is nested too deeply, or contains itself"
+                raise FlowgraphError(cause, place=place) from None
+        except FlowgraphError as error:
+            if not self._tolerant:
+                raise
+            self._resolving.clear()
+            if str(error) not in map(str, self.problems):
+                self.problems.append(error)
 
     def _sweep(self, entry: Any) -> SweepSettings:
         """Its values stay as written until they are set, and its paths start at the file."""
@@ -73,23 +104,20 @@ class Builder:
         settings._places = {name: place for name, place in places.items() if place}
         return settings
 
-    def _blocks(self, entries: Any, prefix: str) -> dict[str, Block]:
-        blocks = {}
-        for key, entry in entries.items():
-            name, place = str(key), self._document.place(entries, key)
-            with located(place):
-                check_name(name)
-            with located(place, prefix + name):
-                if isinstance(entry, Mapping) and "type" not in entry:
-                    raise FlowgraphError("needs a 'type'; `fiberflow blocks` lists them")
-                block = self._value(entries, key, prefix + name)
-                if isinstance(block, Component) and not isinstance(block, Block):
-                    kind = type(block).__name__
-                    raise FlowgraphError(f"{kind} is not a block; put it under 'variables'")
-                if not isinstance(block, Block):
-                    raise FlowgraphError("should be a mapping such as {type: RandomBits}")
-            blocks[name] = block
-        return blocks
+    def _block(self, entries: Any, key: Any, prefix: str) -> Block:
+        name, place, entry = str(key), self._document.place(entries, key), entries[key]
+        with located(place):
+            check_name(name)
+        with located(place, prefix + name):
+            if isinstance(entry, Mapping) and "type" not in entry:
+                raise FlowgraphError("needs a 'type'; `fiberflow blocks` lists them")
+            block = self._value(entries, key, prefix + name)
+            if isinstance(block, Component) and not isinstance(block, Block):
+                kind = type(block).__name__
+                raise FlowgraphError(f"{kind} is not a block; put it under 'variables'")
+            if not isinstance(block, Block):
+                raise FlowgraphError("should be a mapping such as {type: RandomBits}")
+        return block
 
     def _chains(self, entries: Any) -> list[str]:
         chains: list[str] = []
@@ -187,7 +215,7 @@ class Builder:
         if parameter is None or raw is None:
             return raw
         if parameter.takes(Block) and isinstance(raw, Mapping) and "type" not in raw:
-            return self._blocks(raw, f"{owner}.")
+            return {str(name): self._block(raw, name, f"{owner}.") for name in raw}
         if parameter.name == "connections" and isinstance(raw, list):
             return self._chains(raw)
         if parameter.file_use:

@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+from functools import partial
 
 from fiberflow.flowgraph.ledger import FAILED, Ledger
 from fiberflow.flowgraph.plan import Plan
@@ -26,6 +27,8 @@ class Campaign:
         self._lead = 4 * workers
         self._running: dict[int, Shard] = {}
         self._elapsed = 0.0
+        self._stepping_to = 0
+        """While paused, the shards before this one go on."""
         self._resumed_at = None if paused else time.perf_counter()
         self.stopped_by: str | None = None
         self.failure: Exception | None = None
@@ -44,6 +47,13 @@ class Campaign:
     def pause(self) -> None:
         with self._changed:
             self._elapsed, self._resumed_at = self._seconds(), None
+            self._stepping_to = 0
+
+    def step(self) -> None:
+        """While paused, run to the end of the next shard, or for one round of a single shard."""
+        with self._changed:
+            self._stepping_to = max(self._stepping_to, self._ledger.count) + 1
+            self._changed.notify_all()
 
     def resume(self) -> None:
         with self._changed:
@@ -86,10 +96,10 @@ class Campaign:
         head = None if self.stopped_by else self._running.get(self._ledger.count)
         return self._ledger.merged.merged(head.outcome()) if head else self._ledger.merged
 
-    def _proceed(self) -> bool:
+    def _proceed(self, index: int) -> bool:
         if self._resumed_at is None:
             with self._changed:
-                self._changed.wait_for(lambda: not self.paused)
+                self._changed.wait_for(lambda: not self.paused or index < self._stepping_to)
         return self.stopped_by is None
 
     def _claim(self) -> int | None:
@@ -121,11 +131,13 @@ class Campaign:
 
     def _run_shard(self, index: int) -> Outcome | Exception | None:
         def enough(outcome: Outcome) -> bool:
+            self._stepping_to = max(self._stepping_to - 1, 0)
             return self._judge.verdict(outcome, self._seconds()) is not None
 
         shard = self._running[index] = Shard(self._plan, self._seed, index)
         try:
-            complete = shard.run(self._proceed, enough if self._plan.single_shard else None)
+            proceed = partial(self._proceed, index)
+            complete = shard.run(proceed, enough if self._plan.single_shard else None)
         except Exception as error:
             return error
         return shard.outcome() if complete else None

@@ -26,6 +26,7 @@ SECTIONS: dict[str, type | None] = {
     "connections": list,
     "stop": dict,
     "sweep": dict,
+    "positions": dict,
 }
 
 
@@ -114,7 +115,11 @@ def dump(root: Any) -> str:
 
 
 def read_document(path: Path) -> Document:
-    root = parse(read_text(path), path)
+    return parse_document(read_text(path), path)
+
+
+def parse_document(text: str, path: Path) -> Document:
+    root = parse(text, path)
     if not isinstance(root, dict):
         cause = "is not a graph file, which has 'format', 'blocks' and 'connections'"
         raise FlowgraphError(cause, place=Place(path))

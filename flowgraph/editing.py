@@ -1,5 +1,6 @@
 """Changes one value of a document by name: a variable, or a parameter at any depth."""
 
+import copy
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -49,13 +50,9 @@ def _assign_inside(container: Any, key: str, names: list[str], value: Any, path:
     entry = container[key]
     if isinstance(entry, str) and REFERENCE.fullmatch(entry):
         raise FlowgraphError(f"is {entry}; set {'.'.join([entry[1:], *names])} instead", block=path)
-    if isinstance(entry, Component):
-        entry = entry_for(entry)
-    elif not isinstance(entry, Mapping):
+    if not isinstance(entry, Component | Mapping):
         raise FlowgraphError("is a plain value, and has no parameters", block=path)
-    elif getattr(getattr(entry, "anchor", None), "value", None):
-        entry = dict(entry)  # its aliases keep the old value
-    container[key] = entry
+    entry = open_entry(container, key)
     name, *rest = names
     inner = entry.get("blocks")
     inner = inner if isinstance(inner, Mapping) else {}
@@ -64,10 +61,31 @@ def _assign_inside(container: Any, key: str, names: list[str], value: Any, path:
             raise FlowgraphError(unknown("name", name, map(str, [*inner, *entry])), block=path)
         _assign_inside(inner if name in inner else entry, name, rest, value, f"{path}.{name}")
         return
+    set_parameter(entry, name, value)
+
+
+def open_entry(container: Any, key: Any) -> Any:
+    """A mapping or an object, made into a mapping that can be changed on its own."""
+    entry = container[key]
+    if isinstance(entry, Component):
+        container[key] = entry_for(entry)
+    elif getattr(getattr(entry, "anchor", None), "value", None) or getattr(entry, "merge", None):
+        container[key] = copy.deepcopy(dict(entry))  # its aliases keep the old value
+    return container[key]
+
+
+def kind_of(entry: Any) -> type[Component] | None:
+    """The type that an entry names, unless a variable chooses it."""
     kind = entry.get("type")
-    if kind is not None and not REFERENCE.search(str(kind)):
-        # A value for `dispersion` takes the place of the file's `beta2`.
-        for group in (find_type(kind) if isinstance(kind, str) else kind).exclusive:
-            for rival in set(group) - {name} if name in group and value is not None else ():
-                entry.pop(rival, None)
+    if kind is None or REFERENCE.search(str(kind)):
+        return None
+    return kind if isinstance(kind, type) else find_type(str(kind))
+
+
+def set_parameter(entry: Any, name: str, value: Any) -> None:
+    """A value for `dispersion` takes the place of the entry's `beta2`."""
+    kind = kind_of(entry)
+    for group in kind.exclusive if kind and value is not None else ():
+        for rival in set(group) - {name} if name in group else ():
+            entry.pop(rival, None)
     entry[name] = value

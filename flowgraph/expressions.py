@@ -16,6 +16,11 @@ class Quantity(NamedTuple):
     symbol: str = ""
 
 
+def check_variable_name(name: object) -> None:
+    if not (isinstance(name, str) and REFERENCE.fullmatch(f"${name}")):
+        raise FlowgraphError(f"'{name}' cannot name a variable; use letters, digits and _")
+
+
 def interpolate(text: str, lookup: Callable[[str], Any]) -> str:
     """`text` with each `$name` replaced by its value, and each `$$` by a dollar sign."""
     parts = (REFERENCE.sub(lambda match: str(lookup(match[1])), part) for part in text.split("$$"))

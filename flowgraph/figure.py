@@ -3,7 +3,7 @@
 import io
 import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 
 from fiberflow.flowgraph.errors import FlowgraphError
 from fiberflow.flowgraph.files import check_writable, write_file
-from fiberflow.flowgraph.panels import Density, Panel, Trace, decades, group_panels
+from fiberflow.flowgraph.panels import Density, Line, Panel, Trace, decades, group_panels
 from fiberflow.flowgraph.stream import Array
 
 FORMATS = ("png", "pdf", "svg", "jpg")
@@ -55,30 +55,44 @@ def check_picture_path(path: Path) -> None:
     check_writable(path)
 
 
-def save_panels(panels: list[Panel], path: Path) -> None:
+def save_panels(panels: Sequence[Panel], path: Path, *, points: bool = False) -> None:
+    """With `points`, a density gives way to its latest values."""
     check_picture_path(path)
     groups = group_panels(panels)
     if not groups:
-        raise FlowgraphError("there is nothing to draw; add a ScatterScope or a BERScope")
+        raise FlowgraphError("there is nothing to draw; add a scope, such as a ScatterScope")
     columns = len(groups) if len(groups) <= 3 else math.ceil(math.sqrt(len(groups)))
     rows = math.ceil(len(groups) / columns)
     with rc_context(PLAIN_TEXT):
         figure = Figure(figsize=(4.4 * columns, 4.2 * rows), dpi=130, layout="constrained")
         for index, group in enumerate(groups):
             axes = figure.add_subplot(rows, columns, index + 1)
-            if isinstance(group, Density):
-                _draw_density(axes, group)
+            first: Any = group[0]
+            axes.set(xlabel=first.x_label, ylabel=first.y_label)
+            if isinstance(first, Density):
+                _draw_density(axes, first, points)
             else:
-                _draw_traces(axes, group)
+                draw: Any = _draw_traces if isinstance(first, Trace) else _draw_lines
+                draw(axes, group)
+                axes.grid(alpha=0.3)
     write_file(path, render(figure, path.suffix[1:].lower()))
 
 
-def _draw_density(axes: Axes, density: Density) -> None:
-    extent = (-density.limit, density.limit, -density.limit, density.limit)
-    axes.imshow(density.brightness(), origin="lower", extent=extent, cmap="inferno", vmin=0, vmax=1)
+def _draw_density(axes: Axes, density: Density, points: bool) -> None:
+    if points:
+        axes.plot(density.points.real, density.points.imag, ".", color="0.2", markersize=1.5)
+    else:
+        extent = (*density.x_range, *density.y_range)
+        image = density.brightness()
+        axes.imshow(image, origin="lower", extent=extent, cmap="inferno", vmin=0, vmax=255)
     size = 6 if len(density.marks) <= 64 else 2
     axes.plot(density.marks.real, density.marks.imag, "+", color="#00b7ff", markersize=size)
-    axes.set(title=density.title, xlabel=density.x_label, ylabel=density.y_label)
+    axes.set(title=density.title, xlim=density.x_range, ylim=density.y_range)
+    axes.set_aspect("equal" if density.square else "auto")
+
+
+def _draw_lines(axes: Axes, lines: list[Line]) -> None:
+    add_legend(axes, {line.title: axes.plot(*line.outline(), linewidth=1)[0] for line in lines})
 
 
 def _draw_traces(axes: Axes, traces: list[Trace]) -> None:
@@ -94,8 +108,7 @@ def _draw_traces(axes: Axes, traces: list[Trace]) -> None:
             (handles[f"{trace.title}: no errors, upper bound"],) = axes.plot(
                 trace.x[~seen], trace.high[~seen], "v:", color=color, markersize=4
             )
-    axes.set(xlabel=traces[0].x_label, ylabel=traces[0].y_label, xlim=(0, None))
+    axes.set(xlim=(0, None))
     if handles:
         use_decades(axes, np.concatenate([trace.drawn for trace in traces]))
         add_legend(axes, handles)
-    axes.grid(alpha=0.3)

@@ -1,12 +1,14 @@
 """Reads users' text files, and writes files so that a failure leaves the old one whole."""
 
 import codecs
+import csv
 import hashlib
+import io
 import os
 import secrets
 import shutil
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
@@ -94,6 +96,19 @@ def write_file(path: Path, data: bytes) -> None:
         written = True
     finally:
         replacement.close(written)
+
+
+def write_table(path: Path, rows: Iterable[Iterable[object]]) -> None:
+    """As CSV."""
+    text = io.StringIO()
+    csv.writer(text).writerows(map(_cell, row) for row in rows)
+    write_file(path, text.getvalue().encode())
+
+
+def _cell(value: object) -> object:
+    """A spreadsheet would run a text that starts like a formula."""
+    risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{value}" if risky else value
 
 
 def make_folder(path: Path) -> None:

@@ -16,6 +16,7 @@ class FlatGraph:
     """The wire into each input."""
     relays: dict[End, End] = field(default_factory=dict)
     """Outputs on a boundary, each with the input whose stream it passes on."""
+    bypassed: dict[str, Block] = field(default_factory=dict)
 
     def add(self, blocks: Mapping[str, Block], wires: Sequence[Wire], prefix: str = "") -> None:
         for wire in wires:
@@ -23,16 +24,32 @@ class FlatGraph:
             target = End(prefix + wire.target.block, wire.target.port)
             self.feeds[target] = Wire(source, target, wire.place)
         for name, block in blocks.items():
-            if isinstance(block, Unfolding):
+            if block.bypass:
+                self._bypass(block, prefix + name)
+            elif isinstance(block, Unfolding):
                 block.unfold(self, prefix + name)
             else:
                 self.blocks[prefix + name] = block
+
+    def _bypass(self, block: Block, path: str) -> None:
+        """The first output gives the first input, and any other the input of its name."""
+        self.bypassed[path] = block
+        inputs = list(block.inputs())
+        for index, port in enumerate(block.outputs() if inputs else ()):
+            if index == 0 or port in inputs:
+                self.relays[End(path, port)] = End(path, port if index else inputs[0])
 
     def trace(self, target: End) -> Wire | End:
         """The wire from the plain block that feeds an input, or the input that was left open."""
         current, seen = target, set()
         while wire := self.feeds.get(current):
             if wire.source not in self.relays:
+                if block := self.bypassed.get(wire.source.block):
+                    raise FlowgraphError(
+                        f"is bypassed, and has no input to pass on to {wire.target}",
+                        place=block.place("bypass"),
+                        block=wire.source.block,
+                    )
                 return Wire(wire.source, target, wire.place)
             if wire.source in seen:
                 raise FlowgraphError(f"{wire.source} feeds itself", place=wire.place)

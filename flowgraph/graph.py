@@ -1,6 +1,5 @@
 """The flowgraph: composed in Python or loaded from a file, then checked, run or saved."""
 
-import operator
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
@@ -22,7 +21,7 @@ from fiberflow.flowgraph.plan import Plan
 from fiberflow.flowgraph.ports import BoundPort
 from fiberflow.flowgraph.registry import shipped_graphs
 from fiberflow.flowgraph.results import Results
-from fiberflow.flowgraph.run import Run, available_cores
+from fiberflow.flowgraph.run import Run, thread_count, whole_number
 from fiberflow.flowgraph.saving import open_section, text_for
 from fiberflow.flowgraph.stop import Judge, StopRules
 from fiberflow.flowgraph.stream import Stream
@@ -118,11 +117,7 @@ class Flowgraph:
         self._adopt(document, must_use)
 
     def _adopt(self, document: Document, must_use: Sequence[str] = ()) -> None:
-        try:
-            built = Builder(document, self._built.shelf)
-        except RecursionError:
-            place = Place(document.file) if document.file else None
-            raise FlowgraphError("is nested too deeply, or contains itself", place=place) from None
+        built = Builder(document, self._built.shelf)
         read_wires(built.chains, built.blocks)
         for name in must_use:
             if name not in built.used_variables and name not in built.blocks:
@@ -155,8 +150,8 @@ class Flowgraph:
         self, *, seed: int = 0, workers: int | None = None, endless: bool = False, **rules: Any
     ) -> Run:
         """Like `run`, but in the background. An `endless` run ignores the stop rules."""
-        seed = _whole("seed", seed, 0)
-        threads = _threads(workers)
+        seed = whole_number("seed", seed, 0)
+        threads = thread_count(workers)
 
         def prepare() -> tuple[Plan, Judge]:
             plan = self._plan()
@@ -213,7 +208,7 @@ class Flowgraph:
         experiment = self._experiment(seed, {"over": over, **options})
         folder = None if out is None else Path(out)
         with show_progress(experiment, progress) as watch:
-            return run_sweep(experiment, folder, _threads(workers), scheduler, watch)
+            return run_sweep(experiment, folder, thread_count(workers), scheduler, watch)
 
     def _experiment(self, seed: int, options: Mapping[str, Any]) -> Experiment:
         own, rules = self._built.sweep, StopRules.parameters()
@@ -222,7 +217,7 @@ class Flowgraph:
                 raise FlowgraphError(unknown("option", name, [*rules, *own.parameters()]))
         settings = own.overridden({k: v for k, v in options.items() if k not in rules})
         given = {name: value for name, value in options.items() if name in rules}
-        return Experiment(self, settings, given, _whole("seed", seed, 0))
+        return Experiment(self, settings, given, whole_number("seed", seed, 0))
 
     def _rules(self, given: Mapping[str, Any]) -> StopRules:
         own = self._built.stop
@@ -247,30 +242,22 @@ class Flowgraph:
         return draw_diagram(self.blocks, self._wires())
 
 
-def _threads(workers: int | None) -> int:
-    return available_cores() if workers is None else _whole("workers", workers, 1)
-
-
-def _whole(name: str, value: Any, least: int) -> int:
-    if not hasattr(value, "__index__") or operator.index(value) < least:
-        raise FlowgraphError(
-            f"should be a whole number from {least}, not {value!r}", parameter=name
-        )
-    return operator.index(value)
+def find_document(graph: str | PathLike[str]) -> Document:
+    """Of a graph file, or of the shipped graph of that name."""
+    path = Path(graph)
+    if path.exists() and not path.is_dir():
+        return read_document(path)
+    shipped = shipped_graphs()
+    if str(graph) not in shipped:
+        cause = f"no such file, and {unknown('shipped graph', graph, shipped)}"
+        raise FlowgraphError(cause, place=Place(path))
+    document = read_document(shipped[str(graph)])
+    document.output_folder = Path.cwd()
+    return document
 
 
 def load(graph: str | PathLike[str]) -> Flowgraph:
     """Read a graph file, or the shipped graph of that name."""
-    path = Path(graph)
-    if path.exists() and not path.is_dir():
-        document = read_document(path)
-    else:
-        shipped = shipped_graphs()
-        if str(graph) not in shipped:
-            cause = f"no such file, and {unknown('shipped graph', graph, shipped)}"
-            raise FlowgraphError(cause, place=Place(path))
-        document = read_document(shipped[str(graph)])
-        document.output_folder = Path.cwd()
     flowgraph = Flowgraph()
-    flowgraph._adopt(document)
+    flowgraph._adopt(find_document(graph))
     return flowgraph

@@ -1,6 +1,6 @@
 """Blocks made of blocks: Subgraph and Repeat."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field, PlainValidator, PrivateAttr
@@ -40,6 +40,11 @@ def _chains(value: Any) -> tuple[str, ...]:
     return tuple(value)
 
 
+def straight_chain(names: Iterable[str]) -> str:
+    """The wiring of a subgraph that gives none."""
+    return " -> ".join([INLET, *names, OUTLET])
+
+
 class Composite(Block):
     """Blocks wired between `in` and `out`. `in.NAME` and `out.NAME` make further ports."""
 
@@ -71,7 +76,8 @@ class Composite(Block):
             raise FlowgraphError("goes with 'path' only", parameter="variables")
         if not (self._blocks or chains):
             raise FlowgraphError("must be given, or else 'path'", parameter="blocks")
-        chains = chains or (" -> ".join([INLET, *self._blocks, OUTLET]),)
+        if not chains and "connections" not in self.model_fields_set:
+            chains = (straight_chain(self._blocks),)
         self._wires = read_wires(chains, self._blocks, boundary=True)
 
     def inputs(self) -> dict[str, Input]:
@@ -97,9 +103,10 @@ class Composite(Block):
         return dict(sorted(ports.items(), key=lambda item: item[0] != "output"))
 
     def _nested(self) -> Iterator[Block]:
-        yield self
-        for block in self._blocks.values():
-            yield from block._nested()
+        if not self.bypass:
+            yield self
+            for block in self._blocks.values():
+                yield from block._nested()
 
     if not TYPE_CHECKING:
 

@@ -12,6 +12,7 @@ from fiberflow.flowgraph.enclosure import Enclosure
 from fiberflow.flowgraph.errors import FlowgraphError, unknown
 from fiberflow.flowgraph.framing import reframe
 from fiberflow.flowgraph.hierarchy import Composite, partner
+from fiberflow.flowgraph.network import Network
 from fiberflow.flowgraph.ports import Input, Output
 from fiberflow.flowgraph.stream import Array, Stream
 from fiberflow.flowgraph.tally import Tally
@@ -158,6 +159,9 @@ class Loop(Composite):
         for blocks in self._passes:
             for block in blocks:
                 block.finish(complete)
+
+    def _inner_network(self) -> Network:
+        return self._enclosure.network
 
     def _tallies(self) -> dict[str, Tally]:
         blocks = [block for blocks in getattr(self, "_passes", []) for block in blocks]

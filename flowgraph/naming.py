@@ -14,6 +14,13 @@ def free_name(component: Component, taken: Container[str]) -> str:
         if name in taken:
             raise FlowgraphError(f"two blocks are named '{name}'; rename one")
         return str(name)
-    stem = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", "_", type(component).__name__)
-    candidates = (stem.lower() + (f"_{number}" if number > 1 else "") for number in count(1))
+    return numbered(stem_of(type(component)), taken)
+
+
+def stem_of(kind: type) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", "_", kind.__name__).lower()
+
+
+def numbered(stem: str, taken: Container[str]) -> str:
+    candidates = (stem + (f"_{number}" if number > 1 else "") for number in count(1))
     return next(candidate for candidate in candidates if candidate not in taken)

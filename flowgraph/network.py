@@ -1,7 +1,6 @@
 """Orders a graph, works out the facts and rates of its streams, and refuses what cannot run."""
 
 import math
-import re
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
@@ -14,7 +13,7 @@ from fiberflow.flowgraph.flatten import FlatGraph
 from fiberflow.flowgraph.node import Feed, Node, Product, blamed
 from fiberflow.flowgraph.ports import Output
 from fiberflow.flowgraph.stream import Stream
-from fiberflow.flowgraph.wiring import End, Wire, mismatch
+from fiberflow.flowgraph.wiring import End, Wire, mismatch, without_copies
 
 
 class Network:
@@ -150,15 +149,28 @@ class Network:
         """The items that an output gives in a unit of time."""
         return self.nodes[end.block].rate * self.products[end].length
 
-    def warnings(self) -> list[str]:
+    def find(self, end: End) -> tuple[Node, Product] | None:
+        """Where the stream of any output is made, at any depth and through any boundary."""
+        if end in self._flat.relays:
+            found = self._flat.trace(self._flat.relays[end])
+            return self.find(found.source) if isinstance(found, Wire) else None
+        if end in self.products:
+            return self.nodes[end.block], self.products[end]
+        inner = (node.block._inner_network() for node in self.nodes.values())
+        return next(filter(None, (network.find(end) for network in inner if network)), None)
+
+    def doubts(self) -> list[FlowgraphError]:
         """What the blocks found doubtful; once only for the copies in a Repeat."""
-        found: dict[tuple[str, Place | None], str] = {}
+        found: dict[tuple[str, Place | None], FlowgraphError] = {}
         for path, node in self.nodes.items():
             if node.block._setup.warnings:
-                name, place = re.sub(r"\[\d+\]", "", path), node.block.place()
+                name, place = without_copies(path), node.block.place()
                 cause = "; ".join(node.block._setup.warnings)
-                found[name, place] = str(FlowgraphError(cause, place=place, block=name))
+                found[name, place] = FlowgraphError(cause, place=place, block=name)
         return list(found.values())
+
+    def warnings(self) -> list[str]:
+        return [str(doubt) for doubt in self.doubts()]
 
     def issue_warnings(self) -> None:
         for message in self.warnings():

@@ -1,6 +1,6 @@
 """A prepared block in its place in a graph, and the one way in which the engine calls it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
@@ -48,6 +48,8 @@ class Node:
     framed: bool
     rate: Fraction = Fraction(1)
     """Steps in a unit of time, in which the graph's busiest wire carries one value."""
+    listeners: tuple[Callable[[Sequence[Array | None]], None], ...] = ()
+    """Called by the workers with every batch of the outputs. They may come and go in mid-run."""
 
     @property
     def terminal(self) -> bool:
@@ -63,10 +65,13 @@ class Node:
             arguments[feed.position] = feed.stream.conform(reframe(batch, rows))
         try:
             returned = block.work(*arguments)
-            return self._checked(returned) if self.products else []
+            made = self._checked(returned) if self.products else []
         except Exception:
             with blamed(self.path, block):
                 raise
+        for listener in self.listeners:
+            listener(made)
+        return made
 
     def _checked(self, returned: Any) -> list[Array | None]:
         batches = list(returned) if isinstance(returned, tuple) else [returned]

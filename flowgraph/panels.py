@@ -1,42 +1,95 @@
 """The pictures that scopes offer, described apart from whatever draws them."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from fiberflow.flowgraph.stream import Array
 
+Row = tuple[Any, ...]
+
+
+def _none() -> Array:
+    return np.zeros(0, complex)
+
 
 @dataclass(frozen=True, eq=False)
 class Density:
-    """A histogram over the square from -limit to limit, indexed [y, x], with marks on top."""
+    """A histogram in two dimensions, indexed [y, x]. Equal ranges are drawn as a square."""
 
     title: str
     x_label: str
     y_label: str
     counts: Array
-    limit: float
-    marks: Array
+    x_range: tuple[float, float]
+    y_range: tuple[float, float]
+    marks: Array = field(default_factory=_none)
+    """Ideal points, as x + jy, drawn on top."""
+    points: Array = field(default_factory=_none)
+    """The latest values counted, which a window can show instead."""
+
+    @property
+    def square(self) -> bool:
+        return self.x_range == self.y_range
 
     def brightness(self) -> Array:
-        """From 0 to 1, compressed so that a single point still shows beside the densest."""
-        shares = self.counts / max(self.counts.max(), 1)
-        return np.where(self.counts > 0, 0.12 + 0.88 * np.sqrt(shares), 0)
+        """From 0 to 255, compressed so that a single point still shows beside the densest."""
+        roots = np.sqrt(self.counts, dtype=np.float32)
+        roots *= 224 / max(float(roots.max()), 1)
+        return np.where(self.counts > 0, roots + 31, 0).astype(np.uint8)
+
+    def rows(self) -> Iterator[Row]:
+        """The centre and the count of each bin."""
+        yield self.x_label, self.y_label, "Count"
+        y, x = (
+            low + (high - low) * (np.arange(bins) + 0.5) / bins
+            for (low, high), bins in zip(
+                (self.y_range, self.x_range), self.counts.shape, strict=True
+            )
+        )
+        for (row, column), count in np.ndenumerate(self.counts):
+            yield x[column], y[row], count
+
+    def point_rows(self) -> Iterator[Row]:
+        yield self.x_label, self.y_label
+        yield from zip(self.points.real, self.points.imag, strict=True)
 
 
 @dataclass(frozen=True, eq=False)
-class Trace:
-    """A rate on a logarithmic axis, with its interval. Where `y` is 0, only `high` is known.
-
-    Traces with the same labels share one pair of axes.
-    """
+class Line:
+    """A curve on linear axes. Curves with the same labels share one pair."""
 
     title: str
     x_label: str
     y_label: str
     x: Array
     y: Array
+    steps: bool = False
+    """Whether each value holds for the width of its bin, as in a histogram."""
+    swept: bool = False
+    """Whether each point is a run of its own, and gets a marker."""
+    ticks: tuple[str, ...] = ()
+    """The names of x = 0, 1 and so on, on an axis that has no numbers."""
+
+    def outline(self) -> tuple[Array, Array]:
+        """The corners of what is drawn."""
+        if not self.steps or len(self.x) < 2:
+            return self.x, self.y
+        half = (self.x[1] - self.x[0]) / 2
+        return np.stack([self.x - half, self.x + half], 1).ravel(), self.y.repeat(2)
+
+    def rows(self) -> Iterator[Row]:
+        yield self.x_label, self.y_label
+        yield from zip(self.x, self.y, strict=True)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Trace(Line):
+    """A rate on a logarithmic axis, with its interval. Where `y` is 0, only `high` is known."""
+
     low: Array
     high: Array
 
@@ -45,8 +98,14 @@ class Trace:
         """The rate, or its bound where there were no errors."""
         return np.where(self.y > 0, self.y, self.high)
 
+    def rows(self) -> Iterator[Row]:
+        yield self.x_label, self.y_label, "Interval low", "Interval high"
+        yield from zip(self.x, self.y, self.low, self.high, strict=True)
 
-Panel = Density | Trace
+
+Panel = Density | Line
+Group = list[Density] | list[Line]
+"""What one pair of axes shows."""
 
 
 def decades(rates: Array) -> tuple[int, int]:
@@ -55,10 +114,25 @@ def decades(rates: Array) -> tuple[int, int]:
     return math.floor(logarithms.min() - 0.1), min(math.ceil(logarithms.max() + 0.1), 0)
 
 
-def group_panels(panels: list[Panel]) -> list[Density | list[Trace]]:
-    """One entry for each pair of axes: the densities, then the traces that belong together."""
-    traces: dict[tuple[str, str], list[Trace]] = {}
+def group_panels(panels: Iterable[Panel]) -> list[Group]:
+    """The densities, then the curves that belong together."""
+    densities: list[Group] = []
+    curves: dict[tuple[object, ...], list[Line]] = {}
     for panel in panels:
-        if isinstance(panel, Trace):
-            traces.setdefault((panel.x_label, panel.y_label), []).append(panel)
-    return [*(panel for panel in panels if isinstance(panel, Density)), *traces.values()]
+        if isinstance(panel, Density):
+            densities.append([panel])
+        else:
+            key = type(panel), panel.x_label, panel.y_label
+            curves.setdefault(key, []).append(panel)
+    return [*densities, *curves.values()]
+
+
+def table_of(panels: Sequence[Panel], *, points: bool = False) -> Iterator[Row]:
+    """One row of headings, and the rows of panels of one sort."""
+    for index, panel in enumerate(panels):
+        headings, *rows = (
+            panel.point_rows() if points and isinstance(panel, Density) else panel.rows()
+        )
+        if index == 0:
+            yield "Scope", *headings
+        yield from ((panel.title, *row) for row in rows)

@@ -57,13 +57,24 @@ class Parameter:
         return next((get_args(part) for part in self._parts() if get_origin(part) is Literal), ())
 
     @property
+    def bounds(self) -> dict[str, float]:
+        """By the names `gt`, `ge`, `lt` and `le`."""
+        parts = self.field.metadata
+        return {name: getattr(p, name) for p in parts for name in _LIMITS if hasattr(p, name)}
+
+    @property
     def limits(self) -> str:
-        return ", ".join(
-            f"{sign} {getattr(part, name):g}"
-            for part in self.field.metadata
-            for name, sign in _LIMITS.items()
-            if hasattr(part, name)
-        )
+        return ", ".join(f"{_LIMITS[name]} {bound:g}" for name, bound in self.bounds.items())
+
+    @property
+    def default(self) -> str:
+        """For a person; empty if it has none to show."""
+        value = self.field.get_default(call_default_factory=True)
+        if self.field.is_required() or value in (None, (), {}):
+            return ""
+        if isinstance(value, bool):
+            return str(value).lower()
+        return f"{value:g}" if isinstance(value, float) else str(value)
 
     def takes(self, base: type) -> type | None:
         """The subclass of `base` that this parameter holds, if it holds one."""

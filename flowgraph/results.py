@@ -61,18 +61,19 @@ class Results(Mapping[str, Any]):
         }
 
     def panels(self) -> list[Panel]:
-        """The scopes' pictures. `{name}` in a title stands for the scope's name."""
-        return [
-            replace(panel, title=panel.title.replace("{name}", name))
-            for name, tally in self._tallies.items()
-            for panel in tally.panels()
-        ]
+        """The scopes' pictures."""
+        return [panel for item in self._tallies.items() for panel in named_panels(*item)]
 
     def save_scopes(self, path: str | PathLike[str]) -> None:
         """Draw every scope into one picture, of the type that the file's ending names."""
         from fiberflow.flowgraph.figure import save_panels
 
         save_panels(self.panels(), Path(path))
+
+
+def named_panels(name: str, tally: Tally) -> list[Panel]:
+    """`{name}` in a title stands for the scope's name."""
+    return [replace(panel, title=panel.title.replace("{name}", name)) for panel in tally.panels()]
 
 
 def plain(value: Any) -> Any:

@@ -1,17 +1,31 @@
 """A run in progress, which can be watched, paused, changed and stopped."""
 
+import operator
 import os
 import time
 from collections.abc import Callable
 from typing import Any, Self
 
 from fiberflow.flowgraph.campaign import Campaign
+from fiberflow.flowgraph.errors import FlowgraphError
 from fiberflow.flowgraph.results import Results
 
 
 def available_cores() -> int:
     affinity = getattr(os, "sched_getaffinity", None)
     return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+def thread_count(workers: int | None) -> int:
+    return available_cores() if workers is None else whole_number("workers", workers, 1)
+
+
+def whole_number(name: str, value: Any, least: int) -> int:
+    if not hasattr(value, "__index__") or operator.index(value) < least:
+        raise FlowgraphError(
+            f"should be a whole number from {least}, not {value!r}", parameter=name
+        )
+    return operator.index(value)
 
 
 class Run:

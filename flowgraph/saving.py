@@ -35,17 +35,18 @@ def open_section(document: Document, name: str) -> Any:
 def text_for(document: Document, folder: Path, shelf: Shelf) -> str:
     """The text of a graph file that is to lie in a folder."""
     document = document.copy()
-    for slot in {(id(s.container), s.key): s for s in Builder(document, shelf).paths}.values():
+    slots = Builder(document, shelf, tolerant=True).paths
+    for slot in {(id(slot.container), slot.key): slot for slot in slots}.values():
         written = slot.container[slot.key]
         if isinstance(written, str) and not Path(written).expanduser().is_absolute():
             moved = slot.folder.resolve() != folder.resolve()
             slot.container[slot.key] = (
-                _relative(slot.folder / written, folder) if moved else written
+                relative_to(slot.folder / written, folder) if moved else written
             )
     return dump(_Writer(document, folder).root)
 
 
-def _relative(path: Path, folder: Path) -> str:
+def relative_to(path: Path, folder: Path) -> str:
     """Relative to the graph file, unless the two have no folder in common but the root."""
     path, folder = path.parent.resolve() / path.name, folder.resolve()
     if path.parts[:2] != folder.parts[:2]:
@@ -99,7 +100,7 @@ class _Writer:
         if isinstance(value, Mapping | list | tuple):
             return self._collection(value)
         if isinstance(value, Path):
-            return _relative(value, self._folder).replace("$", "$$")
+            return relative_to(value, self._folder).replace("$", "$$")
         if isinstance(value, complex):
             return repr(value).strip("()")
         return str(value) if isinstance(value, Typed | Chain | Fraction) else value

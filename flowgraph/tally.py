@@ -22,6 +22,14 @@ class Curve(NamedTuple):
     """Whether it is drawn without being asked for."""
 
 
+class Reading(NamedTuple):
+    """One figure as a window shows it."""
+
+    label: str
+    value: str
+    detail: str = ""
+
+
 @dataclass(frozen=True, repr=False)
 class Tally:
     """Sums over a stretch of a run. A subclass holds the sums and derives results from them."""
@@ -53,6 +61,17 @@ class Tally:
     def panels(self) -> list[Panel]:
         """The pictures of a scope, which a window and a file draw alike."""
         return []
+
+    def readings(self) -> list[Reading]:
+        """The figures of a window's read-out; by default, every result."""
+        return [
+            Reading(name, f"{value:.4g}" if isinstance(value, float) else str(value))
+            for name, value in self.to_dict().items()
+        ]
+
+    def watched(self, before: "Tally | None") -> "Tally":
+        """What a window shows of it, given what it showed earlier in the run."""
+        return self
 
     def without_pictures(self) -> "Tally | None":
         """What a sweep stores of it, if anything."""

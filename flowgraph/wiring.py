@@ -1,9 +1,9 @@
 """Reads connections such as `bits -> encoder -> counter.reference` into wires between ports."""
 
 import inspect
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple
 
 from fiberflow.flowgraph.block import Block, declared_ports
@@ -43,6 +43,36 @@ def check_name(name: str) -> None:
         )
 
 
+def without_copies(path: str) -> str:
+    """`link.span` for `link[3].span`."""
+    return re.sub(r"\[\d+\]", "", path)
+
+
+def stops_of(chain: str) -> list[str]:
+    stops = [stop.strip() for stop in chain.split("->")]
+    if len(stops) < 2 or not all(stops):
+        raise FlowgraphError(f"'{chain}' is not a connection; write 'first -> second'")
+    return stops
+
+
+def read_hop(
+    stops: Sequence[str], index: int, blocks: Mapping[str, Block], boundary: bool
+) -> tuple[End, End]:
+    """The ends of the wire from one stop of a connection to the next."""
+    return (
+        _end(stops[index], Output, index > 0, blocks, boundary),
+        _end(stops[index + 1], Input, index < len(stops) - 2, blocks, boundary),
+    )
+
+
+def check_kinds(source: End, target: End, blocks: Mapping[str, Block]) -> None:
+    if source.block in blocks and target.block in blocks:
+        given = blocks[source.block].outputs()[source.port]
+        taken = blocks[target.block].inputs()[target.port]
+        if not given.overlaps(taken):
+            raise FlowgraphError(mismatch(source, given, target, taken))
+
+
 def read_wires(
     chains: Iterable[str], blocks: Mapping[str, Block], *, boundary: bool = False
 ) -> list[Wire]:
@@ -51,19 +81,12 @@ def read_wires(
     for chain in chains:
         place = getattr(chain, "place", None)
         with located(place):
-            stops = [stop.strip() for stop in chain.split("->")]
-            if len(stops) < 2 or not all(stops):
-                raise FlowgraphError(f"'{chain}' is not a connection; write 'first -> second'")
-            for index, (left, right) in enumerate(pairwise(stops)):
-                source = _end(left, Output, index > 0, blocks, boundary)
-                target = _end(right, Input, index < len(stops) - 2, blocks, boundary)
+            stops = stops_of(chain)
+            for index in range(len(stops) - 1):
+                source, target = read_hop(stops, index, blocks, boundary)
                 if target in wires:
                     raise FlowgraphError(_doubly_fed(wires[target], source, blocks))
-                if source.block in blocks and target.block in blocks:
-                    given = blocks[source.block].outputs()[source.port]
-                    taken = blocks[target.block].inputs()[target.port]
-                    if not given.overlaps(taken):
-                        raise FlowgraphError(mismatch(source, given, target, taken))
+                check_kinds(source, target, blocks)
                 wires[target] = Wire(source, target, place)
     return list(wires.values())
 

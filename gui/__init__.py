@@ -1,1 +1,5 @@
-"""The live monitor. Nothing outside this package imports Qt."""
+"""The desktop application. Nothing outside this package imports Qt."""
+
+from fiberflow.gui.launch import monitor
+
+__all__ = ["monitor"]

@@ -1,13 +1,14 @@
-"""Opens the monitor, after making sure that there is somewhere to open it."""
+"""Opens the window, after making sure that there is somewhere to open it."""
 
 import os
-import signal
 import subprocess
 import sys
 from pathlib import Path
 
 from fiberflow.flowgraph import Flowgraph, FlowgraphError
 from fiberflow.flowgraph.files import check_writable
+from fiberflow.flowgraph.run import thread_count, whole_number
+from fiberflow.gui.model.draft import Draft
 
 _INSTEAD = "`fiberflow run GRAPH --scopes picture.png` needs no window"
 
@@ -30,52 +31,32 @@ def _check_platform(offscreen_will_do: bool) -> None:
             raise FlowgraphError("\n".join([f"Qt cannot open a window; {_INSTEAD}", *lines]))
 
 
-def _pass_on(kind: object, context: object, message: str) -> None:
-    """Qt's messages, less one that its offscreen platform gives for every window."""
-    if "propagateSizeHints" not in message:
-        print(message, file=sys.stderr)
+def monitor(graph: Flowgraph, *, seed: int = 0, workers: int | None = None) -> None:
+    """Run a graph in a window, and return when that is closed. The window edits a copy."""
+    graph.check()
+    seed, workers = whole_number("seed", seed, 0), thread_count(workers)
+    show_window(Draft(graph._document, graph._built.shelf), seed, workers, run=True)
 
 
-def show_monitor(
-    graph: Flowgraph, seed: int, workers: int | None, screenshot: Path | None, after: float
+def show_window(
+    draft: Draft,
+    seed: int,
+    workers: int | None,
+    *,
+    run: bool,
+    size: tuple[int, int] | None = None,
+    screenshot: Path | None = None,
+    after: float = 0,
 ) -> None:
-    """Run a graph in a window until that is closed, or until its picture has been taken."""
+    """Until it is closed, or until its picture has been taken."""
     if screenshot:
         if screenshot.suffix.lower() not in (".png", ".jpg"):
             raise FlowgraphError(f"{screenshot}: a screenshot's name ends in .png or .jpg")
         check_writable(screenshot)
-    _check_platform(offscreen_will_do=screenshot is not None)
+    widgets = sys.modules.get("PySide6.QtWidgets")
+    if not (widgets and widgets.QApplication.instance()):
+        _check_platform(offscreen_will_do=screenshot is not None)
 
-    from PySide6.QtCore import QTimer, qInstallMessageHandler
-    from PySide6.QtWidgets import QApplication
+    from fiberflow.gui.application import run_window
 
-    from fiberflow.gui.monitor import Monitor
-
-    qInstallMessageHandler(_pass_on)
-    application = QApplication.instance() or QApplication(["fiberflow"])
-    window = Monitor(graph, seed, workers)
-    window.show()
-    saved = []
-
-    def take_picture() -> None:
-        saved.append(window.grab().save(str(screenshot)))
-        window.close()
-
-    def wait_for_counts() -> None:
-        """The delay starts with the first counts, so that compiling does not use it up."""
-        if window.has_started:
-            QTimer.singleShot(round(1000 * after), take_picture)
-        else:
-            QTimer.singleShot(50, wait_for_counts)
-
-    if screenshot:
-        wait_for_counts()
-    former = signal.signal(signal.SIGINT, lambda *_: window.close())
-    try:
-        application.exec()
-    finally:
-        signal.signal(signal.SIGINT, former)
-    if not all(saved):
-        raise FlowgraphError(f"cannot write {screenshot}")
-    if screenshot and window.failure:
-        raise window.failure
+    run_window(draft, seed, workers, run, size, screenshot, after)

@@ -2,6 +2,7 @@
 
 import dataclasses
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -13,7 +14,7 @@ from fiberflow.blocks.streams import Bits, LLRs
 from fiberflow.flowgraph import Count, Input, Sink
 from fiberflow.flowgraph.panels import Panel, Trace
 from fiberflow.flowgraph.stream import Array
-from fiberflow.flowgraph.tally import FIXED, Curve, ErrorTally
+from fiberflow.flowgraph.tally import FIXED, Curve, ErrorTally, Reading, Tally
 
 Sums = tuple[int, int, int, int, int]
 
@@ -71,6 +72,23 @@ class ErrorCount(ErrorTally):
             "frame_error_rate": Curve("FER", "frame_interval", usual=self.bursty),
         }
 
+    @property
+    def _sums(self) -> Sums:
+        return self.count, self.errors, self.frames, self.frame_errors, self.squares
+
+    def readings(self) -> list[Reading]:
+        return [
+            _reading("BER", self.errors, self.count, "bits", self.interval),
+            _reading("FER", self.frame_errors, self.frames, "frames", self.frame_interval),
+        ]
+
+    def watched(self, before: Tally | None) -> Tally:
+        """A window keeps the history that a plain counter does not."""
+        if not isinstance(before, ErrorHistory):
+            return ErrorHistory(*self._sums, self.bursty)
+        added: Any = [now - then for now, then in zip(self._sums, before._sums, strict=True)]
+        return before.merged(ErrorHistory(*added))
+
     def summary(self) -> str:
         if not self.count:
             return "no bits counted"
@@ -93,9 +111,8 @@ class ErrorHistory(ErrorCount):
     history: tuple[Sums, ...] = field(default=(), metadata=FIXED)
     """The sums as they stood at some earlier moments, thinned as the run grows."""
 
-    @property
-    def _sums(self) -> Sums:
-        return self.count, self.errors, self.frames, self.frame_errors, self.squares
+    def watched(self, before: Tally | None) -> Tally:
+        return self
 
     def merged(self, later: Self) -> Self:
         shifted: list[Any] = [
@@ -112,9 +129,29 @@ class ErrorHistory(ErrorCount):
 
     def panels(self) -> list[Panel]:
         moments = [*self.history, self._sums] if self.count else []
-        counts = [ErrorCount(*sums, self.bursty) for sums in moments]
-        table = np.array([(c.count, c.rate, *c.interval) for c in counts]).reshape(-1, 4).T
-        return [Trace("{name}", "Bits counted", "BER so far, 95 % interval", *table)]
+        table = np.array([_rates(sums, self.bursty) for sums in moments]).reshape(-1, 8).T
+        return [
+            Trace("{name}", f"{unit} counted", f"{rate} so far", x, y, low=low, high=high)
+            for unit, rate, (x, y, low, high) in (
+                ("Bits", "BER", table[:4]),
+                ("Frames", "FER", table[4:]),
+            )
+        ]
+
+
+@lru_cache(maxsize=16 * _LONGEST_HISTORY)
+def _rates(sums: Sums, bursty: bool) -> tuple[float, ...]:
+    """A live scope asks for the same moments again and again."""
+    c = ErrorCount(*sums, bursty)
+    return c.count, c.rate, *c.interval, c.frames, c.frame_error_rate, *c.frame_interval
+
+
+def _reading(label: str, errors: int, count: int, unit: str, ends: tuple[float, float]) -> Reading:
+    if not count:
+        return Reading(label, "–")
+    if not errors:
+        return Reading(label, f"< {ends[1]:.1e}", f"no errors in {count:.3g} {unit}")
+    return Reading(label, f"{errors / count:.2e}", f"{ends[0]:.2e} to {ends[1]:.2e}")
 
 
 class ErrorCounter(Sink):
@@ -158,7 +195,7 @@ class ErrorCounter(Sink):
 
 
 class BERScope(ErrorCounter):
-    """An ErrorCounter that also draws its rate and interval as the run goes on."""
+    """An ErrorCounter that also draws its rates and their intervals as the run goes on."""
 
     is_scope = True
 

@@ -20,7 +20,7 @@ from fiberflow.blocks.receiver.noise_estimate import NoiseEstimate
 from fiberflow.blocks.streams import Symbols, check_reference
 from fiberflow.flowgraph import Input, Sink, Tally
 from fiberflow.flowgraph.stream import Array
-from fiberflow.flowgraph.tally import FIXED, Curve
+from fiberflow.flowgraph.tally import FIXED, Curve, Reading
 
 
 @dataclass(frozen=True, repr=False)
@@ -54,6 +54,14 @@ class Information(Tally):
     def curves(self) -> dict[str, Curve]:
         rate = Curve("Information (bit a symbol)")
         return {"mi": rate, "gmi": rate, "ngmi": Curve("NGMI", usual=False)}
+
+    def readings(self) -> list[Reading]:
+        if not self.symbols:
+            return [Reading("MI", "–"), Reading("GMI", "–")]
+        return [
+            Reading("MI", f"{self.mi:.3f} bit"),
+            Reading("GMI", f"{self.gmi:.3f} bit", f"NGMI {self.ngmi:.4f}"),
+        ]
 
     def summary(self) -> str:
         if not self.symbols:

@@ -1,24 +1,30 @@
 """Shows received symbols as a density."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 from pydantic import Field
 
 from fiberflow.blocks.kernels.compiling import kernel
+from fiberflow.blocks.measurement.pictures import Picture, titles
 from fiberflow.blocks.streams import Symbols
-from fiberflow.flowgraph import Count, Input, Number, Sink, Tally
+from fiberflow.flowgraph import Count, Input, Number, Sink
 from fiberflow.flowgraph.panels import Density, Panel
 from fiberflow.flowgraph.stream import Array
 from fiberflow.flowgraph.tally import FIXED
 
+_LATEST = 4096
+
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Scatter(Tally):
+class Scatter(Picture):
     limit: float = field(metadata=FIXED)
     marks: Array = field(metadata=FIXED)
     counts: Array
     """(polarizations, imaginary, real)."""
+    latest: Array = field(metadata=FIXED)
+    """(polarizations, symbols)."""
     symbols: int = 0
 
     shown = ("symbols", "outside")
@@ -32,14 +38,17 @@ class Scatter(Tally):
         beyond = f", {self.outside} values beyond the picture" if self.outside else ""
         return f"{self.symbols} symbols{beyond}"
 
-    def without_pictures(self) -> None:
-        return None
+    def merged(self, later: Self) -> Self:
+        latest = np.concatenate([self.latest, later.latest], axis=1)[:, -_LATEST:]
+        return replace(super().merged(later), latest=latest)
 
     def panels(self) -> list[Panel]:
-        titles = ["{name}"] if len(self.counts) == 1 else ["{name}, x", "{name}, y"]
+        span = -self.limit, self.limit
         return [
-            Density(title, "In-phase", "Quadrature", counts, self.limit, self.marks)
-            for title, counts in zip(titles, self.counts, strict=True)
+            Density(title, "In-phase", "Quadrature", counts, span, span, self.marks, latest)
+            for title, counts, latest in zip(
+                titles(len(self.counts)), self.counts, self.latest, strict=True
+            )
         ]
 
 
@@ -63,9 +72,8 @@ class ScatterScope(Sink):
         )
         margin = max(0.35, 3 * np.sqrt((stream.noise_variance or 0) / 2))
         limit = self.limit or float(abs(marks).max(initial=0 if len(marks) else 1.5) + margin)
-        self._empty = Scatter(
-            limit, marks, np.zeros((stream.polarizations, self.bins, self.bins), np.int64)
-        )
+        counts = np.zeros((stream.polarizations, self.bins, self.bins), np.int64)
+        self._empty = Scatter(limit, marks, counts, np.zeros((len(counts), 0), np.complex64))
 
     def start(self) -> None:
         self.report(self._empty)
@@ -74,7 +82,8 @@ class ScatterScope(Sink):
         empty = self._empty
         counts = np.zeros_like(empty.counts)
         _histogram(symbols, empty.limit, counts)
-        self.report(Scatter(empty.limit, empty.marks, counts, symbols.size // len(counts)))
+        latest = symbols[-1, :, -_LATEST:].copy()
+        self.report(Scatter(empty.limit, empty.marks, counts, latest, symbols.size // len(counts)))
 
 
 @kernel

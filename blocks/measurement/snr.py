@@ -9,7 +9,7 @@ from fiberflow.blocks.kernels.moments import error_moments
 from fiberflow.blocks.streams import Symbols, check_reference
 from fiberflow.flowgraph import Input, Sink, Tally
 from fiberflow.flowgraph.stream import Array
-from fiberflow.flowgraph.tally import Curve
+from fiberflow.flowgraph.tally import Curve, Reading
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -43,6 +43,14 @@ class SignalToNoise(Tally):
 
     def curves(self) -> dict[str, Curve]:
         return {"snr_db": Curve("SNR (dB)"), "evm": Curve("EVM", usual=False)}
+
+    def readings(self) -> list[Reading]:
+        if not self.symbols:
+            return [Reading("SNR", "–"), Reading("EVM", "–")]
+        return [
+            Reading("SNR", f"{self.snr_db:.2f} dB", f"{self.symbols:.3g} symbols"),
+            Reading("EVM", f"{100 * self.evm:.2f} %"),
+        ]
 
     def summary(self) -> str:
         if not self.symbols:

@@ -1,8 +1,12 @@
 """Root-raised-cosine pulses on periodic frames, applied exactly in the frequency domain."""
 
+import math
+
 import numpy as np
 import scipy.fft
 
+from fiberflow.blocks.streams import Complex, known
+from fiberflow.flowgraph import FlowgraphError
 from fiberflow.flowgraph.stream import Array
 
 
@@ -27,3 +31,15 @@ def match(samples: Array, response: Array, symbols: int) -> Array:
     spectrum *= response
     folded = spectrum.reshape(*samples.shape[:-1], -1, symbols).sum(axis=-2)
     return np.asarray(scipy.fft.ifft(folded, norm="forward", overwrite_x=True))
+
+
+def oversampling_of(stream: Complex) -> tuple[int, int]:
+    """The samples in a symbol, and the symbols in a frame, of a waveform."""
+    ratio = known("sample_rate", stream.sample_rate) / known("symbol_rate", stream.symbol_rate)
+    oversampling, samples = max(round(ratio), 1), known("frame", stream.frame)
+    if not math.isclose(ratio, oversampling) or samples % oversampling:
+        raise FlowgraphError(
+            "needs a whole number of samples a symbol and of symbols a frame, "
+            f"not {ratio:g} and {samples / ratio:g}"
+        )
+    return oversampling, samples // oversampling

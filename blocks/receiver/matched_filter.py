@@ -5,11 +5,11 @@ import math
 import numpy as np
 from pydantic import Field
 
-from fiberflow.blocks.modulation.pulses import match, root_raised_cosine
+from fiberflow.blocks.modulation.pulses import match, oversampling_of, root_raised_cosine
 from fiberflow.blocks.optics.link import accumulated_dispersion
 from fiberflow.blocks.streams import OpticalField, Samples, Symbols, known
 from fiberflow.blocks.units import watts
-from fiberflow.flowgraph import Block, FlowgraphError, Input, Number, Output
+from fiberflow.flowgraph import Block, Input, Number, Output
 from fiberflow.flowgraph.stream import Array
 
 
@@ -29,15 +29,8 @@ class MatchedFilter(Block):
 
     def prepare(self, stream: OpticalField | Samples) -> Symbols:
         symbol_rate = known("symbol_rate", stream.symbol_rate)
-        ratio = known("sample_rate", stream.sample_rate) / symbol_rate
-        oversampling, samples = max(round(ratio), 1), known("frame", stream.frame)
-        if not math.isclose(ratio, oversampling) or samples % oversampling:
-            raise FlowgraphError(
-                "needs a whole number of samples a symbol and of symbols a frame, "
-                f"not {ratio:g} and {samples / ratio:g}"
-            )
-        self._symbols = samples // oversampling
-        self.set_frames(input=samples, output=self._symbols)
+        oversampling, self._symbols = oversampling_of(stream)
+        self.set_frames(input=oversampling * self._symbols, output=self._symbols)
         power = stream.polarizations if stream.power is None else watts(stream.power)
         self._response = np.asarray(math.sqrt(stream.polarizations / power), np.float32)
         roll_off = stream.roll_off

@@ -1,7 +1,6 @@
 """Draws a sweep's curves: error bars for rates, and arrows for points without errors."""
 
 import math
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,10 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from fiberflow.flowgraph.figure import PLAIN_TEXT, add_legend, use_decades
+from fiberflow.flowgraph.panels import Trace
 from fiberflow.flowgraph.stream import Array
-from fiberflow.flowgraph.sweeps.summary import describe_settings, shown_curves, with_unit
+from fiberflow.flowgraph.sweeps.series import Series, series_of
 from fiberflow.flowgraph.sweeps.table import SweepResults
-from fiberflow.flowgraph.tally import Curve
 
 _MARKERS = "osD^P*Xh"
 _LINES = ("-", "--", "-.", ":")
@@ -23,18 +22,14 @@ _LONGEST_LEGEND = 14
 
 def draw_curves(results: SweepResults) -> Figure:
     """One pair of axes for each kind of result, against the first swept name."""
-    panels: dict[str, dict[str, Curve]] = {}
-    for name, curve in shown_curves(results).items():
-        panels.setdefault(curve.label, {})[name] = curve
+    panels = series_of(results)
     columns = min(max(len(panels), 1), 2)
     rows = max(math.ceil(len(panels) / columns), 1)
     with rc_context(PLAIN_TEXT):
         figure = _figure(rows, columns, tall_ticks=results[results.columns[0]].dtype == object)
         figure.suptitle(results.title, y=1 - 0.12 / figure.get_figheight())
-        for index, (label, curves) in enumerate(panels.items()):
-            axes = figure.add_subplot(rows, columns, index + 1)
-            axes.set(xlabel=with_unit(*next(iter(results._units.items()))), ylabel=label)
-            _draw_panel(axes, results, curves)
+        for index, series in enumerate(panels.values()):
+            _draw_panel(figure.add_subplot(rows, columns, index + 1), results, series)
     return figure
 
 
@@ -48,42 +43,32 @@ def _figure(rows: int, columns: int, tall_ticks: bool) -> Figure:
     return figure
 
 
-def _draw_panel(axes: Axes, results: SweepResults, curves: Mapping[str, Curve]) -> None:
-    first, *others = results._units
-    x = results[first]
-    if x.dtype == object:
-        names = list(dict.fromkeys(x))
-        x = np.array([names.index(name) for name in x])
-        axes.set_xticks(
-            range(len(names)), map(str, names), rotation=20, ha="right", parse_math=False
-        )
-    groups: dict[tuple[Any, ...], list[int]] = {}
-    for index, row in enumerate(results):
-        groups.setdefault(tuple(row[name] for name in others), []).append(index)
-
+def _draw_panel(axes: Axes, results: SweepResults, series: list[Series]) -> None:
+    first = series[0].line
+    axes.set(xlabel=first.x_label, ylabel=first.y_label)
+    if ticks := first.ticks:
+        axes.set_xticks(range(len(ticks)), ticks, rotation=20, ha="right", parse_math=False)
+    names = list(dict.fromkeys(one.result for one in series))
+    grouped = any(one.group for one in series)
     handles, rates, bounded = {}, [], False
-    for kind, (name, curve) in enumerate(curves.items()):
-        y = results[name].astype(float)
-        for group, (values, members) in enumerate(groups.items()):
-            shade = group if len(groups) > 1 else kind
-            style: dict[str, Any] = {
-                "color": f"C{shade % 10}",
-                "marker": _MARKERS[shade % len(_MARKERS)] if len(members) <= 60 else "",
-                "markersize": 4,
-                "linestyle": _LINES[kind % len(_LINES)] if len(groups) > 1 else "-",
-            }
-            if curve.interval:
-                low, high = (results[f"{curve.interval}_{end}"][members] for end in ("low", "high"))
-                _draw_rates(axes, x[members], y[members], low, high, style)
-                rates += [y[members], high[y[members] >= 0]]
-                bounded |= bool((y[members] == 0).any())
-            else:
-                axes.plot(x[members], y[members], **style)
-            where = describe_settings(dict(zip(others, values, strict=True)), results._units)
-            label = ", ".join(filter(None, [name * (len(curves) > 1 or not where), where]))
-            handles[label] = Line2D([], [], **style)
+    for result, group, line in series:
+        kind = names.index(result)
+        shade = group if grouped else kind
+        style: dict[str, Any] = {
+            "color": f"C{shade % 10}",
+            "marker": _MARKERS[shade % len(_MARKERS)] if len(line.x) <= 60 else "",
+            "markersize": 4,
+            "linestyle": _LINES[kind % len(_LINES)] if grouped else "-",
+        }
+        if isinstance(line, Trace):
+            _draw_rates(axes, line.x, line.y, line.low, line.high, style)
+            rates += [line.y, line.high[line.y >= 0]]
+            bounded |= bool((line.y == 0).any())
+        else:
+            axes.plot(line.x, line.y, **style)
+        handles[line.title] = Line2D([], [], **style)
     for finding in results.findings:
-        if finding.result in curves and finding.value is not None:
+        if finding.result in names and finding.value is not None:
             axes.axvline(finding.value, color="0.4", linestyle=":", linewidth=1)
     if rates:
         use_decades(axes, np.concatenate(rates))

@@ -5,6 +5,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from fiberflow.flowgraph.errors import BlockFailure, FlowgraphError
@@ -15,7 +16,7 @@ from fiberflow.flowgraph.sweeps.courses import Course, Row
 from fiberflow.flowgraph.sweeps.experiment import Experiment, Point
 from fiberflow.flowgraph.sweeps.pools import Job, Pool
 from fiberflow.flowgraph.sweeps.store import Record, Store
-from fiberflow.flowgraph.sweeps.table import flatten, results_of
+from fiberflow.flowgraph.sweeps.table import SweepResults, flatten, results_of
 
 SKIPPED = "skipped"
 
@@ -30,6 +31,8 @@ class Progress:
     """For a cluster's first worker."""
     point: Point | None
     """The one that has counted last."""
+    results: Callable[[], SweepResults]
+    """Reads the counts so far. Only the sweep's own thread may call it."""
 
 
 @dataclass(eq=False)
@@ -196,9 +199,8 @@ class Driver:
 
     def _report(self) -> None:
         total = self._experiment.size
-        self._watch(
-            Progress(self._done, total, self._seconds_left(total), self._waiting, self._latest)
-        )
+        left, results = self._seconds_left(total), partial(SweepResults, self._store)
+        self._watch(Progress(self._done, total, left, self._waiting, self._latest, results))
 
     def _seconds_left(self, total: int | None) -> float | None:
         """Points not yet begun are taken to cost what the dearest of the present ones will."""

@@ -89,7 +89,7 @@ def run_sweep(
             if folder and (began := time.monotonic()) > due:
                 # A spreadsheet may hold the file open; the last write will say so.
                 with contextlib.suppress(FlowgraphError):
-                    SweepResults(store)._save_table(folder)
+                    progress.results()._save_table(folder)
                 due = began + max(_TABLE_SECONDS, 100 * (time.monotonic() - began))
 
         def conclude() -> SweepResults:

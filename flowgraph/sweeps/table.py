@@ -1,7 +1,5 @@
 """The results of a sweep as a table, read from its store."""
 
-import csv
-import io
 import json
 from collections.abc import Iterator, Mapping
 from os import PathLike
@@ -11,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fiberflow.flowgraph.errors import unknown
-from fiberflow.flowgraph.files import make_folder, write_file
+from fiberflow.flowgraph.files import make_folder, write_table
 from fiberflow.flowgraph.results import plain
 from fiberflow.flowgraph.scheduler import Outcome
 from fiberflow.flowgraph.stream import Array
@@ -134,10 +132,10 @@ class SweepResults:
         write_report(self, Path(folder))
 
     def _save_table(self, folder: Path) -> None:
-        text = io.StringIO()
-        rows = [self._columns], zip(*self._columns.values(), strict=True)
-        csv.writer(text).writerows(map(_cell, row) for part in rows for row in part)
-        write_file(folder / "results.csv", text.getvalue().encode())
+        write_table(folder / "results.csv", self._rows())
+
+    def _rows(self) -> list[tuple[Any, ...]]:
+        return [tuple(self._columns), *zip(*self._columns.values(), strict=True)]
 
     def __repr__(self) -> str:
         from fiberflow.flowgraph.sweeps.summary import summary_lines
@@ -148,12 +146,6 @@ class SweepResults:
         from fiberflow.flowgraph.sweeps.summary import summary_html
 
         return summary_html(self)
-
-
-def _cell(value: Any) -> Any:
-    """A spreadsheet would run a text that starts like a formula."""
-    risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{value}" if risky else value
 
 
 def load_sweep(folder: str | PathLike[str]) -> SweepResults:

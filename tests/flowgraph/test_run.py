@@ -19,7 +19,7 @@ def until(condition):
         time.sleep(0.005)
 
 
-@pytest.mark.parametrize("rule", [{"bits": 3e6}, {"errors": 2000}, {"frame_errors": 500}])
+@pytest.mark.parametrize("rule", [{"bits": 3e6}, {"errors": 8000}, {"frame_errors": 500}])
 def test_the_workers_never_change_the_counts(rule):
     graph = coded(b.AR4JA(rate=1 / 2, lift=64), 2)
     results = [graph.run(seed=5, workers=workers, **rule) for workers in (1, 2, 7)]

@@ -51,7 +51,8 @@ def test_a_ber_scope_keeps_a_short_history_that_ends_at_its_counts():
     graph.connect("slicer", scope)
     graph.connect("random_bits", scope.reference)
     results = graph.run(bits=1.5e9)
-    (trace,) = results.panels()
+    trace, frames = results.panels()
+    assert frames.y[-1] == results["ber"].frame_error_rate
     assert 50 < len(trace.x) <= 201
     assert (np.diff(trace.x) > 0).all()
     assert (trace.title, trace.x[-1], trace.y[-1]) == (

@@ -1,0 +1,1 @@
+"""The widgets with which a graph is edited."""

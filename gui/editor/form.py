@@ -1,0 +1,152 @@
+"""A form for a block, a code or a constellation, made from its declaration."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
+
+from fiberflow.blocks.catalog import own_parameters
+from fiberflow.flowgraph.component import Component
+from fiberflow.flowgraph.document import parse_value
+from fiberflow.flowgraph.naming import numbered
+from fiberflow.flowgraph.parameters import FileUse, Parameter
+from fiberflow.flowgraph.registry import installed_types
+from fiberflow.gui import theme
+from fiberflow.gui.desk import Desk
+from fiberflow.gui.editor.fields import Choice, Field
+from fiberflow.gui.model.outline import known_kind
+from fiberflow.gui.model.tree import Address, text_of, value_at
+
+_ON_THE_CANVAS = ("blocks", "connections")
+_LEFT_OUT = "(left out)"
+
+
+def _held_type(parameter: Parameter) -> type | None:
+    base = parameter.takes(Component)
+    return base if base and parameter.field.annotation in (base, base | None) else None
+
+
+def structure_of(desk: Desk, entry: Any) -> object:
+    """What a form's rows depend on. While it is the same, the form only has to be refreshed."""
+    if not isinstance(entry, Mapping):
+        return None
+    kind = known_kind(entry)
+    inner = {key: structure_of(desk, value) for key, value in entry.items() if known_kind(value)}
+    strays = [key for key in entry if kind and key not in kind.parameters()]
+    return kind, inner, strays, desk.editor.variables_of(Component), desk.draft.document.folder
+
+
+class Form(QWidget):
+    """`owner` is the path by which the check names the entry's problems."""
+
+    def __init__(self, desk: Desk, kind: type[Component], address: Address, owner: str) -> None:
+        super().__init__()
+        self._desk, self._address, self._owner = desk, address, owner
+        self.fields: dict[str, Field] = {}
+        self.choices: dict[str, Choice] = {}
+        self.inner: dict[str, Form] = {}
+        self.notes: dict[str, QLabel] = {}
+        self._helps: dict[str, str] = {}
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setVerticalSpacing(3)
+        self._grid.setColumnStretch(1, 1)
+        for parameter in own_parameters(kind):
+            if parameter.name not in _ON_THE_CANVAS:
+                self._add(parameter.name, parameter)
+        entry = value_at(desk.draft.document, address)
+        for key in entry if isinstance(entry, Mapping) else ():
+            if key != "type" and key not in kind.parameters():
+                self._add(key, None)
+        self.refresh()
+
+    def _add(self, name: str, parameter: Parameter | None) -> None:
+        row, base = self._grid.rowCount(), parameter and _held_type(parameter)
+        self._grid.addWidget(theme.label(str(name), wrap=False), row, 0)
+        self._grid.addWidget(
+            self._choice(name, base) if base else self._field(name, parameter), row, 1
+        )
+        limits = parameter.limits if parameter else ""
+        description = parameter.field.description if parameter else "Clear it to remove it."
+        self._helps[name] = " ".join(filter(None, [description, limits and f"({limits})"]))
+        self._grid.addWidget(self.notes.setdefault(name, theme.label(scale=0.88)), row + 1, 0, 1, 2)
+        address = (*self._address, name)
+        if base and (kind := known_kind(value_at(self._desk.draft.document, address))):
+            inner = self.inner[name] = Form(self._desk, kind, address, self._owner)
+            inner.setContentsMargins(14, 0, 0, 4)
+            self._grid.addWidget(inner, row + 2, 0, 1, 2)
+
+    def _field(self, name: str, parameter: Parameter | None) -> Field:
+        document = self._desk.draft.document
+        writing = parameter and parameter.file_use is FileUse.WRITE
+        folder = (document.output_folder if writing else None) or document.folder
+        field = self.fields[name] = Field(parameter, folder)
+        read: Callable[[str], Any] = str if parameter and parameter.file_use else parse_value
+        field.entered.connect(lambda text: self._put(name, lambda: read(text) if text else None))
+        field.line.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        field.line.customContextMenuRequested.connect(partial(self._show_menu, name))
+        return field
+
+    def _choice(self, name: str, base: type) -> Choice:
+        """A variable that blocks can share, or a type whose parameters follow."""
+        choice = self.choices[name] = Choice()
+        choice.addItems([_LEFT_OUT, *(f"${each}" for each in self._desk.editor.variables_of(base))])
+        choice.addItems(
+            [key for key, kind in sorted(installed_types().items()) if issubclass(kind, base)]
+        )
+
+        def choose(text: str) -> None:
+            if text != self._chosen(name):
+                value = None if text == _LEFT_OUT else text if text[0] == "$" else {"type": text}
+                self._put(name, lambda: value)
+
+        choice.textActivated.connect(choose)
+        return choice
+
+    def _chosen(self, name: str) -> str:
+        value = value_at(self._desk.draft.document, (*self._address, name))
+        kind = known_kind(value)
+        return kind.__name__ if kind else text_of(value) or _LEFT_OUT
+
+    def _put(self, name: str, value: Callable[[], Any]) -> None:
+        self._desk.attempt(lambda: self._desk.editor.put((*self._address, name), value()))
+
+    def _show_menu(self, name: str, at: QPoint) -> None:
+        line = self.fields[name].line
+        menu = line.createStandardContextMenu()
+        action = menu.addAction("Make it a variable", partial(self.make_variable, name))
+        action.setEnabled(bool(line.text() or line.placeholderText() not in ("", "required")))
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.popup(line.mapToGlobal(at))
+
+    def make_variable(self, name: str) -> None:
+        """A number then gets a slider."""
+        document, address = self._desk.draft.document, (*self._address, name)
+        value = value_at(document, address)
+        value = parse_value(self.fields[name].line.placeholderText()) if value is None else value
+        variable = numbered(name, document.section("variables"))
+        self._desk.attempt(self._desk.editor.add_variable, variable, value, address)
+
+    def refresh(self) -> None:
+        document = self._desk.draft.document
+        for name, field in self.fields.items():
+            field.show_value(value_at(document, (*self._address, name)))
+        for name, choice in self.choices.items():
+            if choice.findText(chosen := self._chosen(name)) < 0:
+                choice.addItem(chosen)
+            choice.setCurrentText(chosen)
+        causes = {
+            p.parameter: p.cause for p in self._desk.session.problems if p.path == self._owner
+        }
+        for name, note in self.notes.items():
+            note.setText(causes.get(name) or self._helps[name])
+            note.setVisible(bool(note.text()))
+            theme.tint(note, theme.ERROR if name in causes else theme.FAINT)
+        for inner in self.inner.values():
+            inner.refresh()
+
+    def focus_first(self) -> None:
+        if (item := self._grid.itemAt(1)) and (widget := item.widget()):
+            widget.setFocus()

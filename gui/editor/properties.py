@@ -1,0 +1,103 @@
+"""The panel that edits what is selected: a block, a variable's object, or the graph itself."""
+
+from functools import partial
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QVBoxLayout, QWidget
+
+from fiberflow.blocks.catalog import paragraphs
+from fiberflow.flowgraph.component import Component
+from fiberflow.flowgraph.stop import StopRules
+from fiberflow.gui import theme
+from fiberflow.gui.desk import Desk
+from fiberflow.gui.editor.fields import Field
+from fiberflow.gui.editor.form import Form, structure_of
+from fiberflow.gui.model.outline import known_kind
+from fiberflow.gui.model.tree import Address, value_at
+
+
+class Properties(theme.Column):
+    renamed = Signal(object)
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk = desk
+        self._subject: Address = ()
+        self._structure: object = None
+        self._texts: dict[str, Field] = {}
+        self.form: Form | None = None
+        self.name: Field | None = None
+        self.bypass: QCheckBox | None = None
+
+    def show_subject(self, address: Address) -> None:
+        """The graph itself has the empty address."""
+        self._subject = address
+        self.sync()
+
+    def sync(self) -> None:
+        document = self._desk.draft.document
+        if value_at(document, self._subject) is None:
+            self._subject = ()
+        entry = value_at(document, self._subject or ("stop",))
+        structure = self._subject, structure_of(self._desk, entry) if self._subject else None
+        if structure != self._structure:
+            self._structure = structure
+            self._build(known_kind(entry))
+        if self.form:
+            self.form.refresh()
+        for key, field in self._texts.items():
+            field.show_value(document.section(key))
+        if self.name:
+            self.name.show_value(self._subject[-1])
+        if self.bypass:
+            self.bypass.setChecked(value_at(document, (*self._subject, "bypass")) is True)
+
+    def _build(self, kind: type[Component] | None) -> None:
+        self.form, self.name, self.bypass, self._texts = None, None, None, {}
+        column, rows = QVBoxLayout(content := QWidget()), QFormLayout()
+        column.setContentsMargins(8, 8, 8, 8)
+        subject = self._subject
+        if not subject:
+            column.addWidget(theme.label("The graph", scale=1.2))
+            for key in ("title", "description"):
+                rows.addRow(key, field := self._texts.setdefault(key, Field()))
+                field.entered.connect(partial(self._put_text, key))
+            column.addLayout(rows)
+            column.addWidget(theme.label("Stop rules", scale=1.2))
+            text = "For sweeps and the command; here, only with Run ▸ Obey the stop rules."
+            column.addWidget(theme.label(text, theme.FAINT, 0.88))
+            self.form = Form(self._desk, StopRules, ("stop",), "stop")
+        else:
+            about = paragraphs(kind) if kind else ["Mend its type under Edit ▸ Edit as text."]
+            column.addWidget(theme.label(kind.__name__ if kind else "No known type", scale=1.2))
+            column.addWidget(summary := theme.label(about[0], theme.FAINT, 0.92))
+            summary.setToolTip(theme.tip(*about))
+            rows.addRow("name", name := Field())
+            name.entered.connect(self._rename)
+            self.name, owner = name, f"${subject[-1]}"
+            if subject[0] == "blocks":
+                owner = ".".join(subject[1::2])
+                rows.addRow("bypass", bypass := QCheckBox())
+                bypass.clicked.connect(
+                    lambda: self._desk.attempt(self._desk.editor.toggle_bypass, subject[-1:])
+                )
+                self.bypass = bypass
+            column.addLayout(rows)
+            self.form = Form(self._desk, kind, subject, owner) if kind else None
+        if self.form:
+            column.addWidget(self.form)
+        column.addStretch()
+        self.replace(content)
+
+    def _put_text(self, key: str, text: str) -> None:
+        self._desk.attempt(self._desk.editor.put, (key,), text or None)
+
+    def _rename(self, new: str) -> None:
+        editor, (*holder, old) = self._desk.editor, self._subject
+
+        def rename() -> None:
+            (editor.rename if holder[0] == "blocks" else editor.rename_variable)(old, new)
+            self._subject = (*holder, new)
+            self.renamed.emit(self._subject)
+
+        self._desk.attempt(rename)

@@ -1,0 +1,183 @@
+"""The canvas with its commands, the path to its level above it, and its problems below."""
+
+import html
+import os
+from pathlib import Path
+
+from PySide6.QtCore import QMimeData, Qt, Signal
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import (
+    QApplication,
+    QInputDialog,
+    QLabel,
+    QListWidget,
+    QListWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from fiberflow.flowgraph.block import Block
+from fiberflow.flowgraph.hierarchy import Composite
+from fiberflow.flowgraph.naming import numbered, stem_of
+from fiberflow.flowgraph.registry import find_type
+from fiberflow.gui import theme
+from fiberflow.gui.desk import Desk
+from fiberflow.gui.editor.canvas import Canvas
+from fiberflow.gui.model.checking import Problem
+from fiberflow.gui.model.layout import Point
+from fiberflow.gui.model.outline import Route, blocks_inside, can_enter
+
+_FOLDER_FORMAT = "application/x-fiberflow-folder"
+
+
+class Sheet(QWidget):
+    selected = Signal(object)
+    """The address of what the properties should show."""
+    edit_wanted = Signal()
+    file_wanted = Signal(object)
+    """The file that holds a subgraph."""
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk, self._editor = desk, desk.editor
+        self.canvas = Canvas(desk)
+        self.crumbs = QLabel(margin=4)
+        self.messages = QListWidget()
+        self.messages.setWordWrap(True)
+        self.messages.setFrameShape(QListWidget.Shape.NoFrame)
+        self.messages.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.messages.setStyleSheet(f"QListWidget {{ background: {theme.PANEL} }}")
+        self.messages.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 6)
+        self.messages.setSelectionMode(QListWidget.SelectionMode.NoSelection)
+        self.messages.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._problems: list[Problem] = []
+        self._note: tuple[Problem, object] | None = None
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        for widget in (self.crumbs, self.canvas, self.messages):
+            column.addWidget(widget)
+        self.crumbs.linkActivated.connect(
+            lambda depth: self.go_to(self._editor.route[: int(depth)])
+        )
+        self.messages.itemClicked.connect(
+            lambda item: self._reveal(self._problems[self.messages.row(item)])
+        )
+        self.canvas.graph.selectionChanged.connect(self._announce)
+        self.canvas.opened.connect(self.open_block)
+        self.canvas.dropped.connect(self.add)
+
+    def complain(self, text: str) -> None:
+        """It stands until the next change."""
+        self._note = Problem(text), self._desk.draft.state
+
+    def sync(self) -> None:
+        self.canvas.sync()
+        names = [self._desk.draft.name, *self._editor.route]
+        links = [f'<a href="{depth}">{html.escape(name)}</a>' for depth, name in enumerate(names)]
+        self.crumbs.setText(" ▸ ".join([*links[:-1], f"<b>{html.escape(names[-1])}</b>"]))
+        self.crumbs.setVisible(len(names) > 1)
+        if self._note and self._note[1] is not self._desk.draft.state:
+            self._note = None
+        problems = ([self._note[0]] if self._note else []) + self._desk.session.problems
+        if problems != self._problems:
+            self._problems = problems
+            self.messages.clear()
+            for problem in problems:
+                item = QListWidgetItem(str(problem), self.messages)
+                item.setForeground(QColor(theme.ERROR if problem.fatal else theme.WARNING))
+        self.messages.setVisible(bool(problems))
+
+    def _announce(self) -> None:
+        names = self.canvas.graph.selected_blocks()
+        one = len(names) == 1 and names[0] in self._editor.level.shapes
+        self.selected.emit((*self._editor.level.address, "blocks", names[0]) if one else ())
+
+    def _reveal(self, problem: Problem) -> None:
+        *route, name = problem.path.split(".")
+        if name.startswith("$") or name == "stop":
+            self.selected.emit(("variables", name[1:]) if name != "stop" else ())
+        elif name:
+            self.go_to(tuple(route))
+            self.canvas.graph.select(problem.path.split(".")[len(self._editor.route) :][:1])
+        self._note = None
+        self.sync()
+
+    def go_to(self, route: Route) -> None:
+        self._editor.route = route
+        self._desk.changed.emit()
+
+    def leave(self) -> None:
+        left = self._editor.route[-1:]
+        self.go_to(self._editor.route[:-1])
+        self.canvas.graph.select(left)
+
+    def open_block(self, name: str) -> None:
+        editor = self._editor
+        built = blocks_inside(editor.built, editor.route).get(name)
+        if editor.level.parts[name].boundary:
+            port, accepted = QInputDialog.getText(self, "Add a port", f"The name after '{name}.'")
+            if accepted:
+                self._desk.attempt(editor.add_port, name, port.strip())
+        elif can_enter(self._desk.draft.document, (*editor.route, name)):
+            self.go_to((*editor.route, name))
+        elif isinstance(built, Composite) and built.path:
+            self.file_wanted.emit(built.path)
+        else:
+            self.canvas.graph.select([name])
+            self.edit_wanted.emit()
+
+    def add(self, type_name: str, at: Point | None = None) -> None:
+        """A block goes on the canvas, after the selected one; anything else becomes a variable."""
+        kind, selected = find_type(type_name), self.canvas.graph.selected_blocks()
+        if issubclass(kind, Block):
+            after = selected[0] if len(selected) == 1 and at is None else ""
+            if self._desk.attempt(self._editor.add_block, kind, at, after):
+                self.canvas.graph.select(list(self._editor.level.shapes)[-1:])
+        else:
+            name = numbered(stem_of(kind), self._desk.draft.document.section("variables"))
+            if self._desk.attempt(self._editor.add_variable, name, {"type": type_name}):
+                self.selected.emit(("variables", name))
+
+    def delete(self) -> None:
+        scene = self.canvas.graph
+        self._desk.attempt(self._editor.remove, scene.selected_blocks(), scene.selected_links())
+
+    def bypass(self) -> None:
+        self._desk.attempt(self._editor.toggle_bypass, self.canvas.graph.selected_blocks())
+
+    def arrange(self) -> None:
+        self._desk.attempt(self._editor.arrange)
+        self.canvas.fit()
+
+    def select_all(self) -> None:
+        self.canvas.graph.select(self.canvas.graph.blocks)
+
+    def copy(self) -> bool:
+        names = set(self.canvas.graph.selected_blocks()) & self._editor.level.shapes.keys()
+
+        def copy() -> None:
+            data = QMimeData()
+            data.setText(self._editor.copy(names))
+            data.setData(_FOLDER_FORMAT, bytes(self._desk.draft.document.folder))
+            QApplication.clipboard().setMimeData(data)
+
+        return bool(names) and self._desk.attempt(copy)
+
+    def cut(self) -> None:
+        if self.copy():
+            self.delete()
+
+    def paste(self) -> None:
+        data = QApplication.clipboard().mimeData()
+        folder = bytes(data.data(_FOLDER_FORMAT).data()) if data else b""
+        self._paste(data.text() if data else "", Path(os.fsdecode(folder)) if folder else None)
+
+    def duplicate(self) -> None:
+        if names := set(self.canvas.graph.selected_blocks()) & self._editor.level.shapes.keys():
+            self._desk.attempt(lambda: self._paste(self._editor.copy(names), None))
+
+    def _paste(self, text: str, origin: Path | None) -> None:
+        before = set(self._editor.level.parts)
+        if self._desk.attempt(self._editor.paste, text, origin):
+            self.canvas.graph.select(self._editor.level.parts.keys() - before)

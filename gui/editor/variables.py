@@ -1,0 +1,192 @@
+"""The graph's variables, as sliders and fields."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import (
+    QGridLayout,
+    QInputDialog,
+    QMenu,
+    QPushButton,
+    QSizePolicy,
+    QSlider,
+    QToolButton,
+    QWidget,
+)
+
+from fiberflow.flowgraph.component import Component
+from fiberflow.flowgraph.document import parse_value
+from fiberflow.flowgraph.errors import FlowgraphError
+from fiberflow.flowgraph.parameters import Parameter
+from fiberflow.flowgraph.variables import parameter_behind
+from fiberflow.gui import theme
+from fiberflow.gui.desk import Desk
+from fiberflow.gui.editor.fields import Field
+from fiberflow.gui.model.outline import known_kind
+from fiberflow.gui.model.scales import Scale, scale_for
+from fiberflow.gui.model.tree import text_of
+
+
+class Slider(QSlider):
+    """Its range stays while the value is in it, and otherwise moves to surround the value."""
+
+    moved = Signal(object, object)
+    """The value, and the gesture that it is part of."""
+
+    def __init__(self, parameter: Parameter | None) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        self._parameter = parameter
+        self._scale: Scale | None = None
+        self._gesture = object()
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.sliderPressed.connect(self._begin)
+        self.sliderReleased.connect(self._begin)
+        self.valueChanged.connect(self._move)
+
+    def _begin(self) -> None:
+        self._gesture = object()
+
+    def _move(self, position: int) -> None:
+        if self._scale:
+            self.moved.emit(self._scale.value(position), self._gesture)
+
+    def show_value(self, value: Any) -> None:
+        if not self._scale or self._scale.position(value) is None:
+            self._scale = scale_for(value, self._parameter)
+        position = self._scale.position(value) if self._scale else None
+        if self._scale and position is not None and not self.isSliderDown():
+            self.blockSignals(True)
+            self.setRange(self._scale.first, self._scale.last)
+            self.setValue(position)
+            self.blockSignals(False)
+            self.setToolTip(
+                f"{self._scale.value(self.minimum())} to {self._scale.value(self.maximum())}"
+            )
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if self.hasFocus():
+            super().wheelEvent(event)
+        else:
+            event.ignore()
+
+
+class Variables(theme.Column):
+    opened = Signal(object)
+    """The address of a code or a constellation whose form is wanted."""
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk = desk
+        self._structure: object = None
+        self._parameters: dict[str, Parameter] = {}
+        self._asked: object = None
+        self.fields: dict[str, Field] = {}
+        self.sliders: dict[str, Slider] = {}
+        self.buttons: dict[str, QPushButton] = {}
+
+    def sync(self) -> None:
+        values, checked = self._desk.draft.document.section("variables"), self._desk.session.checked
+        if checked and checked.built and checked is not self._asked:
+            # What a variable stands for is kept while a bad value keeps its block from being built.
+            for name in (
+                values
+                if not checked.problems or not self._asked
+                else values.keys() - self._parameters
+            ):
+                if parameter := parameter_behind(name, checked.state.document, checked.built):
+                    self._parameters[name] = parameter
+            self._asked = checked
+        structure = [
+            (name, self._sort(name, v), self._parameters.get(name)) for name, v in values.items()
+        ]
+        if structure != self._structure:
+            self._structure = structure
+            self._build(values)
+        for name, value in values.items():
+            for shown in (self.fields.get(name), self.sliders.get(name)):
+                if shown:
+                    shown.show_value(value)
+            if button := self.buttons.get(name):
+                settings = [text_of(item) for item in value.values()]
+                button.setText(" ".join([settings[0], ", ".join(settings[1:])]).replace("&", "&&"))
+                button.setToolTip(theme.tip(text_of(value)))
+
+    def _sort(self, name: str, value: Any) -> str:
+        if known_kind(value):
+            return "object"
+        return "number" if scale_for(value, self._parameters.get(name)) else "text"
+
+    def _build(self, values: Mapping[str, Any]) -> None:
+        self.fields, self.sliders, self.buttons = {}, {}, {}
+        grid = QGridLayout(content := QWidget())
+        grid.setContentsMargins(4, 6, 8, 6)
+        grid.setVerticalSpacing(4)
+        grid.setColumnStretch(1, 1)
+        for row, (name, value) in enumerate(values.items()):
+            grid.addWidget(self._name_button(str(name)), row, 0)
+            sort, parameter = self._sort(name, value), self._parameters.get(name)
+            if sort == "object":
+                button = self.buttons[name] = QPushButton()
+                button.setStyleSheet("text-align: left; padding: 3px 6px")
+                button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+                button.clicked.connect(lambda *_, name=name: self.opened.emit(("variables", name)))
+                grid.addWidget(button, row, 1, 1, 2)
+                continue
+            field = self.fields[name] = Field(parameter, self._desk.draft.document.folder)
+            field.line.setPlaceholderText("")
+            field.line.setReadOnly(isinstance(value, Component))
+            field.entered.connect(partial(self._enter, name))
+            if sort == "number":
+                slider = self.sliders[name] = Slider(parameter)
+                slider.moved.connect(
+                    partial(self._desk.attempt, self._desk.editor.put, ("variables", name))
+                )
+                field.setFixedWidth(self.fontMetrics().horizontalAdvance("-10.5 dBm") + 18)
+                grid.addWidget(slider, row, 1)
+                grid.addWidget(field, row, 2)
+            else:
+                grid.addWidget(field, row, 1, 1, 2)
+        add = QToolButton(autoRaise=True)
+        add.setText("+ Add a variable")
+        add.clicked.connect(self.ask_for_new)
+        grid.addWidget(add, len(values), 0, 1, 3)
+        grid.setRowStretch(len(values) + 1, 1)
+        self.replace(content)
+
+    def _name_button(self, name: str) -> QToolButton:
+        button = QToolButton(autoRaise=True, popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        button.setText(self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, 110))
+        button.setStyleSheet("QToolButton::menu-indicator { image: none }")
+        button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        parameter = self._parameters.get(name)
+        button.setToolTip(theme.tip(f"${name}", (parameter and parameter.field.description) or ""))
+        button.setMenu(menu := QMenu(button))
+        menu.addAction("Rename…", partial(self._ask_for_name, name))
+        menu.addAction(
+            "Delete", partial(self._desk.attempt, self._desk.editor.remove_variable, name)
+        )
+        return button
+
+    def _enter(self, name: str, text: str) -> None:
+        def put() -> None:
+            if not text or (value := parse_value(text)) is None:
+                raise FlowgraphError(f"${name} needs a value; click its name to delete it")
+            self._desk.editor.put(("variables", name), value)
+
+        self._desk.attempt(put)
+
+    def _ask_for_name(self, old: str) -> None:
+        new, accepted = QInputDialog.getText(self, "Rename a variable", "Name", text=old)
+        if accepted and new != old:
+            self._desk.attempt(self._desk.editor.rename_variable, old, new.strip())
+
+    def ask_for_new(self) -> None:
+        prompt = "Name and value, such as   launch = 0 dBm\nBlocks then take it as $launch."
+        text, accepted = QInputDialog.getText(self, "Add a variable", prompt)
+        if accepted:
+            name, _, value = (part.strip() for part in text.partition("="))
+            add = self._desk.editor.add_variable
+            self._desk.attempt(lambda: add(name.removeprefix("$"), parse_value(value or "0")))

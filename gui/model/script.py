@@ -1,0 +1,142 @@
+"""Writes a graph as a Python program that builds it, runs it and prints the results."""
+
+import json
+import keyword
+import math
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from fiberflow import blocks as library
+from fiberflow.flowgraph.builder import Builder, Shelf
+from fiberflow.flowgraph.document import Document, parse
+from fiberflow.flowgraph.errors import FlowgraphError
+from fiberflow.flowgraph.expressions import REFERENCE
+from fiberflow.flowgraph.naming import numbered
+from fiberflow.flowgraph.registry import find_type
+from fiberflow.flowgraph.saving import text_for
+from fiberflow.flowgraph.wiring import read_wires
+
+_WIDTH = 100
+
+
+def script_for(document: Document, folder: Path, shelf: Shelf, seed: int = 0) -> str:
+    """For a file in `folder`. Variables stay variables, but arithmetic is worked out."""
+    plain = Document(parse(text_for(document, folder, shelf)), folder=folder)
+    return _Script(plain, Builder(plain, shelf)).text(seed)
+
+
+def _call(opening: str, items: list[str], closing: str) -> str:
+    line = f"{opening}{', '.join(items)}{closing}"
+    if len(line) <= _WIDTH - 16 and "\n" not in line:
+        return line
+    body = "".join("\n    " + item.replace("\n", "\n    ") + "," for item in items)
+    return f"{opening}{body}\n{closing}"
+
+
+def _quoted(text: object) -> str:
+    return json.dumps(str(text), ensure_ascii=False)
+
+
+class _Script:
+    def __init__(self, document: Document, built: Builder) -> None:
+        self._document, self._built = document, built
+        self._imports: set[str] = set()
+        self._taken = {"b", "graph", "Flowgraph", "Path", "HERE", "print", *keyword.kwlist}
+        self._variables: dict[str, str] = {}
+        self._definitions: list[str] = []
+        self._has_paths = False
+
+    def _identifier(self, name: str) -> str:
+        stem = re.sub(r"\W|^(?=\d)", "_", name, flags=re.ASCII)
+        self._taken.add(identifier := numbered(stem, self._taken))
+        return identifier
+
+    def _variable(self, name: str) -> str:
+        if name not in self._variables:
+            code = self._code(self._document.section("variables"), name)
+            self._variables[name] = self._identifier(name)
+            self._definitions.append(f"{self._variables[name]} = {code}")
+        return self._variables[name]
+
+    def _code(self, container: Any, key: Any, text: bool = False) -> str:
+        written = container[key]
+        if isinstance(written, Mapping) and "type" in written:
+            return self._component(written)
+        if isinstance(written, Mapping):
+            return _call("{", [f"{_quoted(k)}: {self._code(written, k)}" for k in written], "}")
+        if isinstance(written, list):
+            return _call("[", [self._code(written, index) for index in range(len(written))], "]")
+        if isinstance(written, str) and (whole := REFERENCE.fullmatch(written)):
+            return self._variable(whole[1])
+        value = self._built._value(container, key, "", text)
+        if isinstance(value, float):
+            return repr(float(value)) if math.isfinite(value) else _quoted(value)
+        return repr(value) if isinstance(value, int | None) else _quoted(value)
+
+    def _component(self, entry: Mapping[str, Any], name: str = "") -> str:
+        kind, arguments = find_type(str(self._built._value(entry, "type", ""))), []
+        for key in (key for key in entry if key != "type"):
+            parameter = kind.parameters()[key]
+            code = self._code(entry, key, text=bool(parameter.takes(str) or parameter.file_use))
+            if parameter.file_use and (path := self._built._value(entry, key, "", True)):
+                self._has_paths = True
+                if not str(path).startswith("~"):
+                    code = f"HERE / {code if isinstance(path, str) else f'str({code})'}"
+            plain = not keyword.iskeyword(key)
+            arguments.append(f"{key}={code}" if plain else f"**{{{_quoted(key)}: {code}}}")
+        arguments += [f"name={_quoted(name)}"] * bool(name)
+        return _call(f"{self._type(kind)}(", arguments, ")")
+
+    def _type(self, kind: type) -> str:
+        if getattr(library, kind.__name__, None) is kind:
+            return f"b.{kind.__name__}"
+        if kind.__module__ == "__main__" or "<locals>" in kind.__qualname__:
+            raise FlowgraphError(f"a script cannot import {kind.__name__}; move it into a module")
+        self._imports.add(f"from {kind.__module__} import {kind.__name__}")
+        return kind.__name__
+
+    def text(self, seed: int) -> str:
+        document, built = self._document, self._built
+        wires = read_wires(built.chains, built.blocks)
+        for name in document.section("variables"):
+            self._variable(name)
+        names = {name: self._identifier(name) for name in built.blocks}
+        entries = {str(name): entry for name, entry in document.section("blocks").items()}
+        blocks = []
+        for name, entry in entries.items():
+            while isinstance(entry, str):
+                entry = document.section("variables")[entry[1:]]
+            blocks.append(f"{names[name]} = {self._component(entry, name)}")
+
+        chains: list[list[str]] = []
+        for wire in wires:
+            stops = []
+            for (name, port), side in ((wire.source, "outputs"), (wire.target, "inputs")):
+                first = next(iter(getattr(built.blocks[name], side)()))
+                if port != first and (not port.isidentifier() or keyword.iskeyword(port)):
+                    raise FlowgraphError(f"a script cannot name the port '{port}'; rename it")
+                stops.append(names[name] if port == first else f"{names[name]}.{port}")
+            if chains and chains[-1][-1] == stops[0] and "." not in stops[0]:
+                chains[-1].append(stops[1])
+            else:
+                chains.append(stops)
+        title = document.section("title")
+        graph = [f"graph = Flowgraph({_quoted(title) if title else ''})"]
+        graph += [_call("graph.connect(", chain, ")") for chain in chains]
+        stop = document.section("stop")
+        if rules := [f"{name}={self._code(stop, name, name == 'counter')}" for name in stop]:
+            graph.append(_call("graph.stop_at(", rules, ")"))
+
+        imports = ["from fiberflow import blocks as b", "from fiberflow.flowgraph import Flowgraph"]
+        sections = [
+            ["from pathlib import Path"] * self._has_paths,
+            [*imports, *sorted(self._imports)],
+            ["HERE = Path(__file__).parent"] * self._has_paths,
+            self._definitions,
+            blocks,
+            graph,
+            ['if __name__ == "__main__":', f"    print(graph.run(seed={seed}))"],
+        ]
+        return "\n\n".join("\n".join(lines) for lines in sections if lines) + "\n"

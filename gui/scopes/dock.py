@@ -1,0 +1,182 @@
+"""A dockable panel with one or more pictures, which it exports."""
+
+import html
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QCloseEvent
+from PySide6.QtWidgets import (
+    QDockWidget,
+    QHBoxLayout,
+    QLabel,
+    QMenu,
+    QSizePolicy,
+    QToolButton,
+    QVBoxLayout,
+)
+
+from fiberflow.flowgraph.errors import FlowgraphError
+from fiberflow.flowgraph.files import write_table
+from fiberflow.flowgraph.panels import Density, Group, Panel, table_of
+from fiberflow.gui import theme
+from fiberflow.gui.asking import ask_where
+from fiberflow.gui.desk import Desk
+from fiberflow.gui.scopes.views import DensityView, View, legend_of, view_for
+
+PICTURES = {"PNG": ".png", "PDF": ".pdf", "SVG": ".svg"}
+
+
+class ExportingDock(QDockWidget):
+    """Its own title bar has room for a few buttons."""
+
+    closed = Signal()
+
+    def __init__(self, desk: Desk, title: str) -> None:
+        super().__init__(title)
+        self._desk = desk
+        self.heading = theme.label(title, wrap=False)
+        self.heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        bar = theme.filled(theme.RAISED)
+        self._buttons = QHBoxLayout(bar)
+        self._buttons.setContentsMargins(6, 0, 0, 0)
+        self._buttons.setSpacing(0)
+        self._buttons.addWidget(self.heading, 1)
+        self.add_button("✕", "Close").clicked.connect(self.close)
+        self.exports = self.add_menu("Export", "Save as a picture or as CSV")
+        self.exports.addAction(
+            "Picture…", partial(self._export, self.picture_kinds(), self.save_picture)
+        )
+        self.exports.addAction("CSV…", partial(self._export, {"CSV": ".csv"}, self.save_table))
+        self.setTitleBarWidget(bar)
+
+    def add_button(self, text: str, tip: str, *, checkable: bool = False) -> QToolButton:
+        """To the left of the others."""
+        button = QToolButton(autoRaise=True)
+        button.setText(text)
+        button.setToolTip(tip)
+        button.setCheckable(checkable)
+        button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._buttons.insertWidget(1, button)
+        return button
+
+    def add_menu(self, text: str, tip: str) -> QMenu:
+        button = self.add_button(text, tip)
+        button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        button.setStyleSheet("QToolButton::menu-indicator { image: none }")
+        button.setMenu(menu := QMenu(button))
+        return menu
+
+    def set_title(self, title: str) -> None:
+        if title != self.heading.text():
+            self.setWindowTitle(title.replace("&", "&&"))
+            self.heading.setText(title)
+
+    def picture_kinds(self) -> dict[str, str]:
+        return PICTURES
+
+    def save_picture(self, path: Path) -> None:
+        raise NotImplementedError
+
+    def save_table(self, path: Path) -> None:
+        raise NotImplementedError
+
+    def _export(self, kinds: dict[str, str], save: Callable[[Path], None]) -> None:
+        stem = "-".join("".join(c if c.isalnum() else " " for c in self.heading.text()).split())
+        path = ask_where(self, "Export", self._desk.draft.working_folder / stem, kinds)
+        if path and self._desk.attempt(save, path):
+            self._desk.noted.emit(f"Exported {path}", False)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        super().closeEvent(event)
+        self.closed.emit()
+
+
+class ScopeDock(ExportingDock):
+    """It draws only while it can be seen."""
+
+    def __init__(self, desk: Desk, title: str) -> None:
+        super().__init__(desk, title)
+        self.groups: Sequence[Group] = []
+        self.views: list[View] = []
+        self.frames = 0
+        """How many pictures it has drawn."""
+        self._axes: object = None
+        self._seen = self._stale = False
+        self.points = self.add_button(
+            "Points", "The latest symbols instead of the density", checkable=True
+        )
+        self.points.toggled.connect(self._draw)
+        self.points.hide()
+        self.note = QLabel(wordWrap=True, margin=3, textFormat=Qt.TextFormat.RichText)
+        self.note.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.note.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.note.hide()
+        content = theme.filled(theme.DEEP)
+        content.setMinimumSize(150, 130)
+        column, self._row = QVBoxLayout(content), QHBoxLayout()
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(self.note)
+        column.addLayout(self._row, 1)
+        self._remark = ""
+        self.setWidget(content)
+        self.visibilityChanged.connect(self._notice)
+
+    def _notice(self, visible: bool) -> None:
+        self._seen = visible
+        if visible and self._stale:
+            self._draw()
+
+    def show_groups(self, groups: Sequence[Group], remark: str = "") -> None:
+        self.groups, self._remark, self._stale = groups, remark, True
+        if self._seen:
+            self._draw()
+
+    def _draw(self) -> None:
+        firsts: list[Panel] = [group[0] for group in self.groups]
+        if (
+            axes := [(type(first), first.x_label, first.y_label) for first in firsts]
+        ) != self._axes:
+            self._axes = axes
+            for view in self.views:
+                self._row.removeWidget(view)
+                view.hide()
+                view.deleteLater()
+            self.views = [view_for(first) for first in firsts]
+            for view in self.views:
+                self._row.addWidget(view)
+            self.points.setVisible(
+                any(isinstance(first, Density) and first.square for first in firsts)
+            )
+        for view, group in zip(self.views, self.groups, strict=True):
+            if isinstance(view, DensityView):
+                view.points = self._as_points
+            view.draw(group)
+        legends = dict.fromkeys(legend_of(group) for group in self.groups)
+        remark = (
+            self._remark
+            and f'<span style="color: {theme.FAINT}">{html.escape(self._remark)}</span>'
+        )
+        if (note := "<br>".join(filter(None, [*legends, remark]))) != self.note.text():
+            self.note.setText(note)
+            self.note.setVisible(bool(note))
+        self._stale, self.frames = False, self.frames + 1
+
+    @property
+    def _as_points(self) -> bool:
+        return self.points.isChecked() and not self.points.isHidden()
+
+    def _panels(self) -> list[Panel]:
+        if not self.groups:
+            raise FlowgraphError("there is nothing to export yet; press Run")
+        return [panel for group in self.groups for panel in group]
+
+    def save_picture(self, path: Path) -> None:
+        from fiberflow.flowgraph.figure import save_panels
+
+        save_panels(self._panels(), path, points=self._as_points)
+
+    def save_table(self, path: Path) -> None:
+        write_table(path, table_of(self._panels(), points=self._as_points))

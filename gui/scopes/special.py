@@ -1,0 +1,168 @@
+"""The docks that are not a graph's own scopes: a probe, a sweep's curves, and the read-outs."""
+
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer, Qt
+from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
+
+from fiberflow.flowgraph.block import Sink
+from fiberflow.flowgraph.errors import FlowgraphError
+from fiberflow.flowgraph.files import write_file, write_table
+from fiberflow.flowgraph.panels import group_panels
+from fiberflow.flowgraph.results import named_panels, plain
+from fiberflow.flowgraph.sweeps.table import SweepResults, flatten
+from fiberflow.flowgraph.tally import Reading, Tally
+from fiberflow.gui import theme
+from fiberflow.gui.desk import Desk
+from fiberflow.gui.model.probe import Probe
+from fiberflow.gui.model.session import Mode
+from fiberflow.gui.model.sweeping import LiveSweep
+from fiberflow.gui.scopes.dock import ExportingDock, ScopeDock
+
+
+class ProbeDock(ScopeDock):
+    """The next wire that is clicked takes its place, unless it is kept."""
+
+    def __init__(self, desk: Desk, probe: Probe) -> None:
+        super().__init__(desk, "Probe")
+        self.probe = probe
+        self._drawn: tuple[object, ...] | None = None
+        self.keep = self.add_button(
+            "Keep", "Let the next wire open a probe of its own", checkable=True
+        )
+        self.scopes = self.add_menu("Scope", "Choose the scope")
+        self.scopes.aboutToShow.connect(self._list_scopes)
+
+    def _list_scopes(self) -> None:
+        self.scopes.clear()
+        for kind in self.probe.choices:
+            action = self.scopes.addAction(kind.__name__, partial(self.choose, kind))
+            action.setCheckable(True)
+            action.setChecked(kind is self.probe.scope)
+
+    def choose(self, kind: type[Sink]) -> None:
+        self.probe.scope = kind
+        self._desk.session.add_probe(self.probe)
+
+    def refresh(self) -> None:
+        probe, session = self.probe, self._desk.session
+        tally, remark = probe.tally, probe.trouble
+        if not (remark or probe.heard):
+            running = session.mode is Mode.RUN and not session.ended
+            if running and self._drawn and self._drawn[0] is probe and not self._drawn[2]:
+                return  # the last setting's picture stays until the new one has data
+            remark = "Waiting for data…" if running else "Press Run or Step."
+        if not self._drawn or tally is not self._drawn[1] or (probe, remark) != self._drawn[::2]:
+            self._drawn = probe, tally, remark
+            self.set_title(f"Probe: {probe.title}")
+            self.heading.setToolTip(
+                theme.tip(probe.title, probe.stream.summary() if probe.stream else "")
+            )
+            readings = tally.readings() if tally and not remark else []
+            remark = remark or "; ".join(" ".join(reading) for reading in readings)
+            self.show_groups(
+                group_panels(named_panels(probe.title, tally)) if tally else [], remark
+            )
+
+
+class SweepDock(ScopeDock):
+    """It exports the figure and the table that the command writes."""
+
+    def __init__(self, desk: Desk, sweep: LiveSweep) -> None:
+        super().__init__(desk, "Sweep")
+        self.sweep = sweep
+        self._drawn: object = None
+
+    def refresh(self) -> None:
+        sweep = self.sweep
+        remark = str(sweep.failure or "") or " ".join(sweep.remarks[:2])
+        if (state := (id(sweep.curves), sweep.results, remark)) != self._drawn:
+            self._drawn = state
+            self.show_groups(group_panels(sweep.curves), remark or "Starting…" * (not sweep.curves))
+
+    def _results(self) -> SweepResults:
+        if not self.sweep.results:
+            raise FlowgraphError("the sweep has no points yet")
+        return self.sweep.results
+
+    def save_picture(self, path: Path) -> None:
+        from fiberflow.flowgraph.figure import check_picture_path, render
+
+        check_picture_path(path)
+        write_file(path, render(self._results().figure(), path.suffix[1:].lower()))
+
+    def save_table(self, path: Path) -> None:
+        write_table(path, self._results()._rows())
+
+
+class ReadingsDock(ExportingDock):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk, "Readings")
+        self._tallies: Mapping[str, Tally] = {}
+        self._rows: object = None
+        self.labels: dict[tuple[str, str], tuple[QLabel, QLabel]] = {}
+        """The value and the detail, by block and by figure."""
+        self._column = theme.Column()
+        self.setWidget(self._column)
+
+    def show_tallies(self, tallies: Mapping[str, Tally]) -> None:
+        self._tallies = tallies
+        readings = {(name, r.label): r for name, tally in tallies.items() for r in tally.readings()}
+        if list(readings) != self._rows:
+            self._rows = list(readings)
+            self._build(readings)
+        for key, (value, detail) in self.labels.items():
+            value.setText(readings[key].value)
+            detail.setText(readings[key].detail)
+
+    def _build(self, readings: Mapping[tuple[str, str], Reading]) -> None:
+        self.labels, latest = {}, None
+        grid = QGridLayout(content := QWidget())
+        grid.setContentsMargins(8, 2, 4, 4)
+        grid.setVerticalSpacing(1)
+        grid.setColumnStretch(2, 1)
+        for name, figure in readings:
+            if name != latest:
+                heading = theme.label(latest := name, theme.ACCENT)
+                heading.setContentsMargins(0, 6, 0, 0)
+                grid.addWidget(heading, grid.rowCount(), 0, 1, 3)
+            value, detail = (
+                theme.label(scale=1.15, wrap=False),
+                theme.label("", theme.FAINT, 0.85, wrap=False),
+            )
+            value.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+            value.setMinimumWidth(value.fontMetrics().horizontalAdvance("< 0.0e-00"))
+            detail.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+            self.labels[name, figure], row = (value, detail), grid.rowCount()
+            for column, widget in enumerate(
+                (theme.label(figure, theme.FAINT, wrap=False), value, detail)
+            ):
+                grid.addWidget(widget, row, column)
+        text = (
+            "Ranges are 95 % intervals."
+            if readings
+            else "Counters and meters show their figures here."
+        )
+        grid.addWidget(note := theme.label(text, theme.FAINT, 0.85), grid.rowCount(), 0, 1, 3)
+        note.setContentsMargins(0, 8, 0, 0)
+        grid.setRowStretch(grid.rowCount(), 1)
+        self._column.replace(content)
+
+    def picture_kinds(self) -> dict[str, str]:
+        return {"PNG": ".png"}
+
+    def save_picture(self, path: Path) -> None:
+        save_widget(self._column.widget() or self, path)
+
+    def save_table(self, path: Path) -> None:
+        results = flatten({name: plain(tally.to_dict()) for name, tally in self._tallies.items()})
+        write_table(path, [("Result", "Value"), *results.items()])
+
+
+def save_widget(widget: QWidget, path: Path) -> None:
+    """As it looks on the screen."""
+    if not widget.grab().save(buffer := QBuffer(), path.suffix[1:].upper()):
+        raise FlowgraphError(f"{path}: the name should end in .png or .jpg")
+    write_file(path, bytes(buffer.data().data()))
