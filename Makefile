@@ -13,7 +13,7 @@ gui: .venv/installed
 	$(BIN)/fiberflow gui quickstart
 
 test: .venv/installed
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/installed build/view
 	$(BIN)/ruff check .

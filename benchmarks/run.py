@@ -29,6 +29,10 @@ CASES = (
     "decoding.quantization_loss",
     "sweeps.overhead",
     "sweeps.memory",
+    "window.frame_rate",
+    "window.delay",
+    "window.throughput",
+    "window.memory",
 )
 
 

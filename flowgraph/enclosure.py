@@ -72,6 +72,8 @@ class Enclosure:
     def evaluate(self, blocks: Sequence[Block], batches: Mapping[str, Array]) -> dict[str, Array]:
         """What leaves the outlets when these batches enter the inlets."""
         values: dict[End, Any] = {self.inlets[name]: batch for name, batch in batches.items()}
+        for inlet, batch in values.items():
+            self.network.nodes[inlet.block].announce([batch])
         first = next(iter(values))
         duration = item_count(values[first]) / self.network.item_rate(first)
         for node, block in zip(self._nodes, blocks, strict=True):

@@ -69,9 +69,12 @@ class Node:
         except Exception:
             with blamed(self.path, block):
                 raise
-        for listener in self.listeners:
-            listener(made)
+        self.announce(made)
         return made
+
+    def announce(self, batches: Sequence[Array | None]) -> None:
+        for listener in self.listeners:
+            listener(batches)
 
     def _checked(self, returned: Any) -> list[Array | None]:
         batches = list(returned) if isinstance(returned, tuple) else [returned]

@@ -94,15 +94,16 @@ class Window(QMainWindow):
             dock.setObjectName(title)
             self.addDockWidget(area, self.panels.setdefault(title, dock))
         panels = self.panels
-        for front, back in (("Blocks", "Gallery"), ("Readings", "Properties")):
-            self.tabifyDockWidget(panels[front], panels[back])
-            panels[front].raise_()
         self.resizeDocks(
             [panels["Blocks"], panels["Variables"]], [185, 320], Qt.Orientation.Horizontal
         )
         self.resizeDocks(
             [panels["Variables"], panels["Readings"]], [205, 430], Qt.Orientation.Vertical
         )
+        # After the sizes, or Qt leaves a second tab bar behind.
+        for front, back in (("Blocks", "Gallery"), ("Readings", "Properties")):
+            self.tabifyDockWidget(panels[front], panels[back])
+            panels[front].raise_()
 
     def sync(self) -> None:
         """After any change of the draft, or of what is known about it."""

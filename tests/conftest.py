@@ -1,6 +1,15 @@
+import os
+from contextlib import suppress
+
 import numpy as np
 import pytest
 from hypothesis import settings
+
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+with suppress(ImportError):
+    import PySide6.QtWidgets  # noqa: F401
+
+    pytest_plugins = ["pytestqt.plugin"]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")

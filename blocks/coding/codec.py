@@ -11,7 +11,7 @@ from fiberflow.blocks.coding.code import Code, DecoderSettings, Decoding
 from fiberflow.blocks.streams import Bits, LLRs, known
 from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Number, Output, Tally
 from fiberflow.flowgraph.stream import Array
-from fiberflow.flowgraph.tally import Curve
+from fiberflow.flowgraph.tally import Curve, Reading
 
 
 class Encoder(Block):
@@ -47,6 +47,12 @@ class DecoderTally(Tally):
 
     def curves(self) -> dict[str, Curve]:
         return {"mean_iterations": Curve("Iterations", usual=False)}
+
+    def readings(self) -> list[Reading]:
+        return [
+            Reading("Failed", str(self.failures), f"of {self.frames} frames"),
+            Reading("Passes", f"{self.mean_iterations:.1f}", "iterations on average"),
+        ]
 
     def summary(self) -> str:
         return (

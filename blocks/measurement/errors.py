@@ -150,7 +150,7 @@ def _reading(label: str, errors: int, count: int, unit: str, ends: tuple[float, 
     if not count:
         return Reading(label, "–")
     if not errors:
-        return Reading(label, f"< {ends[1]:.1e}", f"no errors in {count:.3g} {unit}")
+        return Reading(label, f"< {ends[1]:.1e}", f"0 in {count:.3g} {unit}")
     return Reading(label, f"{errors / count:.2e}", f"{ends[0]:.2e} to {ends[1]:.2e}")
 
 

@@ -141,7 +141,9 @@ class BlockItem(QGraphicsItem):
         kind = part.kind.__name__ if part.kind else str(part.entry.get("type", "?"))
         color = theme.FAINT if part.bypassed else theme.TEXT
         _write(painter, QRectF(10, 4, inner, 18), part.name, color, _font(14, bold=True))
-        _write(painter, QRectF(10, 22, inner + 4, 15), kind, theme.FAINT, _font(11))
+        _write(
+            painter, QRectF(10, 22, inner + 6, 15), kind, theme.FAINT, _font(11 - (len(kind) > 18))
+        )
         settings = "bypassed" if part.bypassed else ", ".join(self._settings.values())
         _write(
             painter,
@@ -180,8 +182,18 @@ class BlockItem(QGraphicsItem):
                     painter.setBrush(QColor(theme.DEEP))
                     painter.drawEllipse(centre, 3, 3)
                 if name not in ("input", "output") and not self.part.boundary:
-                    box = QRectF(centre.x() + (4 if leaving else -29), centre.y() + 2, 25, 12)
-                    _write(painter, box, name[:3], theme.FAINT, _font(10), not leaving)
+                    self._name_port(painter, name, centre, leaving)
+
+    def _name_port(self, painter: QPainter, name: str, centre: QPointF, leaving: bool) -> None:
+        """In full below the block's texts, and beside them cut short and outside."""
+        if centre.y() >= 60:
+            box = QRectF(WIDTH / 2 if leaving else 10, centre.y() - 7, WIDTH / 2 - 10, 14)
+            _write(painter, box, name, theme.FAINT, _font(10), leaving)
+        else:
+            box = QRectF(
+                centre.x() + (6 if leaving else -29), centre.y() + (-13 if leaving else 2), 24, 12
+            )
+            _write(painter, box, name[:3], theme.FAINT, _font(10), not leaving)
 
 
 class WireItem(QGraphicsPathItem):

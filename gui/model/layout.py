@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping
-from itertools import count
+from itertools import accumulate, count
 from typing import Any
 
 import networkx as nx
@@ -98,5 +98,8 @@ def arrange(level: Level) -> dict[str, Point]:
             [(row - r) ** 2 + (column - c - 1) ** 2 for row, column in free] for r, c in wishes
         ]
         cells |= {sinks[i]: free[j] for i, j in zip(*linear_sum_assignment(costs), strict=True)}
-    pitch = max(map(height_of, level.parts.values()), default=0) + ROW - _LEAST_HEIGHT
-    return {name: (COLUMN * column, pitch * row) for name, (row, column) in cells.items()}
+    heights = [_LEAST_HEIGHT] * (1 + max((row for row, _ in cells.values()), default=0))
+    for name, (row, _) in cells.items():
+        heights[row] = max(heights[row], height_of(level.parts[name]))
+    tops = [0, *accumulate(height + ROW - _LEAST_HEIGHT for height in heights)]
+    return {name: (COLUMN * column, tops[row]) for name, (row, column) in cells.items()}

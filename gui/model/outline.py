@@ -143,14 +143,15 @@ def _shape(entry: Any, route: Route, built: Block | None) -> Block:
     if kind is None or not issubclass(kind, Block):
         return built or _Unknown()
     built = built if type(built) is kind else None
-    if issubclass(kind, Composite):
+    hollow = kind.__new__(kind)  # with none of its parameters, and so none of its checks
+    if isinstance(hollow, Composite):
         if entry.get("path"):
             return built or _Unknown()
         carry = entry.get("carry")
-        hollow = kind.model_construct(carry=carry if isinstance(carry, list | tuple) else ())
+        vars(hollow)["carry"] = carry if isinstance(carry, list | tuple) else ()
         inner = _read(entry, route, built._blocks if isinstance(built, Composite) else {})
         hollow._blocks, hollow._wires = inner.shapes, [Wire(*link) for link in inner.links]
         return hollow
     if (kind.inputs, kind.outputs) != (Block.inputs, Block.outputs):
         return built or _Unknown()
-    return kind.model_construct()
+    return hollow

@@ -54,7 +54,7 @@ class View(pg.PlotWidget):  # type: ignore[misc]
         self.hideButtons()
         self.disableAutoRange()
         self.setMinimumSize(150, 130)
-        self.getPlotItem().layout.setContentsMargins(1, 6, 10, 1)
+        self.getPlotItem().layout.setContentsMargins(4, 6, 10, 2)
         self._frame: tuple[Span, Span] | None = None
         self._held = False
         self.getViewBox().sigRangeChangedManually.connect(self._hold)
@@ -112,7 +112,7 @@ class DensityView(View):
         colors = pg.colormap.get("inferno").getLookupTable(nPts=256, alpha=False)
         colors[0] = QColor(theme.DEEP).getRgb()[:3]  # type: ignore[index]
         self._image.setLookupTable(colors)
-        self._marks = pg.ScatterPlotItem(symbol="+", pen=None, brush=theme.ACCENT)
+        self._marks = pg.ScatterPlotItem(brush=theme.ACCENT)
         self._marked: Array | None = None
         for item in (self._image, self._dots, self._marks):
             self.getViewBox().addItem(item, ignoreBounds=True)
@@ -130,7 +130,9 @@ class DensityView(View):
         self.frame(density.x_range, density.y_range)
         if self._marked is None or not np.array_equal(density.marks, self._marked):
             marks = self._marked = density.marks
-            self._marks.setData(marks.real, marks.imag, size=9 if len(marks) <= 64 else 4)
+            few = {"symbol": "+", "size": 10, "pen": None}
+            many = {"symbol": "o", "size": 3.5, "pen": theme.DEEP}
+            self._marks.setData(marks.real, marks.imag, **(few if len(marks) <= 64 else many))
 
 
 def _rounded_out(low: float, high: float) -> Span:
@@ -202,7 +204,7 @@ class CurvesView(View):
         if not len(y):
             self.frame((0, 1), (-6, 0) if isinstance(first, Trace) else (0, 1), 0.02)
         elif isinstance(first, Trace):
-            self.frame(_rounded_out(x.min() * first.swept, x.max()), decades(y), 0.03)
+            self.frame(_rounded_out(x.min() * first.swept, x.max()), decades(y), 0.05)
         else:
             self.frame(_rounded_out(x.min(), x.max()), _rounded_out(y.min(), y.max()), 0.03)
 
