@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 from timing import cost_row, row
 
@@ -103,9 +104,7 @@ def delay() -> Iterator[str]:
                 act(turn)
                 wait(0.03 if "slider" in name else 0.15)
             timer.stop()
-            longest = 1000 * max(
-                later - beat for beat, later in zip(beats, beats[1:], strict=False)
-            )
+            longest = 1000 * max(np.diff(beats))
             yield cost_row(f"Longest delay, long-haul, {name}", longest, "allowed", 100, "ms", 1)
 
 

@@ -86,6 +86,11 @@ class Campaign:
                 self.stopped_by,
             )
 
+    def version(self) -> object:
+        """Far cheaper than `results`, and different whenever there are new counts."""
+        head = self._running.get(self._ledger.count)
+        return self._ledger.count, head.counted() if head else 0, self.stopped_by
+
     def progress(self) -> float | None:
         with self._changed:
             shares = self._judge.progress(self._so_far(), self._seconds()).values()

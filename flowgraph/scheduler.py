@@ -90,6 +90,10 @@ class Shard:
         self._tasks = list(tasks.values())
         self._terminals = [task for task in self._tasks if task.node.terminal]
 
+    def counted(self) -> int:
+        """A number that grows whenever a sink has taken more."""
+        return sum(task.steps for task in self._terminals)
+
     def outcome(self) -> Outcome:
         """The measurements so far. Another thread may ask while the shard runs."""
         first = self._tasks[0]

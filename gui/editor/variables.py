@@ -112,7 +112,7 @@ class Variables(theme.Column):
             if button := self.buttons.get(name):
                 settings = [text_of(item) for item in value.values()]
                 button.setText(" ".join([settings[0], ", ".join(settings[1:])]).replace("&", "&&"))
-                button.setToolTip(theme.tip(text_of(value)))
+                button.setToolTip(theme.tip(*map("{}: {}".format, value, settings)))
 
     def _sort(self, name: str, value: Any) -> str:
         if known_kind(value):

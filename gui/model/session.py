@@ -54,6 +54,7 @@ class Session:
         self._launched = 0.0
         self._blanks: dict[str, Tally] = {}
         self._versions: dict[str, object] = {}
+        """Of each tally shown, and under no name of the campaign as a whole."""
         self._restart = self._has_run = False
         self._steps = 0
 
@@ -199,11 +200,14 @@ class Session:
         self._launched, self._has_run = time.monotonic(), True
 
     def _read(self, campaign: Campaign) -> None:
+        version = campaign.version()
+        if version == self._versions.get(""):
+            return
         results = campaign.results()
         if not results.shards and self._is_young():
             return
         total, tallies = sum(results.block_seconds.values()), {}
-        versions: dict[str, object] = {"": None}
+        versions: dict[str, object] = {"": version}
         for name, tally in {**self._blanks, **results}.items():
             spent = results.block_seconds.get(name, total)
             versions[name] = name in results, spent, results.stopped_by

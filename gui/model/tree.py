@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
 from ruamel.yaml.comments import CommentedBase, CommentedMap, CommentedSeq
 from ruamel.yaml.error import CommentMark, YAMLError
 from ruamel.yaml.tokens import CommentToken
@@ -137,6 +138,11 @@ def text_of(value: Any) -> str:
     """A value as it would be typed into a field."""
     if value is None or isinstance(value, str):
         return value or ""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int | float) and abs(value) < 1e15:
+        short = f"{value:.15g}", np.format_float_scientific(value, trim="-", exp_digits=1)
+        return min(short, key=len).replace("e+", "e") if abs(value) >= 1e5 else short[0]
     holder = CommentedSeq([value])
     holder.fa.set_flow_style()
     try:

@@ -103,6 +103,8 @@ class ScopeDock(ExportingDock):
         self.frames = 0
         """How many pictures it has drawn."""
         self._axes: object = None
+        self._made: dict[object, View] = {}
+        """Views take long to make, so those not in use are only hidden."""
         self._seen = self._stale = False
         self.points = self.add_button(
             "Points", "The latest symbols instead of the density", checkable=True
@@ -136,17 +138,17 @@ class ScopeDock(ExportingDock):
 
     def _draw(self) -> None:
         firsts: list[Panel] = [group[0] for group in self.groups]
-        if (
-            axes := [(type(first), first.x_label, first.y_label) for first in firsts]
-        ) != self._axes:
+        axes = [(n, type(first), first.x_label, first.y_label) for n, first in enumerate(firsts)]
+        if axes != self._axes:
             self._axes = axes
             for view in self.views:
-                self._row.removeWidget(view)
                 view.hide()
-                view.deleteLater()
-            self.views = [view_for(first) for first in firsts]
+            for key, first in zip(axes, firsts, strict=True):
+                if key not in self._made:
+                    self._row.addWidget(self._made.setdefault(key, view_for(first)))
+            self.views = [self._made[key] for key in axes]
             for view in self.views:
-                self._row.addWidget(view)
+                view.show()
             self.points.setVisible(
                 any(isinstance(first, Density) and first.square for first in firsts)
             )

@@ -3,19 +3,37 @@
 import html
 import math
 from collections.abc import Sequence
-from typing import Any
+from functools import cache
+from typing import Any, TypeVar
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
-from PySide6.QtWidgets import QGraphicsItem, QGraphicsPathItem, QStyleOptionGraphicsItem, QWidget
+from PySide6.QtGui import (
+    QColor,
+    QImage,
+    QMouseEvent,
+    QPainter,
+    QPainterPath,
+    QPen,
+    QPixmap,
+    QTransform,
+)
+from PySide6.QtWidgets import (
+    QGraphicsGridLayout,
+    QGraphicsItem,
+    QGraphicsPathItem,
+    QGraphicsPixmapItem,
+    QStyleOptionGraphicsItem,
+    QWidget,
+)
 
 from fiberflow.flowgraph.panels import Density, Line, Panel, Trace, decades
 from fiberflow.flowgraph.stream import Array
 from fiberflow.gui import theme
 
 Span = tuple[float, float]
+Item = TypeVar("Item")
 _LONGEST_LEGEND = 8
 
 
@@ -39,25 +57,42 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
         return [text.replace("e+0", "e").replace("e+", "e") for text in texts]
 
 
-class View(pg.PlotWidget):  # type: ignore[misc]
-    """It frames its data until the user drags or zooms, and again after a double click."""
+class View(pg.GraphicsView):  # type: ignore[misc]
+    """It frames its data until the user drags or zooms, and again after a double click.
+
+    The data are in Qt's own items, which paint without holding up the workers' interpreter.
+    """
 
     def __init__(self, first: Panel) -> None:
-        axes = {
-            side: _Axis(side, pen=theme.EDGE, textPen=theme.FAINT) for side in ("left", "bottom")
-        }
-        axes["left"].decades = isinstance(first, Trace)
-        super().__init__(background=theme.DEEP, axisItems=axes, enableMenu=False)
-        for axis, text in zip(axes.values(), (first.y_label, first.x_label), strict=True):
+        super().__init__(background=theme.DEEP)
+        self.box = pg.ViewBox(enableMenu=False)
+        self.box.disableAutoRange()
+        self.left, self.bottom = (
+            _Axis(side, pen=theme.EDGE, textPen=theme.FAINT, linkView=self.box)
+            for side in ("left", "bottom")
+        )
+        self.left.decades = isinstance(first, Trace)
+        for axis, text in ((self.left, first.y_label), (self.bottom, first.x_label)):
             axis.enableAutoSIPrefix(False)
             axis.setLabel(html.escape(text), color=theme.FAINT)
-        self.hideButtons()
-        self.disableAutoRange()
+            axis.setZValue(-200)
+        grid = QGraphicsGridLayout()
+        grid.setContentsMargins(4, 6, 10, 2)
+        grid.setSpacing(0)
+        for item, row, column in ((self.left, 0, 0), (self.box, 0, 1), (self.bottom, 1, 1)):
+            grid.addItem(item, row, column)
+        grid.setRowStretchFactor(0, 100)
+        grid.setColumnStretchFactor(1, 100)
+        (page := pg.GraphicsWidget()).setLayout(grid)
+        self.setCentralItem(page)
         self.setMinimumSize(150, 130)
-        self.getPlotItem().layout.setContentsMargins(4, 6, 10, 2)
         self._frame: tuple[Span, Span] | None = None
         self._held = False
-        self.getViewBox().sigRangeChangedManually.connect(self._hold)
+        self.box.sigRangeChangedManually.connect(self._hold)
+
+    def add(self, item: Item) -> Item:
+        self.box.addItem(item, ignoreBounds=True)
+        return item
 
     def _hold(self) -> None:
         self._held = True
@@ -66,7 +101,7 @@ class View(pg.PlotWidget):  # type: ignore[misc]
         if (x, y) != self._frame:
             self._frame, self._padding = (x, y), padding
             if not self._held:
-                self.setRange(xRange=x, yRange=y, padding=padding)
+                self.box.setRange(xRange=x, yRange=y, padding=padding)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self._held = False
@@ -103,36 +138,59 @@ class _Dots(QGraphicsItem):
             painter.drawPointsNp(self._x, self._y)  # type: ignore[arg-type]
 
 
+@cache
+def _colors() -> list[int]:
+    table = pg.colormap.get("inferno").getLookupTable(nPts=256, alpha=False)
+    return [QColor(theme.DEEP).rgb(), *(QColor(*map(int, color)).rgb() for color in table[1:])]
+
+
+def _path(x: Array, y: Array, connect: Any = "all") -> QPainterPath:
+    path: QPainterPath = (
+        pg.arrayToQPath(x, y, connect, finiteCheck=False) if len(x) else QPainterPath()
+    )
+    return path
+
+
 class DensityView(View):
     def __init__(self, first: Density) -> None:
         super().__init__(first)
         self.points = False
-        self.setAspectLocked(first.square)
-        self._image, self._dots = pg.ImageItem(axisOrder="row-major"), _Dots()
-        colors = pg.colormap.get("inferno").getLookupTable(nPts=256, alpha=False)
-        colors[0] = QColor(theme.DEEP).getRgb()[:3]  # type: ignore[index]
-        self._image.setLookupTable(colors)
-        self._marks = pg.ScatterPlotItem(brush=theme.ACCENT)
-        self._marked: Array | None = None
-        for item in (self._image, self._dots, self._marks):
-            self.getViewBox().addItem(item, ignoreBounds=True)
+        self.box.setAspectLocked(first.square)
+        self._image, self._dots = self.add(QGraphicsPixmapItem()), self.add(_Dots())
+        self._image.setShapeMode(QGraphicsPixmapItem.ShapeMode.BoundingRectShape)
+        self._marks = self.add(QGraphicsPathItem())
+        self._marks.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+        self._laid_out: object = None
 
     def draw(self, group: Sequence[Density]) -> None:
         (density,) = group
         (left, right), (bottom, top) = density.x_range, density.y_range
-        box = QRectF(left, bottom, right - left, top - bottom)
+        rows, columns = density.counts.shape
         self._image.setVisible(not self.points)
         self._dots.setVisible(self.points)
         if self.points:
-            self._dots.show_points(density.points, box)
+            self._dots.show_points(density.points, QRectF(left, bottom, right - left, top - bottom))
         else:
-            self._image.setImage(density.brightness(), levels=None, autoLevels=False, rect=box)
-        self.frame(density.x_range, density.y_range)
-        if self._marked is None or not np.array_equal(density.marks, self._marked):
-            marks = self._marked = density.marks
-            few = {"symbol": "+", "size": 10, "pen": None}
-            many = {"symbol": "o", "size": 3.5, "pen": theme.DEEP}
-            self._marks.setData(marks.real, marks.imag, **(few if len(marks) <= 64 else many))
+            levels = density.brightness()
+            image = QImage(levels.data, columns, rows, columns, QImage.Format.Format_Indexed8)
+            image.setColorTable(_colors())
+            self._image.setPixmap(QPixmap.fromImage(image))
+        layout = density.x_range, density.y_range, rows, columns, density.marks.tobytes()
+        if layout != self._laid_out:
+            self._laid_out = layout
+            scales = (right - left) / columns, (top - bottom) / rows
+            self._image.setTransform(QTransform(scales[0], 0, 0, scales[1], left, bottom))
+            self.frame(density.x_range, density.y_range)
+            self._mark(density.marks, right - left)
+
+    def _mark(self, marks: Array, width: float) -> None:
+        """Many marks lie on a bright cloud, and so are dark."""
+        few = len(marks) <= 64
+        ends = (
+            marks[:, None] + width * (0.018 if few else 0.007) * np.array([-1, 1, -1j, 1j])
+        ).ravel()
+        self._marks.setPath(_path(ends.real, ends.imag, "pairs"))
+        self._marks.setPen(pg.mkPen(theme.ACCENT if few else "#0a5cc2", width=2 if few else 1))
 
 
 def _rounded_out(low: float, high: float) -> Span:
@@ -150,39 +208,38 @@ class _Curve:
     def __init__(self, view: View, color: str) -> None:
         shade = QColor(color)
         shade.setAlpha(55)
-        self.line = pg.PlotCurveItem(pen=pg.mkPen(color), antialias=True, connect="finite")
-        self.bound = pg.PlotCurveItem(
-            pen=pg.mkPen(color, style=Qt.PenStyle.DashLine), connect="finite"
-        )
-        self.markers = pg.ScatterPlotItem(pen=color, brush=color, size=6)
-        self.band = QGraphicsPathItem()
-        self.band.setPen(pg.mkPen(shade, width=1))
+        self.band, self.line, self.bound = (view.add(QGraphicsPathItem()) for _ in range(3))
+        self.band.setPen(pg.mkPen(shade))
         self.band.setBrush(shade)
+        self.line.setPen(pg.mkPen(color))
+        self.bound.setPen(pg.mkPen(color, style=Qt.PenStyle.DashLine))
+        self.markers = view.add(pg.ScatterPlotItem(pen=color, brush=color, size=6))
         self.items = self.band, self.line, self.bound, self.markers
-        for item in self.items:
-            view.getViewBox().addItem(item, ignoreBounds=True)
 
     def draw(self, line: Line) -> None:
         x, y = (np.asarray(values, float) for values in line.outline())
-        marked, clean = line.swept or len(x) == 1, np.zeros(len(x), bool)
+        clean = np.zeros(len(x), bool)
         if isinstance(line, Trace):
             seen, clean = y > 0, y == 0
             y, low, high = np.log10(np.maximum([line.drawn, line.low, line.high], 1e-30))
-            self.bound.setData(x, np.where(clean, y, np.nan))
-            around = np.r_[x[seen], x[seen][::-1]], np.r_[low[seen], high[seen][::-1]]
-            self.band.setPath(pg.arrayToQPath(*around))
-        self.line.setData(x, np.where(clean, np.nan, y))
-        if marked or len(self.markers.data):
-            shown = np.isfinite(y) & marked
+            around = ((x[seen], x[seen][::-1]), (low[seen], high[seen][::-1]))
+            self.band.setPath(_path(*map(np.concatenate, around)))
+        known = np.isfinite(y)
+        for item, shown in ((self.line, known & ~clean), (self.bound, known & clean)):
+            joined = np.append(shown[1:], False)[shown[: len(x)]] if len(x) else shown
+            item.setPath(_path(x[shown], y[shown], "all" if joined[:-1].all() else joined))
+        self.markers.setVisible(marked := line.swept or len(x) == 1)
+        if marked:
             self.markers.setData(
-                x[shown], y[shown], symbol=np.where(clean, "t", "o")[shown].tolist()
+                x[known], y[known], symbol=np.where(clean, "t", "o")[known].tolist()
             )
 
 
 class CurvesView(View):
     def __init__(self, first: Line) -> None:
         super().__init__(first)
-        self.showGrid(x=False, y=True, alpha=0.6)
+        self.left.setGrid(150)
+        self.setAntialiasing(True)
         self._curves: list[_Curve] = []
         self._ticks: tuple[str, ...] = ()
 
@@ -191,13 +248,13 @@ class CurvesView(View):
             self._curves.append(_Curve(self, theme.CURVES[len(self._curves) % len(theme.CURVES)]))
         while len(self._curves) > len(group):
             for item in self._curves.pop().items:
-                self.getViewBox().removeItem(item)
+                self.box.removeItem(item)
         for curve, line in zip(self._curves, group, strict=True):
             curve.draw(line)
         first = group[0]
         if first.ticks != self._ticks:
             self._ticks = first.ticks
-            self.getAxis("bottom").setTicks([list(enumerate(first.ticks))] if first.ticks else None)
+            self.bottom.setTicks([list(enumerate(first.ticks))] if first.ticks else None)
         x = np.concatenate([line.x for line in group]).astype(float)
         y = np.concatenate([line.drawn if isinstance(line, Trace) else line.y for line in group])
         y = y[np.isfinite(y) & ((y > 0) | (not isinstance(first, Trace)))].astype(float)
