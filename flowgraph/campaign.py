@@ -1,8 +1,11 @@
 """Runs the shards of one plan on threads, and merges them in order until a stop rule is met."""
 
 import math
+import os
+import sys
 import threading
 import time
+from contextlib import suppress
 from functools import partial
 
 from fiberflow.flowgraph.ledger import FAILED, Ledger
@@ -17,7 +20,11 @@ STOPPED_BY_USER = "user"
 class Campaign:
     """One setting of a run: its workers, its clock and its ledger."""
 
-    def __init__(self, plan: Plan, judge: Judge, seed: int, workers: int, paused: bool) -> None:
+    def __init__(
+        self, plan: Plan, judge: Judge, seed: int, workers: int, paused: bool, polite: bool = False
+    ) -> None:
+        """`polite` workers give way to the thread of a window."""
+        self._polite = polite
         self._plan, self._judge, self._seed = plan, judge, seed
         self._changed = threading.Condition()
         self._deserted = threading.Event()
@@ -119,6 +126,9 @@ class Campaign:
             return self._started_count - 1
 
     def _work(self) -> None:
+        if self._polite and sys.platform == "linux":  # elsewhere it would slow the whole process
+            with suppress(OSError):
+                os.nice(5)
         try:
             while (index := self._claim()) is not None:
                 outcome = self._run_shard(index)

@@ -23,13 +23,6 @@ KINDS: dict[type[Stream], str] = {
     b.OpticalField: "#ffa24d",
 }
 
-STYLE = f"""
-QToolBar {{ border: none; border-bottom: 1px solid {DEEP}; spacing: 2px; padding: 2px 4px }}
-QToolTip {{ color: {TEXT}; background: {RAISED}; border: 1px solid {EDGE} }}
-QMainWindow::separator {{ background: {RAISED}; width: 3px; height: 3px }}
-QDockWidget::title {{ background: {RAISED}; padding: 3px 6px }}
-"""
-
 
 def color_of(kind: type[Stream]) -> QColor:
     """A plug-in's kind gets a hue from its name, and a port for any kind is grey."""
@@ -45,6 +38,7 @@ def apply_theme(application: QApplication) -> None:
         ((role.Base,), DEEP),
         ((role.AlternateBase, role.ToolTipBase), PANEL),
         ((role.Text, role.WindowText, role.ButtonText, role.HighlightedText), TEXT),
+        ((role.ToolTipText,), TEXT),
         ((role.PlaceholderText,), "#778092"),
         ((role.Highlight,), "#2b6f9e"),
         ((role.Link,), ACCENT),
@@ -104,16 +98,19 @@ def label(text: str = "", color: str = "", scale: float = 1, *, wrap: bool = Tru
     return widget
 
 
-def tint(widget: QWidget, color: str) -> None:
+def tint(
+    widget: QWidget, color: str, role: QPalette.ColorRole = QPalette.ColorRole.WindowText
+) -> None:
+    """A style sheet would do, but makes every widget inside slow to create."""
     palette = widget.palette()
-    palette.setColor(QPalette.ColorRole.WindowText, QColor(color))
+    palette.setColor(role, QColor(color))
     widget.setPalette(palette)
 
 
 def filled(color: str) -> QWidget:
     widget = QWidget()
-    widget.setObjectName("filled")
-    widget.setStyleSheet(f"#filled {{ background: {color} }}")
+    widget.setAutoFillBackground(True)
+    tint(widget, color, QPalette.ColorRole.Window)
     return widget
 
 

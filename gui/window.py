@@ -72,7 +72,6 @@ class Window(QMainWindow):
         self.sheet.canvas.setFocus()
 
     def _arrange(self) -> None:
-        self.setStyleSheet(theme.STYLE)
         self.setCentralWidget(self.sheet)
         self.setDockOptions(
             QMainWindow.DockOption.AllowNestedDocks | QMainWindow.DockOption.AllowTabbedDocks

@@ -196,7 +196,7 @@ class Session:
             self.failure = error
             return
         paused = self.mode is Mode.PAUSE
-        self._campaign = Campaign(checked.plan, judge, self.seed, self.workers, paused)
+        self._campaign = Campaign(checked.plan, judge, self.seed, self.workers, paused, polite=True)
         self._launched, self._has_run = time.monotonic(), True
 
     def _read(self, campaign: Campaign) -> None:

@@ -124,7 +124,6 @@ class Board:
         if not same:
             session.add_probe(probe)
         dock.raise_()
-        dock.refresh()
 
     def _close_probe(self, dock: ProbeDock) -> None:
         if dock in self.probes:
