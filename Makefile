@@ -4,7 +4,7 @@ PEERS := build/peers
 INSTALL := -m pip install --quiet --constraint constraints.txt
 FOLDERS := flowgraph blocks graphs gui cli
 
-.PHONY: run gui test lint docs papers bench clean
+.PHONY: run gui test lint docs picture papers bench clean
 
 run: .venv/installed
 	$(BIN)/fiberflow run quickstart
@@ -23,6 +23,9 @@ lint: .venv/installed build/view
 
 docs: .venv/installed
 	$(BIN)/fiberflow blocks --markdown > docs/blocks.md
+
+picture: .venv/installed
+	$(BIN)/fiberflow gui quickstart --screenshot docs/window.png --after 5
 
 papers: .venv/installed
 	$(BIN)/fiberflow reproduce --out build/reproduction --page docs/papers.md

@@ -47,7 +47,7 @@ def peak_memory(points: int) -> float:
     """In MB, of the whole command. Linux only."""
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-c", WATCHED, "sweep", "awgn-ldpc", "--out", folder]
-        command += ["--over", f"eb_n0=0:{1 - 1 / points}:{1 / points}", "--bits", "1e5"]
+        command += ["--over", f"eb_n0=3:{4 - 1 / points}:{1 / points}", "--bits", "1e5"]
         status = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     return int(status.partition("VmHWM:")[2].split()[0]) / 1e3
 

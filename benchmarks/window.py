@@ -72,17 +72,32 @@ def throughput() -> Iterator[str]:
 
 
 def frame_rate() -> Iterator[str]:
-    """Only frames with new data count."""
-    for graph, wire in (("quickstart", "receiver"), ("long-haul", "phase")):
-        with running(graph) as window:
-            window.board.probe(End(wire, "output"))
-            wait(1)
-            docks = [dock for dock in window.board.docks if not dock.visibleRegion().isEmpty()]
-            before = [dock.frames for dock in docks]
+    """A scope draws when it has new data. For the first row, each is made to draw every frame."""
+    with running("long-haul") as window:
+        window.board.probe(End("phase", "output"))
+        wait(1)
+        scopes = [dock for dock in window.board.docks if not dock.visibleRegion().isEmpty()]
+
+        def rates() -> list[float]:
+            before = [dock.frames for dock in scopes]
             wait(SECONDS)
-            for dock, frames in zip(docks, before, strict=True):
-                work = f"Frame rate, {graph}, {dock.windowTitle()}"
-                yield row(work, (dock.frames - frames) / SECONDS, "wanted", 25, "frames/s", 1)
+            return [(dock.frames - n) / SECONDS for dock, n in zip(scopes, before, strict=True)]
+
+        *own, probe = rates()
+        refresh = window.board.refresh
+
+        def redraw() -> None:
+            for dock in scopes[:-1]:
+                dock.groups = []
+            refresh()
+
+        window.board.refresh = redraw
+        for work, frames, target in (
+            ("all scopes redrawn", min(rates()), 1),
+            ("a probe with new data", probe, 1),
+            ("the graph's scopes with new data", min(own), None),
+        ):
+            yield row(f"Frame rate, long-haul, {work}", frames, "wanted", 25, "frames/s", target)
 
 
 def delay() -> Iterator[str]:
@@ -114,7 +129,7 @@ def resident() -> float:
 
 
 def memory() -> Iterator[str]:
-    """With a probe open, and a new setting every ten seconds for the first and the last minutes."""
+    """With a probe open; a new setting every ten seconds, but for the middle third."""
     with running("long-haul") as window:
         window.board.probe(End("link", "output"))
         sizes = []

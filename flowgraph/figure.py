@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 
 from fiberflow.flowgraph.errors import FlowgraphError
 from fiberflow.flowgraph.files import check_writable, write_file
-from fiberflow.flowgraph.panels import Density, Line, Panel, Trace, decades, group_panels
+from fiberflow.flowgraph.panels import Density, Line, Panel, Trace, decades, group_panels, height_of
 from fiberflow.flowgraph.stream import Array
 
 FORMATS = ("png", "pdf", "svg", "jpg")
@@ -93,6 +93,8 @@ def _draw_density(axes: Axes, density: Density, points: bool) -> None:
 
 def _draw_lines(axes: Axes, lines: list[Line]) -> None:
     add_legend(axes, {line.title: axes.plot(*line.outline(), linewidth=1)[0] for line in lines})
+    if lines[0].least_span and (height := height_of(lines)):
+        axes.set_ylim(height[0] - 1, height[1] + 1)
 
 
 def _draw_traces(axes: Axes, traces: list[Trace]) -> None:

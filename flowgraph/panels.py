@@ -73,6 +73,8 @@ class Line:
     """Whether each point is a run of its own, and gets a marker."""
     ticks: tuple[str, ...] = ()
     """The names of x = 0, 1 and so on, on an axis that has no numbers."""
+    least_span: float = 0
+    """Of the vertical axis, so that the ripple of a flat curve does not fill the picture."""
 
     def outline(self) -> tuple[Array, Array]:
         """The corners of what is drawn."""
@@ -112,6 +114,15 @@ def decades(rates: Array) -> tuple[int, int]:
     """The powers of ten between which the rates above zero lie."""
     logarithms = np.log10(rates[rates > 0])
     return math.floor(logarithms.min() - 0.1), min(math.ceil(logarithms.max() + 0.1), 0)
+
+
+def height_of(lines: Sequence[Line]) -> tuple[float, float] | None:
+    """The values that the vertical axis has to reach, if there are any."""
+    y = np.concatenate([line.y for line in lines]).astype(float)
+    if not len(y := y[np.isfinite(y)]):
+        return None
+    missing = max(lines[0].least_span - np.ptp(y), 0)
+    return y.min() - 0.8 * missing, y.max() + 0.2 * missing
 
 
 def group_panels(panels: Iterable[Panel]) -> list[Group]:

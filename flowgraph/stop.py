@@ -20,10 +20,10 @@ class StopRules(Component):
     """The first rule met ends the run. Rules are read after each shard, so counts overshoot."""
 
     counter: str | None = Field(None, description="The counter to read, if there are several.")
-    bits: Count | None = Field(None, ge=1)
-    errors: Count | None = Field(None, ge=1)
-    frame_errors: Count | None = Field(None, ge=1)
-    seconds: Seconds | None = Field(None, gt=0)
+    bits: Count | None = Field(None, ge=1, description="The bits counted.")
+    errors: Count | None = Field(None, ge=1, description="The bits in error.")
+    frame_errors: Count | None = Field(None, ge=1, description="The frames in error.")
+    seconds: Seconds | None = Field(None, gt=0, description="The time taken.")
     width: Annotated[float, Unit("", {"%": 0.01})] | None = Field(
         None, gt=0, lt=2, description="Of the BER's interval, as a fraction of the BER."
     )

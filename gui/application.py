@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, QEventLoop, QTimer, qInstallMessageHandler
+from PySide6.QtCore import QEvent, QEventLoop, Qt, QTimer, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
 from fiberflow.flowgraph.errors import FlowgraphError
@@ -60,6 +60,8 @@ def run_window(
             window.resize(*size or (1280, 720))
         else:
             window.resize(window.size().expandedTo(room * 0.85).boundedTo(room))
+            if window.height() > 0.9 * room.height():  # no room for the frame
+                window.setWindowState(Qt.WindowState.WindowMaximized)
         window.closed.connect(loop.quit)
         window.desk.session.run_when_ready = run
         window.show()

@@ -5,7 +5,7 @@ import zlib
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPalette, QPixmap
-from PySide6.QtWidgets import QApplication, QLabel, QScrollArea, QWidget
+from PySide6.QtWidgets import QApplication, QCheckBox, QLabel, QScrollArea, QWidget
 
 from fiberflow import blocks as b
 from fiberflow.flowgraph import Stream
@@ -105,6 +105,12 @@ def tint(
     palette = widget.palette()
     palette.setColor(role, QColor(color))
     widget.setPalette(palette)
+
+
+def check_box(text: str = "") -> QCheckBox:
+    """In the usual colours, an empty one could hardly be seen."""
+    tint(box := QCheckBox(text), EDGE, QPalette.ColorRole.Base)
+    return box
 
 
 def filled(color: str) -> QWidget:

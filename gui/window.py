@@ -78,6 +78,7 @@ class Window(QMainWindow):
         )
         self.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
         self.setTabPosition(_Area.AllDockWidgetAreas, QTabWidget.TabPosition.South)
+        self.status.setContentsMargins(0, 0, 8, 0)
         self.statusBar().addPermanentWidget(self.status)
         contents: tuple[tuple[str, QWidget, Qt.DockWidgetArea], ...] = (
             ("Blocks", self.blocks, _Area.LeftDockWidgetArea),

@@ -42,7 +42,7 @@ class Spectrum(Picture):
         x_label = f"Frequency ({'GHz' if self.rate else 'cycles a sample'})"
         y_label = f"Spectrum ({'dBm' if self.optical else 'dB'}{'/GHz' if self.rate else ''})"
         return [
-            Line(title, x_label, y_label, frequencies, level)
+            Line(title, x_label, y_label, frequencies, level, least_span=20)
             for title, level in zip(titles(len(levels)), levels, strict=True)
         ]
 

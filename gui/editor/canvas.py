@@ -80,9 +80,15 @@ class Canvas(QGraphicsView):
         if was_empty != (not self.graph.blocks):
             self.viewport().update()
         entered, self._route = self._route != self._desk.editor.route, self._desk.editor.route
-        seen = self.mapToScene(self.viewport().rect()).boundingRect()
-        if entered or (self._fitted and not seen.contains(self.graph.itemsBoundingRect())):
+        if entered or (self._fitted and not self._all_in_view()):
             self.fit()
+
+    def _all_in_view(self) -> bool:
+        seen = self.mapToScene(self.viewport().rect()).boundingRect()
+        items = filter(None, [*self.graph.blocks.values(), self.graph.bubble])
+        return all(
+            seen.contains(item.sceneBoundingRect().adjusted(24, 16, -24, -16)) for item in items
+        )
 
     def fit(self) -> None:
         self._fitted = True
@@ -109,7 +115,11 @@ class Canvas(QGraphicsView):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        if self._fitted:
+        # The list of problems comes and goes below, which should not move things under the mouse.
+        change = event.size() - event.oldSize()
+        if self._fitted and (
+            change.width() or abs(change.height()) > 45 or not self._all_in_view()
+        ):
             self.fit()
 
     def wheelEvent(self, event: QWheelEvent) -> None:

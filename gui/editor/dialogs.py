@@ -5,7 +5,6 @@ from typing import Any
 
 from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import (
-    QCheckBox,
     QComboBox,
     QDialog,
     QDialogButtonBox,
@@ -92,7 +91,7 @@ class SweepDialog(_Checked):
             self.axes.append((names, values))
             grid.addWidget(names, len(self.axes), 0)
             grid.addWidget(values, len(self.axes), 1)
-        self.skip = QCheckBox("Leave out the points beyond one without errors")
+        self.skip = theme.check_box("Leave out the points beyond one without errors")
         self._skipped = document.section("sweep").get("skip_after_error_free") is True
         self.skip.setChecked(self._skipped)
         self.folder = QLineEdit(str(folder or ""), placeholderText="Nothing is stored if left out")

@@ -77,7 +77,7 @@ class Properties(theme.Column):
             self.name, owner = name, f"${subject[-1]}"
             if subject[0] == "blocks":
                 owner = ".".join(subject[1::2])
-                rows.addRow("bypass", bypass := QCheckBox())
+                rows.addRow("bypass", bypass := theme.check_box())
                 bypass.clicked.connect(
                     lambda: self._desk.attempt(self._desk.editor.toggle_bypass, subject[-1:])
                 )

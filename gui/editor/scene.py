@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping
 from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QGraphicsScene
 
+from fiberflow.flowgraph import Stream
 from fiberflow.flowgraph.wiring import End
 from fiberflow.gui import theme
 from fiberflow.gui.desk import Desk
@@ -26,6 +27,8 @@ class Scene(QGraphicsScene):
         self._structure: object = None
         self._laid: object = None
         self._route: object = ()
+        self._kinds: dict[object, type[Stream]] = {}
+        """What each output was last known to give, for while the graph cannot be worked out."""
         self.setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
 
     def selected_blocks(self) -> list[str]:
@@ -94,7 +97,10 @@ class Scene(QGraphicsScene):
         checked = self._desk.session.checked
         found = checked and locate(checked, level.route, source)
         port = level.parts[source.block].outputs[source.port]
-        color = theme.color_of(type(found[1].stream) if found else port.kinds[0])
+        if found:
+            self._kinds[level.route, source] = type(found[1].stream)
+        kind = self._kinds.get((level.route, source), port.kinds[0])
+        color = theme.color_of(kind if issubclass(kind, port.kinds) else port.kinds[0])
         if color != wire.color:
             wire.color = color
             wire.update()

@@ -74,13 +74,24 @@ class SweepDock(ScopeDock):
         super().__init__(desk, "Sweep")
         self.sweep = sweep
         self._drawn: object = None
+        self._result = "BER"
+        self.choices = self.add_menu("Result", "Choose what is drawn")
+        self.choices.aboutToShow.connect(self._list_results)
+
+    def _list_results(self) -> None:
+        self.choices.clear()
+        for label in dict.fromkeys(line.y_label for line in self.sweep.curves):
+            action = self.choices.addAction(label, partial(setattr, self, "_result", label))
+            action.setCheckable(True)
+            action.setChecked(any(group[0].y_label == label for group in self.groups))
 
     def refresh(self) -> None:
         sweep = self.sweep
-        remark = str(sweep.failure or "") or " ".join(sweep.remarks[:2])
-        if (state := (id(sweep.curves), sweep.results, remark)) != self._drawn:
-            self._drawn = state
-            self.show_groups(group_panels(sweep.curves), remark or "Starting…" * (not sweep.curves))
+        curves, remark = sweep.curves, str(sweep.failure or "") or " ".join(sweep.remarks[:2])
+        if (state := (curves, remark, self._result)) != self._drawn:
+            self._drawn, groups = state, group_panels(curves)
+            chosen = [group for group in groups if group[0].y_label == self._result] or groups[:1]
+            self.show_groups(chosen, remark or "No points yet" * (not curves))
 
     def _results(self) -> SweepResults:
         if not self.sweep.results:

@@ -28,7 +28,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from fiberflow.flowgraph.panels import Density, Line, Panel, Trace, decades
+from fiberflow.flowgraph.panels import Density, Line, Panel, Trace, decades, height_of
 from fiberflow.flowgraph.stream import Array
 from fiberflow.gui import theme
 
@@ -76,6 +76,7 @@ class View(pg.GraphicsView):  # type: ignore[misc]
             axis.enableAutoSIPrefix(False)
             axis.setLabel(html.escape(text), color=theme.FAINT)
             axis.setZValue(-200)
+            axis.setStyle(hideOverlappingLabels=False)
         grid = QGraphicsGridLayout()
         grid.setContentsMargins(4, 6, 10, 2)
         grid.setSpacing(0)
@@ -228,7 +229,7 @@ class _Curve:
         for item, shown in ((self.line, known & ~clean), (self.bound, known & clean)):
             joined = np.append(shown[1:], False)[shown[: len(x)]] if len(x) else shown
             item.setPath(_path(x[shown], y[shown], "all" if joined[:-1].all() else joined))
-        self.markers.setVisible(marked := line.swept or len(x) == 1)
+        self.markers.setVisible(marked := line.swept or (isinstance(line, Trace) and len(x) <= 8))
         if marked:
             self.markers.setData(
                 x[known], y[known], symbol=np.where(clean, "t", "o")[known].tolist()
@@ -263,7 +264,9 @@ class CurvesView(View):
         elif isinstance(first, Trace):
             self.frame(_rounded_out(x.min() * first.swept, x.max()), decades(y), 0.05)
         else:
-            self.frame(_rounded_out(x.min(), x.max()), _rounded_out(y.min(), y.max()), 0.03)
+            self.frame(
+                _rounded_out(x.min(), x.max()), _rounded_out(*height_of(group) or (0, 1)), 0.03
+            )
 
 
 def view_for(first: Panel) -> View:
