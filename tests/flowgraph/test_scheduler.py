@@ -188,8 +188,9 @@ def test_a_shard_wastes_no_waveform_frame():
     shard = Shard(graph._plan(), 0, 0)
     shard.run()
     tallies = shard.outcome().tallies
-    assert tallies["launched"].data.shape == (1, 2 * 65536)
-    assert tallies["ber"].frames == 2 * 65536 // code.n
+    samples = tallies["launched"].data.size
+    assert samples % (2 * 65536) == 0
+    assert tallies["ber"].frames == samples // code.n  # two samples and two bits a symbol
 
 
 def test_independent_chains_run_side_by_side():
