@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PEERS := build/peers
 INSTALL := -m pip install --quiet --constraint constraints.txt
-FOLDERS := flowgraph blocks graphs gui cli
+FOLDERS := flowgraph blocks design graphs gui cli
 
 .PHONY: run gui test lint docs picture papers bench clean
 

@@ -22,7 +22,8 @@ from fiberflow.blocks.optics.edfa import EDFA
 from fiberflow.blocks.optics.fiber import FiberSpan
 from fiberflow.blocks.optics.nlpn_channel import NLPNChannel
 from fiberflow.blocks.receiver.aligner import ReferenceAligner
-from fiberflow.blocks.receiver.demapper import Slicer, SoftDemapper
+from fiberflow.blocks.receiver.demapper import SoftDemapper
+from fiberflow.blocks.receiver.detectors import MLDetector, Slicer, TwoStageDetector
 from fiberflow.blocks.receiver.dispersion import DispersionCompensator
 from fiberflow.blocks.receiver.matched_filter import MatchedFilter
 from fiberflow.blocks.receiver.nlpn_compensator import NLPNCompensator
@@ -59,6 +60,7 @@ __all__ = [
     "LLRScope",
     "LLRs",
     "Loop",
+    "MLDetector",
     "MatchedFilter",
     "Modulator",
     "NLPNChannel",
@@ -79,4 +81,5 @@ __all__ = [
     "Subgraph",
     "SymbolLikelihoods",
     "Symbols",
+    "TwoStageDetector",
 ]

@@ -63,6 +63,7 @@ class Signal(Stream):
 
     symbol_rate: float | None = None
     sample_rate: float | None = None
+    pulse: str = "root-raised-cosine"
     roll_off: float | None = None
     wavelength: float = 1550.0
     """In nm."""
@@ -74,6 +75,11 @@ class Signal(Stream):
     @property
     def codeword(self) -> int | None:
         return self.codes[-1].n if self.codes else None
+
+    @property
+    def oversampling(self) -> float:
+        """The samples a symbol at which the link is, or was, simulated."""
+        return self.sample_rate / self.symbol_rate if self.sample_rate and self.symbol_rate else 1.0
 
     def summary(self) -> str:
         return super().summary() + (

@@ -137,7 +137,10 @@ class Component(BaseModel):
         self.__dict__[name] = value
 
     def __eq__(self, other: object) -> bool:
-        return type(self) is type(other) and all(
+        if not isinstance(other, Component) or type(self) is not type(other):
+            return False
+        # One path may have held two different files.
+        return list(self._digests.values()) == list(other._digests.values()) and all(
             _same(getattr(self, field), getattr(other, field))
             for field in type(self).model_fields
             if field != "name"

@@ -8,6 +8,9 @@ from fiberflow.blocks.kernels.simd import (
     bits_of,
     from_bits,
     is_single,
+    maximum,
+    minimum,
+    select,
     splat,
     to_float,
 )
@@ -20,6 +23,12 @@ _TWICE_ARTANH = tuple(2 / (2 * k + 1) for k in reversed(range(4)))
 _SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in reversed(range(11)))
 _COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in reversed(range(11)))
 _SHORT_SINE, _SHORT_COSINE = _SINE[-6:], _COSINE[-7:]
+
+# arctan(x)/x in x², a Chebyshev fit on [0, 1].
+_ARCTAN = (
+    -0.00466877331, 0.0241661895, -0.0593671008, 0.099060969,
+    -0.14016585, 0.199692354, -0.333319597, 0.999999898,
+)  # fmt: skip
 
 # Adding one of these rounds to a whole number, which is then the lowest bits of the sum.
 _SINGLE_ROUNDER, _DOUBLE_ROUNDER = 1.5 * 2**23, 1.5 * 2**52
@@ -67,6 +76,25 @@ def cos_sin(angle: Vector) -> tuple[Vector, Vector]:
     else:
         cosine, sine = _polynomial(square, _COSINE), _polynomial(square, _SINE)
     return cosine ^ sign, sine * (rest ^ sign)
+
+
+@inlined
+def angle_of(real: Vector, imag: Vector) -> Vector:
+    """In single precision, to 5e-7 rad. That of zero is 0."""
+    x, y = abs(real), abs(imag)
+    ratio = minimum(x, y) / maximum(maximum(x, y), 1e-30)
+    angle = ratio * _polynomial(ratio * ratio, _ARCTAN)
+    angle = select(y > x, -angle + math.pi / 2, angle)
+    angle = select(real < 0.0, -angle + math.pi, angle)
+    return select(imag < 0.0, -angle, angle)
+
+
+@inlined
+def wrap(angle: Vector) -> Vector:
+    """In single precision, into the range from −π to π, whatever it is given."""
+    half_turns = (angle * (0.5 / math.pi) + _SINGLE_ROUNDER - _SINGLE_ROUNDER) * 2.0
+    rest = angle - half_turns * _PI_HIGH - half_turns * _PI_LOW
+    return maximum(minimum(rest, math.pi), -math.pi)
 
 
 @inlined

@@ -9,7 +9,7 @@ import scipy.fft
 from pydantic import Field
 
 from fiberflow.blocks.measurement.pictures import Picture, titles
-from fiberflow.blocks.modulation.pulses import oversampling_of, root_raised_cosine
+from fiberflow.blocks.modulation.pulses import oversampling_of, pulse_response
 from fiberflow.blocks.streams import Complex, OpticalField, Samples
 from fiberflow.blocks.units import watts
 from fiberflow.flowgraph import Input, Number, Sink
@@ -70,8 +70,13 @@ class EyeScope(Sink):
         self.set_frames(input=frame * oversampling)
         power = stream.polarizations if stream.power is None else watts(stream.power)
         response = np.ones(self._symbols * oversampling, np.float32)
-        if self.matched and oversampling > 1 and stream.roll_off is not None:
-            response = root_raised_cosine(self._symbols, oversampling, stream.roll_off)
+        if (
+            self.matched
+            and oversampling > 1
+            and (stream.pulse == "nrz" or stream.roll_off is not None)
+        ):
+            pulse = pulse_response(stream.pulse, self._symbols, oversampling, stream.roll_off)
+            response = pulse.conj()
         self._response = response * math.sqrt(stream.polarizations / power)
         span = (0, self.limit**2) if self.part == "power" else (-self.limit, self.limit)
         counts = np.zeros((stream.polarizations, _ROWS, _COLUMNS), np.int64)

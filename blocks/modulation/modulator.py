@@ -50,6 +50,7 @@ class Modulator(Block):
             noise_variance=0.0,
             decoded=False,
             link=(),
+            power=None,
         )
 
     def work(self, bits: Array) -> Array:

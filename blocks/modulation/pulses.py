@@ -1,4 +1,4 @@
-"""Root-raised-cosine pulses on periodic frames, applied exactly in the frequency domain."""
+"""Pulses on periodic frames, applied exactly in the frequency domain."""
 
 import math
 
@@ -7,6 +7,7 @@ import scipy.fft
 
 from fiberflow.blocks.streams import Complex, known
 from fiberflow.flowgraph import FlowgraphError
+from fiberflow.flowgraph.errors import unknown
 from fiberflow.flowgraph.stream import Array
 
 
@@ -18,6 +19,21 @@ def root_raised_cosine(symbols: int, samples_per_symbol: int, roll_off: float) -
     return np.where(edge < 1, np.cos(np.pi / 4 * (1 + edge)), 0).astype(np.float32)
 
 
+def rectangle(symbols: int, samples_per_symbol: int) -> Array:
+    """As `root_raised_cosine`, for a pulse that holds its value over the whole time slot."""
+    pulse = np.arange(symbols * samples_per_symbol) < samples_per_symbol
+    centred = np.roll(pulse / samples_per_symbol, -(samples_per_symbol // 2))
+    return np.asarray(scipy.fft.fft(centred), np.complex64)
+
+
+def pulse_response(pulse: str, symbols: int, oversampling: int, roll_off: float | None) -> Array:
+    if pulse == "nrz":
+        return rectangle(symbols, oversampling)
+    if pulse != "root-raised-cosine":
+        raise FlowgraphError(unknown("pulse", pulse, ["root-raised-cosine", "nrz"]))
+    return root_raised_cosine(symbols, oversampling, known("roll_off", roll_off))
+
+
 def shape(symbols: Array, response: Array) -> Array:
     """From (..., symbols) to (..., samples), keeping the mean power."""
     spectrum = scipy.fft.fft(symbols, norm="forward")[..., np.newaxis, :]
@@ -26,7 +42,7 @@ def shape(symbols: Array, response: Array) -> Array:
 
 
 def match(samples: Array, response: Array, symbols: int) -> Array:
-    """The inverse of `shape`: the matched filter, sampled once a symbol."""
+    """The inverse of `shape`, given the conjugate response: the matched filter, once a symbol."""
     spectrum = scipy.fft.fft(samples, norm="forward")
     spectrum *= response
     folded = spectrum.reshape(*samples.shape[:-1], -1, symbols).sum(axis=-2)

@@ -1,11 +1,13 @@
 """From symbols to a launched field."""
 
 import math
+from typing import Literal
 
 import numpy as np
 from pydantic import Field, field_validator
 
-from fiberflow.blocks.modulation.pulses import root_raised_cosine, shape
+from fiberflow.blocks.modulation.pulses import pulse_response, shape
+from fiberflow.blocks.optics.link import noise_so_far
 from fiberflow.blocks.streams import OpticalField, Symbols
 from fiberflow.blocks.units import SymbolRate, Wavelength, watts
 from fiberflow.flowgraph import Block, Count, Input, Number, Output, Power
@@ -15,13 +17,16 @@ DEFAULT_FRAME = 32768
 
 
 class PulseShaper(Block):
-    """Launches symbols as a periodic field of root-raised-cosine pulses.
+    """Launches symbols as a periodic field of root-raised-cosine or rectangular pulses.
 
     At one sample a symbol there is no pulse: each symbol is one sample of the field, which is the
     usual model of a link without dispersion.
     """
 
     symbol_rate: SymbolRate = Field(gt=0, description="In each polarization.")
+    pulse: Literal["root-raised-cosine", "nrz"] = Field(
+        "root-raised-cosine", description="`nrz` holds each symbol over its time slot."
+    )
     roll_off: Number = Field(0.1, ge=0, le=1, description="The excess bandwidth.")
     samples_per_symbol: Count = Field(2, ge=1, le=1024, description="1 launches bare symbols.")
     power: Power = Field(0.0, ge=-100, le=60, description="In both polarizations together.")
@@ -46,19 +51,24 @@ class PulseShaper(Block):
     def prepare(self, stream: Symbols) -> OpticalField:
         symbols, oversampling = self.frame or stream.frame or DEFAULT_FRAME, self.samples_per_symbol
         self.set_frames(input=symbols, output=symbols * oversampling)
-        amplitude = np.float32(math.sqrt(watts(self.power) / stream.polarizations))
-        if oversampling == 1:
-            self._response = np.asarray(amplitude)
-            if self.roll_off and "roll_off" in self.model_fields_set:
+        power = watts(self.power) / stream.polarizations
+        self._response = np.asarray(math.sqrt(power), np.float32)
+        if oversampling > 1:
+            pulse = pulse_response(self.pulse, symbols, oversampling, self.roll_off)
+            self._response = self._response * pulse
+        if self.roll_off and "roll_off" in self.model_fields_set:
+            if oversampling == 1:
                 self.warn("roll_off has no effect at one sample a symbol")
-        else:
-            self._response = amplitude * root_raised_cosine(symbols, oversampling, self.roll_off)
+            elif self.pulse == "nrz":
+                self.warn("roll_off has no effect on NRZ pulses")
         return stream.to(
             OpticalField,
             frame=symbols * oversampling,
             symbol_rate=self.symbol_rate,
             sample_rate=self.symbol_rate * oversampling,
-            roll_off=self.roll_off,
+            pulse=self.pulse,
+            roll_off=None if self.pulse == "nrz" else self.roll_off,
+            link=stream.link or noise_so_far(stream.noise_variance, power * oversampling),
             wavelength=self.wavelength,
             power=self.power,
         )

@@ -1,11 +1,14 @@
 """What every constellation is: labelled points with priors."""
 
 from abc import abstractmethod
+from os import PathLike
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from pydantic import Field, PrivateAttr
 
+from fiberflow.blocks.modulation.point_files import write_points
 from fiberflow.blocks.units import Table
 from fiberflow.flowgraph import FlowgraphError
 from fiberflow.flowgraph.component import Component
@@ -109,6 +112,12 @@ class SignalSet(Component):
     def dimensions(self) -> int:
         """The complex dimensions of a point."""
         return int(self._points.shape[1])
+
+    def save(self, path: str | PathLike[str], note: str = "") -> None:
+        """Write the points and their labels as a file for `Constellation(path=...)`."""
+        if np.ptp(self._priors) > 0:
+            raise FlowgraphError("a point file holds no priors; save the graph that uses these")
+        write_points(Path(path), self._points[self._by_label], [note])
 
     def slot(self, polarizations: int) -> Slot:
         """Points fill both polarizations, then successive time slots."""

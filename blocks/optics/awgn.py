@@ -43,12 +43,13 @@ class AWGN(Block):
         before = stream.noise_variance
         stream = stream.but(noise_variance=None if before is None else before + relative)
         self._variance = relative
-        if isinstance(stream, Symbols):
+        if isinstance(stream, Symbols) and stream.power is None:
             return stream
-        oversampling = known("sample_rate", stream.sample_rate) / known(
-            "symbol_rate", stream.symbol_rate
-        )
-        self._variance *= watts(known("power", stream.power)) / stream.polarizations * oversampling
+        density = relative * watts(known("power", stream.power)) / stream.polarizations
+        if isinstance(stream, Symbols):
+            return stream.but(link=(*stream.link, Amplifier(1.0, density * stream.oversampling)))
+        rates = known("sample_rate", stream.sample_rate), known("symbol_rate", stream.symbol_rate)
+        self._variance = density * rates[0] / rates[1]
         return stream.but(link=(*stream.link, Amplifier(1.0, self._variance)))
 
     def work(self, signal: Array) -> Array:

@@ -11,6 +11,7 @@ from fiberflow.blocks.optics.link import (
     Span,
     accumulated_dispersion,
     dispersion_to_beta2,
+    kerr_factor,
 )
 from fiberflow.blocks.optics.split_step import DEFAULT_ACCURACY, MOST_STEPS, propagate
 from fiberflow.blocks.streams import OpticalField, known
@@ -92,7 +93,7 @@ class FiberSpan(Block):
         beta3 = 0.0
         if self.slope is not None:
             beta3 = factor**2 * 1e12 * (self.slope + 2 * dispersion / stream.wavelength)
-        manakov = self.manakov_factor or (8 / 9 if stream.polarizations == 2 else 1)
+        manakov = kerr_factor(self.manakov_factor, stream.polarizations)
         alpha = self.loss * NEPERS_PER_DECIBEL
         return Span(self.length, alpha, -dispersion * factor, beta3, self.gamma * manakov)
 

@@ -1,6 +1,7 @@
 """The elements of a link as a stream's facts record them, in W, km and s."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -58,14 +59,32 @@ class DistributedSpan:
     gamma: float
     noise_variance: float
     """Of all segments together."""
-    segments: int
+    segments: int | None
+    """`None` for the limit of infinitely many."""
 
 
-Element = Span | Amplifier | DistributedSpan
+@dataclass(frozen=True, eq=False)
+class Correction:
+    """What a receiver has done to the phase of the symbols."""
+
+    undo: Callable[[Array], Array] | None = None
+    """`None` if it was fitted to the data."""
+
+
+Element = Span | Amplifier | DistributedSpan | Correction
+
+
+def noise_so_far(relative_variance: float | None, power: float) -> tuple[Element, ...]:
+    """The start of a link, for symbols that are noisy when launched at a power in W."""
+    return (Amplifier(1.0, relative_variance * power),) if relative_variance else ()
 
 
 def effective_length(length: float, alpha: float) -> float:
     return -math.expm1(-alpha * length) / alpha if alpha else length
+
+
+def kerr_factor(manakov_factor: float | None, polarizations: int) -> float:
+    return manakov_factor or (8 / 9 if polarizations == 2 else 1.0)
 
 
 def photon_energy(wavelength: float) -> float:

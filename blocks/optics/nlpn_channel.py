@@ -3,11 +3,17 @@
 from pydantic import Field
 
 from fiberflow.blocks.kernels.noise import add_noise
-from fiberflow.blocks.optics.link import NEPERS_PER_DECIBEL, PLANCK, DistributedSpan
+from fiberflow.blocks.optics.link import (
+    NEPERS_PER_DECIBEL,
+    PLANCK,
+    DistributedSpan,
+    kerr_factor,
+    noise_so_far,
+)
 from fiberflow.blocks.optics.split_step import kerr
 from fiberflow.blocks.streams import Symbols
 from fiberflow.blocks.units import Attenuation, Frequency, Length, Nonlinearity, watts
-from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Number, Output, Power
+from fiberflow.flowgraph import Block, Count, Input, Number, Output, Power
 from fiberflow.flowgraph.stream import Array
 
 
@@ -16,39 +22,49 @@ class NLPNChannel(Block):
 
     Each segment adds noise, then turns each symbol by +γ|x|² times its length. The noise adds up
     to σ² = 2 n_sp hν α Δν L. Symbols enter and leave at unit energy. The defaults are the paper's.
+
+    Two polarizations, as the Modulator sends them, share the power and the noise equally. Both
+    turn by their joint power.
     """
 
     length: Length = Field(gt=0, description="Of the whole link.")
-    power: Power = Field(ge=-100, le=60, description="At launch.")
+    power: Power = Field(ge=-100, le=60, description="At launch, in both polarizations together.")
     segments: Count = Field(100, ge=1, le=1_000_000, description="K in the paper.")
     gamma: Nonlinearity = Field(1.2, ge=0, description="The Kerr coefficient.")
+    manakov_factor: Number | None = Field(
+        None, gt=0, description="Scales gamma; if left out, 8/9 on two polarizations and 1 on one."
+    )
     n_sp: Number = Field(1.41, ge=0, description="The spontaneous-emission factor.")
-    loss: Attenuation = Field(0.25, ge=0, description="What the gain makes up for.")
+    loss: Attenuation = Field(0.251, ge=0, description="That the gain makes up for: 0.0578 /km.")
     bandwidth: Frequency = Field(42.7e9, gt=0, description="Of the noise.")
     frequency: Frequency = Field(1.936e14, gt=0, description="Of the carrier.")
 
     input = Input(Symbols)
     output = Output(Symbols)
 
-    _span: DistributedSpan
+    _variance: float
+    _turn: float
 
     def prepare(self, stream: Symbols) -> Symbols:
-        if stream.polarizations != 1:
-            raise FlowgraphError("models one polarization; for two, use FiberSpan and EDFA")
-        density = self.n_sp * PLANCK * self.frequency * self.loss * NEPERS_PER_DECIBEL
-        variance = 2 * density * self.bandwidth * self.length
-        self._span = DistributedSpan(self.length, self.gamma, variance, self.segments)
+        polarizations = stream.polarizations
+        span, power = self._span(polarizations), watts(self.power) / polarizations
+        self._variance = span.noise_variance / power / self.segments
+        self._turn = span.gamma * self.length * power / self.segments
         self.set_effort(self.segments)
         if stream.link and stream.power != self.power:
             self.warn("follows a link of another power, which a compensator will not allow for")
-        return stream.but(link=(*stream.link, self._span), power=self.power, noise_variance=None)
+        before = stream.link or noise_so_far(stream.noise_variance, power)
+        return stream.but(link=(*before, span), power=self.power, noise_variance=None)
+
+    def _span(self, polarizations: int) -> DistributedSpan:
+        density = self.n_sp * PLANCK * self.frequency * self.loss * NEPERS_PER_DECIBEL
+        variance = 2 * density * self.bandwidth * self.length / polarizations
+        gamma = self.gamma * kerr_factor(self.manakov_factor, polarizations)
+        return DistributedSpan(self.length, gamma, variance, self.segments)
 
     def work(self, symbols: Array) -> Array:
-        power = watts(self.power)
-        variance = self._span.noise_variance / power / self.segments
-        turn = self.gamma * self.length * power / self.segments
         field = symbols
         for _ in range(self.segments):
-            field = add_noise(field, variance, self.rng)
-            kerr(field, False, turn, 1.0, field)
+            field = add_noise(field, self._variance, self.rng)
+            kerr(field, False, self._turn, 1.0, field)
         return field

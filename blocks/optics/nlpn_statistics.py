@@ -1,24 +1,31 @@
 """The statistics of nonlinear phase noise on any link without dispersion.
 
-Seen from the turning frame, the field is a random walk, and the phase is a weighted sum of its
+Seen from the turning frame, the field is a random walk, and the phase Φ is a weighted sum of its
 squared magnitudes. The density of the walk's end x given its start x₀, weighted by exp(jνΦ), is
 
-    exp(−(a |x₀|² + d |x|² − 2 Re x x₀*) / b) / πb
+    exp(−(a |x₀|² + d |x|² + |x − x₀|²) / b) / πb
 
-for a matrix [[a, b], [c, d]] that is the product of one matrix for each element, like the ray
-matrix of a lens system. So lumped and distributed gain, unequal spans and either order of noise
-and phase all share one formula. The Fourier coefficient C_m of Beygi 2010, eq. (3.9), is
+in each polarization, for a matrix [[1 + a, b], [c, 1 + d]] that is the product of one matrix for
+each element, like the ray matrix of a lens system. So lumped and distributed gain, unequal spans
+and either order of noise and phase all share one formula. The identity is kept out of the matrix,
+since a and d are tiny at a high SNR and would lose their digits beside it.
 
-    2r/b × exp(−(a r₀² + d r²)/b) I_m(2 r r₀ / b),  with ν = m.
+The Fourier coefficient C_m of Beygi 2010, eq. (3.9), follows with ν = m:
+
+    2r/b × exp(−(a r₀² + d r² + r₀² + r²)/b) I_m(2 r r₀ / b).
 """
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
+import scipy.fft
+from numpy.typing import ArrayLike
 from scipy.special import i0e, ive
 
-from fiberflow.blocks.optics.link import Amplifier, Element, Span
+from fiberflow.blocks.optics.link import Amplifier, DistributedSpan, Element, Span
+from fiberflow.flowgraph import FlowgraphError
 from fiberflow.flowgraph.stream import Array
 
 
@@ -27,44 +34,144 @@ class Stage:
     """Noise, then phase, some number of times over; amplitudes count in those of the signal."""
 
     variance: float
-    """Of all the noise of the stage."""
+    """Of all the noise of the stage, in one polarization."""
     phase: float
     """All that a symbol of unit energy gains, in radians."""
     segments: int | None = 1
     """`None` for the limit of infinitely many."""
 
 
-def stages_of(link: tuple[Element, ...], final_power: float) -> list[Stage]:
-    """`final_power` is the signal's in one polarization at the end of the link, in W."""
+Stages = tuple[Stage, ...]
+
+
+def stages_of(link: tuple[Element, ...], final_power: float, in_band: float = 1.0) -> Stages:
+    """`final_power` is the signal's in one polarization at the end of the link, in W.
+
+    `in_band` is the share of the amplifiers' noise that passes the matched filter.
+    """
     stages, power = [], final_power
     for element in reversed(link):
         if isinstance(element, Amplifier):
-            stages.append(Stage(element.noise_variance / power, 0.0))
+            stages.append(Stage(element.noise_variance * in_band / power, 0.0))
             power /= element.gain
         elif isinstance(element, Span):
             power *= math.exp(element.alpha * element.length)
             stages.append(Stage(0.0, element.gamma * element.effective_length * power))
-        else:
+        elif isinstance(element, DistributedSpan):
             phase = element.gamma * element.length * power
             stages.append(Stage(element.noise_variance / power, phase, element.segments))
-    return stages[::-1]
+    return tuple(stages[::-1])
 
 
-def transfer_matrix(stages: list[Stage], order: float) -> Array:
-    """[[a, b], [c, d]] for ν = `order`."""
-    matrix = np.eye(2, dtype=np.complex128)
-    for stage in stages:
-        variance, turn = stage.variance, -1j * order * stage.phase
-        if stage.segments is None:
-            x = np.sqrt(-turn * variance)
-            ratio = np.sinc(x / np.pi)
-            factor = np.array([[np.cos(x), variance * ratio], [turn * ratio, np.cos(x)]])
-        else:
-            variance, turn = variance / stage.segments, turn / stage.segments
-            segment = np.array([[1, variance], [turn, 1 + turn * variance]])
-            factor = np.linalg.matrix_power(segment, stage.segments)
-        matrix = factor @ matrix
+def noise_variance(stages: Stages) -> float:
+    return math.fsum(stage.variance for stage in stages)
+
+
+def whole_phase(stages: Stages) -> float:
+    """Of a symbol of unit energy, without noise."""
+    return math.fsum(stage.phase for stage in stages)
+
+
+def with_noise(stages: Stages, least_variance: float) -> Stages:
+    """Makes up a lack of noise at the start, where the received amplitude reveals its effect."""
+    lacking = least_variance - noise_variance(stages)
+    return (Stage(lacking, 0.0), *stages) if lacking > 0 else stages
+
+
+def _product(later: Array, earlier: Array) -> Array:
+    """Of two matrices that are both kept less the identity."""
+    return np.asarray(later + earlier + later[:, :1] * earlier[:1] + later[:, 1:] * earlier[1:])
+
+
+def _stage_matrix(stage: Stage, orders: Array) -> Array:
+    variance, turn = np.full(orders.shape, stage.variance), -1j * orders * stage.phase
+    if stage.segments is None:
+        x = np.sqrt(-turn * variance)
+        ratio, diagonal = np.sinc(x / np.pi), -2 * np.sin(x / 2) ** 2
+        return np.array([[diagonal, variance * ratio], [turn * ratio, diagonal]])
+    variance, turn = variance / stage.segments, turn / stage.segments
+    segment = matrix = np.array([[0 * turn, variance], [turn, turn * variance]])
+    for digit in f"{stage.segments:b}"[1:]:
+        matrix = _product(matrix, matrix)
+        matrix = _product(segment, matrix) if digit == "1" else matrix
     return matrix
+
+
+def transfer_matrix(stages: Stages, orders: ArrayLike) -> Array:
+    """[[a, b], [c, d]], each with the shape of the values of ν."""
+    orders = np.asarray(orders, float)
+    factors = {stage: _stage_matrix(stage, orders) for stage in set(stages)}
+    matrix = np.zeros((2, 2, *orders.shape), complex)
+    for stage in stages:
+        matrix = _product(factors[stage], matrix)
+    return matrix
+
+
+@lru_cache(maxsize=256)
+def harmonic_matrices(stages: Stages, first: int, last: int, stride: int = 1) -> Array:
+    """For ν = `stride` times each whole number from `first` up to `last`."""
+    return transfer_matrix(stages, stride * np.arange(first, last + 1))
+
+
+def mean_turn(matrix: Array, energies: Array | float, power: int) -> Array:
+    """exp(−|x₀|² c/(1 + d)) / (1 + d)^power.
+
+    With the number of polarizations as the power, it is the characteristic function E[exp(jνΦ)]
+    (Beygi 2010, eqs. 3.6 and 3.7). With one more, and ν = 1, it is E[y]/x₀.
+    """
+    _, (c, d) = matrix
+    return np.asarray(np.exp(-energies * c / (1 + d) - power * np.log(1 + d)))
+
+
+def characteristic_function(
+    stages: Stages, energy: float, polarizations: int, orders: Array
+) -> Array:
+    """Of Φ, for the energy that was sent in all polarizations."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        values = mean_turn(transfer_matrix(stages, orders), energy, polarizations)
+    # The matrix overflows only where the function has long fallen to nothing.
+    return np.where(np.isfinite(values), values, 0)
+
+
+def phase_moments(stages: Stages, energy: float, polarizations: int) -> tuple[float, float]:
+    """The mean and the variance of Φ, which is a quadratic form in Gaussian noise."""
+    # The weights of the phase that lies ahead, and of the spread that noise there would cause.
+    ahead = spread = offset = floor = 0.0
+    for stage in reversed(stages):
+        v, p, share = stage.variance, stage.phase, 1 / (stage.segments or math.inf)
+        # The means over the segments of t, t² and t³, for t the share of the stage that is left.
+        one, two, three = (1 + share) / 2, (1 + share) * (2 + share) / 6, (1 + share) ** 2 / 4
+        squares = ahead**2 + 2 * ahead * p * one + p**2 * two
+        # Noise beats with noise over every pair of segments.
+        weighted = ahead**2 * one + 2 * ahead * p * two + p**2 * three
+        floor += 2 * v * spread + v**2 * ((2 + share) * squares - 2 * weighted)
+        offset, spread, ahead = offset + v * (ahead + p * one), spread + v * squares, ahead + p
+    return energy * ahead + polarizations * offset, 2 * energy * spread + polarizations * floor
+
+
+def phase_density(stages: Stages, energy: float, polarizations: int, phases: Array) -> Array:
+    """Of Φ, not wrapped, by an inverse transform of its characteristic function."""
+    from scipy.interpolate import CubicSpline
+
+    mean, variance = phase_moments(stages, energy, polarizations)
+    if variance <= 1e-24 * mean**2:
+        raise FlowgraphError("the nonlinear phase is not random: no noise passes a nonlinear fiber")
+    # The upper tail is exponential at worst, and falls by e at least once a standard deviation.
+    terms, start, period = 8192, mean - 12 * math.sqrt(variance), 48 * math.sqrt(variance)
+    orders = 2 * np.pi / period * np.arange(terms)
+    spectrum = characteristic_function(stages, energy, polarizations, orders)
+    # After one or two noisy spans the density has an edge at 0, where a bare series would ring.
+    spectrum *= np.exp(-1j * orders * start - 36 * (np.arange(terms) / terms) ** 8)
+    values = scipy.fft.irfft(spectrum.conj(), 2 * terms, norm="forward") / period
+    grid = np.linspace(start, start + period, 2 * terms, endpoint=False)
+    density = CubicSpline(grid, values, extrapolate=False)(phases)
+    return np.asarray(np.where((phases >= 0) & (density > 0), density, 0.0))
+
+
+def rice_density(received: Array, sent: Array | float, variance: float) -> Array:
+    """Of the received amplitude, which the Kerr effect leaves alone."""
+    scaled = i0e(2 * received * sent / variance) * np.exp(-((received - sent) ** 2) / variance)
+    return np.asarray(2 * received / variance * scaled)
 
 
 def coefficient_phase(matrix: Array, bessel_order: int, received: Array, sent: float) -> Array:
@@ -80,33 +187,5 @@ def coefficient_phase(matrix: Array, bessel_order: int, received: Array, sent: f
     slow = np.where(
         huge, -np.angle(argument) / 2, np.angle(ive(bessel_order, tame) * np.exp(-1j * tame.imag))
     )
-    fast = (argument - (a * sent**2 + d * received**2) / b).imag
+    fast = -((a * sent**2 + d * received**2 + (received - sent) ** 2) / b).imag
     return np.asarray(fast + np.unwrap(slow) - np.angle(b))
-
-
-def mean_turn(matrix: Array, energies: Array, power: int) -> Array:
-    """exp(−|x₀|² c/d) / d^power: E[exp(jΦ)] for the power 1, and E[y]/x₀ for the power 2."""
-    _, (c, d) = matrix
-    return np.asarray(np.exp(-energies * c / d) / d**power)
-
-
-def ring_thresholds(radii: Array, priors: Array, variance: float) -> Array:
-    """The amplitudes at which the most probable ring changes (Häger et al. 2013, eq. 9).
-
-    A ring that is never the most probable lies between two equal thresholds.
-    """
-
-    def scores(amplitudes: Array) -> Array:
-        r = amplitudes[:, np.newaxis]
-        return np.asarray(
-            np.log(priors * i0e(2 * r * radii / variance)) - (r - radii) ** 2 / variance
-        )
-
-    # The likelihood ratio of two Rice densities is monotonic, so the best ring rises with r.
-    below = np.arange(len(radii) - 1)
-    low, high = np.zeros(len(below)), np.full(len(below), radii[-1] + 40 * math.sqrt(variance))
-    for _ in range(60):
-        middle = (low + high) / 2
-        inside = scores(middle).argmax(axis=1) <= below
-        low, high = np.where(inside, middle, low), np.where(inside, high, middle)
-    return low

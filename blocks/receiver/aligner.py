@@ -4,6 +4,7 @@ import numpy as np
 from pydantic import Field
 
 from fiberflow.blocks.kernels.moments import error_moments
+from fiberflow.blocks.optics.link import Correction
 from fiberflow.blocks.streams import Symbols, check_reference
 from fiberflow.flowgraph import Block, Count, Input, Output
 from fiberflow.flowgraph.stream import Array
@@ -29,7 +30,7 @@ class ReferenceAligner(Block):
         check_reference(stream, reference)
         window = self.window or stream.frame or DEFAULT_WINDOW
         self.set_frames(input=window, reference=window, output=window)
-        return stream
+        return stream.but(link=(*stream.link, Correction())) if stream.link else stream
 
     def work(self, symbols: Array, reference: Array) -> Array:
         energy, _, correlation = error_moments(symbols, reference)

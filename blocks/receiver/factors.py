@@ -35,7 +35,8 @@ class Factors(NamedTuple):
 
 
 @lru_cache(maxsize=32)
-def factorize(constellation: SignalSet) -> Factors:
+def factorize(constellation: SignalSet, whole: bool = False) -> Factors:
+    """`whole` keeps it as one factor, for noise that is not independent between the axes."""
     order, length = constellation._by_label, constellation.bits
     # One array axis for each bit of the label.
     points = constellation.points[order].view(np.float64).reshape(*[2] * length, -1)
@@ -57,7 +58,7 @@ def factorize(constellation: SignalSet) -> Factors:
     product = np.ones(1)
     for _, bits in groups:
         product = product * marginal(bits)
-    if not np.allclose(product, priors, rtol=1e-7, atol=0):
+    if whole or not np.allclose(product, priors, rtol=1e-7, atol=0):
         groups = [(set(range(points.shape[-1])), set(range(length)))]
 
     count = len(groups)

@@ -1,4 +1,7 @@
-"""LLRs, nearest points and likelihoods in Gaussian noise, a vector of symbols at a time."""
+"""LLRs, decisions and likelihoods, a vector of symbols at a time.
+
+The noise is Gaussian, of a variance, or has a tabulated density. Numba compiles each case apart.
+"""
 
 import math
 
@@ -23,6 +26,7 @@ from fiberflow.blocks.kernels.simd import (
     store_some,
     to_integer,
 )
+from fiberflow.blocks.receiver.density_table import DensityTable, exact_metric
 from fiberflow.blocks.receiver.factors import Factors
 from fiberflow.flowgraph.stream import Array
 
@@ -51,10 +55,19 @@ def _checked(factors: Factors, points: Array) -> Array:
     return np.ascontiguousarray(points, np.complex64)
 
 
+def _noise(factors: Factors, noise: float | DensityTable) -> tuple[float, DensityTable | None]:
+    """The inverse of the variance, and the table if there is one."""
+    if not isinstance(noise, DensityTable):
+        return 1 / max(noise, LEAST_VARIANCE), None
+    if factors.coordinates.shape != (1, *noise.coordinates.shape):
+        raise ValueError("the density was tabulated for another constellation")
+    return 1 / noise.variance, noise
+
+
 def bit_llrs(
     factors: Factors,
     points: Array,
-    variance: float,
+    noise: float | DensityTable,
     exact: bool = True,
     priors: Array | None = None,
 ) -> Array:
@@ -62,12 +75,11 @@ def bit_llrs(
     points = _checked(factors, points)
     llrs = np.empty((len(points), factors.label_length), np.float32)
     priors = llrs[:0] if priors is None else priors.reshape(llrs.shape)
-    precision = 1 / max(variance, LEAST_VARIANCE)
     by_bit = aligned_zeros(2 * LANES * factors.label_length, np.float32).reshape(2, -1, LANES)
     _demap(
         factors,
         points,
-        precision,
+        *_noise(factors, noise),
         exact,
         priors,
         llrs,
@@ -77,21 +89,30 @@ def bit_llrs(
     return llrs
 
 
-def nearest_labels(factors: Factors, points: Array) -> Array:
-    """The label of the nearest point, as an integer."""
-    points = _checked(factors, points)
+def nearest_labels(factors: Factors, points: Array, table: DensityTable | None = None) -> Array:
+    """The label of the nearest point, or by a table of the likeliest, as an integer."""
+    points, (_, table) = _checked(factors, points), _noise(factors, table or 1.0)
     labels = np.empty(len(points), np.int32)
-    _decide(factors, points, labels, aligned_empty(2 * LANES * points.shape[1], np.float32))
+    _decide(factors, points, table, labels, aligned_empty(2 * LANES * points.shape[1], np.float32))
     return labels
 
 
-def log_evidence(factors: Factors, points: Array, variance: float) -> Array:
-    """ln Σ P(x) exp(−|y − x|² / variance) for each received point y."""
+def log_evidence(factors: Factors, points: Array, noise: float | DensityTable) -> Array:
+    """ln Σ P(x) f(y|x) for each received point y, with f = exp(−|y − x|²/σ²) in Gaussian noise."""
     points = _checked(factors, points)
-    evidence = np.empty(len(points), np.float32)
-    precision = 1 / max(variance, LEAST_VARIANCE)
-    _marginalize(factors, points, precision, evidence, *_scratch(factors, points.shape[1])[:2])
+    evidence, scratch = np.empty(len(points), np.float32), _scratch(factors, points.shape[1])[:2]
+    _marginalize(factors, points, *_noise(factors, noise), evidence, *scratch)
     return evidence
+
+
+def log_likelihood(factors: Factors, points: Array, table: DensityTable, label: int) -> Array:
+    """ln f(y|x) for one hypothesis x, on the scale of `log_evidence`."""
+    points, _ = _checked(factors, points), _noise(factors, table)
+    if not 0 <= label < len(table.radii):
+        raise IndexError(f"there is no label {label}")
+    result = np.empty(len(points), np.float32)
+    _weigh(points, table, label, result, _scratch(factors, points.shape[1])[0])
+    return result
 
 
 def likeliest_variance(factors: Factors, points: Array) -> float:
@@ -137,6 +158,29 @@ def _closeness(factors: Factors, factor: int, point: int, received: Array) -> Ve
         )
         closeness += (y + y - x) * x
     return closeness
+
+
+@inlined
+def _metric(
+    factors: Factors,
+    factor: int,
+    point: int,
+    received: Array,
+    precision: float,
+    table: DensityTable | None,
+) -> Vector:
+    """The log-likelihood, but for terms that all points share."""
+    if table is not None:
+        return exact_metric(table, point, received)
+    return _closeness(factors, factor, point, received) * precision
+
+
+@inlined
+def _tabulated(table: DensityTable, point: int, received: Array) -> Vector:
+    energy = splat(received, 0.0)
+    for at in range(0, len(received), LANES):
+        energy += load(received, at) * load(received, at)
+    return exact_metric(table, point, received) - energy * (1 / table.variance)
 
 
 @inlined
@@ -187,6 +231,7 @@ def _demap(
     factors: Factors,
     points: Array,
     precision: float,
+    table: DensityTable | None,
     exact: bool,
     priors: Array,
     llrs: Array,
@@ -207,7 +252,7 @@ def _demap(
             bits = factors.sizes[factor, 1]
             size, best = 1 << bits, splat(metrics, _LOWEST)
             for point in range(size):
-                metric = _closeness(factors, factor, point, received) * precision
+                metric = _metric(factors, factor, point, received, precision, table)
                 metric += factors.log_priors[factor, point]
                 for bit in range(bits if len(priors) else 0):
                     if point >> (bits - 1 - bit) & 1:
@@ -227,7 +272,9 @@ def _demap(
 
 
 @kernel
-def _decide(factors: Factors, points: Array, labels: Array, received: Array) -> None:
+def _decide(
+    factors: Factors, points: Array, table: DensityTable | None, labels: Array, received: Array
+) -> None:
     for first in range(0, len(points), LANES):
         _gather(points, first, received)
         label = splat(received, 0.0)
@@ -235,7 +282,7 @@ def _decide(factors: Factors, points: Array, labels: Array, received: Array) -> 
             bits = factors.sizes[factor, 1]
             best, chosen = splat(received, _LOWEST), splat(received, 0.0)
             for point in range(1 << bits):
-                closeness = _closeness(factors, factor, point, received)
+                closeness = _metric(factors, factor, point, received, 1.0, table)
                 chosen = select(closeness > best, factors.label_parts[factor, point], chosen)
                 best = maximum(closeness, best)
             label += chosen
@@ -247,6 +294,7 @@ def _marginalize(
     factors: Factors,
     points: Array,
     precision: float,
+    table: DensityTable | None,
     evidence: Array,
     received: Array,
     metrics: Array,
@@ -257,13 +305,22 @@ def _marginalize(
         for factor in range(len(factors.sizes)):
             size = 1 << factors.sizes[factor, 1]
             for point in range(size):
-                distance = splat(metrics, 0.0)
-                for axis in range(factors.sizes[factor, 0]):
-                    y = load(received, factors.axes[factor, axis] * LANES)
-                    offset = y - factors.coordinates[factor, point, axis]
-                    distance += offset * offset
-                store(
-                    metrics, point * LANES, factors.log_priors[factor, point] - distance * precision
-                )
+                if table is not None:
+                    metric = _tabulated(table, point, received)
+                else:
+                    metric = splat(metrics, 0.0)
+                    for axis in range(factors.sizes[factor, 0]):
+                        y = load(received, factors.axes[factor, axis] * LANES)
+                        offset = y - factors.coordinates[factor, point, axis]
+                        metric -= offset * offset
+                    metric *= precision
+                store(metrics, point * LANES, metric + factors.log_priors[factor, point])
             result += _log_sum(metrics, size, 0, 0)
         store_some(evidence, first, len(points) - first, result)
+
+
+@kernel
+def _weigh(points: Array, table: DensityTable, label: int, result: Array, received: Array) -> None:
+    for first in range(0, len(points), LANES):
+        _gather(points, first, received)
+        store_some(result, first, len(points) - first, _tabulated(table, label, received))

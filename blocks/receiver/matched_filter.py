@@ -5,7 +5,7 @@ import math
 import numpy as np
 from pydantic import Field
 
-from fiberflow.blocks.modulation.pulses import match, oversampling_of, root_raised_cosine
+from fiberflow.blocks.modulation.pulses import match, oversampling_of, pulse_response
 from fiberflow.blocks.optics.link import accumulated_dispersion
 from fiberflow.blocks.streams import OpticalField, Samples, Symbols, known
 from fiberflow.blocks.units import watts
@@ -19,7 +19,9 @@ class MatchedFilter(Block):
     It divides by the amplitude that the link has by design, so symbols return at unit energy.
     """
 
-    roll_off: Number | None = Field(None, ge=0, le=1, description="The shaper's if left out.")
+    roll_off: Number | None = Field(
+        None, ge=0, le=1, description="Of a root raised cosine; the shaper's pulse if left out."
+    )
 
     input = Input(OpticalField, Samples)
     output = Output(Symbols)
@@ -33,14 +35,14 @@ class MatchedFilter(Block):
         self.set_frames(input=oversampling * self._symbols, output=self._symbols)
         power = stream.polarizations if stream.power is None else watts(stream.power)
         self._response = np.asarray(math.sqrt(stream.polarizations / power), np.float32)
-        roll_off = stream.roll_off
+        pulse, roll_off = stream.pulse, stream.roll_off
         if oversampling > 1:
-            roll_off = known("roll_off", self.roll_off, stream.roll_off)
-            self._response = self._response * root_raised_cosine(
-                self._symbols, oversampling, roll_off
-            )
+            if self.roll_off is not None:
+                pulse, roll_off = "root-raised-cosine", self.roll_off
+            response = pulse_response(pulse, self._symbols, oversampling, roll_off)
+            self._response = self._response * response.conj()
         residue = abs(accumulated_dispersion(stream.link).beta2) * symbol_rate**2
-        clean = residue < 1e-6 and stream.roll_off in (None, roll_off)
+        clean = residue < 1e-6 and pulse == stream.pulse and stream.roll_off in (None, roll_off)
         return stream.to(
             Symbols, frame=self._symbols, noise_variance=stream.noise_variance if clean else None
         )

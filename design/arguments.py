@@ -1,0 +1,39 @@
+"""Checks on what users pass to the functions of this package."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from fiberflow.flowgraph.errors import FlowgraphError, unknown
+from fiberflow.flowgraph.stream import Array
+
+
+def check_type(name: str, value: object, kind: type, example: str) -> None:
+    if not isinstance(value, kind):
+        cause = f"should be like {example}, not {type(value).__name__}"
+        raise FlowgraphError(cause, parameter=name)
+
+
+def check_choice(name: str, value: object, choices: Iterable[str]) -> None:
+    if value not in (choices := list(choices)):
+        raise FlowgraphError(unknown(name, value, choices))
+
+
+def finite(name: str, values: Any, dtype: DTypeLike = float) -> Array:
+    try:
+        given = np.asarray(values)
+        if np.can_cast(given.dtype, dtype, "same_kind") and np.isfinite(given).all():
+            return given.astype(dtype)
+    except ValueError:
+        pass
+    kind = "real " if np.dtype(dtype).kind == "f" else ""
+    raise FlowgraphError(f"should hold only finite {kind}numbers", parameter=name)
+
+
+def whole(name: str, value: Any, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < least:
+        cause = f"should be a whole number from {least}, not {value!r}"
+        raise FlowgraphError(cause, parameter=name)
+    return int(value)

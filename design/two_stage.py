@@ -1,0 +1,79 @@
+"""The transition probabilities of the two-stage detector (Häger et al. 2013, eqs. 5 and 11)."""
+
+import math
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from fiberflow.blocks.modulation.rings import Rings
+from fiberflow.blocks.modulation.signal_set import SignalSet
+from fiberflow.blocks.optics.nlpn_series import conditional_turn, phase_series
+from fiberflow.blocks.optics.nlpn_statistics import harmonic_matrices, rice_density
+from fiberflow.blocks.receiver.compensation import Compensation, Method
+from fiberflow.blocks.receiver.detectors import plane_rings
+from fiberflow.design.link import NLPNLink
+from fiberflow.flowgraph.stream import Array
+
+_REACH = 8
+"""In σ, about the amplitude sent. Less than 1e-27 lies beyond."""
+
+
+@cache
+def gauss_rule(count: int) -> tuple[Array, Array]:
+    """Nodes and weights on the range from 0 to 1."""
+    nodes, weights = np.polynomial.legendre.leggauss(count)
+    return (nodes + 1) / 2, weights / 2
+
+
+def _amplitudes(radius: float, variance: float, thresholds: Array) -> tuple[Array, Array]:
+    """Nodes, and the probability of each. No panel of them spans a threshold."""
+    reach, (nodes, weights) = _REACH * math.sqrt(variance), gauss_rule(8)
+    edges = np.linspace(max(radius - reach, 0), radius + reach, 3 * _REACH + 1)
+    edges = np.union1d(edges, thresholds[(thresholds > edges[0]) & (thresholds < edges[-1])])
+    widths = np.diff(edges)[:, np.newaxis]
+    amplitudes = (edges[:-1, np.newaxis] + widths * nodes).ravel()
+    return amplitudes, (widths * weights).ravel() * rice_density(amplitudes, radius, variance)
+
+
+def _left_by_other(link: NLPNLink, rings: Rings, compensation: Compensation, terms: int) -> Array:
+    """The harmonics of the phase that the other polarization adds and the compensator misses."""
+    matrices, result = harmonic_matrices(link._stages, 1, terms), np.zeros(terms, complex)
+    for radius, prior in zip(rings.radii, rings.priors, strict=True):
+        amplitudes, weights = _amplitudes(radius, link._variance, compensation.thresholds)
+        turns = conditional_turn(matrices, link._variance, 0, amplitudes, radius)
+        angles = np.outer(np.arange(1, terms + 1), compensation.angles_at(amplitudes, own=False))
+        result += prior * (turns * np.exp(-1j * angles) * weights).sum(axis=1)
+    return result
+
+
+def two_stage_transitions(constellation: SignalSet, link: NLPNLink, method: Method) -> Array:
+    rings, compensation = plane_rings(constellation), link._compensation(constellation, method)
+    phases, dual = np.angle(constellation.points[:, 0]), link.polarizations == 2
+    members = [np.flatnonzero(rings.members == ring) for ring in range(len(rings.radii))]
+    members = [points[np.argsort(phases[points], kind="stable")] for points in members]
+    nodes = [_amplitudes(radius, link._variance, compensation.thresholds) for radius in rings.radii]
+    every = [
+        phase_series(link._stages, radius, amplitudes, full=dual)
+        for radius, (amplitudes, _) in zip(rings.radii, nodes, strict=True)
+    ]
+    if dual:
+        other = _left_by_other(link, rings, compensation, max(len(s.coefficients) for s in every))
+        every = [
+            replace(s, coefficients=s.coefficients * other[: len(s.coefficients), np.newaxis])
+            for s in every
+        ]
+    result = np.zeros((constellation.size, constellation.size))
+    for sent, series, (amplitudes, weights) in zip(members, every, nodes, strict=True):
+        decided = np.searchsorted(compensation.thresholds, amplitudes)
+        shifts = compensation.angles_at(amplitudes) - series.centres
+        for ring in np.unique(decided):
+            rows, points = decided == ring, members[ring]
+            around = np.r_[phases[points[-1]] - 2 * np.pi, phases[points], phases[points[0]]]
+            around[-1] += 2 * np.pi
+            edges = (around[1:] + around[:-1]) / 2 - phases[sent, np.newaxis]
+            zone = replace(series, coefficients=series.coefficients[:, rows])
+            below = zone.cumulative(shifts[rows, np.newaxis] + edges.ravel())
+            sectors = np.diff(below.reshape(-1, *edges.shape))
+            result[np.ix_(sent, points)] = np.einsum("r,rij->ij", weights[rows], sectors)
+    return np.maximum(result, 0)
