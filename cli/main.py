@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from fiberflow.cli import design_commands
 from fiberflow.cli.options import (
     GRAPH_HELP,
     Bits,
@@ -40,6 +41,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+app.add_typer(design_commands.app, name="design")
 
 
 def _open(name: str, settings: list[str] | None) -> "Flowgraph":

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fiberflow.blocks.modulation.rings import rings_of
 from fiberflow.blocks.modulation.signal_set import SignalSet
@@ -33,7 +34,7 @@ def plot_decisions(
     compensated: bool = True,
     points: Sequence[int] | None = None,
     shaded: int | None = None,
-    levels: Sequence[float] = _LEVELS,
+    levels: ArrayLike = _LEVELS,
     labels: bool = False,
     axes: "Axes | None" = None,
 ) -> "Figure":

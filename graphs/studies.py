@@ -49,7 +49,9 @@ class Study:
         unit: str = "",
         interval: tuple[float, float] | None = None,
     ) -> None:
-        self.claims.append(Claim(claim, published, plain(measured), tolerance, unit, interval))
+        self.claims.append(
+            Claim(claim, plain(published), plain(measured), tolerance, unit, interval)
+        )
 
     def figure(self, name: str, figure: Figure, caption: str) -> None:
         make_folder(self.folder)

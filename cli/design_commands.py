@@ -1,0 +1,56 @@
+"""The `design` commands and their options."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from fiberflow.cli.options import Json
+
+app = typer.Typer(help="Design a part of a link.", no_args_is_help=True)
+
+
+def _option(metavar: str, text: str, panel: str | None = None, *names: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=panel)
+
+
+@app.command()
+def apsk(
+    points: Annotated[int | None, _option("M", "So many points, on the best rings.")] = None,
+    counts: Annotated[
+        str | None, _option("N,N,...", "Instead: the points on each ring, from the inside.")
+    ] = None,
+    radii: Annotated[
+        str, _option("CHOICE", "best, uniform, or one for each of --counts.")
+    ] = "best",
+    max_rings: Annotated[int | None, _option("N", "At most so many rings.")] = None,
+    labeling: Annotated[
+        str,
+        _option(
+            "CHOICE",
+            "gray; offsets, which also turns the rings; search; or auto, the best of those.",
+        ),
+    ] = "auto",
+    out: Annotated[Path | None, _option("FILE", "Save it as a constellation file.")] = None,
+    plot: Annotated[Path | None, _option("FILE", "Draw it as .png, .pdf or .svg.")] = None,
+    json: Json = False,
+    power: Annotated[str | None, _option("P", "At launch, such as -4dBm.", "The link")] = None,
+    length: Annotated[str | None, _option("L", "Such as 5500km.", "The link")] = None,
+    graph: Annotated[
+        str | None, _option("GRAPH", "Instead: the link of this graph.", "The link", "--graph")
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        _option(
+            "NAME=VALUE",
+            "A parameter of NLPNChannel, or a variable of the graph. May be repeated.",
+            "The link",
+            "--set",
+        ),
+    ] = None,
+) -> None:
+    """Find the APSK with the fewest errors in nonlinear phase noise, for a two-stage detector."""
+    from fiberflow.cli.designing import design_apsk, read_link
+
+    link = read_link(power, length, graph, settings or [])
+    design_apsk(link, points, counts, radii, max_rings, labeling, out, plot, json)

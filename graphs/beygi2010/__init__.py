@@ -1,0 +1,1 @@
+"""Beygi 2010: coded modulation techniques in fiber-optical communications."""

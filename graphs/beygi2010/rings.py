@@ -1,0 +1,91 @@
+"""Figures 3.5 and 3.7: the thesis's four rings, and its three compensators."""
+
+from typing import Any
+
+import numpy as np
+
+from fiberflow import blocks, design
+from fiberflow.flowgraph import load
+from fiberflow.graphs.charts import finish_rates, mark_simulated, panels
+from fiberflow.graphs.studies import Study
+
+b: Any = blocks
+
+RADII = (0.28, 0.66, 1.06, 1.53)
+LENGTHS = (4500, 5500)
+
+
+def run(study: Study) -> None:
+    rings = b.APSK(counts=[4, 4, 4, 4], radii=RADII)
+    _densities(study, rings)
+    _error_rates(study, rings)
+    _radii(study, rings)
+    _compensators(study)
+
+
+def _densities(study: Study, rings: Any) -> None:
+    figure, row = panels(1, 2, (10, 5.1))
+    link = design.NLPNLink(power=0, length=5000)
+    design.plot_decisions(rings, link, None, compensated=False, axes=row[0])
+    design.plot_decisions(rings, link, "two-stage", axes=row[1])
+    row[0].set_title("(a) As received")
+    row[1].set_title("(b) After the MAP compensator")
+    caption = (
+        "Figure 3.5. The densities of the four rings at 0 dBm and 5000 km. Contours lie half a "
+        "decade apart, from 10^−2.5 of the peak without the Kerr effect."
+    )
+    study.figure("3.5-densities", figure, caption)
+
+
+def _error_rates(study: Study, rings: Any) -> None:
+    figure, (axes,) = panels()
+    powers, over = np.arange(-10, 6.1, 0.5), {"launch": "-8:6:2", "length": LENGTHS}
+    rules = (
+        {"bits": 4e5, "frame_errors": 200} if study.quick else {"bits": 1e8, "frame_errors": 1e4}
+    )
+    simulated = study.sweep("rings", load("beygi2010/rings"), over, **rules)
+    for index, length in enumerate(LENGTHS):
+        rates = [design.two_stage_sep(rings, power=power, length=length) for power in powers]
+        axes.plot(powers, rates, color=f"C{index}", label=f"{length} km")
+        rows = simulated["length"] == length
+        seen = simulated["errors.frame_error_rate"][rows]
+        mark_simulated(axes, simulated["launch"][rows], seen, color=f"C{index}")
+        study.claim(
+            f"Power above which the SER of the four rings rises, {length} km",
+            published=0,
+            measured=powers[np.argmin(rates)],
+            tolerance=1,
+            unit="dBm",
+        )
+    finish_rates(axes, "SER", (1e-5, 1))
+    study.figure("3.7-error-rates", figure, "Figure 3.7. The symbol error rate of the four rings.")
+
+
+def _radii(study: Study, rings: Any) -> None:
+    link = design.NLPNLink(power=-4, length=5000)
+    best: Any = design.optimize_apsk(link, counts=[4, 4, 4, 4])
+    for note, radii, digit in (
+        ("", RADII, 0.01),
+        (" (recomputed)", (0.286, 0.678, 1.081, 1.513), 1e-3),
+    ):
+        for ring, (radius, ours) in enumerate(zip(radii, best.radii, strict=True), 1):
+            claim = f"Best radius {ring} of the four rings at −4 dBm, 5000 km{note}"
+            study.claim(claim, published=radius, measured=ours, tolerance=digit)
+    for name, points, rate in (("best", best, 6.9e-3), ("published", rings, 7.2e-3)):
+        measured = design.symbol_error_probability(points, link)
+        claim = f"SER there with the {name} radii (recomputed)"
+        study.claim(claim, published=rate, measured=measured, tolerance=1e-4)
+
+
+def _compensators(study: Study) -> None:
+    """They differ most where the amplitude is noisy and the twist strong."""
+    qpsk, link = b.PSK(order=4), design.NLPNLink(power=-8, length=10000)
+    methods: Any = ("map", "mmse", "linear")
+    best, *others = (design.symbol_error_probability(qpsk, link, compensator=m) for m in methods)
+    study.claim(
+        "Of the MMSE and linear compensators, those that MAP beats: QPSK at −8 dBm and 10000 km, "
+        f"where they make {others[0] / best - 1:.2%} and {others[1] / best - 1:.1%} more errors",
+        published=2,
+        measured=sum(best < other for other in others),
+        tolerance=0,
+    )

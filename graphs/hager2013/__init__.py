@@ -1,0 +1,1 @@
+"""Häger, Graell i Amat, Alvarado and Agrell 2013: APSK for nonlinear phase noise."""
