@@ -27,6 +27,8 @@ CASES = (
     "links.uncoded_link",
     "links.two_workers",
     "decoding.quantization_loss",
+    "phase_noise.ring_splits",
+    "phase_noise.receivers",
     "sweeps.overhead",
     "sweeps.memory",
     "window.frame_rate",

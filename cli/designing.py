@@ -11,7 +11,7 @@ from fiberflow import design
 from fiberflow.blocks import APSK
 from fiberflow.cli.running import plain_console, print_json
 from fiberflow.cli.settings import apply_settings, split_setting
-from fiberflow.design.arguments import check_choice
+from fiberflow.design.arguments import check_choice, make
 from fiberflow.flowgraph import FlowgraphError, load
 from fiberflow.flowgraph.document import parse_value
 from fiberflow.flowgraph.figure import check_picture_path, render
@@ -50,7 +50,7 @@ def _rings(
         return design.optimize_apsk(link, points, counts=given, radii=radii, max_rings=most)
     if given is None:
         raise FlowgraphError("a list of --radii needs --counts")
-    rings = APSK.model_validate({"counts": given, "radii": _values(radii)})
+    rings = make(APSK, counts=given, radii=_values(radii))
     if points not in (None, rings.size):
         raise FlowgraphError(f"--counts add up to {rings.size}, not to {points}")
     return rings

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-GRAPH_HELP = "A graph file, or a shipped graph: quickstart, long-haul, awgn-ldpc or file-transfer."
+GRAPH_HELP = "A graph file, or a shipped graph, such as quickstart, long-haul or awgn-ldpc."
 Graph = Annotated[str, typer.Argument(metavar="GRAPH", help=GRAPH_HELP, show_default=False)]
 Settings = Annotated[
     list[str] | None,

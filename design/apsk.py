@@ -5,13 +5,13 @@ import math
 import warnings
 from collections.abc import Sequence
 from functools import cache
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from fiberflow.blocks.modulation.constellations import APSK
 from fiberflow.blocks.modulation.signal_set import check_size
-from fiberflow.design.arguments import check_choice, whole
+from fiberflow.design.arguments import check_choice, make, whole
 from fiberflow.design.link import NLPNLink, check_link
 from fiberflow.design.ring_errors import ROUNDING, log_sep_and_slope, ring_table, sep_of_gaps
 from fiberflow.design.splits import Counts, all_splits, descend, likely_splits, number_of_splits
@@ -37,8 +37,7 @@ class RingSplit(NamedTuple):
 
     @property
     def constellation(self) -> APSK:
-        given: dict[str, Any] = {"counts": self.counts, "radii": self.radii}
-        return APSK(**given)
+        return make(APSK, counts=self.counts, radii=self.radii)
 
 
 class _Search:
@@ -151,7 +150,7 @@ def optimize_apsk(
         best = rank_ring_splits(link, points, radii=radii, max_rings=max_rings)[0]
     else:
         check_choice("radii", radii, ("best", "uniform"))
-        counts = APSK.model_validate({"counts": counts}).counts
+        counts = make(APSK, counts=counts).counts
         if points not in (None, sum(counts)):
             raise FlowgraphError(f"add up to {sum(counts)}, not to {points}", parameter="counts")
         if max_rings is not None and len(counts) > whole("max_rings", max_rings, 1):

@@ -1,13 +1,20 @@
 """Checks on what users pass to the functions of this package."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from fiberflow.flowgraph.errors import FlowgraphError, unknown
 from fiberflow.flowgraph.stream import Array
+
+Made = TypeVar("Made")
+
+
+def make(kind: type[Made], **given: Any) -> Made:
+    """A block or a constellation, from values that it will check itself."""
+    return kind(**given)
 
 
 def check_type(name: str, value: object, kind: type, example: str) -> None:

@@ -12,6 +12,7 @@ from fiberflow.blocks.receiver.density_table import DensityTable
 from fiberflow.blocks.receiver.factors import Factors, factorize
 from fiberflow.blocks.receiver.likelihoods import bit_llrs, log_evidence
 from fiberflow.blocks.streams import Symbols
+from fiberflow.design.arguments import make
 from fiberflow.design.link import NLPNLink, check_constellation, check_link
 from fiberflow.design.quadrature import Nodes, exact_density, gaussian_nodes, nlpn_nodes
 from fiberflow.flowgraph import FlowgraphError
@@ -39,7 +40,7 @@ def _channel(constellation: SignalSet, es_n0: object, link: NLPNLink | None) -> 
         return _Channel(density.factors, density.table, nlpn_nodes(density, 1.5), symbols)
     if isinstance(es_n0, NLPNLink):
         raise FlowgraphError("is a link; give it as link=", parameter="es_n0")
-    noisy = AWGN.model_validate({"es_n0": es_n0}).prepare(Symbols(noise_variance=0.0))
+    noisy = make(AWGN, es_n0=es_n0).prepare(Symbols(noise_variance=0.0))
     variance = max(noisy.noise_variance or 0, _LEAST_VARIANCE)
     return _Channel(factorize(constellation), variance, gaussian_nodes(constellation, variance), 1)
 

@@ -1,14 +1,13 @@
 """Labels and phase offsets for the least bit error probability (Häger et al. 2013, section V)."""
 
 from itertools import permutations
-from typing import Any
 
 import numpy as np
 
 from fiberflow.blocks.modulation.constellations import APSK, Constellation
 from fiberflow.blocks.modulation.signal_set import SignalSet, label_bits
 from fiberflow.blocks.optics.nlpn_series import wrapped
-from fiberflow.design.arguments import check_type, whole
+from fiberflow.design.arguments import check_type, make, whole
 from fiberflow.design.link import NLPNLink, check_link
 from fiberflow.design.probabilities import Detector, hamming_distances, transition_probabilities
 from fiberflow.flowgraph import FlowgraphError
@@ -33,7 +32,7 @@ def steer_offsets(constellation: APSK, link: NLPNLink) -> APSK:
         at = np.array([threshold if np.isfinite(threshold) else 0.0])
         (step,) = compensation.angles(ring, at) - compensation.angles(ring + 1, at)
         offsets.append(float(wrapped(offsets[-1] + step)))
-    return APSK.model_validate(constellation.given() | {"offsets": offsets})
+    return make(APSK, **constellation.given() | {"offsets": offsets})
 
 
 def optimize_labels(
@@ -52,11 +51,10 @@ def optimize_labels(
     present = np.argsort(constellation._by_label)
     labels = best_labels(confusions, present, np.random.default_rng(whole("seed", seed, 0)))
     if isinstance(constellation, APSK):
-        return APSK.model_validate(constellation.given() | {"labels": labels})
-    given: dict[str, Any] = {"points": constellation.points, "labels": labels}
-    if constellation.given_priors is not None:
-        given["priors"] = constellation.priors
-    return Constellation(**given)
+        return make(APSK, **constellation.given() | {"labels": labels})
+    return make(
+        Constellation, points=constellation.points, labels=labels, priors=constellation.given_priors
+    )
 
 
 def best_labels(confusions: Array, present: Array, rng: np.random.Generator) -> Array:

@@ -18,7 +18,7 @@ from fiberflow.blocks.optics.nlpn_statistics import Stages
 from fiberflow.blocks.receiver.compensation import Compensation, Method
 from fiberflow.blocks.receiver.link_model import link_model
 from fiberflow.blocks.streams import OpticalField, Symbols
-from fiberflow.design.arguments import check_type, finite
+from fiberflow.design.arguments import check_type, finite, make
 from fiberflow.flowgraph import Block, Flowgraph, FlowgraphError, FlowgraphWarning, Subgraph
 from fiberflow.flowgraph.enclosure import Enclosure
 from fiberflow.flowgraph.stream import Array
@@ -62,13 +62,14 @@ class NLPNLink:
             streams = [product.stream for product in link._plan().network.products.values()]
         else:
             check_type("link", link, Sequence, "a Flowgraph or a list of blocks")
-            given: dict[str, Any] = {"blocks": list(link)}
             wires = [
                 Wire(End(INLET, "input"), End("link", "input")),
                 Wire(End("link", "output"), End(OUTLET, "output")),
             ]
             inlet = {"input": _launched(polarizations)}
-            enclosure = Enclosure({"link": Subgraph(**given)}, wires, inlet, ["output"])
+            enclosure = Enclosure(
+                {"link": make(Subgraph, blocks=list(link))}, wires, inlet, ["output"]
+            )
             streams = [product.stream for product in enclosure.network.products.values()]
         signals = [s for s in streams if isinstance(s, Symbols | OpticalField) and s.link]
         if not signals:

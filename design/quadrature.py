@@ -58,7 +58,7 @@ def gaussian_nodes(constellation: SignalSet, variance: float) -> Iterator[Nodes]
         yield Nodes(label, constellation.priors[point], received, weights / weights.sum(), own)
 
 
-def _cut_normal(uniform: Array, low: float, high: float) -> Array:
+def _cut_normal(uniform: Array, low: Array | float, high: Array | float) -> Array:
     return np.asarray(ndtri(ndtr(low) + uniform * (ndtr(high) - ndtr(low))))
 
 
@@ -69,11 +69,12 @@ def nlpn_nodes(density: ExactDensity, spread: float) -> Iterator[Nodes]:
     for label, cube in enumerate(_evenly_spread(slot)):
         point, radius = slot._by_label[label], float(table.radii[label])
         direction = slot.points[point] / radius if radius else np.eye(slot.dimensions)[0]
-        angular = spread * float(table.deviations[label])
-        radial = _cut_normal(cube[:, 0], -radius / width, math.inf)
-        turn = _cut_normal(cube[:, 1], -math.pi / angular, math.pi / angular)
-        aside = ndtri(cube[:, 2:])
+        radial, aside = _cut_normal(cube[:, 0], -radius / width, math.inf), ndtri(cube[:, 2:])
         amplitude, across = radius + width * radial, width**2 * np.sum(aside**2, axis=1)
+        # The additive noise spreads the phase more at a small amplitude.
+        more = np.maximum(radius / amplitude - 1, 0) * table.variance / (2 * radius**2 or 1)
+        angular = spread * np.sqrt(table.deviations[label] ** 2 + more)
+        turn = _cut_normal(cube[:, 1], -np.pi / angular, np.pi / angular)
         phase = table.centres[label] + table.turn_along * radius * amplitude + angular * turn
         phase += table.turn_whole * (amplitude**2 + across)
         received = np.outer(amplitude * np.exp(1j * phase), direction)
@@ -82,4 +83,5 @@ def nlpn_nodes(density: ExactDensity, spread: float) -> Iterator[Nodes]:
             received += np.outer(width * (aside[:, 0] + 1j * aside[:, 1]), normal)
         own = log_likelihood(density.factors, received, table, label)
         weights = amplitude * np.exp(own + (radial**2 + turn**2 + np.sum(aside**2, axis=1)) / 2)
+        weights *= angular * (2 * ndtr(np.pi / angular) - 1)
         yield Nodes(label, slot.priors[point], received, weights / weights.sum(), own)

@@ -29,7 +29,7 @@ def gauss_rule(count: int) -> tuple[Array, Array]:
 def _amplitudes(radius: float, variance: float, thresholds: Array) -> tuple[Array, Array]:
     """Nodes, and the probability of each. No panel of them spans a threshold."""
     reach, (nodes, weights) = _REACH * math.sqrt(variance), gauss_rule(8)
-    edges = np.linspace(max(radius - reach, 0), radius + reach, 3 * _REACH + 1)
+    edges = np.linspace(max(radius - reach, 0), radius + reach, 2 * _REACH + 1)
     edges = np.union1d(edges, thresholds[(thresholds > edges[0]) & (thresholds < edges[-1])])
     widths = np.diff(edges)[:, np.newaxis]
     amplitudes = (edges[:-1, np.newaxis] + widths * nodes).ravel()
@@ -54,8 +54,8 @@ def two_stage_transitions(constellation: SignalSet, link: NLPNLink, method: Meth
     members = [points[np.argsort(phases[points], kind="stable")] for points in members]
     nodes = [_amplitudes(radius, link._variance, compensation.thresholds) for radius in rings.radii]
     every = [
-        phase_series(link._stages, radius, amplitudes, full=dual)
-        for radius, (amplitudes, _) in zip(rings.radii, nodes, strict=True)
+        phase_series(link._stages, radius, amplitudes, weights=weights, full=dual)
+        for radius, (amplitudes, weights) in zip(rings.radii, nodes, strict=True)
     ]
     if dual:
         other = _left_by_other(link, rings, compensation, max(len(s.coefficients) for s in every))

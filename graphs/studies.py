@@ -55,8 +55,9 @@ class Study:
 
     def figure(self, name: str, figure: Figure, caption: str) -> None:
         make_folder(self.folder)
-        for kind in ("pdf", "png"):
+        for kind in ("png", "pdf"):
             write_file(self.folder / f"{name}.{kind}", render(figure, kind))
+            figure.set_layout_engine("none")  # laying it out once is enough
         self.figures[self.folder / f"{name}.png"] = caption
 
 

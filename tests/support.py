@@ -81,3 +81,17 @@ class Recorder(Sink):
 
     def work(self, batch):
         self.report(Recording((batch,)))
+
+
+def lumped_link(power, spans=12, length=80, noise_figure=16):
+    """Spans without dispersion, each with its amplifier after it, from symbols to symbols."""
+    span = [b.FiberSpan(length=length, dispersion=0), b.EDFA(noise_figure=noise_figure)]
+    shaper = b.PulseShaper(symbol_rate=32e9, samples_per_symbol=1, power=power)
+    return [shaper, b.Repeat(times=spans, blocks=span), b.MatchedFilter()]
+
+
+def through(blocks, symbols):
+    """The noise depends on the blocks' names, so equal links get equal noise."""
+    return b.Subgraph(blocks={f"block{i}": block for i, block in enumerate(blocks)})(
+        symbols, seed=1
+    )

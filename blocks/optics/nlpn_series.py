@@ -20,7 +20,7 @@ from fiberflow.flowgraph.stream import Array
 LEAST_VARIANCE = 1e-7
 """Beyond this SNR of 70 dB, the Bessel functions lose their digits."""
 
-_BATCH, _MOST_TERMS, _NEGLIGIBLE = 16, 2**16, 1e-15
+_BATCH, _MOST_TERMS, _NEGLIGIBLE = 8, 2**16, 1e-15
 _DEVIATIONS = 12
 """So many standard deviations from its mean, the phase's density is below the rounding error."""
 
@@ -93,34 +93,47 @@ class PhaseSeries:
 
 
 def phase_series(
-    stages: Stages, sent: float, received: Array, across: Array | None = None, *, full: bool = False
+    stages: Stages,
+    sent: float,
+    received: Array,
+    across: Array | None = None,
+    *,
+    weights: Array | None = None,
+    full: bool = False,
 ) -> PhaseSeries:
     """`across` is the energy at right angles to the sent vector, on two polarizations.
 
-    With `full`, no harmonic is left out.
+    Densities that are to be summed with small `weights` get fewer terms. With `full`, the series
+    skips no harmonic.
     """
     variance = noise_variance(stages)
 
-    def terms(first: int, last: int, stride: int) -> Array:
-        orders = stride * np.arange(first, last + 1)
+    def terms(first: int, last: int, stride: int, rows: Array) -> Array:
+        orders, aside = (
+            stride * np.arange(first, last + 1),
+            None if across is None else across[rows],
+        )
         matrices = harmonic_matrices(stages, first, last, stride)
-        turns = conditional_turn(matrices, variance, orders, received, sent, across)
-        return np.asarray(turns * np.exp(-1j * orders[:, np.newaxis] * centres))
+        turns = conditional_turn(matrices, variance, orders, received[rows], sent, aside)
+        result = np.zeros((len(orders), len(received)), complex)
+        result[:, rows] = turns * np.exp(-1j * orders[:, np.newaxis] * centres[rows])
+        return result
 
     one, launched, mixed, arrived = centre_terms(stages, 1 if across is None else 2)
     energy = received**2 if across is None else received**2 + across
     centres = one + launched * sent**2 + mixed * sent * received + arrived * energy
-    (mean,) = terms(1, 1, 1)
+    rows = np.ones(len(received), bool)
+    (mean,) = terms(1, 1, 1, rows)
     deviations = np.sqrt(-2 * np.log(np.clip(abs(mean), 1e-300, 1 - 1e-15)))
     reach = min(float(np.max(_DEVIATIONS * deviations + abs(np.angle(mean)))), math.pi)
     stride = 1 if full else int(math.pi / reach)
-    parts, count = [terms(1, _BATCH, stride)], _BATCH
-    while abs(parts[-1][-4:]).max() > _NEGLIGIBLE:
+    parts, count, scales = [], 0, 1.0 if weights is None else 100 * weights
+    while rows.any():
         if count > _MOST_TERMS:
             raise FlowgraphError("the link has too little noise for the density of its phase")
         more = max(count // 4, _BATCH)
-        parts.append(terms(count + 1, count + more, stride))
-        count += more
+        parts.append(terms(count + 1, count + more, stride, rows))
+        rows, count = abs(parts[-1][-2:]).max(axis=0) * scales > _NEGLIGIBLE, count + more
     return PhaseSeries(centres, deviations, reach, stride, np.concatenate(parts))
 
 

@@ -156,6 +156,14 @@ def _cell(position: Vector, nodes: int) -> tuple[Vector, Vector]:
 
 
 @inlined
+def _versine(angle: Any) -> Any:
+    """1 − cos, of a number or a vector, to 1 % up to π."""
+    square = angle * angle
+    half_chord = (square * (1 / 1920) - 1 / 24) * square + 1.0
+    return square * half_chord * half_chord * 0.5
+
+
+@inlined
 def _on_sheet(rest: Array, start: int, at: Vector, down: Vector, right: Vector) -> Vector:
     first, third = gather(rest, start, at), gather(rest, start + _COLUMNS, at)
     first += (gather(rest, start + 1, at) - first) * right
@@ -174,10 +182,10 @@ def exact_metric(table: DensityTable, point: int, received: Array) -> Vector:
     radius, precision, layers = table.radii[point], 1 / table.variance, table.rest.shape[1]
     overlap = sqrt(real * real + imag * imag)
     centre = overlap * table.turn_along + energy * table.turn_whole + table.centres[point]
-    offset = wrap(angle_of(real, imag) - centre) * (1 / table.reaches[point])
+    offset, reach = wrap(angle_of(real, imag) - centre), table.reaches[point]
     along = overlap * (1 / max(radius, 1e-18))
     row, down = _cell((along - table.lowest[point]) * (math.sqrt(precision) / _ROW_STEP), _ROWS)
-    column, right = _cell((offset + 1.0) * float(_MIDDLE), _COLUMNS)
+    column, right = _cell((offset * (1 / reach) + 1.0) * float(_MIDDLE), _COLUMNS)
     sheet = _ROWS * _COLUMNS
     start, at = table.shells[point] * layers * sheet, row * _COLUMNS + column
     if layers == 1:
@@ -188,5 +196,10 @@ def exact_metric(table: DensityTable, point: int, received: Array) -> Vector:
         rest += (
             _on_sheet(table.rest, start + sheet, at + layer * sheet, down, right) - rest
         ) * deep
-    # Beyond the table, the logarithm falls on with the square of the phase.
-    return rest * maximum(offset * offset, 1.0) + (overlap + overlap - radius * radius) * precision
+    # Beyond the table, the logarithm goes on as it does in Gaussian noise.
+    highest = table.lowest[point] + (_ROWS - 1) * _ROW_STEP / math.sqrt(precision)
+    inside = maximum(minimum(along, highest), table.lowest[point])
+    rest *= (
+        maximum(_versine(offset) * (1 / _versine(reach)), 1.0) * (along + 1e-9) / (inside + 1e-9)
+    )
+    return rest + (overlap + overlap - radius * radius) * precision

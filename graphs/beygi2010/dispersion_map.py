@@ -41,8 +41,9 @@ def run(study: Study) -> None:
     caption = (
         "Beyond the thesis. NRZ QPSK at 42.7 GBd and 3 dBm over 40 spans of 50 km, each fully "
         "compensated by 10 km of compensating fiber, by the split-step method. The dotted lines "
-        "are the thesis's memoryless model. The effect of dispersion grows with the square of the "
-        f"symbol rate, so 17 ps/nm/km at 3.3 GBd is like 0.1 here.{half}"
+        "are the thesis's memoryless model, which leaves out the noise beyond the signal's band; "
+        "here it fills four times that band. The effect of dispersion grows with the square "
+        f"of the symbol rate, so 17 ps/nm/km at 3.3 GBd is like 0.1 here.{half}"
     )
     study.figure("dispersion-map", figure, caption)
     for dispersion in (0, 0.1, STANDARD):

@@ -82,10 +82,11 @@ def _compensators(study: Study) -> None:
     qpsk, link = b.PSK(order=4), design.NLPNLink(power=-8, length=10000)
     methods: Any = ("map", "mmse", "linear")
     best, *others = (design.symbol_error_probability(qpsk, link, compensator=m) for m in methods)
-    study.claim(
-        "Of the MMSE and linear compensators, those that MAP beats: QPSK at −8 dBm and 10000 km, "
-        f"where they make {others[0] / best - 1:.2%} and {others[1] / best - 1:.1%} more errors",
-        published=2,
-        measured=sum(best < other for other in others),
-        tolerance=0,
-    )
+    for name, other in zip(("MMSE", "linear"), others, strict=True):
+        study.claim(
+            f"Whether MAP beats the {name} compensator (1) or not (0), for QPSK at −8 dBm and "
+            f"10000 km: the SERs are {best:.4e} and {other:.4e}",
+            published=1,
+            measured=int(best < other),
+            tolerance=0,
+        )

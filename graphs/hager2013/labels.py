@@ -63,7 +63,7 @@ def _neighbours(study: Study, gray: Any, steered: Any) -> None:
 
 
 def _bit_errors(study: Study) -> None:
-    powers = powers_from(-10, -2, 0.5)
+    powers = [-10, -8, -7.5, -7, -6.5, -5, -3] if study.quick else powers_from(-10, -2, 0.5)
     curves: dict[str, list[float]] = {}
     for power in powers:
         link, gray, joint = link_at(power), best_radii((4, 4), power), best_split(8, power)

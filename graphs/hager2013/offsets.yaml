@@ -2,7 +2,7 @@ format: 1
 title: Phase offsets for a Gray (4,4)-APSK
 description: >-
   The best eight points at -5 dBm and 7000 km. With the outer ring turned by -1.85 rad, a wrong
-  ring costs one bit; set the offset to 0, and the BER rises by half.
+  ring costs one bit; set the offset to 0, and the BER rises by a quarter.
 variables:
   launch: -5 dBm
   offset: -1.85 rad

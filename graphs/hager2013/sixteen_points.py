@@ -30,10 +30,9 @@ LENGTH = 5500
 
 
 def run(study: Study) -> None:
-    powers = powers_from(-14, 10, 2)
-    best = [
-        best_split(16, power, LENGTH, "uniform", 12 if study.quick else None) for power in powers
-    ]
+    powers = [-14.0, -10, -8, -6, -4, 0, 6] if study.quick else powers_from(-14, 10, 2)
+    most = [5 if study.quick and power <= 0 else None for power in powers]
+    best = [best_split(16, p, LENGTH, "uniform", m) for p, m in zip(powers, most, strict=True)]
     _claims(study, powers, best)
     graph, bits = load("hager2013/detectors"), 2e5 if study.quick else 4e6
     _figure(study, powers, best, study.sweep("16-qam", graph, {"launch": "-10:6:4"}, bits=bits))
@@ -92,7 +91,7 @@ def _figure(
     study: Study, powers: list[float], best: list[design.RingSplit], simulated: SweepResults
 ) -> None:
     figure, (axes,) = panels(size=(8, 5.8))
-    fine = powers_from(-14, 10, 1 if study.quick else 0.5)
+    fine = powers_from(-14, 10, 2 if study.quick else 0.5)
     sets = {
         "16-QAM": b.QAM(order=16),
         "Uniform (4,4,4,4)": b.APSK(counts=[4] * 4),
@@ -119,7 +118,7 @@ def _figure(
             fontsize="x-small",
             bbox={"facecolor": "white", "linewidth": 0, "alpha": 0.8, "pad": 0.5},
         )
-    low = powers_from(-14, 0, 4 if study.quick else 2)
+    low = powers_from(-10, 0, 6) if study.quick else powers_from(-14, 0, 2)
     joint = [best_split(16, power, LENGTH, max_rings=6).sep for power in low]
     axes.plot(low, joint, "D", color="C3", markersize=4, label="Joint optimum of up to 6 rings")
     finish_rates(axes, "SEP", (1e-8, 1), loc="lower left")
@@ -128,11 +127,11 @@ def _figure(
 
 
 def _sacrificial_ring(study: Study) -> None:
-    counts, powers = (4, 4, 4, 4), powers_from(-10, 10, 1 if study.quick else 0.5)
+    counts, powers = (4, 4, 4, 4), powers_from(-10, 10, 2 if study.quick else 0.5)
     figure, (top, bottom) = panels(2, 1, (7, 6.4), sharex=True)
     top.plot(powers, [sep(b.APSK(counts=counts), p) for p in powers], "--", label="Uniform radii")
     top.plot(powers, [sep(best_radii(counts, p), p) for p in powers], ".-", label="Best radii")
-    finish_rates(top, "SEP", (1e-2, 1), "")
+    finish_rates(top, "SEP", (1e-3, 1), "")
     bottom.plot(powers, [best_radii(counts, power).radii for power in powers], ".-")
     bottom.set(xlabel=POWER, ylabel="Best radii over √P", ylim=(0, None))
     bottom.grid(alpha=0.3)

@@ -21,7 +21,7 @@ from fiberflow.graphs.studies import Study
 
 
 def run(study: Study) -> None:
-    powers = powers_from(-15, 5, 1 if study.quick else 0.5)
+    powers = powers_from(-15, 5, 2 if study.quick else 0.5)
     _four_points(study, powers)
     _sacrificial_point(study, powers)
     _joint_four_points(study, powers)
@@ -79,7 +79,7 @@ def _joint_four_points(study: Study, powers: list[float]) -> None:
     axes.plot(powers, [best_split(4, p).sep for p in powers], "k.-", label="Joint optimum")
     for place, power in enumerate((-10, -6, -3, 1)):
         inset(axes, best_split(4, power), power, (0.03 + 0.14 * place, 0.08))
-    finish_rates(axes, "SEP", (1e-18, 1))
+    finish_rates(axes, "SEP", (1e-14, 1))
     caption = "Figure 7. The joint optimum for 4 points, without the curves of another paper."
     study.figure("07-joint-four-points", figure, caption)
 
@@ -98,10 +98,11 @@ def _eight_points(study: Study, powers: list[float]) -> None:
     caption = "Figure 8. The sets of 8 points that are best at some power, with their best radii."
     study.figure("08-eight-points", figure, caption)
 
-    uniform = [best_split(8, power, radii="uniform") for power in powers]
+    ranks = [design.rank_ring_splits(link_at(power), 8, radii="uniform") for power in powers]
+    uniform = [rank[0] for rank in ranks]
     figure, (axes,) = panels(size=(8.5, 5.2))
     for index, counts in enumerate(dict.fromkeys(split.counts for split in uniform)):
-        rates = [sep(b.APSK(counts=counts), power) for power in powers]
+        rates = [split.sep for rank in ranks for split in rank if split.counts == counts]
         axes.plot(powers, rates, "--" if index < 10 else ":", label=name_of(counts))
     axes.plot(powers, [split.sep for split in joint], "k.-", label="Joint optimum")
     axes.plot(powers, [s.sep for s in uniform], "ks", mfc="none", label="Best uniform")

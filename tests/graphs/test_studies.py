@@ -2,7 +2,8 @@ import math
 
 import pytest
 
-from fiberflow.graphs.studies import Study
+from fiberflow.flowgraph import load
+from fiberflow.graphs.studies import Study, run_study
 
 
 @pytest.mark.parametrize(
@@ -20,3 +21,43 @@ def test_the_verdict_is_computed(tmp_path, measured, verdict):
     study = Study("paper", "Title", tmp_path, quick=True)
     study.claim("A gain", published=1, measured=measured, tolerance=0.25, unit="dB")
     assert study.claims[0].to_dict()["verdict"] == study.claims[0].cells()[-1] == verdict
+
+
+@pytest.mark.parametrize(
+    ("paper", "figures", "agreeing"),
+    [
+        (
+            "hager2013",
+            ["01", *(f"{number:02}" for number in range(3, 14)), "reach"],
+            [
+                "gives way",
+                "Sacrificial",
+                "Best power",
+                "best uniform",
+                "phase offsets",
+                "Simulated",
+            ],
+        ),
+        (
+            "beygi2010",
+            ["3.4", "3.5", "3.7", "dispersion", "polarizations"],
+            ["40 spans", "(recomputed)", "linear compensator", "two polarizations for QPSK"],
+        ),
+    ],
+    ids=["hager2013", "beygi2010"],
+)
+def test_a_paper_is_reproduced(paper, figures, agreeing, tmp_path):
+    study = run_study(paper, tmp_path, quick=True, workers=1, scheduler=None)
+    assert sorted(path.stem.split("-")[0] for path in study.figures) == figures
+    assert all(claim.measured is not None for claim in study.claims)
+    for words in agreeing:
+        assert {claim.verdict for claim in study.claims if words in claim.claim} == {"agrees"}, (
+            words
+        )
+
+
+def test_only_the_exact_density_decodes_the_coded_link():
+    graph = load("hager2013/coded")
+    assert graph.run(bits=2e5)["ber"].errors == 0
+    graph.set("density", "gaussian")
+    assert graph.run(bits=2e5)["ber"].frame_error_rate > 0.5

@@ -4,7 +4,7 @@ from numba import njit
 from scipy import stats
 
 from fiberflow.blocks.kernels import simd
-from fiberflow.blocks.kernels.elementary import cos_sin, exp, log_ratio
+from fiberflow.blocks.kernels.elementary import angle_of, cos_sin, exp, log_ratio, wrap
 from fiberflow.blocks.kernels.noise import add_noise
 
 
@@ -65,3 +65,12 @@ def test_noise_is_gaussian_white_and_circular(rng):
     for lag in (1, 2, 15, 16, 17, 32, 64):
         assert abs(np.vdot(noise[lag:], noise[:-lag])) < 8 * np.sqrt(count)
         assert abs(power[lag:] @ power[:-lag]) < 16 * np.sqrt(count)
+
+
+def test_angles(rng):
+    x, y = (rng.normal(size=(2, 200_001)) * 10 ** rng.uniform(-9, 9, 200_001)).astype(np.float32)
+    x[:3], y[:3] = [0, 1, 0], [0, 0, -1]
+    np.testing.assert_allclose(mapped(angle_of, x, y), np.arctan2(y.astype(float), x), atol=5e-7)
+    wrapped = mapped(njit(lambda x, y: wrap(x)), x, x)
+    assert abs(wrapped).max() <= np.float32(np.pi)
+    assert abs(np.exp(1j * (wrapped.astype(float) - x)) - 1)[abs(x) < 1e3].max() < 1e-4

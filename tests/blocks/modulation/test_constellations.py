@@ -153,3 +153,25 @@ def test_points_from_a_text_file(write, text):
 def test_a_bad_text_file_is_refused_with_its_line(write, text, message):
     with pytest.raises(FlowgraphError, match=message):
         b.Constellation(path=write(text, "x"))
+
+
+def test_a_saved_constellation_sends_the_same_points_and_replaces_the_one_before(tmp_path, rng):
+    path, bits = tmp_path / "points.txt", rng.integers(2, size=400)
+    for original in (
+        b.APSK(counts=[1, 6, 9], offsets=[0, 0.1, -2], labels=rng.permutation(16)),
+        b.QAM(order=16),
+        b.Constellation(points=rng.normal(size=(16, 4))),
+    ):
+        original.save(path, "a note\n1 2 on two lines")
+        copy, sent = b.Constellation(path=path), b.Modulator(constellation=original)(bits)
+        np.testing.assert_array_equal(b.Modulator(constellation=copy)(bits), sent)
+        np.testing.assert_array_equal(b.Slicer(constellation=copy)(sent), bits)
+    with pytest.raises(FlowgraphError, match="holds no priors"):
+        b.PSK(order=2, priors=[0.4, 0.6]).save(path)
+
+
+def test_format_1_of_a_saved_constellation_opens_and_a_newer_one_does_not(write):
+    text = "# fiberflow constellation, format 1\n# I Q\n  0.0  -1.0  # 0\n  0.0  1.0  # 1\n"
+    np.testing.assert_array_equal(b.Constellation(path=write(text, "x")).points, [[-1j], [1j]])
+    with pytest.raises(FlowgraphError, match="y:1: has format 2, .* upgrade"):
+        b.Constellation(path=write(text.replace("format 1", "format 2"), "y"))

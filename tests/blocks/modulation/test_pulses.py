@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import scipy.io
-from support import nmse_db, public, random_symbols
+from support import gaussian, nmse_db, public, random_symbols
 
 from fiberflow import blocks as b
 
@@ -53,3 +53,18 @@ def test_the_matched_filter_on_a_laboratory_waveform():
     samples -= samples.mean()  # the waveform carries the modulator's bias
     symbols = b.MatchedFilter(roll_off=0.05)(samples, sample_rate=60e9, symbol_rate=20e9)
     assert b.SNRMeter()(symbols, sent).snr_db == pytest.approx(18.9, abs=0.05)
+
+
+@pytest.mark.parametrize("samples", [2, 3, 8])
+def test_nrz_holds_each_symbol_and_the_matched_filter_integrates_it(samples, rng):
+    sent = random_symbols(rng, 256)
+    shaper = b.PulseShaper(symbol_rate=1e9, samples_per_symbol=samples, pulse="nrz", power="1 W")
+    held = np.roll(np.repeat(sent, samples), -(samples // 2))
+    np.testing.assert_allclose(shaper(sent), held, atol=1e-5)
+    rough = gaussian(rng, 256 * samples)
+    filtered = b.MatchedFilter()(rough, symbol_rate=1e9, sample_rate=samples * 1e9, pulse="nrz")
+    means = np.roll(rough, samples // 2).reshape(-1, samples).mean(1)
+    np.testing.assert_allclose(filtered, means, atol=1e-5)
+    np.testing.assert_allclose(
+        b.Subgraph(blocks=[shaper, b.MatchedFilter()])(sent), sent, atol=1e-5
+    )

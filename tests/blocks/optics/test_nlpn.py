@@ -1,58 +1,41 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import special, stats
 from support import counted, gaussian, random_symbols
 
 from fiberflow import blocks as b
+from fiberflow import design
+from fiberflow.blocks.modulation.rings import Rings
 from fiberflow.blocks.optics.nlpn_statistics import (
     Stage,
     coefficient_phase,
-    ring_thresholds,
     transfer_matrix,
 )
 from fiberflow.flowgraph import FlowgraphError, FlowgraphWarning
-
-
-def symbol_error_rate(constellation, received, sent):
-    """Of the two-stage detector: the ring by amplitude, then the nearest phase on it."""
-    radii = np.unique(abs(constellation.points).round(6))
-    variance = np.var(abs(received) - abs(sent)) * 2
-    priors = [np.isclose(abs(constellation.points), radius, atol=1e-5).mean() for radius in radii]
-    ring = np.argmax(
-        [p * rice(abs(received), r, variance) for p, r in zip(priors, radii, strict=True)], 0
-    )
-    points = constellation.points[:, 0]
-    distance = abs(received[:, None] - points) + 9 * ~np.isclose(
-        radii[ring, None], abs(points), atol=1e-5
-    )
-    return np.mean(abs(points[distance.argmin(1)] - sent) > 1e-4)
 
 
 def rice(r, sent, variance):
     return stats.rice.pdf(r, sent / np.sqrt(variance / 2), scale=np.sqrt(variance / 2))
 
 
-def test_the_channel_is_equations_1_and_2_of_hager2013(rng):
-    power, length, segments, count = 10**-0.2 / 1000, 5000, 10, 200_000
-    variance = 2 * 1.04e-20 * 42.7e9 * length
-    walk = np.sqrt(power) + np.sqrt(variance / segments) * gaussian(rng, segments, count).cumsum(0)
-    truth = walk[-1] * np.exp(1.2j * length * np.mean(abs(walk) ** 2, axis=0)) / np.sqrt(power)
-    ours = b.NLPNChannel(length=length, power=-2, segments=segments)(np.ones(count), seed=1)
-    for view in (abs, np.real, np.imag):
-        assert stats.ks_2samp(view(ours), view(truth)).pvalue > 1e-3
-
-
-@pytest.mark.parametrize(
-    ("constellation", "power", "rate"),
-    [(b.QAM(order=16), -2.78, 1.37e-2), (b.APSK(counts=[4, 4, 4, 4]), -4, 1.561e-2)],
-)
-def test_the_two_stage_error_rates_of_hager2013_as_recomputed(constellation, power, rate, rng):
-    sent = b.Modulator(constellation=constellation)(rng.integers(2, size=4 * 300_000))
-    channel = b.NLPNChannel(length=5500, power=power, segments=400)
-    received = b.Subgraph(blocks=[channel, b.NLPNCompensator(constellation=constellation)])(
-        sent, seed=1
-    )
-    assert symbol_error_rate(constellation, received, sent) == pytest.approx(rate, rel=0.05)
+@pytest.mark.parametrize("polarizations", [1, 2])
+def test_the_channel_is_equations_1_and_2_of_hager2013(polarizations, rng):
+    power, length, segments, count = 10**-0.2 / 1000 / polarizations, 5000, 10, 100_000
+    variance = 2 * 1.41 * 6.626e-34 * 1.936e14 * 0.0578 * 42.7e9 * length / polarizations
+    steps = np.sqrt(variance / segments) * gaussian(rng, segments, polarizations, count)
+    walk, gamma = np.sqrt(power) + steps.cumsum(0), 1.2 * (1, 8 / 9)[polarizations - 1]
+    truth = walk[-1] * np.exp(1j * gamma * length * np.sum(abs(walk) ** 2, 1).mean(0))
+    channel = b.NLPNChannel(length=length, power=-2, segments=segments)
+    ours = channel(np.ones((polarizations, count)), seed=1) * np.sqrt(power)
+    for view in (
+        abs,
+        np.real,
+        np.imag,
+        lambda field: np.angle(field * field[::-1].conj()).round(9),
+    ):
+        assert stats.ks_2samp(view(ours)[-1].round(7), view(truth)[-1].round(7)).pvalue > 1e-3
 
 
 def test_many_segments_tend_to_the_closed_form_of_distributed_gain():
@@ -67,7 +50,7 @@ def test_many_segments_tend_to_the_closed_form_of_distributed_gain():
     )
     for segments, tolerance in ((None, 1e-9), (10**5, 1e-3)):
         angles = coefficient_phase(
-            transfer_matrix([Stage(variance, phase, segments)], 1), 1, received, 1
+            transfer_matrix((Stage(variance, phase, segments),), 1), 1, received, 1
         )
         assert abs(np.angle(np.exp(1j * angles) / truth)).max() < tolerance
 
@@ -132,25 +115,62 @@ def test_constant_removes_the_mean_phase_and_a_noiseless_link_is_undone(polariza
     np.testing.assert_allclose(undone, sent, atol=1e-4)
 
 
-def test_ring_thresholds_balance_the_weighted_rice_densities():
-    radii, priors = np.array([0, 0.6, 1.3]), np.array([0.1, 0.6, 0.3])
-    for ring, threshold in enumerate(ring_thresholds(radii, priors, 0.05)):
-        inner, outer = (priors[k] * rice(threshold, radii[k], 0.05) for k in (ring, ring + 1))
-        assert inner == pytest.approx(outer, rel=1e-6)
+@given(
+    st.lists(st.tuples(st.floats(0.02, 1), st.floats(0.001, 1)), min_size=2, max_size=7),
+    st.floats(0.01, 1),
+    st.booleans(),
+)
+def test_ring_thresholds_choose_the_most_probable_ring(rings, variance, at_origin):
+    gaps, priors = np.array(rings).T
+    radii, amplitudes = gaps.cumsum() - at_origin * gaps[0], np.linspace(0.01, gaps.sum(), 300)
+    thresholds = Rings(radii, priors, np.arange(len(radii))).thresholds(variance)
+    scores = priors[:, None] * rice(amplitudes, radii[:, None], variance)
+    chosen = scores[np.searchsorted(thresholds, amplitudes), np.arange(300)]
+    np.testing.assert_allclose(chosen, scores.max(0), rtol=1e-7)
 
 
-def test_a_compensator_where_its_model_is_wrong():
-    modulator, receiver = (
-        b.Modulator(constellation=b.QAM(order=4)),
-        (b.NLPNCompensator(), b.Slicer()),
-    )
+def test_the_linear_and_mmse_compensators_are_the_regressions_of_the_phase(rng):
+    """At a low SNR, where they differ from each other."""
+    link = {"length": 6000, "power": -17, "gamma": 12, "segments": 8}
+    variance, phase = 10 ** (-design.NLPNLink(**link).snr_db / 10), 12 * 6000 * 10**-4.7
+    walk = 1 + np.sqrt(variance / 8) * gaussian(rng, 8, 10**6).cumsum(0)
+    phases, energies = phase * np.mean(abs(walk) ** 2, 0), abs(walk[-1]) ** 2
+    sent, removed = np.ones(50_000), {}
+    for method in ("linear", "mmse"):
+        compensator = b.NLPNCompensator(constellation=b.PSK(order=4), method=method)
+        before, after = (
+            b.Subgraph(blocks={"channel": b.NLPNChannel(**link), **more})(sent, seed=1)
+            for more in ({}, {"compensator": compensator})
+        )
+        order = np.argsort(abs(before))
+        turns = np.unwrap(np.angle(before / after)[order])
+        removed[method] = np.interp(energies, abs(before[order]) ** 2, turns)
+    line = np.polyval(np.polyfit(energies, phases, 1), energies)
+    assert np.std(line - removed["linear"]) + abs(np.mean(line - removed["linear"])) < 3e-3
+    scores = {}
+    for method, angles in removed.items():
+        residues = (phases - angles)[np.argsort(energies)].reshape(10, -1)
+        scores[method] = abs(residues.mean(1) / stats.sem(residues, 1)).max()
+    assert scores["mmse"] < 4 < 20 < scores["linear"]  # in standard errors
+
+
+@pytest.mark.parametrize(
+    "receiver",
+    [
+        [b.NLPNCompensator(), b.Slicer()],
+        [b.TwoStageDetector()],
+        [b.MLDetector()],
+        [b.SoftDemapper(density="nlpn")],
+    ],
+    ids=lambda blocks: type(blocks[0]).__name__,
+)
+def test_a_receiver_where_its_model_is_wrong(receiver):
+    modulator = b.Modulator(constellation=b.QAM(order=4))
     with pytest.raises(FlowgraphError, match="put it after a FiberSpan or an NLPNChannel"):
         counted(modulator, *receiver).check()
-    link = (
-        b.PulseShaper(symbol_rate=32e9),
-        b.FiberSpan(length=80),
-        b.DispersionCompensator(),
-        b.MatchedFilter(),
-    )
-    with pytest.warns(FlowgraphWarning, match="assumes a link without dispersion"):
-        counted(modulator, *link, *receiver).check()
+    slight = b.Repeat(times=40, blocks=[b.FiberSpan(length=80, dispersion=0.05), b.EDFA()])
+    for fiber in (b.FiberSpan(length=80), slight):
+        shaper = b.PulseShaper(symbol_rate=32e9, pulse="nrz")
+        link = shaper, fiber, b.DispersionCompensator(), b.MatchedFilter()
+        with pytest.warns(FlowgraphWarning, match="assumes a link without dispersion"):
+            counted(modulator, *link, *receiver).check()

@@ -1,0 +1,58 @@
+import json
+
+import pytest
+from support import fiberflow
+from typer.testing import CliRunner
+
+from fiberflow.cli.main import app
+from fiberflow.flowgraph import FlowgraphError, load
+
+LINK = "--power -7dBm --length 7000km"
+
+
+def test_a_saved_design_has_the_promised_error_rates_in_a_graph(tmp_path):
+    path, picture = tmp_path / "design.txt", tmp_path / "design.svg"
+    options = "--points", 8, "--out", path, "--plot", picture, "--json"
+    outcome = fiberflow("design", "apsk", *LINK.split(), *options)
+    promised, graph = json.loads(outcome.stdout), load("hager2013/detectors")
+    assert promised["counts"] == [3, 5]
+    assert "<svg" in picture.read_text()
+    points = {"type": "Constellation", "path": str(path)}
+    graph.update({"points": points, "launch": -7, "length": 7000, "two_stage.frame": 3})
+    counted = graph.run(bits=3e6, counter="two_stage")["two_stage"]
+    assert counted.frame_error_rate == pytest.approx(promised["sep"], rel=0.09)
+    assert counted.rate == pytest.approx(promised["bep"], rel=0.09)
+
+
+def design(options):
+    return CliRunner().invoke(app, ["design", "apsk", *options.split()], catch_exceptions=False)
+
+
+def test_each_labeling_and_a_link_from_a_graph():
+    rings = "--graph hager2013/offsets --set launch=-6dBm --counts 4,4 --radii 1,2.35 --json"
+    rates = {
+        name: json.loads(design(f"{rings} --labeling {name}").stdout)["bep"]
+        for name in ("gray", "search", "offsets", "auto")
+    }
+    assert rates["gray"] > rates["search"] > rates["offsets"] >= rates["auto"]
+    assert "(1,3)-APSK" in design("--points 4 --power -6 --length 7000").stdout
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (f"{LINK} --counts 4,4 --radii 1,0.5", "radii: should rise from ring to ring"),
+        (f"{LINK} --points 12", "12 points cannot be labelled"),
+        (f"{LINK} --counts 4,x", "counts: 'x' is not a number"),
+        (f"{LINK} --points 8 --radii 1,2", "needs --counts"),
+        (f"{LINK} --points 8 --labeling grey", "did you mean 'gray'"),
+        (f"{LINK} --points 8 --set gama=1", "did you mean 'gamma'"),
+        (f"{LINK} --points 8 --out no/such/file", "there is no folder"),
+        (f"{LINK} --points 8 --graph quickstart", "change the link by --set"),
+        (LINK, "give --points"),
+        ("--points 8", "give --power and --length"),
+    ],
+)
+def test_impossible_requests(options, message):
+    with pytest.raises(FlowgraphError, match=message):
+        design(options)
