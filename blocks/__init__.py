@@ -1,10 +1,16 @@
 """The library: blocks, codes, constellations and the kinds of stream between them."""
 
+from fiberflow.blocks.coding.algebraic import BCH, ReedSolomon
 from fiberflow.blocks.coding.ar4ja import AR4JA
-from fiberflow.blocks.coding.code import Code
+from fiberflow.blocks.coding.code import Code, Uncoded
 from fiberflow.blocks.coding.codec import Decoder, Encoder
+from fiberflow.blocks.coding.concatenated import Concatenated
+from fiberflow.blocks.coding.convolutional import Convolutional
 from fiberflow.blocks.coding.ldpc import LDPC
+from fiberflow.blocks.coding.trellis_code import TrellisCode
 from fiberflow.blocks.mapping.bit_mapper import BitDemapper, BitMapper
+from fiberflow.blocks.mapping.interleaver import Deinterleaver, Interleaver
+from fiberflow.blocks.mapping.layers import LayerJoiner, LayerSplitter
 from fiberflow.blocks.mapping.scrambler import Scrambler
 from fiberflow.blocks.measurement.decisions import BitScope, LLRScope
 from fiberflow.blocks.measurement.errors import BERScope, ErrorCounter
@@ -15,9 +21,12 @@ from fiberflow.blocks.measurement.snr import SNRMeter
 from fiberflow.blocks.measurement.spectrum import SpectrumScope
 from fiberflow.blocks.modulation.constellations import APSK, PAM, PSK, QAM, Constellation
 from fiberflow.blocks.modulation.modulator import Modulator
+from fiberflow.blocks.modulation.multilevel import MultilevelModulator
+from fiberflow.blocks.modulation.partitions import PAMProduct, Partitioned
 from fiberflow.blocks.modulation.shaper import PulseShaper
 from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.blocks.optics.awgn import AWGN
+from fiberflow.blocks.optics.bsc import BSC
 from fiberflow.blocks.optics.edfa import EDFA
 from fiberflow.blocks.optics.fiber import FiberSpan
 from fiberflow.blocks.optics.nlpn_channel import NLPNChannel
@@ -25,6 +34,7 @@ from fiberflow.blocks.receiver.aligner import ReferenceAligner
 from fiberflow.blocks.receiver.demapper import SoftDemapper
 from fiberflow.blocks.receiver.detectors import MLDetector, Slicer, TwoStageDetector
 from fiberflow.blocks.receiver.dispersion import DispersionCompensator
+from fiberflow.blocks.receiver.layer_demapper import LayerDemapper
 from fiberflow.blocks.receiver.matched_filter import MatchedFilter
 from fiberflow.blocks.receiver.nlpn_compensator import NLPNCompensator
 from fiberflow.blocks.sources.files import FileSink, FileSource
@@ -36,6 +46,8 @@ __all__ = [
     "APSK",
     "AR4JA",
     "AWGN",
+    "BCH",
+    "BSC",
     "EDFA",
     "LDPC",
     "PAM",
@@ -47,8 +59,11 @@ __all__ = [
     "BitScope",
     "Bits",
     "Code",
+    "Concatenated",
     "Constellation",
+    "Convolutional",
     "Decoder",
+    "Deinterleaver",
     "DispersionCompensator",
     "Encoder",
     "ErrorCounter",
@@ -57,17 +72,25 @@ __all__ = [
     "FileSink",
     "FileSource",
     "InformationMeter",
+    "Interleaver",
     "LLRScope",
     "LLRs",
+    "LayerDemapper",
+    "LayerJoiner",
+    "LayerSplitter",
     "Loop",
     "MLDetector",
     "MatchedFilter",
     "Modulator",
+    "MultilevelModulator",
     "NLPNChannel",
     "NLPNCompensator",
     "OpticalField",
+    "PAMProduct",
+    "Partitioned",
     "PulseShaper",
     "RandomBits",
+    "ReedSolomon",
     "ReferenceAligner",
     "Repeat",
     "SNRMeter",
@@ -81,5 +104,7 @@ __all__ = [
     "Subgraph",
     "SymbolLikelihoods",
     "Symbols",
+    "TrellisCode",
     "TwoStageDetector",
+    "Uncoded",
 ]

@@ -52,7 +52,9 @@ class Signal(Stream):
     decoded: bool = False
     """Whether a decoder has been passed, so that errors come in bursts."""
     mappings: tuple[Mapped, ...] = ()
-    """The bit mappers not yet undone, the earliest first."""
+    """The bit mappers and interleavers not yet undone, the earliest first."""
+    layers: tuple["Signal", ...] = ()
+    """The facts of each layer that a MultilevelModulator has sent."""
 
     constellation: "SignalSet | None" = None
     bits_per_symbol: Fraction | float | None = None
@@ -75,6 +77,11 @@ class Signal(Stream):
     @property
     def codeword(self) -> int | None:
         return self.codes[-1].n if self.codes else None
+
+    @property
+    def reorderings(self) -> int:
+        """The mappers and interleavers that have moved bits, and are not yet undone."""
+        return sum(mapped.order is not None for mapped in self.mappings)
 
     @property
     def oversampling(self) -> float:
@@ -115,7 +122,9 @@ class Bits(Signal):
 
     @classmethod
     def suits(cls, array: Array) -> bool:
-        return array.dtype.kind in "biu"
+        """Other integers may be LLRs."""
+        kind = array.dtype.kind
+        return kind in "bu" or (kind == "i" and array.min() >= 0 and array.max() <= 1)
 
     @classmethod
     def adopt(cls, array: Array, facts: dict[str, Any]) -> tuple[Self, Array]:
@@ -134,6 +143,11 @@ class LLRs(Signal):
     noun = "LLRs"
 
     @classmethod
+    def suits(cls, array: Array) -> bool:
+        """Three axes may hold symbol likelihoods."""
+        return super().suits(array) and array.ndim < 3
+
+    @classmethod
     def adopt(cls, array: Array, facts: dict[str, Any]) -> tuple[Self, Array]:
         if array.dtype.kind == "b" or (
             array.dtype.kind in "iu" and array.min() == 0 < array.max() < 2
@@ -142,14 +156,18 @@ class LLRs(Signal):
         return super().adopt(array, facts)
 
 
+@dataclass(frozen=True, kw_only=True)
 class SymbolLikelihoods(Signal):
-    """The log-likelihood of each point of the constellation: (frames, points, symbols)."""
+    """The log-likelihood of each point, in the order of the labels: (frames, points, symbols)."""
 
     noun = "symbol log-likelihoods"
 
+    layer: int = 0
+    """The LayerDemappers passed. The bits of the layers before the last of them are settled."""
+
     @property
     def item_shape(self) -> tuple[int, ...]:
-        return (known("constellation", self.constellation).size,)
+        return (known("constellation", self.constellation).size >> max(self.layer - 1, 0),)
 
 
 class Complex(Signal):

@@ -32,7 +32,10 @@ def read_link(
     if not (power and length):
         raise FlowgraphError("give --power and --length, as in --power -4dBm --length 5500km")
     given: dict[str, Any] = {"power": power, "length": length}
-    given |= {name: parse_value(text) for name, text in map(split_setting, settings)}
+    for name, text in map(split_setting, settings):
+        if name in given:
+            raise FlowgraphError(f"'{name}' is given twice")
+        given[name] = parse_value(text)
     return design.NLPNLink(**given)
 
 
@@ -53,6 +56,8 @@ def _rings(
     rings = make(APSK, counts=given, radii=_values(radii))
     if points not in (None, rings.size):
         raise FlowgraphError(f"--counts add up to {rings.size}, not to {points}")
+    if most is not None and len(rings.counts) > most:
+        raise FlowgraphError(f"--counts are more than {most} rings")
     return rings
 
 

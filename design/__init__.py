@@ -1,9 +1,19 @@
 """Offline work: error probabilities and information rates by formula, and optimisers."""
 
+from fiberflow.design.allocation import allocate_rates, block_error_probability
 from fiberflow.design.apsk import RingSplit, optimize_apsk, rank_ring_splits
+from fiberflow.design.free_distance import squared_free_distance
 from fiberflow.design.information import generalized_mutual_information, mutual_information
 from fiberflow.design.labeling import optimize_labels, steer_offsets
+from fiberflow.design.layers import layer_capacities, layer_distances, layer_error_rates
 from fiberflow.design.link import NLPNLink
+from fiberflow.design.multilevel import multilevel_graph
+from fiberflow.design.outer_codes import (
+    ber_threshold,
+    net_coding_gain,
+    output_ber,
+    word_error_probability,
+)
 from fiberflow.design.plots import plot_decisions
 from fiberflow.design.probabilities import (
     bit_error_probability,
@@ -15,15 +25,26 @@ from fiberflow.design.probabilities import (
 __all__ = [
     "NLPNLink",
     "RingSplit",
+    "allocate_rates",
+    "ber_threshold",
     "bit_error_probability",
+    "block_error_probability",
     "generalized_mutual_information",
+    "layer_capacities",
+    "layer_distances",
+    "layer_error_rates",
+    "multilevel_graph",
     "mutual_information",
+    "net_coding_gain",
     "optimize_apsk",
     "optimize_labels",
+    "output_ber",
     "plot_decisions",
     "rank_ring_splits",
+    "squared_free_distance",
     "steer_offsets",
     "symbol_error_probability",
     "transition_probabilities",
     "two_stage_sep",
+    "word_error_probability",
 ]

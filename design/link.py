@@ -4,12 +4,11 @@ import dataclasses
 import math
 import warnings
 from collections.abc import Sequence
-from typing import Any, Self
+from typing import Any, Self, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fiberflow.blocks.modulation.rings import rings_of
 from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.blocks.optics import nlpn_statistics as statistics
 from fiberflow.blocks.optics.nlpn_channel import NLPNChannel
@@ -18,7 +17,7 @@ from fiberflow.blocks.optics.nlpn_statistics import Stages
 from fiberflow.blocks.receiver.compensation import Compensation, Method
 from fiberflow.blocks.receiver.link_model import link_model
 from fiberflow.blocks.streams import OpticalField, Symbols
-from fiberflow.design.arguments import check_type, finite, make
+from fiberflow.design.arguments import check_choice, check_type, finite, make
 from fiberflow.flowgraph import Block, Flowgraph, FlowgraphError, FlowgraphWarning, Subgraph
 from fiberflow.flowgraph.enclosure import Enclosure
 from fiberflow.flowgraph.stream import Array
@@ -37,6 +36,7 @@ class NLPNLink:
 
     def __init__(
         self,
+        /,
         *,
         power: float | str,
         length: float | str,
@@ -59,7 +59,7 @@ class NLPNLink:
         A graph tells its own polarizations.
         """
         if isinstance(link, Flowgraph):
-            streams = [product.stream for product in link._plan().network.products.values()]
+            network = link._plan().network
         else:
             check_type("link", link, Sequence, "a Flowgraph or a list of blocks")
             wires = [
@@ -67,10 +67,13 @@ class NLPNLink:
                 Wire(End("link", "output"), End(OUTLET, "output")),
             ]
             inlet = {"input": _launched(polarizations)}
-            enclosure = Enclosure(
-                {"link": make(Subgraph, blocks=list(link))}, wires, inlet, ["output"]
-            )
-            streams = [product.stream for product in enclosure.network.products.values()]
+            chain = make(Subgraph, blocks=list(link))
+            if not any(issubclass(Symbols, kind) for kind in chain.inputs()["input"].kinds):
+                cause = "should start with a block that takes symbols, such as a PulseShaper"
+                raise FlowgraphError(cause, parameter="link")
+            network = Enclosure({"link": chain}, wires, inlet, ["output"]).network
+        network.issue_warnings()
+        streams = [product.stream for product in network.products.values()]
         signals = [s for s in streams if isinstance(s, Symbols | OpticalField) and s.link]
         if not signals:
             raise FlowgraphError("holds no FiberSpan or NLPNChannel", parameter="link")
@@ -111,6 +114,8 @@ class NLPNLink:
         if values.shape not in ((), (self.polarizations,)):
             cause = f"should be one symbol, or one for each of {self.polarizations} polarizations"
             raise FlowgraphError(cause, parameter="sent")
+        if abs(values).max() > 10 * math.sqrt(self._variance / LEAST_VARIANCE):
+            raise FlowgraphError("lies more than 90 dB above the noise", parameter="sent")
         return np.broadcast_to(values, self.polarizations)
 
     def _energy(self, sent: ArrayLike) -> float:
@@ -159,6 +164,8 @@ class NLPNLink:
             raise FlowgraphError("needs a last axis of two polarizations", parameter="amplitudes")
         if (radii < 0).any():
             raise FlowgraphError("cannot be negative", parameter="amplitudes")
+        check_choice("compensator", compensator, get_args(Method))
+        radii = np.minimum(radii, 1e9)  # the density is 0 long before
         if compensated_for is not None:
             compensation = self._compensation(compensated_for, compensator)
             angles = angles + compensation.angles_at(radii)
@@ -174,7 +181,7 @@ class NLPNLink:
 
     def _compensation(self, constellation: SignalSet, method: Method) -> Compensation:
         check_constellation(constellation)
-        return Compensation(self._stages, rings_of(constellation), method, self.polarizations)
+        return Compensation(self._stages, constellation, method, self.polarizations)
 
 
 def _launched(polarizations: int) -> Symbols:

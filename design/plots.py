@@ -7,11 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fiberflow.blocks.modulation.rings import rings_of
 from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.blocks.receiver.detectors import decide_in_two_stages
 from fiberflow.blocks.receiver.likelihoods import log_likelihood, nearest_labels
-from fiberflow.design.arguments import check_choice, finite
+from fiberflow.design.arguments import check_choice, finite, whole
 from fiberflow.design.link import NLPNLink, check_constellation, check_link
 from fiberflow.design.probabilities import Detector
 from fiberflow.design.quadrature import exact_density
@@ -52,20 +51,24 @@ def plot_decisions(
         raise FlowgraphError("the picture is of one polarization", parameter="link")
     if detector is not None:
         check_choice("detector", detector, ("two-stage", "ml"))
-    drawn = range(constellation.size) if points is None else points
-    for index in [*drawn, *([] if shaded is None else [shaded])]:
-        if index not in range(constellation.size):
-            raise FlowgraphError(
-                f"there is no point {index}; they count from 0", parameter="points"
-            )
+    drawn = range(constellation.size) if points is None else np.ravel(points).tolist()
+    for name, indices in (("points", drawn), ("shaded", [] if shaded is None else [shaded])):
+        for index in indices:
+            if whole(name, index, 0) >= constellation.size:
+                raise FlowgraphError(
+                    f"there is no point {index}; they count from 0", parameter=name
+                )
     heights = np.unique(finite("levels", levels))
     if not heights.size or heights[0] <= 0:
         raise FlowgraphError("should be numbers above 0", parameter="levels")
     if axes is None:
         axes = Figure(figsize=(5.6, 5.4), dpi=130, layout="constrained").add_subplot()
 
-    density, rings = exact_density(constellation, link), rings_of(constellation)
-    compensation = link._compensation(constellation, "map")
+    density, compensation = (
+        exact_density(constellation, link),
+        link._compensation(constellation, "map"),
+    )
+    rings = compensation.rings
     reach = 1.08 * rings.radii[-1] + 3 * math.sqrt(link._variance)
     axis = np.linspace(-reach, reach, _PIXELS)
     plane = (axis + 1j * axis[:, np.newaxis]).reshape(1, 1, -1)
@@ -79,9 +82,7 @@ def plot_decisions(
         decided = nearest_labels(density.factors, received, density.table)
     elif detector:
         turned = plane if compensated else compensation.apply(plane)
-        decided = decide_in_two_stages(
-            constellation, compensation.thresholds, turned.reshape(-1, 1)
-        )
+        decided = decide_in_two_stages(constellation, compensation, turned.reshape(-1, 1))
     if detector:
         _regions(
             axes, axis, decided.reshape(_PIXELS, -1), None if shaded is None else numbers[shaded]

@@ -1,6 +1,6 @@
 """Error probabilities under nonlinear phase noise, by formula."""
 
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -30,6 +30,7 @@ def transition_probabilities(
     check_constellation(constellation)
     check_link(link)
     check_choice("detector", detector, ("two-stage", "ml"))
+    check_choice("compensator", compensator, get_args(Method))
     if detector == "two-stage":
         return two_stage_transitions(constellation, link, compensator)
     return _ml_transitions(constellation, link)

@@ -33,12 +33,12 @@ def exact_density(constellation: SignalSet, link: NLPNLink) -> ExactDensity:
     return ExactDensity.of(LinkModel(link._stages, (), ()), constellation, link.polarizations)
 
 
-def _evenly_spread(constellation: SignalSet) -> Iterator[Array]:
+def evenly_spread(constellation: SignalSet, extra: int = 0, most: int = 2**16) -> Iterator[Array]:
     """For each hypothesis, its own part of a Sobol' sequence in the open unit cube."""
     from scipy.stats import qmc
 
-    count = min(max(_METRICS // constellation.size**2, 64), 2**16)
-    sequence = qmc.Sobol(2 * constellation.dimensions, bits=32, seed=0)
+    count = min(max(_METRICS // constellation.size**2, 64), most)
+    sequence = qmc.Sobol(2 * constellation.dimensions + extra, bits=32, seed=0)
     for _ in range(constellation.size):
         yield sequence.random(count) + 2.0**-33
 
@@ -47,7 +47,7 @@ def gaussian_nodes(constellation: SignalSet, variance: float) -> Iterator[Nodes]
     """A plain grid in the plane, which converges fast on Gaussian tails; Sobol' points beyond."""
     axis = np.linspace(-4.5, 4.5, 61 if constellation.size <= 256 else 25)
     grid = (axis + 1j * axis[:, np.newaxis]).ravel()
-    noise, cubes = grid[abs(grid) <= 4.5, np.newaxis], _evenly_spread(constellation)
+    noise, cubes = grid[abs(grid) <= 4.5, np.newaxis], evenly_spread(constellation)
     weights = np.exp(-(abs(noise[:, 0]) ** 2))
     for label, point in enumerate(constellation._by_label):
         if constellation.dimensions > 1:
@@ -62,11 +62,11 @@ def _cut_normal(uniform: Array, low: Array | float, high: Array | float) -> Arra
     return np.asarray(ndtri(ndtr(low) + uniform * (ndtr(high) - ndtr(low))))
 
 
-def nlpn_nodes(density: ExactDensity, spread: float) -> Iterator[Nodes]:
+def nlpn_nodes(density: ExactDensity, spread: float, most: int = 2**16) -> Iterator[Nodes]:
     """Points in polar form that follow the twist of the density, `spread` times as wide as it."""
     slot, table = density.slot, density.table
     width = spread * math.sqrt(table.variance / 2)
-    for label, cube in enumerate(_evenly_spread(slot)):
+    for label, cube in enumerate(evenly_spread(slot, most=most)):
         point, radius = slot._by_label[label], float(table.radii[label])
         direction = slot.points[point] / radius if radius else np.eye(slot.dimensions)[0]
         radial, aside = _cut_normal(cube[:, 0], -radius / width, math.inf), ndtri(cube[:, 2:])

@@ -6,12 +6,12 @@ from functools import cache
 
 import numpy as np
 
-from fiberflow.blocks.modulation.rings import Rings
+from fiberflow.blocks.modulation.rings import Rings, rings_of
 from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.blocks.optics.nlpn_series import conditional_turn, phase_series
 from fiberflow.blocks.optics.nlpn_statistics import harmonic_matrices, rice_density
 from fiberflow.blocks.receiver.compensation import Compensation, Method
-from fiberflow.blocks.receiver.detectors import plane_rings
+from fiberflow.blocks.receiver.detectors import check_in_plane
 from fiberflow.design.link import NLPNLink
 from fiberflow.flowgraph.stream import Array
 
@@ -48,10 +48,12 @@ def _left_by_other(link: NLPNLink, rings: Rings, compensation: Compensation, ter
 
 
 def two_stage_transitions(constellation: SignalSet, link: NLPNLink, method: Method) -> Array:
-    rings, compensation = plane_rings(constellation), link._compensation(constellation, method)
+    check_in_plane(constellation)
+    # The detector may take as one ring what are several to the channel.
+    rings, compensation = rings_of(constellation, 0), link._compensation(constellation, method)
     phases, dual = np.angle(constellation.points[:, 0]), link.polarizations == 2
     members = [np.flatnonzero(rings.members == ring) for ring in range(len(rings.radii))]
-    members = [points[np.argsort(phases[points], kind="stable")] for points in members]
+    by_phase = np.argsort(phases, kind="stable")
     nodes = [_amplitudes(radius, link._variance, compensation.thresholds) for radius in rings.radii]
     every = [
         phase_series(link._stages, radius, amplitudes, weights=weights, full=dual)
@@ -68,7 +70,7 @@ def two_stage_transitions(constellation: SignalSet, link: NLPNLink, method: Meth
         decided = np.searchsorted(compensation.thresholds, amplitudes)
         shifts = compensation.angles_at(amplitudes) - series.centres
         for ring in np.unique(decided):
-            rows, points = decided == ring, members[ring]
+            rows, points = decided == ring, by_phase[compensation.rings.members[by_phase] == ring]
             around = np.r_[phases[points[-1]] - 2 * np.pi, phases[points], phases[points[0]]]
             around[-1] += 2 * np.pi
             edges = (around[1:] + around[:-1]) / 2 - phases[sent, np.newaxis]

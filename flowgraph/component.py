@@ -119,7 +119,8 @@ class Component(BaseModel):
             value = getattr(self, parameter.attribute)
             if parameter.file_use is use and value is not None:
                 yield value
-            for inner in value.values() if isinstance(value, dict) else [value]:
+            members = value.values() if isinstance(value, dict) else value
+            for inner in members if isinstance(value, dict | tuple) else [value]:
                 if isinstance(inner, Component):
                     yield from inner.files(use)
 

@@ -58,8 +58,8 @@ def _components(value: Any) -> Iterator[Component]:
     if isinstance(value, Component):
         yield value
         value = value.given()
-    if isinstance(value, Mapping):
-        for item in value.values():
+    if isinstance(value, Mapping | tuple):
+        for item in value.values() if isinstance(value, Mapping) else value:
             yield from _components(item)
 
 

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
 
-from fiberflow.blocks.coding.code import Code, DecoderSettings, Decoding
-from fiberflow.blocks.streams import Bits, LLRs, known
+from fiberflow.blocks.coding.code import Code, Decoded, DecoderSettings, Decoding
+from fiberflow.blocks.streams import Bits, LLRs, Signal, SymbolLikelihoods, known
 from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Number, Output, Tally
 from fiberflow.flowgraph.stream import Array
 from fiberflow.flowgraph.tally import Curve, Reading
@@ -17,7 +17,7 @@ from fiberflow.flowgraph.tally import Curve, Reading
 class Encoder(Block):
     """Turns each k bits into the n bits of a codeword that are sent."""
 
-    code: Code = Field(description="The code, such as an LDPC or an AR4JA.")
+    code: Code = Field(description="The code, such as an LDPC, a ReedSolomon or a Convolutional.")
 
     input = Input(Bits)
     output = Output(Bits)
@@ -39,7 +39,7 @@ class DecoderTally(Tally):
     """Frames that did not end on a codeword. A wrong codeword shows only in an ErrorCounter."""
     total_iterations: int = 0
 
-    shown = ("frames", "failures", "mean_iterations")
+    shown: ClassVar[tuple[str, ...]] = ("frames", "failures", "mean_iterations")
 
     @property
     def mean_iterations(self) -> float:
@@ -61,18 +61,46 @@ class DecoderTally(Tally):
         )
 
 
-class Decoder(Block):
-    """Recovers the k message bits from the LLRs of a codeword.
+@dataclass(frozen=True, repr=False)
+class CorrectionTally(DecoderTally):
+    corrections: int = 0
+    """The bits that were changed."""
 
-    LDPC codes are decoded by belief propagation. Min-sum sends max(scale × least − offset, 0), and
-    is the plain algorithm by default; a scale near 0.8 brings it close to sum-product. With
-    `precision: int8` it saturates, as hardware does: messages at 63 steps and sums at 127.
-    Approximate min* (Jones et al. 2003) is min-sum with a correction from two straight lines.
+    shown = ("frames", "failures", "corrections", "mean_iterations")
+
+    def readings(self) -> list[Reading]:
+        return [super().readings()[0], Reading("Corrected", f"{self.corrections:.3g}", "bits")]
+
+    def summary(self) -> str:
+        return f"{self.failures} of {self.frames} frames failed, {self.corrections} bits corrected"
+
+
+Algorithm = Literal[
+    "sum-product", "min-sum", "approximate-min-star", "viterbi", "bcjr", "max-log-bcjr"
+]
+_SURE = 100.0
+_SETTINGS = ("schedule", "iterations", "early_stop", "scale", "offset", "precision", "llr_step")
+
+
+class Decoder(Block):
+    """Recovers the k message bits of each codeword.
+
+    LDPC codes are decoded from LLRs by belief propagation. Min-sum sends max(scale × least −
+    offset, 0), and is the plain algorithm by default; a scale near 0.8 brings it close to
+    sum-product. With `precision: int8` it saturates, as hardware does: messages at 63 steps and
+    sums at 127. Approximate min* (Jones et al. 2003) is min-sum with a correction from two lines.
+
+    Reed-Solomon and BCH codes take bits, or the signs of LLRs, of which 0 is an erasure. A word
+    that cannot be corrected passes unchanged, and counts as a failure. Convolutional codes take
+    either too, and a TrellisCode the `likelihoods` of a SoftDemapper. A decoder without soft
+    output gives a `posterior` of ±100 for a codeword, and its input for a failure.
     """
 
     code: Code | None = Field(None, description="That of the Encoder upstream if left out.")
-    algorithm: Literal["sum-product", "min-sum", "approximate-min-star"] = Field(
-        "sum-product", description="The rule at a check node."
+    algorithm: Algorithm | None = Field(
+        None,
+        description="If left out: sum-product for LDPC; for a convolutional code viterbi, "
+        "or bcjr if LLRs are taken from it.",
     )
     schedule: Literal["layered", "flooding"] = Field(
         "layered", description="Layered needs about half the iterations."
@@ -84,41 +112,53 @@ class Decoder(Block):
     precision: Literal["single", "int8"] = Field("single", description="int8 needs min-sum.")
     llr_step: Number = Field(0.125, gt=0, description="For int8: the LLR of one step.")
 
-    input = Input(LLRs)
+    input = Input(Bits, LLRs, SymbolLikelihoods)
     output = Output(Bits, description="the message")
     posterior = Output(LLRs, description="of the n code bits")
     extrinsic = Output(LLRs, description="the posterior less the input")
     valid = Output(Bits, description="1 for each frame that ended on a codeword")
+    codeword = Output(Bits, description="the decisions on the n code bits")
 
     _decoding: Decoding
+    _counts_corrections: bool
+    _soft: bool
+    _by_verdict: bool
 
-    def prepare(self, stream: LLRs) -> tuple[Bits, LLRs, LLRs, Bits]:
+    def prepare(self, stream: Signal) -> tuple[Bits, LLRs, LLRs, Bits, Bits]:
         sent = stream.codes[-1] if stream.codes else None
         code = known("code", self.code, sent)
+        soft = self.is_used("posterior") or self.is_used("extrinsic")
         self._check(stream, code, sent)
+        algorithm = self._algorithm(code, soft)
+        self._soft, self._by_verdict = soft, soft and algorithm not in code._soft_algorithms
+        settings = {name: getattr(self, name) for name in _SETTINGS}
         self._decoding = code._decoding(
             DecoderSettings(
-                self.algorithm,
-                self.schedule,
-                self.iterations,
-                self.early_stop,
-                self.scale,
-                self.offset,
-                self.precision,
-                self.llr_step,
-                soft_output=self.is_used("posterior") or self.is_used("extrinsic"),
+                algorithm,
+                **settings,
+                soft_output=soft and not self._by_verdict,
+                codeword_output=self.is_used("codeword") or self._by_verdict,
             )
         )
-        self.set_frames(input=code.n, output=code.k, posterior=code.n, extrinsic=code.n, valid=1)
-        self.set_effort(4 * min(self.iterations, 25))
-        rate = stream.code_rate * Fraction(code.n, code.k) if sent else stream.code_rate
-        message = stream.to(
-            Bits, frame=code.k, codes=stream.codes[:-1], code_rate=rate, decoded=True
-        )
-        soft = stream.but(frame=code.n, decoded=True)
-        return message, soft, soft, Bits()
+        self._counts_corrections = code._counts_corrections
+        n, k = code.n, code.k
+        items = n // (stream.item_shape[0].bit_length() - 1) if stream.item_shape else n
+        self.set_frames(input=items, output=k, posterior=n, extrinsic=n, valid=1, codeword=n)
+        self.set_effort(4 * min(self.iterations, 25) if "iterations" in code._settings else 20)
+        rate = stream.code_rate * Fraction(n, k) if sent else stream.code_rate
+        message = stream.to(Bits, frame=k, codes=stream.codes[:-1], code_rate=rate, decoded=True)
+        llrs = stream.to(LLRs, frame=n, decoded=True)
+        return message, llrs, llrs, Bits(), llrs.to(Bits)
 
-    def _check(self, stream: LLRs, code: Code, sent: Code | None) -> None:
+    def _algorithm(self, code: Code, soft: bool) -> str:
+        choices = code._algorithms
+        if self.algorithm and self.algorithm not in choices:
+            cure = f"use {' or '.join(choices)}" if len(choices) > 1 else "leave it out"
+            cause = f"{self.algorithm} does not decode a {type(code).__name__} code; {cure}"
+            raise FlowgraphError(cause, parameter="algorithm")
+        return self.algorithm or ((soft and code._soft_algorithms) or choices or ("",))[0]
+
+    def _check(self, stream: Signal, code: Code, sent: Code | None) -> None:
         if sent and (sent.n, sent.k) != (code.n, code.k):
             cause = (
                 f"is a ({code.n}, {code.k}) code, but the stream holds a ({sent.n}, {sent.k}) code"
@@ -126,21 +166,48 @@ class Decoder(Block):
             raise FlowgraphError(f"{cause}; leave it out to follow the Encoder", parameter="code")
         if sent and sent is not code and sent != code:
             self.warn(f"decodes {code}, but the Encoder applied {sent}")
-        if self.algorithm != "min-sum":
+        if doubt := code._check_input(stream):
+            self.warn(doubt)
+        for name in _SETTINGS:
+            if name in self.model_fields_set and name not in code._settings:
+                self.warn(f"{name} has no effect on a {type(code).__name__} code")
+        if self.algorithm != "min-sum" and "scale" in code._settings:
             for name, neutral in (("scale", 1), ("offset", 0), ("precision", "single")):
                 if getattr(self, name) != neutral:
                     raise FlowgraphError("needs 'algorithm: min-sum'", parameter=name)
-        if self.precision != "int8" and "llr_step" in self.model_fields_set:
+        if self.precision != "int8" and "llr_step" in self.model_fields_set & set(code._settings):
             self.warn("llr_step has no effect without 'precision: int8'")
         inner = [mapped for mapped in stream.mappings if mapped.depth >= len(stream.codes)]
         if any(mapped.order is not None for mapped in inner):
-            raise FlowgraphError("the bits are still in a BitMapper's order; add a BitDemapper")
+            raise FlowgraphError(
+                "the bits are still in the order of a BitMapper or an Interleaver; "
+                "add a BitDemapper or a Deinterleaver"
+            )
 
     def start(self) -> None:
-        self.report(DecoderTally())
+        self.report(CorrectionTally() if self._counts_corrections else DecoderTally())
 
-    def work(self, llrs: Array) -> tuple[Array, Array | None, Array | None, Array]:
-        decoded = self._decoding(llrs)
-        failures = len(llrs) - int(np.count_nonzero(decoded.valid))
-        self.report(DecoderTally(len(llrs), failures, int(decoded.iterations.sum())))
-        return decoded.messages, decoded.posterior, decoded.extrinsic, decoded.valid[:, np.newaxis]
+    def work(self, received: Array) -> tuple[Array | None, ...]:
+        if self._soft and received.dtype == np.uint8:
+            received = 1 - 2 * received.astype(np.float32)
+        decoded = self._decoding(received)
+        if self._by_verdict:
+            decoded = _with_llrs(decoded, received)
+        failures = len(received) - int(np.count_nonzero(decoded.valid))
+        counts = len(received), failures, int(decoded.iterations.sum())
+        if self._counts_corrections:
+            self.report(CorrectionTally(*counts, decoded.corrections))
+        else:
+            self.report(DecoderTally(*counts))
+        valid = decoded.valid[:, np.newaxis]
+        return decoded.messages, decoded.posterior, decoded.extrinsic, valid, decoded.codewords
+
+
+def _with_llrs(decoded: Decoded, received: Array) -> Decoded:
+    """A hard decoder is sure of a codeword, and adds nothing to a word on which it failed."""
+    assert decoded.codewords is not None
+    sure = np.array([_SURE, -_SURE], np.float32).take(decoded.codewords)
+    if received.ndim > 2:
+        return decoded._replace(posterior=sure, extrinsic=sure)
+    posterior = np.where(decoded.valid[:, np.newaxis], sure, received)
+    return decoded._replace(posterior=posterior, extrinsic=posterior - received)

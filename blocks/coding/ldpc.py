@@ -1,6 +1,7 @@
 """Low-density parity-check codes."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Annotated, Any
 
 import numpy as np
@@ -9,11 +10,12 @@ from pydantic import Field, PlainValidator, PrivateAttr
 
 from fiberflow.blocks.coding.belief_propagation import BeliefPropagation
 from fiberflow.blocks.coding.circulants import find_circulants
-from fiberflow.blocks.coding.code import Code, DecoderSettings, Decoding
+from fiberflow.blocks.coding.code import Code, Decoded, DecoderSettings, Decoding, hard_decisions
 from fiberflow.blocks.coding.layout import Layout, across_frames, along_circulants
 from fiberflow.blocks.coding.matrix_files import MOST_EDGES, Matrix, from_edges, read_matrix
 from fiberflow.blocks.coding.triangulation import Triangulation, encode, triangulate
 from fiberflow.blocks.kernels.simd import BYTES, LANES
+from fiberflow.blocks.streams import LLRs, Signal
 from fiberflow.blocks.units import read_table
 from fiberflow.flowgraph import Count, FlowgraphError
 from fiberflow.flowgraph.parameters import InputPath
@@ -22,6 +24,9 @@ from fiberflow.flowgraph.stream import Array
 
 class ParityCheckCode(Code):
     """The words c with H c = 0. Punctured columns are not sent; the others go in their order."""
+
+    _algorithms = _soft_algorithms = ("sum-product", "min-sum", "approximate-min-star")
+    _settings = ("schedule", "iterations", "early_stop", "scale", "offset", "precision", "llr_step")
 
     _matrix: Matrix = PrivateAttr()
     _sent: Array = PrivateAttr()
@@ -61,6 +66,11 @@ class ParityCheckCode(Code):
     def _encode(self, messages: Array) -> Array:
         return encode(self._triangulation, messages, self._sent)
 
+    def _check_input(self, stream: Signal) -> None:
+        if not isinstance(stream, LLRs):
+            cause = f"an LDPC code needs LLRs, not {stream.noun}; take them from a SoftDemapper"
+            raise FlowgraphError(cause)
+
     def _decoding(self, settings: DecoderSettings) -> Decoding:
         lanes = BYTES if settings.precision == "int8" else LANES
         if lanes not in self._layouts:
@@ -70,7 +80,15 @@ class ParityCheckCode(Code):
                 if circulants
                 else across_frames(self._matrix, lanes)
             )
-        return BeliefPropagation(self._layouts[lanes], self._sent, self.message_columns, settings)
+        soft = replace(settings, soft_output=settings.soft_output or settings.codeword_output)
+        propagate = BeliefPropagation(self._layouts[lanes], self._sent, self.message_columns, soft)
+
+        def with_codewords(llrs: Array) -> Decoded:
+            decoded = propagate(llrs)
+            assert decoded.posterior is not None
+            return decoded._replace(codewords=hard_decisions(decoded.posterior))
+
+        return with_codewords if settings.codeword_output else propagate
 
 
 def _read_matrix_parameter(value: Any) -> Matrix:

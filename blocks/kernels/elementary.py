@@ -30,6 +30,12 @@ _ARCTAN = (
     -0.14016585, 0.199692354, -0.333319597, 0.999999898,
 )  # fmt: skip
 
+# ln(1 + x)/x, likewise.
+_LOG1P = (
+    0.0142028256, -0.0665880499, 0.149434584, -0.235148638,
+    0.331120519, -0.499871916, 0.999998764,
+)  # fmt: skip
+
 # Adding one of these rounds to a whole number, which is then the lowest bits of the sum.
 _SINGLE_ROUNDER, _DOUBLE_ROUNDER = 1.5 * 2**23, 1.5 * 2**52
 
@@ -61,6 +67,13 @@ def log_ratio(above: Vector, below: Vector) -> Vector:
     near = from_bits(bits_of(below) + (octaves << 23))
     small = (above - near) / (above + near)
     return to_float(octaves) * _LN2 + small * _polynomial(small * small, _TWICE_ARTANH)
+
+
+@inlined
+def log_sum(a: Vector, b: Vector) -> Vector:
+    """ln(exp(a) + exp(b)) in single precision, to 3e-6."""
+    lesser = exp(maximum(-abs(a - b), -30.0))
+    return maximum(a, b) + lesser * _polynomial(lesser, _LOG1P)
 
 
 @inlined

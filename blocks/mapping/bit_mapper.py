@@ -82,7 +82,7 @@ class BitDemapper(_Permuting):
 
     def prepare(self, stream: Bits | LLRs) -> Bits | LLRs:
         if not stream.mappings:
-            raise FlowgraphError("there is no BitMapper upstream to undo; add one, or remove this")
+            raise FlowgraphError("there is no BitMapper or Interleaver upstream to undo")
         order = stream.mappings[-1].order
         self._permute_by(None if order is None else np.argsort(order))
         return stream.but(mappings=stream.mappings[:-1])

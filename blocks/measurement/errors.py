@@ -179,10 +179,7 @@ class ErrorCounter(Sink):
         frame = self.frame or stream.frame or UNCODED_FRAME
         self.set_frames(input=frame, reference=frame)
         self._bursty = stream.decoded
-        here, there = (
-            [m.order for m in s.mappings if m.order is not None] for s in (stream, reference)
-        )
-        if len(here) != len(there):
+        if stream.reorderings != reference.reorderings:
             self.warn("a BitMapper has reordered only one of the input and the reference")
 
     def start(self) -> None:

@@ -9,8 +9,11 @@ from fiberflow.blocks.kernels.compiling import inlined, kernel
 from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.flowgraph.stream import Array
 
-_SAME_RING = 1e-3
-"""Amplitudes this close share a ring, since files give their points to a few digits."""
+_SAME_RING = 1e-3, 0.02
+"""Amplitudes share a ring if they lie within the first, or within the second and the noise's σ.
+
+Files give their points to a few digits, and no detector could tell such rings apart.
+"""
 
 # Highest power first.
 _POWER_SERIES = np.array([1 / (2**k * math.factorial(k)) ** 2 for k in reversed(range(26))])
@@ -44,8 +47,9 @@ def group_amplitudes(amplitudes: Array, tolerance: float) -> tuple[Array, Array]
     return np.bincount(groups, amplitudes) / np.bincount(groups), groups
 
 
-def rings_of(constellation: SignalSet) -> Rings:
-    radii, members = group_amplitudes(abs(constellation.points).ravel(), _SAME_RING)
+def rings_of(constellation: SignalSet, variance: float = math.inf) -> Rings:
+    tolerance = float(np.clip(math.sqrt(variance), *_SAME_RING))
+    radii, members = group_amplitudes(abs(constellation.points).ravel(), tolerance)
     priors = np.repeat(constellation.priors, constellation.dimensions) / constellation.dimensions
     return Rings(radii, np.bincount(members, priors), members)
 

@@ -6,13 +6,14 @@ from fiberflow.blocks.kernels.noise import add_noise
 from fiberflow.blocks.optics.link import (
     NEPERS_PER_DECIBEL,
     PLANCK,
+    Amplifier,
     DistributedSpan,
     kerr_factor,
     noise_so_far,
 )
 from fiberflow.blocks.optics.split_step import kerr
 from fiberflow.blocks.streams import Symbols
-from fiberflow.blocks.units import Attenuation, Frequency, Length, Nonlinearity, watts
+from fiberflow.blocks.units import Attenuation, Frequency, Length, Nonlinearity, linear, watts
 from fiberflow.flowgraph import Block, Count, Input, Number, Output, Power
 from fiberflow.flowgraph.stream import Array
 
@@ -51,9 +52,9 @@ class NLPNChannel(Block):
         self._variance = span.noise_variance / power / self.segments
         self._turn = span.gamma * self.length * power / self.segments
         self.set_effort(self.segments)
-        if stream.link and stream.power != self.power:
-            self.warn("follows a link of another power, which a compensator will not allow for")
         before = stream.link or noise_so_far(stream.noise_variance, power)
+        if stream.link and stream.power is not None:
+            before = (*before, Amplifier(linear(self.power - stream.power), 0.0))
         return stream.but(link=(*before, span), power=self.power, noise_variance=None)
 
     def _span(self, polarizations: int) -> DistributedSpan:

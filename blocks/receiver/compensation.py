@@ -20,7 +20,8 @@ from fiberflow.blocks.kernels.simd import (
     to_float,
     to_integer,
 )
-from fiberflow.blocks.modulation.rings import Rings
+from fiberflow.blocks.modulation.rings import rings_of
+from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.blocks.optics.nlpn_statistics import (
     Stages,
     coefficient_phase,
@@ -43,12 +44,15 @@ _LEAST_VARIANCE = 1e-10
 class Compensation:
     """Decides each polarization's ring, then adds one angle for each polarization's amplitude."""
 
-    def __init__(self, stages: Stages, rings: Rings, method: Method, polarizations: int) -> None:
+    def __init__(
+        self, stages: Stages, constellation: SignalSet, method: Method, polarizations: int
+    ) -> None:
         if method not in get_args(Method):
             raise FlowgraphError(unknown("compensator", method, get_args(Method)))
         stages = with_noise(stages, _LEAST_VARIANCE)
         self._variance = noise_variance(stages)
-        self._rings, self._method, self._polarizations = rings, method, polarizations
+        self.rings = rings = rings_of(constellation, self._variance)
+        self._method, self._polarizations = method, polarizations
         self.thresholds = rings.thresholds(self._variance)
         # The mean of Φ is the slope at ν = 0 of the angle of E[exp(jνΦ)].
         wander = 1 + whole_phase(stages) * math.sqrt(self._variance) * (1 + rings.radii[-1])
@@ -59,7 +63,7 @@ class Compensation:
 
     def angles(self, ring: int, amplitudes: Array, own: bool = True) -> Array:
         """For the rising amplitudes of the polarization that is turned, or of the other one."""
-        radius = float(self._rings.radii[ring])
+        radius = float(self.rings.radii[ring])
         if self._method == "constant":
             return np.full(amplitudes.shape, self._mean_angle() if own else 0.0)
         if self._method == "map":
@@ -85,7 +89,7 @@ class Compensation:
         return coefficient_phase(self._matrix, 0, amplitudes, radius) / self._order
 
     def _mean_angle(self) -> float:
-        priors, energies = self._rings.priors, self._rings.radii**2
+        priors, energies = self.rings.priors, self.rings.radii**2
         mean = (priors * energies) @ mean_turn(self._matrix, energies, 2)
         other = priors @ mean_turn(self._matrix, energies, 1)
         return float(np.angle(mean * other ** (self._polarizations - 1)))
@@ -94,7 +98,7 @@ class Compensation:
         """(rings, own or other polarization, amplitudes on a grid)."""
         if self._table is None:
             grid, sides = np.linspace(0, self._reach, _GRID), (True, False)[: self._polarizations]
-            rings = range(len(self._rings.radii))
+            rings = range(len(self.rings.radii))
             table = np.array([[self.angles(ring, grid, own) for own in sides] for ring in rings])
             self._table = table.astype(np.float32)
         return self._table

@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+import numpy as np
 from pydantic import Field
 
 from fiberflow.blocks.modulation.signal_set import SignalSet
@@ -9,10 +10,10 @@ from fiberflow.blocks.modulation.slots import to_points
 from fiberflow.blocks.receiver.density_table import DensityTable
 from fiberflow.blocks.receiver.exact_density import ExactDensity
 from fiberflow.blocks.receiver.factors import Factors, factorize
-from fiberflow.blocks.receiver.likelihoods import bit_llrs
+from fiberflow.blocks.receiver.likelihoods import bit_llrs, point_metrics
 from fiberflow.blocks.receiver.link_model import model_for
 from fiberflow.blocks.receiver.noise_estimate import NoiseEstimate
-from fiberflow.blocks.streams import LLRs, Symbols, check_reference, known
+from fiberflow.blocks.streams import LLRs, SymbolLikelihoods, Symbols, check_reference, known
 from fiberflow.flowgraph import Block, FlowgraphError, Input, Number, Output
 from fiberflow.flowgraph.stream import Array
 
@@ -53,18 +54,29 @@ class SoftDemapper(Block):
     reference = Input(Symbols, optional=True, description="the symbols that were sent")
     prior = Input(LLRs, optional=True, description="what a decoder believes of the bits")
     output = Output(LLRs)
+    likelihoods = Output(SymbolLikelihoods, description="of each point, for trellises and layers")
 
     _factors: Factors
+    _whole: Factors
+    _size: int
     _dimensions: int
     _variance: float | None
     _estimate: NoiseEstimate
     _exact: ExactDensity | None = None
 
-    def prepare(self, stream: Symbols, reference: Symbols | None, prior: LLRs | None) -> LLRs:
+    def prepare(
+        self, stream: Symbols, reference: Symbols | None, prior: LLRs | None
+    ) -> tuple[LLRs, SymbolLikelihoods]:
         check_reference(stream, reference)
         constellation = constellation_for(self.constellation, stream)
         slot = constellation.slot(stream.polarizations)
-        self.set_ratio(input=slot.length, reference=slot.length, prior=slot.bits, output=slot.bits)
+        self.set_ratio(
+            input=slot.length,
+            reference=slot.length,
+            prior=slot.bits,
+            output=slot.bits,
+            likelihoods=slot.bits // constellation.bits,
+        )
         self._factors, self._dimensions = factorize(constellation), constellation.dimensions
         self._variance = self.noise_variance
         if self._variance is None:
@@ -78,12 +90,18 @@ class SoftDemapper(Block):
             self._exact = ExactDensity.of(model, constellation, stream.polarizations)
             self._factors = self._exact.factors
             self.set_effort(self._exact.slot.size / 2)
-        return stream.to(LLRs, frame=stream.codeword)
+        self._size = constellation.size
+        if self.is_used("likelihoods"):
+            self._whole = self._factors if self._exact else factorize(constellation, whole=True)
+        llrs = stream.to(LLRs, frame=stream.codeword)
+        return llrs, stream.to(SymbolLikelihoods, frame=None, constellation=constellation)
 
     def start(self) -> None:
         self._estimate = NoiseEstimate(self._factors)
 
-    def work(self, symbols: Array, reference: Array | None, prior: Array | None) -> Array:
+    def work(
+        self, symbols: Array, reference: Array | None, prior: Array | None
+    ) -> tuple[Array | None, Array | None]:
         noise: float | DensityTable | None
         if self._exact:
             points, noise = self._exact.points(symbols), self._exact.table
@@ -92,5 +110,18 @@ class SoftDemapper(Block):
         if noise is None:
             sent = None if reference is None else to_points(reference, self._dimensions)
             noise = self._estimate.update(points, sent)
-        llrs = bit_llrs(self._factors, points, noise, self.method == "exact", prior)
-        return llrs.reshape(len(symbols), -1)
+        llrs = likelihoods = None
+        if self.is_used("output"):
+            llrs = bit_llrs(self._factors, points, noise, self.method == "exact", prior)
+            llrs = llrs.reshape(len(symbols), -1)
+        if self.is_used("likelihoods"):
+            likelihoods = self._of_each_point(point_metrics(self._whole, points, noise))[np.newaxis]
+        return llrs, likelihoods
+
+    def _of_each_point(self, metrics: Array) -> Array:
+        """Of two polarizations with an exact density, each is summed over the other."""
+        if len(metrics) == self._size:
+            return metrics
+        pairs = metrics.reshape(self._size, self._size, -1)
+        merge = np.logaddexp if self.method == "exact" else np.maximum
+        return np.dstack([merge.reduce(pairs, axis) for axis in (1, 0)]).reshape(self._size, -1)

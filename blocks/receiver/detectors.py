@@ -1,7 +1,6 @@
 """From symbols to bits."""
 
 from abc import abstractmethod
-from functools import lru_cache
 
 import numpy as np
 from pydantic import Field
@@ -18,7 +17,6 @@ from fiberflow.blocks.kernels.simd import (
     store_word,
     to_integer,
 )
-from fiberflow.blocks.modulation.rings import Rings, rings_of
 from fiberflow.blocks.modulation.signal_set import SignalSet, label_bits
 from fiberflow.blocks.modulation.slots import to_points
 from fiberflow.blocks.receiver.compensation import Compensation, decide_ring
@@ -115,8 +113,9 @@ class TwoStageDetector(Detector):
     _constellation: SignalSet
 
     def _prepare_rule(self, stream: Symbols, constellation: SignalSet) -> int:
-        rings, model = plane_rings(constellation), model_for(self, stream)
-        self._compensation = Compensation(model.stages, rings, "map", stream.polarizations)
+        check_in_plane(constellation)
+        model = model_for(self, stream)
+        self._compensation = Compensation(model.stages, constellation, "map", stream.polarizations)
         self._turns = not model.corrections
         if self._turns:
             self._compensation.tabulate()
@@ -125,28 +124,24 @@ class TwoStageDetector(Detector):
 
     def _labels(self, symbols: Array) -> Array:
         points = to_points(self._compensation.apply(symbols) if self._turns else symbols, 1)
-        return decide_in_two_stages(self._constellation, self._compensation.thresholds, points)
+        return decide_in_two_stages(self._constellation, self._compensation, points)
 
 
-@lru_cache(maxsize=32)
-def _rings_and_directions(constellation: SignalSet) -> tuple[Array, Array]:
-    order = constellation._by_label
-    directions = np.exp(1j * np.angle(constellation.points[order, 0]))
-    return plane_rings(constellation).members[order].astype(np.float32), directions
-
-
-def decide_in_two_stages(constellation: SignalSet, thresholds: Array, points: Array) -> Array:
+def decide_in_two_stages(constellation: SignalSet, by: Compensation, points: Array) -> Array:
     """The labels of points that have been turned back."""
     points, labels = np.ascontiguousarray(points, np.complex64), np.empty(points.size, np.int32)
-    _two_stages(points.reshape(-1), thresholds, *_rings_and_directions(constellation), labels)
+    order = constellation._by_label
+    rings, directions = by.rings.members[order], np.angle(constellation.points[order, 0])
+    _two_stages(
+        points.ravel(), by.thresholds, rings.astype(np.float32), np.exp(1j * directions), labels
+    )
     return labels
 
 
-def plane_rings(constellation: SignalSet) -> Rings:
+def check_in_plane(constellation: SignalSet) -> None:
     if constellation.dimensions > 1:
         cause = "has more than two real dimensions, and two stages need rings in a plane; use ML"
         raise FlowgraphError(cause, parameter="constellation")
-    return rings_of(constellation)
 
 
 @kernel

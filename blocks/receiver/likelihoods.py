@@ -105,6 +105,18 @@ def log_evidence(factors: Factors, points: Array, noise: float | DensityTable) -
     return evidence
 
 
+def point_metrics(factors: Factors, points: Array, noise: float | DensityTable) -> Array:
+    """ln P(x) f(y|x) less that of the best x, as (labels, symbols), for one whole factor."""
+    points = _checked(factors, points)
+    if len(factors.sizes) != 1:
+        raise ValueError("the constellation is split into factors")
+    result = np.empty((1 << factors.label_length, len(points)), np.float32)
+    _score(
+        factors, points, *_noise(factors, noise), result, *_scratch(factors, points.shape[1])[:2]
+    )
+    return result
+
+
 def log_likelihood(factors: Factors, points: Array, table: DensityTable, label: int) -> Array:
     """ln f(y|x) for one hypothesis x, on the scale of `log_evidence`."""
     points, _ = _checked(factors, points), _noise(factors, table)
@@ -324,3 +336,28 @@ def _weigh(points: Array, table: DensityTable, label: int, result: Array, receiv
     for first in range(0, len(points), LANES):
         _gather(points, first, received)
         store_some(result, first, len(points) - first, _tabulated(table, label, received))
+
+
+@kernel
+def _score(
+    factors: Factors,
+    points: Array,
+    precision: float,
+    table: DensityTable | None,
+    result: Array,
+    received: Array,
+    metrics: Array,
+) -> None:
+    count = len(points)
+    for first in range(0, count, LANES):
+        _gather(points, first, received)
+        best = splat(metrics, _LOWEST)
+        for point in range(len(result)):
+            metric = _metric(factors, 0, point, received, precision, table)
+            metric += factors.log_priors[0, point]
+            store(metrics, point * LANES, metric)
+            best = maximum(metric, best)
+        for point in range(len(result)):
+            store_some(
+                result, point * count + first, count - first, load(metrics, point * LANES) - best
+            )

@@ -1,13 +1,17 @@
 """What a receiver learns of nonlinear phase noise from a stream's facts, and what it doubts."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import takewhile
+
+import numpy as np
 
 from fiberflow.blocks.optics.link import Correction, Element, Span
 from fiberflow.blocks.optics.nlpn_statistics import (
     Stage,
     Stages,
     noise_variance,
+    phase_moments,
     stages_of,
     whole_phase,
 )
@@ -15,8 +19,10 @@ from fiberflow.blocks.streams import Symbols, known
 from fiberflow.blocks.units import watts
 from fiberflow.flowgraph import Block, FlowgraphError
 
-_MOST_SPREAD = 0.02
-"""Of β₂z over the squared symbol time. Beyond it, a compensator loses a decibel of its gain."""
+_MOST_SPREAD = 0.005
+"""Of β₂z over the squared symbol time, times one more than the nonlinear phase."""
+_MOST_STRAY_NOISE = 0.02
+"""That the Kerr effect brings in from beyond the signal's band, over the noise within it."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +35,7 @@ class LinkModel:
 
 def check_phase_noise(stages: Stages) -> Stages:
     if noise_variance(stages) * whole_phase(stages) > 1e3:
-        raise FlowgraphError("the phase noise of this link is hundreds of turns; lower its gamma")
+        raise FlowgraphError("the phase noise of this link is hundreds of turns; is it so long?")
     return stages
 
 
@@ -42,15 +48,23 @@ def link_model(stream: Symbols, power: float | None = None) -> LinkModel:
     latest = takewhile(lambda element: isinstance(element, Correction), reversed(stream.link))
     corrections = tuple(element for element in latest if isinstance(element, Correction))
     link = stream.link[: len(stream.link) - len(corrections)]
-    doubts = []
-    if _widest_spread(link) * (stream.symbol_rate or 0) ** 2 > _MOST_SPREAD:
-        doubts.append("assumes a link without dispersion; on this one, use a ReferenceAligner")
-    elif stream.oversampling > 1 and stream.pulse != "nrz" and any(map(_is_nonlinear, link)):
-        doubts.append("is exact only for NRZ pulses, or for a launch at one sample a symbol")
+    stages = check_phase_noise(stages_of(link, final, 1 / stream.oversampling))
+    return LinkModel(stages, corrections, tuple(_doubts(stream, link, stages)))
+
+
+def _doubts(stream: Symbols, link: tuple[Element, ...], stages: Stages) -> Iterator[str]:
+    phase, (_, variance) = whole_phase(stages), phase_moments(stages, 1, stream.polarizations)
+    stray = (stream.oversampling - 1) * variance * (1 + phase**2 / 3)
+    if _widest_spread(link, stream.symbol_rate or 0) * (1 + phase) > _MOST_SPREAD:
+        yield "assumes a link without dispersion; on this one, use a ReferenceAligner"
+    elif stream.oversampling > 1 and any(map(_is_nonlinear, link)):
+        cure = "it is exact at one sample a symbol"
+        if stream.pulse != "nrz":
+            yield f"assumes that each symbol's power is constant over its time slot; {cure}"
+        elif stray > _MOST_STRAY_NOISE:
+            yield f"leaves out the noise beyond the signal's band, which matters here; {cure}"
     if any(isinstance(element, Correction) for element in link):
-        doubts.append("does not allow for a compensator or an aligner inside the link")
-    stages = stages_of(link, final, 1 / stream.oversampling)
-    return LinkModel(check_phase_noise(stages), corrections, tuple(doubts))
+        yield "does not allow for a compensator or an aligner inside the link"
 
 
 def model_for(block: Block, stream: Symbols, power: float | None = None) -> LinkModel:
@@ -65,13 +79,15 @@ def _is_nonlinear(element: Element) -> bool:
     return isinstance(element, Span) and element.gamma != 0
 
 
-def _widest_spread(link: tuple[Element, ...]) -> float:
-    """The greatest |β₂z| gathered where the Kerr effect acts or at the receiver, in s²."""
-    gathered = widest = 0.0
+def _widest_spread(link: tuple[Element, ...], symbol_rate: float) -> float:
+    """The most dispersion gathered where the Kerr effect acts or at the receiver, in symbols²."""
+    gathered, widest = np.zeros(2), 0.0
     for span in link:
         if isinstance(span, Span):
+            # At the edge of the band, the slope turns the phase by π/3 of what β₂ would.
+            each_km = np.array([span.beta2, span.beta3 * symbol_rate * np.pi / 3]) * symbol_rate**2
             if span.gamma:
-                inside = gathered + span.beta2 * span.effective_length
-                widest = max(widest, abs(gathered), abs(inside))
-            gathered += span.beta2 * span.length
-    return max(widest, abs(gathered))
+                inside = gathered + each_km * span.effective_length
+                widest = max(widest, abs(gathered).sum(), abs(inside).sum())
+            gathered += each_km * span.length
+    return float(max(widest, abs(gathered).sum()))

@@ -4,7 +4,6 @@ from typing import Literal
 
 from pydantic import Field
 
-from fiberflow.blocks.modulation.rings import rings_of
 from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.blocks.optics.link import Correction
 from fiberflow.blocks.optics.nlpn_statistics import Stage, noise_variance, whole_phase
@@ -44,14 +43,14 @@ class NLPNCompensator(Block):
     _compensation: Compensation
 
     def prepare(self, stream: Symbols) -> Symbols:
-        rings = rings_of(known("constellation", self.constellation, stream.constellation))
+        points = known("constellation", self.constellation, stream.constellation)
         model = model_for(self, stream, self.power)
         if model.corrections:
             self.warn("follows a compensator or an aligner, and turns the symbols a second time")
         stages = model.stages
         if self.amplification == "distributed":
             stages = (Stage(noise_variance(stages), whole_phase(stages), None),)
-        self._compensation = Compensation(stages, rings, self.method, stream.polarizations)
+        self._compensation = Compensation(stages, points, self.method, stream.polarizations)
         self._compensation.tabulate()
         if not stream.link:
             return stream

@@ -3,6 +3,7 @@ title: The compensator on a dispersion map
 description: >-
   NRZ QPSK over 40 spans of fiber, each followed by compensating fiber and an amplifier. Raise the
   dispersion towards the 17 ps/nm/km of standard fiber, and the compensator's gain in SNR goes.
+  The compensator warns, since this link is not the one that it models.
 variables:
   dispersion: 0.02 ps/nm/km
   launch: 3 dBm

@@ -17,7 +17,9 @@ def run(study: Study) -> None:
     if not study.quick:
         dispersions += [0.01, 0.02, 0.05, 0.2, 0.5, 2, 4, 8]
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*without dispersion", FlowgraphWarning)
+        warnings.filterwarnings(
+            "ignore", ".*(without dispersion|beyond the signal)", FlowgraphWarning
+        )
         real = study.sweep("dispersion-map", graph, {"dispersion": dispersions}, bits=bits)
     graph.set("shaper.samples_per_symbol", 1)
     model = study.sweep("memoryless", graph, {"dispersion": [0]}, bits=1e6)

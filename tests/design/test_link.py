@@ -168,6 +168,8 @@ def test_a_link_comes_from_a_graph_and_counts_all_noise():
         (lambda link: NLPNLink(power=0, length=100, polarizations=3), "should be 1 or 2"),
         (lambda link: NLPNLink.of(load("awgn-ldpc")), "holds no FiberSpan"),
         (lambda link: NLPNLink.of(lumped_link(0, spans=1)).phase_density(0), "not random"),
+        (lambda link: NLPNLink.of([b.FiberSpan(length=80)]), "such as a PulseShaper"),
+        (lambda link: link.joint_density(1, 0, 1e200), "more than 90 dB"),
         (lambda link: link.joint_density(-1, 0), "cannot be negative"),
         (lambda link: link.joint_density([1, 1], [0, 0, 0]), "has the shape"),
         (lambda link: link.joint_density(1, np.nan), "phases: should hold only finite"),

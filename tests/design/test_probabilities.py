@@ -9,6 +9,7 @@ from fiberflow.flowgraph import FlowgraphError
 
 ODD = b.APSK(counts=[1, 5, 7, 3], radii=[0, 1, 1.7, 2.6], offsets=[0, 0.3, 1, -2])
 SHAPED = b.QAM(order=32, priors=np.exp(-(abs(b.QAM(order=32).points[:, 0]) ** 2)))
+ROUNDED = b.Constellation(points=b.PSK(order=8).points.round(2))
 CASES = {
     "odd rings, few segments": (
         ODD,
@@ -18,6 +19,12 @@ CASES = {
     "32-QAM with priors": (SHAPED, lumped_link(3, noise_figure=13), 1),
     "8-PSK, two polarizations": (b.PSK(order=8), lumped_link(6, noise_figure=19), 2),
     "two rings, two polarizations": (b.APSK(counts=[3, 5]), lumped_link(4, noise_figure=20), 2),
+    "points to two decimals": (ROUNDED, [b.NLPNChannel(length=5500, power=-4, segments=10)], 1),
+    "two launch powers": (
+        b.QAM(order=16),
+        [b.NLPNChannel(length=2500, power=p, segments=5) for p in (-6, 3)],
+        1,
+    ),
     "+10 dBm": (b.QAM(order=16), [b.NLPNChannel(length=2500, power=10, segments=10)], 1),
     "-15 dBm": (b.QAM(order=8), [b.NLPNChannel(length=5000, power=-15, segments=10)], 1),
 }
@@ -63,6 +70,13 @@ def test_formula_and_simulation_agree(case, detector, method, rng):
 def test_the_rates_of_hager2013_as_recomputed(counts, radii, power, length, rate):
     ours = design.two_stage_sep(b.APSK(counts=counts, radii=radii), power=power, length=length)
     assert ours == pytest.approx(rate, rel=2e-3)
+
+
+def test_rounded_points_stay_on_their_ring():
+    exact, rounded = (
+        design.two_stage_sep(c, power=-4, length=5500) for c in (b.PSK(order=8), ROUNDED)
+    )
+    assert rounded == pytest.approx(exact, rel=0.03)
 
 
 def gaussian_link(snr):

@@ -54,7 +54,8 @@ def test_every_shipped_graph_opens_from_the_gallery_and_saves_back(sit, tmp_path
         button.click()
         user.settle()
         original = load(name)
-        assert (list(user.scene.blocks), user.messages) == (list(original.blocks), "")
+        assert list(user.scene.blocks) == list(original.blocks)
+        assert bool(user.messages) == (name == "beygi2010/dispersion-map")  # which says why
         assert len(user.scene.wires) == len(original._wires())
         user.will_name(path := tmp_path / f"{name.replace('/', '-')}.yaml")
         user.press("Ctrl+S")

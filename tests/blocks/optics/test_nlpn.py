@@ -169,8 +169,12 @@ def test_a_receiver_where_its_model_is_wrong(receiver):
     with pytest.raises(FlowgraphError, match="put it after a FiberSpan or an NLPNChannel"):
         counted(modulator, *receiver).check()
     slight = b.Repeat(times=40, blocks=[b.FiberSpan(length=80, dispersion=0.05), b.EDFA()])
-    for fiber in (b.FiberSpan(length=80), slight):
+    sloped = b.Repeat(times=40, blocks=[b.FiberSpan(length=80, dispersion=0, slope=0.06), b.EDFA()])
+    for fiber in (b.FiberSpan(length=80), slight, sloped):
         shaper = b.PulseShaper(symbol_rate=32e9, pulse="nrz")
         link = shaper, fiber, b.DispersionCompensator(), b.MatchedFilter()
         with pytest.warns(FlowgraphWarning, match="assumes a link without dispersion"):
             counted(modulator, *link, *receiver).check()
+    none = b.Repeat(times=40, blocks=[b.FiberSpan(length=80, dispersion=0), b.EDFA()])
+    with pytest.warns(FlowgraphWarning, match="leaves out the noise beyond the signal's band"):
+        counted(modulator, shaper, none, b.MatchedFilter(), *receiver).check()

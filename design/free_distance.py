@@ -1,0 +1,34 @@
+"""The least distance between two paths through a trellis code."""
+
+import numpy as np
+import scipy.sparse
+from scipy.sparse import csgraph
+
+from fiberflow.blocks.coding.trellis_code import TrellisCode
+from fiberflow.blocks.modulation.partitions import squared_distances
+from fiberflow.design.arguments import check_type
+
+
+def squared_free_distance(code: TrellisCode) -> float:
+    """At unit symbol energy, by a shortest path through the pairs of states."""
+    check_type("code", code, TrellisCode, "TrellisCode(constellation=PSK(order=8))")
+    points, (subsets, parallel) = (
+        code.constellation.points[code._subsets.ravel()],
+        code._subsets.shape,
+    )
+    distances = squared_distances(points, points).reshape(subsets, parallel, subsets, parallel)
+    within = np.einsum("iaib->iab", distances)[:, ~np.eye(parallel, dtype=bool)].min(initial=np.inf)
+    between = distances.min(axis=(1, 3))
+    targets, labels = code._trellis.targets.astype(int), code._trellis.labels
+    states, inputs = targets.shape
+    one, other, first, second = np.indices((states, states, inputs, inputs)).reshape(4, -1)
+    apart = (one != other) | (first != second)
+    one, other, first, second = one[apart], other[apart], first[apart], second[apart]
+    starts, ends = one * states + other, targets[one, first] * states + targets[other, second]
+    weights = between[labels[one, first], labels[other, second]]
+    # A zero would count as no edge.
+    graph = scipy.sparse.csr_array((weights + 1e-12, (starts, ends)), shape=(states**2, states**2))
+    together = np.arange(states) * (states + 1)
+    reached = csgraph.dijkstra(graph, indices=together, min_only=True)
+    merging = np.isin(ends, together)
+    return round(float(min(within, (reached[starts[merging]] + weights[merging]).min())), 8)
