@@ -27,6 +27,9 @@ CASES = (
     "links.uncoded_link",
     "links.two_workers",
     "decoding.quantization_loss",
+    "codes.reed_solomon",
+    "codes.bch",
+    "codes.bcjr",
     "phase_noise.ring_splits",
     "phase_noise.receivers",
     "sweeps.overhead",
@@ -39,7 +42,7 @@ CASES = (
 
 
 def main() -> None:
-    wanted = ("fiberflow", "numba", "sionna-no-rt", "torch", "komm", "OptiCommPy")
+    wanted = ("fiberflow", "numba", "sionna-no-rt", "torch", "komm", "galois", "OptiCommPy")
     found = {package.name: package.version for package in distributions()}
     print(f"{processor()}; {', '.join(f'{name} {found.get(name)}' for name in wanted)}\n")
     print("| Work | Ours | Against | Ratio | Target |\n| --- | --- | --- | --- | --- |")

@@ -54,3 +54,41 @@ def apsk(
 
     link = read_link(power, length, graph, settings or [])
     design_apsk(link, points, counts, radii, max_rings, labeling, out, plot, json)
+
+
+@app.command()
+def multilevel(
+    constellation: Annotated[
+        str,
+        _option(
+            "POINTS",
+            "16-QAM, 8-PSK, 4-PAM^4 (four dimensions), 4,4,4,4 (rings), or a constellation file.",
+        ),
+    ],
+    rate: Annotated[float, _option("BITS", "Of information in each point, such as 3.72.")],
+    rule: Annotated[str, _option("CHOICE", "lagrange, capacity or balanced.")] = "lagrange",
+    family: Annotated[str, _option("CHOICE", "reed-solomon or bch.")] = "reed-solomon",
+    n: Annotated[int, _option("SYMBOLS", "The length of the codes.", None, "--n")] = 255,
+    out: Annotated[Path | None, _option("FILE", "Write the whole link as a graph.")] = None,
+    json: Json = False,
+    es_n0: Annotated[str | None, _option("DB", "Of Gaussian noise.", "The channel")] = None,
+    power: Annotated[
+        str | None, _option("P", "Instead: an NLPNChannel's, such as -4dBm.", "The channel")
+    ] = None,
+    length: Annotated[
+        str | None, _option("L", "Its length, such as 5000km.", "The channel")
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        _option(
+            "NAME=VALUE", "Another of its parameters. May be repeated.", "The channel", "--set"
+        ),
+    ] = None,
+) -> None:
+    """Share a rate among the layers of a multilevel code, and write a graph that runs it."""
+    from fiberflow.cli.layering import design_multilevel, read_channel
+
+    channel = read_channel(es_n0, power, length, settings or [])
+    design_multilevel(
+        constellation, rate, channel, {"rule": rule, "family": family, "n": n}, out, json
+    )

@@ -29,6 +29,10 @@ def read_link(
         flowgraph = load(graph)
         apply_settings(flowgraph, settings)
         return design.NLPNLink.of(flowgraph)
+    return design.NLPNLink(**fiber_parameters(power, length, settings))
+
+
+def fiber_parameters(power: str | None, length: str | None, settings: list[str]) -> dict[str, Any]:
     if not (power and length):
         raise FlowgraphError("give --power and --length, as in --power -4dBm --length 5500km")
     given: dict[str, Any] = {"power": power, "length": length}
@@ -36,7 +40,7 @@ def read_link(
         if name in given:
             raise FlowgraphError(f"'{name}' is given twice")
         given[name] = parse_value(text)
-    return design.NLPNLink(**given)
+    return given
 
 
 def _values(text: str) -> list[str]:

@@ -64,5 +64,5 @@ def multilevel_graph(
             decided = decoder.extrinsic if soft else decoder.codeword
     graph.connect(joiner, ber := b.BERScope(name="ber"))
     graph.connect("bits", ber.reference)
-    graph.stop_at(counter="ber", bits=1e8, frame_errors=100)
+    graph.stop_at(counter="ber", bits=10**8, frame_errors=100)
     return graph

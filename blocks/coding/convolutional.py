@@ -5,6 +5,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator, Field, PrivateAttr
 
+from fiberflow.blocks.coding.bcjr import label_posteriors
 from fiberflow.blocks.coding.code import (
     LONGEST,
     Code,
@@ -17,7 +18,6 @@ from fiberflow.blocks.coding.trellis import (
     NEVER,
     Trellis,
     best_paths,
-    label_posteriors,
     make_trellis,
     walk,
 )

@@ -159,6 +159,8 @@ class ErrorCounter(Sink):
 
     Gives `errors`, `count`, `rate`, `interval`, `frame_errors`, `frames`, `frame_error_rate` and
     `frame_interval`. The intervals are at 95 %, and that of the bits allows for errors in bursts.
+
+    A decoder can fail on a word whose message is right. With `valid`, that is a frame error too.
     """
 
     frame: Count | None = Field(
@@ -169,13 +171,14 @@ class ErrorCounter(Sink):
 
     input = Input(Bits, LLRs)
     reference = Input(Bits, description="the bits that were sent")
+    valid = Input(Bits, optional=True, description="a Decoder's, to count its failures as errors")
 
     counts_errors = True
 
     _bursty: bool
     _counts: type[ErrorCount] = ErrorCount
 
-    def prepare(self, stream: Bits | LLRs, reference: Bits) -> None:
+    def prepare(self, stream: Bits | LLRs, reference: Bits, valid: Bits | None) -> None:
         frame = self.frame or stream.frame or UNCODED_FRAME
         self.set_frames(input=frame, reference=frame)
         self._bursty = stream.decoded
@@ -185,9 +188,12 @@ class ErrorCounter(Sink):
     def start(self) -> None:
         self.report(self._counts(bursty=self._bursty))
 
-    def work(self, received: Array, reference: Array) -> None:
+    def work(self, received: Array, reference: Array, valid: Array | None) -> None:
         bits = received if received.dtype == np.uint8 else (received < 0).view(np.uint8)
         errors, frame_errors, squares = _count(bits, reference)
+        if valid is not None:
+            failed = valid.ravel() == 0
+            frame_errors += int(np.count_nonzero((bits[failed] == reference[failed]).all(axis=1)))
         self.report(self._counts(bits.size, errors, len(bits), frame_errors, squares))
 
 

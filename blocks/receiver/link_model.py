@@ -21,7 +21,7 @@ from fiberflow.flowgraph import Block, FlowgraphError
 
 _MOST_SPREAD = 0.005
 """Of β₂z over the squared symbol time, times one more than the nonlinear phase."""
-_MOST_STRAY_NOISE = 0.02
+_MOST_STRAY_NOISE = 0.005
 """That the Kerr effect brings in from beyond the signal's band, over the noise within it."""
 
 

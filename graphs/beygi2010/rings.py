@@ -84,7 +84,7 @@ def _compensators(study: Study) -> None:
     best, *others = (design.symbol_error_probability(qpsk, link, compensator=m) for m in methods)
     for name, other in zip(("MMSE", "linear"), others, strict=True):
         study.claim(
-            f"Whether MAP beats the {name} compensator (1) or not (0), for QPSK at −8 dBm and "
+            f"Whether MAP beats the {name} compensator, for QPSK at −8 dBm and "
             f"10000 km: the SERs are {best:.4e} and {other:.4e}",
             published=1,
             measured=int(best < other),

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import (
     QApplication,
     QLineEdit,
     QPushButton,
+    QSizePolicy,
     QTreeWidget,
     QTreeWidgetItem,
     QVBoxLayout,
@@ -122,14 +123,18 @@ class Gallery(theme.Column):
             graphs = sorted(
                 shipped_graphs().items(), key=lambda g: (g[0] != "quickstart", "/" in g[0])
             )
+            heading = ""
             for name, path in graphs:
                 try:
                     document = read_document(path)
                     title, more = (str(document.section(s) or "") for s in ("title", "description"))
                 except FlowgraphError as error:
                     title, more = "Cannot be read", str(error)
-                button = self.buttons[name] = QPushButton(name)
-                button.setToolTip(theme.tip(more))
+                button = self.buttons[name] = QPushButton(name.rpartition("/")[2])
+                button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+                button.setToolTip(theme.tip(name, more))
+                if (folder := name.rpartition("/")[0]) != heading:
+                    column.addWidget(theme.label(heading := folder, scale=1.1))
                 button.clicked.connect(lambda *_, name=name: self.chosen.emit(name))
                 column.addWidget(button)
                 column.addWidget(theme.label(title, theme.FAINT, 0.92))

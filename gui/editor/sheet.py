@@ -47,7 +47,6 @@ class Sheet(QWidget):
         self.messages.setFrameShape(QListWidget.Shape.NoFrame)
         self.messages.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.messages.setStyleSheet(f"QListWidget {{ background: {theme.PANEL} }}")
-        self.messages.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 6)
         self.messages.setSelectionMode(QListWidget.SelectionMode.NoSelection)
         self.messages.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._problems: list[Problem] = []
@@ -86,6 +85,8 @@ class Sheet(QWidget):
             for problem in problems:
                 item = QListWidgetItem(str(problem), self.messages)
                 item.setForeground(QColor(theme.ERROR if problem.fatal else theme.WARNING))
+            lines = min(max(len(problems), 2), 4)
+            self.messages.setFixedHeight(lines * (self.fontMetrics().lineSpacing() + 3))
         self.messages.setVisible(bool(problems))
 
     def _announce(self) -> None:

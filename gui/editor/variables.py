@@ -111,7 +111,10 @@ class Variables(theme.Column):
                     shown.show_value(value)
             if button := self.buttons.get(name):
                 settings = [text_of(item) for item in value.values()]
-                button.setText(" ".join([settings[0], ", ".join(settings[1:])]).replace("&", "&&"))
+                text = " ".join([settings[0], ", ".join(settings[1:])])
+                room = 30 * self.fontMetrics().averageCharWidth()
+                text = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, room)
+                button.setText(text.replace("&", "&&"))
                 button.setToolTip(theme.tip(*map("{}: {}".format, value, settings)))
 
     def _sort(self, name: str, value: Any) -> str:
@@ -144,7 +147,8 @@ class Variables(theme.Column):
                 slider.moved.connect(
                     partial(self._desk.attempt, self._desk.editor.put, ("variables", name))
                 )
-                field.setFixedWidth(self.fontMetrics().horizontalAdvance("-10.5 dBm") + 18)
+                texts = "-10.5 dBm", f"0{text_of(value)}"
+                field.setFixedWidth(max(map(self.fontMetrics().horizontalAdvance, texts)) + 18)
                 grid.addWidget(slider, row, 1)
                 grid.addWidget(field, row, 2)
             else:

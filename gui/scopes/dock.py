@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QCloseEvent
+from PySide6.QtGui import QCloseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QDockWidget,
     QHBoxLayout,
@@ -28,6 +28,16 @@ from fiberflow.gui.scopes.views import DensityView, View, legend_of, view_for
 PICTURES = {"PNG": ".png", "PDF": ".pdf", "SVG": ".svg"}
 
 
+class _Heading(QLabel):
+    """A long title loses its middle, since its end tells the polarizations apart."""
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        text = self.fontMetrics().elidedText(
+            self.text(), Qt.TextElideMode.ElideMiddle, self.width()
+        )
+        QPainter(self).drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter, text)
+
+
 class ExportingDock(QDockWidget):
     """Its own title bar has room for a few buttons."""
 
@@ -36,7 +46,7 @@ class ExportingDock(QDockWidget):
     def __init__(self, desk: Desk, title: str) -> None:
         super().__init__(title)
         self._desk = desk
-        self.heading = theme.label(title, wrap=False)
+        self.heading = _Heading(title, textFormat=Qt.TextFormat.PlainText)
         self.heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         bar = theme.filled(theme.RAISED)
         self._buttons = QHBoxLayout(bar)

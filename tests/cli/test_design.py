@@ -56,3 +56,39 @@ def test_each_labeling_and_a_link_from_a_graph():
 def test_impossible_requests(options, message):
     with pytest.raises(FlowgraphError, match=message):
         design(options)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "--constellation 16qam --rate 3.72 --es-n0 15dB",
+        "--constellation 4-PAM^4 --rate 7.2 --es-n0 14 --family bch --n 511",
+        "--constellation 4,4,4,4 --rate 3.72 --power -6.3dBm --length 5000km --set segments=10",
+    ],
+)
+def test_a_multilevel_design_writes_a_graph_that_fails_as_often_as_it_says(options, tmp_path):
+    command = [
+        "design",
+        "multilevel",
+        *options.split(),
+        "--json",
+        "--out",
+        str(tmp_path / "g.yaml"),
+    ]
+    promised = json.loads(CliRunner().invoke(app, command, catch_exceptions=False).stdout)
+    low, high = load(tmp_path / "g.yaml").run()["ber"].frame_interval
+    assert 0.8 * low < promised["block_error_rate"] < 1.2 * high
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--constellation 16-QAM --rate 3", "give either --es-n0"),
+        ("--constellation 16-QUAM --rate 3 --es-n0 9", "is no file, and not like 16-QAM"),
+        ("--constellation 12-PSK --rate 3 --es-n0 9", "8 or 16"),
+        ("--constellation 8-PSK --rate 3.5 --es-n0 9", "to 3 bits a point"),
+    ],
+)
+def test_impossible_multilevel_codes(options, message):
+    with pytest.raises(FlowgraphError, match=message):
+        CliRunner().invoke(app, ["design", "multilevel", *options.split()], catch_exceptions=False)

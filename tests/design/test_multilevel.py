@@ -172,6 +172,7 @@ def test_a_file_crosses_a_multilevel_code(tmp_path, write, rng):
     graph = load(write(text.replace("RandomBits", "FileSource, path: sent.bin")))
     graph.set("eb_n0", 14)
     graph.connect("joiner", b.FileSink(path=tmp_path / "received.bin"))
+    graph.stop_at(counter="ber")
     graph.run()
     assert (tmp_path / "received.bin").read_bytes() == data
 

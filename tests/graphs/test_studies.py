@@ -40,11 +40,34 @@ def test_the_verdict_is_computed(tmp_path, measured, verdict):
         ),
         (
             "beygi2010",
-            ["3.4", "3.5", "3.7", "dispersion", "polarizations"],
-            ["40 spans", "(recomputed)", "linear compensator", "two polarizations for QPSK"],
+            [
+                "2.6",
+                "2.7",
+                "3.4",
+                "3.5",
+                "3.7",
+                "4.4",
+                "dispersion",
+                "layered",
+                "polarizations",
+                "rules",
+                "schemes",
+            ],
+            [
+                "40 spans",
+                "(recomputed)",
+                "linear compensator",
+                "for QPSK at a SER",
+                "Example 2",
+                "exhaustive",
+                "our prediction",
+                "free distance",
+                "one RS code",
+            ],
         ),
+        ("lotz2012", ["waterfall"], ["RS(", "Overhead"]),
     ],
-    ids=["hager2013", "beygi2010"],
+    ids=["hager2013", "beygi2010", "lotz2012"],
 )
 def test_a_paper_is_reproduced(paper, figures, agreeing, tmp_path):
     study = run_study(paper, tmp_path, quick=True, workers=1, scheduler=None)

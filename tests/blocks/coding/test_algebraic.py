@@ -144,7 +144,7 @@ def test_all_double_errors_on_rs_7_5():
     result = b.Decoder(code=code).apply(bits)
     assert np.bincount(result["valid"].ravel()).tolist() == [294, 735]
     decoder, counter = b.Decoder(code=code), b.ErrorCounter()
-    links = ["in -> d -> c", "in.sent -> c.reference"]
+    links = ["in -> d -> c", "in.sent -> c.reference", "d.valid -> c.valid"]
     counted = b.Subgraph(blocks={"d": decoder, "c": counter}, connections=links)
     tallies = counted.apply(bits, np.zeros((1029, 15), int))
     assert [t.frame_errors for name, t in tallies.items() if name.endswith("c")] == [1029]

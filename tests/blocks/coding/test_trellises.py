@@ -42,7 +42,7 @@ def test_a_recursive_code_is_systematic_and_meets_its_parity_check(rng):
     st.sampled_from([(7, 5), (13, 15, 17), (171, 133), (3, 1)]),
     st.integers(1, 8),
     st.tuples(st.booleans(), st.booleans(), st.booleans()),
-    st.sampled_from([0.3, 3, 100]),
+    st.sampled_from([0.3, 3, 20, 100]),
 )
 def test_viterbi_and_bcjr_equal_brute_force(generators, k, flags, scale):
     recursive, terminated, punctured = flags
@@ -73,9 +73,11 @@ def test_viterbi_and_bcjr_equal_brute_force(generators, k, flags, scale):
         np.testing.assert_array_equal(result["output"][sure], (marginals(messages) < 0)[sure])
 
 
-def test_long_blocks_equal_a_plain_forward_backward_pass(rng):
+@pytest.mark.parametrize("outlier", [0, 500], ids=["probabilities", "logarithms"])
+def test_long_blocks_equal_a_plain_forward_backward_pass(outlier, rng):
     code, steps = b.Convolutional(generators=[7, 5], k=398), 400
     llrs = rng.normal(1, 2, (steps, 2))
+    llrs[200, 0] += outlier
     moves = [
         (s, u << 1 | s >> 1, ((u ^ s >> 1 ^ s) & 1, (u ^ s) & 1)) for s in range(4) for u in (0, 1)
     ]
@@ -95,7 +97,7 @@ def test_long_blocks_equal_a_plain_forward_backward_pass(rng):
     outputs = np.array([bits for *_, bits in moves]).T
     truth = np.array([logsumexp(paths[o == 0], 0) - logsumexp(paths[o == 1], 0) for o in outputs])
     ours = b.Decoder(code=code).apply(llrs.ravel())["posterior"]
-    np.testing.assert_allclose(ours, truth.T.ravel(), atol=1e-4)
+    np.testing.assert_allclose(ours, truth.T.ravel(), atol=1e-4, rtol=1e-6)
 
 
 @pytest.mark.parametrize("algorithm", ["max-log-bcjr", "viterbi"])
