@@ -42,7 +42,7 @@ def test_the_argument_is_left_alone():
 def test_a_sink_gives_its_result_and_apply_every_output():
     assert b.ErrorCounter()([0, 1, 1], reference=[0, 0, 1]).errors == 1
     outputs = b.Decoder(code=CODE).apply(np.full(7, 2.0))
-    assert list(outputs) == ["output", "posterior", "extrinsic", "valid"]
+    assert list(outputs) == ["output", "posterior", "extrinsic", "valid", "codeword"]
 
 
 @pytest.mark.parametrize(

@@ -46,7 +46,7 @@ def test_a_quantity_is_read_in_the_documented_unit(kind, given, name, value):
         (b.Modulator, {"constellation": 16}, "needs one of the types .*QAM"),
         (b.Modulator, {"constellation": b.QAM(order=4), "polarizations": 3}, "equal to 2"),
         (b.Decoder, {"iterations": 2.5}, "integer"),
-        (b.Decoder, {"algorithm": "minsum"}, "'sum-product', 'min-sum' or"),
+        (b.Decoder, {"algorithm": "minsum"}, "'sum-product', 'min-sum', "),
         (b.AWGN, {}, "es_n0: must be given, or else 'eb_n0'"),
     ],
 )
