@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import settings
 
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # a second for each of a hundred subprocesses
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 with suppress(ImportError):
     import PySide6.QtWidgets  # noqa: F401

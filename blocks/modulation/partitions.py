@@ -4,7 +4,6 @@ from typing import Literal
 
 import numpy as np
 from pydantic import Field
-from scipy.sparse import csgraph
 
 from fiberflow.blocks.modulation.rings import rings_of
 from fiberflow.blocks.modulation.signal_set import MOST_POINTS, SignalSet, check_size, label_bits
@@ -21,6 +20,8 @@ def squared_distances(points: Array, others: Array) -> Array:
 
 def _halve(distances: Array) -> Array:
     """Two colours on a shortest spanning tree keep the points of each as far apart as can be."""
+    from scipy.sparse import csgraph
+
     tree = csgraph.minimum_spanning_tree(np.triu(distances + 1, 1))
     colours = csgraph.shortest_path(tree, directed=False, unweighted=True, indices=0) % 2 == 1
     while 2 * colours.sum() != len(colours):

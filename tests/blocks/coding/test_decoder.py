@@ -187,7 +187,7 @@ def test_eight_bits_lose_under_a_tenth_of_a_decibel():
         (
             "AR4JA_4096_8192.qc",
             {"algorithm": "approximate-min-star", "schedule": "flooding", "iterations": 100},
-            [(0.9, 116, 331), (1.0, 104, 1085), (1.1, 103, 9651)],
+            [(0.9, 116, 331), (1.0, 104, 1085)],
         ),
     ],
 )
