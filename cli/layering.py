@@ -1,6 +1,7 @@
 """Designs a multilevel code, and prints it and writes its graph."""
 
 import re
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from fiberflow.blocks.modulation.rings import rings_of
 from fiberflow.cli.designing import fiber_parameters
 from fiberflow.cli.running import plain_console, print_json
 from fiberflow.design.outer_codes import shape_of
-from fiberflow.flowgraph import FlowgraphError
+from fiberflow.flowgraph import FlowgraphError, FlowgraphWarning
 from fiberflow.flowgraph.document import parse_value
 from fiberflow.flowgraph.files import check_writable
 
@@ -64,6 +65,8 @@ def design_multilevel(
             raise FlowgraphError("--out would replace the constellation's file")
     link = design.NLPNLink.of([channel]) if isinstance(channel, b.NLPNChannel) else None
     points = _partitioned(constellation, link)
+    polarizations = min(points.dimensions, 2) if link else 1
+    link = link and design.NLPNLink.of([channel], polarizations)
     at: dict[str, Any] = {"link": link} if link else {"es_n0": channel.es_n0}
     codes = design.allocate_rates(points, rate, **at, **options)
     columns = design.layer_capacities(points, **at), design.layer_error_rates(points, **at)
@@ -74,8 +77,11 @@ def design_multilevel(
     ]
     whole = sum(code.k for code in codes) / codes[0].n
     failure = design.block_error_probability(points, codes, **at)
+    if whole > (capacity := columns[0].sum()):
+        message = f"the rate lies above the channel's {capacity:.3f} bits a point"
+        warnings.warn(message, FlowgraphWarning, stacklevel=1)
     if out:
-        design.multilevel_graph(points, codes, channel).save(out)
+        design.multilevel_graph(points, codes, channel, polarizations=polarizations).save(out)
     if json:
         print_json({"layers": layers, "rate": whole, "block_error_rate": failure})
         return

@@ -16,7 +16,12 @@ from fiberflow.blocks.coding.finite_field import MOST_BITS
 from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.design.arguments import check_choice, finite, make, whole
 from fiberflow.design.channels import read_channel
-from fiberflow.design.layers import layer_capacities, layer_distances, layer_error_rates
+from fiberflow.design.layers import (
+    check_codes,
+    layer_capacities,
+    layer_distances,
+    layer_error_rates,
+)
 from fiberflow.design.link import NLPNLink, check_constellation
 from fiberflow.design.outer_codes import log_error_counts, word_error_probability
 from fiberflow.flowgraph import FlowgraphError
@@ -168,10 +173,8 @@ def block_error_probability(
     link: NLPNLink | None = None,
 ) -> float:
     """That hard multistage decoding fails on any layer, with the layers' errors taken as apart."""
+    check_codes(constellation, codes)
     error_rates = layer_error_rates(constellation, es_n0, link=link)
-    if len(codes) != len(error_rates):
-        cause = f"are {len(codes)}, but {constellation} has {len(error_rates)} layers"
-        raise FlowgraphError(cause, parameter="codes")
     total = 0.0
     for code, ber in zip(codes, error_rates, strict=True):
         total += (1 - total) * word_error_probability(code, ber)

@@ -1,17 +1,20 @@
 """The channel that each bit of a label sees once the bits before it are known (Beygi 2010, 2.1)."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import chdtrc, gammaln, ndtri
 
+from fiberflow.blocks.coding.code import Code
+from fiberflow.blocks.mapping.layers import LayerSplitter
 from fiberflow.blocks.modulation.partitions import squared_distances
 from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.blocks.receiver.factors import factorize
 from fiberflow.blocks.receiver.likelihoods import point_metrics
+from fiberflow.design.arguments import check_type, make
 from fiberflow.design.channels import read_channel
 from fiberflow.design.link import NLPNLink, check_constellation
 from fiberflow.design.quadrature import evenly_spread, exact_density, gaussian_nodes, nlpn_nodes
@@ -35,6 +38,15 @@ def _check(constellation: SignalSet) -> None:
     if np.ptp(constellation.priors) > 0 or constellation.size > _MOST_POINTS:
         cause = f"layers are worked out for up to {_MOST_POINTS} equally likely points"
         raise FlowgraphError(cause, parameter="constellation")
+
+
+def check_codes(constellation: SignalSet, codes: Sequence[Code]) -> None:
+    check_constellation(constellation)
+    check_type("codes", codes, Sequence, "a list of one code for each layer")
+    if len(codes) != constellation.bits:
+        cause = f"are {len(codes)}, but {constellation} has {constellation.bits} layers"
+        raise FlowgraphError(cause, parameter="codes")
+    make(LayerSplitter, codes=codes)  # which checks their types and lengths
 
 
 def layer_distances(constellation: SignalSet) -> list[LayerDistance]:

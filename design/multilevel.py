@@ -7,9 +7,9 @@ from fiberflow import blocks
 from fiberflow.blocks.coding.algebraic import AlgebraicCode
 from fiberflow.blocks.coding.code import Code, Uncoded
 from fiberflow.blocks.modulation.signal_set import SignalSet
-from fiberflow.design.arguments import check_choice
-from fiberflow.design.link import check_constellation
-from fiberflow.flowgraph import Block, Flowgraph, FlowgraphError
+from fiberflow.design.arguments import check_choice, check_type
+from fiberflow.design.layers import check_codes
+from fiberflow.flowgraph import Block, Flowgraph
 
 Decoding = Literal["multistage", "soft", "parallel"]
 
@@ -27,14 +27,14 @@ def multilevel_graph(
     `multistage` passes each layer's decided bits on, `soft` its extrinsic LLRs where its decoder
     has them, and `parallel` nothing. After an NLPNChannel, the demapper uses the exact density.
     """
-    check_constellation(constellation)
+    check_codes(constellation, codes)
     check_choice("decoding", decoding, ("multistage", "soft", "parallel"))
-    if len(codes) != constellation.bits:
-        cause = f"are {len(codes)}, but {constellation} has {constellation.bits} layers"
-        raise FlowgraphError(cause, parameter="codes")
     b: Any = blocks
-    chain = [channel] if isinstance(channel, Block) else list(channel)
-    exact = {"density": "nlpn"} if any(isinstance(c, b.NLPNChannel) for c in chain) else {}
+    chain = list(channel) if isinstance(channel, Sequence) else [channel]
+    for block in chain:
+        check_type("channel", block, Block, "AWGN(es_n0=15)")
+    inner = (nested for block in chain for nested in block._nested())
+    exact = {"density": "nlpn"} if any(isinstance(c, b.NLPNChannel) for c in inner) else {}
     graph = Flowgraph(f"Multilevel coding in {len(codes)} layers")
     modulator = b.MultilevelModulator(
         name="modulator", constellation=constellation, polarizations=polarizations

@@ -7,7 +7,7 @@ from scipy.special import gammaln, logsumexp, ndtri, xlog1py, xlogy
 
 from fiberflow.blocks.coding.algebraic import AlgebraicCode
 from fiberflow.blocks.coding.code import Code, Uncoded
-from fiberflow.design.arguments import finite
+from fiberflow.design.arguments import check_type, finite
 from fiberflow.flowgraph import FlowgraphError
 from fiberflow.flowgraph.stream import Array
 
@@ -78,6 +78,7 @@ def net_coding_gain(code: Code, target: float = 1e-15, *, threshold: float | Non
 
     For a code that has no formula, give the `threshold` of its input BER.
     """
+    check_type("code", code, Code, "ReedSolomon(n=255, k=239)")
     before = ber_threshold(code, target) if threshold is None else threshold
     for name, value in (("target", target), ("threshold", before)):
         if _probability(name, value) in (0, 0.5):

@@ -61,7 +61,9 @@ class AlgebraicCode(Code):
         """In place. Gives which words are now codewords, and the bits that it changed."""
 
     def _choose_field(self, cyclic_length: int) -> int:
-        bits = self.field_bits or min(max(cyclic_length.bit_length(), 2), MOST_BITS)
+        """The polynomial's field if there is one."""
+        least = self.polynomial.bit_length() - 1 if self.polynomial else cyclic_length.bit_length()
+        bits = self.field_bits or min(max(least, 2), MOST_BITS)
         if cyclic_length >> bits:
             longest = (1 << bits) - 1 + self.length - cyclic_length
             cure = "" if bits == MOST_BITS else f", or field_bits = {cyclic_length.bit_length()}"
@@ -176,6 +178,10 @@ class BCH(AlgebraicCode):
             names += [f"BCH({n}, {k}) with 'extended: true'"] * (
                 parity - 1 in radii and not extension
             )
+            larger = (m for m in range(bits + 1, MOST_BITS + 1) if parity > 0 and parity % m == 0)
+            names += [
+                f"BCH({n}, {k}) with 'field_bits: {m}'" for m in larger if parity in bch_radii(m)
+            ][:1]
             nearest = " and ".join(names) or "BCH(3, 1)"
             raise FlowgraphError(f"BCH({n}, {k}) is no code; the nearest: {nearest}", parameter="k")
         self._radius, generator = radii[parity], 1

@@ -66,6 +66,7 @@ class Code(Component):
     _settings: ClassVar[tuple[str, ...]] = ()
     """The Decoder's other parameters that it reads."""
     _counts_corrections: ClassVar[bool] = False
+    _detects_failures: ClassVar[bool] = True
 
     @property
     @abstractmethod

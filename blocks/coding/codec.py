@@ -1,17 +1,17 @@
 """The one encoder and the one decoder, for every code."""
 
-from dataclasses import dataclass
 from fractions import Fraction
-from typing import ClassVar, Literal
+from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
-from fiberflow.blocks.coding.code import Code, Decoded, DecoderSettings, Decoding
+from fiberflow.blocks.coding.code import Code, Decoded, DecoderSettings, Decoding, hard_decisions
+from fiberflow.blocks.coding.tallies import CorrectionTally, DecoderTally, TrellisTally
+from fiberflow.blocks.modulation.signal_set import label_bits
 from fiberflow.blocks.streams import Bits, LLRs, Signal, SymbolLikelihoods, known
 from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Number, Output, Tally
 from fiberflow.flowgraph.stream import Array
-from fiberflow.flowgraph.tally import Curve, Reading
 
 
 class Encoder(Block):
@@ -32,49 +32,6 @@ class Encoder(Block):
         return self.code._encode(messages)
 
 
-@dataclass(frozen=True, repr=False)
-class DecoderTally(Tally):
-    frames: int = 0
-    failures: int = 0
-    """Frames that did not end on a codeword. A wrong codeword shows only in an ErrorCounter."""
-    total_iterations: int = 0
-
-    shown: ClassVar[tuple[str, ...]] = ("frames", "failures", "mean_iterations")
-
-    @property
-    def mean_iterations(self) -> float:
-        return self.total_iterations / self.frames if self.frames else float("nan")
-
-    def curves(self) -> dict[str, Curve]:
-        return {"mean_iterations": Curve("Iterations", usual=False)}
-
-    def readings(self) -> list[Reading]:
-        return [
-            Reading("Failed", str(self.failures), f"of {self.frames} frames"),
-            Reading("Passes", f"{self.mean_iterations:.1f}", "iterations on average"),
-        ]
-
-    def summary(self) -> str:
-        return (
-            f"{self.failures} of {self.frames} frames did not converge, "
-            f"{self.mean_iterations:.1f} iterations on average"
-        )
-
-
-@dataclass(frozen=True, repr=False)
-class CorrectionTally(DecoderTally):
-    corrections: int = 0
-    """The bits that were changed."""
-
-    shown = ("frames", "failures", "corrections", "mean_iterations")
-
-    def readings(self) -> list[Reading]:
-        return [super().readings()[0], Reading("Corrected", f"{self.corrections:.3g}", "bits")]
-
-    def summary(self) -> str:
-        return f"{self.failures} of {self.frames} frames failed, {self.corrections} bits corrected"
-
-
 Algorithm = Literal[
     "sum-product", "min-sum", "approximate-min-star", "viterbi", "bcjr", "max-log-bcjr"
 ]
@@ -92,8 +49,9 @@ class Decoder(Block):
 
     Reed-Solomon and BCH codes take bits, or the signs of LLRs, of which 0 is an erasure. A word
     that cannot be corrected passes unchanged, and counts as a failure. Convolutional codes take
-    either too, and a TrellisCode the `likelihoods` of a SoftDemapper. A decoder without soft
-    output gives a `posterior` of ±100 for a codeword, and its input for a failure.
+    either too, and a TrellisCode the `likelihoods` of a SoftDemapper. Those two cannot tell a
+    failure, so their `valid` marks the frames that needed no correction. A decoder without soft
+    output gives LLRs of ±100 for a codeword, and adds nothing to a failure.
     """
 
     code: Code | None = Field(None, description="That of the Encoder upstream if left out.")
@@ -120,7 +78,7 @@ class Decoder(Block):
     codeword = Output(Bits, description="the decisions on the n code bits")
 
     _decoding: Decoding
-    _counts_corrections: bool
+    _kind_of_tally: type[Tally]
     _soft: bool
     _by_verdict: bool
 
@@ -140,7 +98,8 @@ class Decoder(Block):
                 codeword_output=self.is_used("codeword") or self._by_verdict,
             )
         )
-        self._counts_corrections = code._counts_corrections
+        counting = CorrectionTally if code._counts_corrections else DecoderTally
+        self._kind_of_tally = counting if code._detects_failures else TrellisTally
         n, k = code.n, code.k
         items = n // (stream.item_shape[0].bit_length() - 1) if stream.item_shape else n
         self.set_frames(input=items, output=k, posterior=n, extrinsic=n, valid=1, codeword=n)
@@ -185,7 +144,7 @@ class Decoder(Block):
             )
 
     def start(self) -> None:
-        self.report(CorrectionTally() if self._counts_corrections else DecoderTally())
+        self.report(self._kind_of_tally())
 
     def work(self, received: Array) -> tuple[Array | None, ...]:
         if self._soft and received.dtype == np.uint8:
@@ -193,14 +152,18 @@ class Decoder(Block):
         decoded = self._decoding(received)
         if self._by_verdict:
             decoded = _with_llrs(decoded, received)
-        failures = len(received) - int(np.count_nonzero(decoded.valid))
-        counts = len(received), failures, int(decoded.iterations.sum())
-        if self._counts_corrections:
+        frames, valid = len(received), decoded.valid
+        counts = frames, frames - int(np.count_nonzero(valid)), int(decoded.iterations.sum())
+        if self._kind_of_tally is TrellisTally:
+            changed = _changed(decoded.codewords, received)
+            self.report(TrellisTally(frames, int(changed.sum())))
+            valid = (changed == 0).view(np.uint8)
+        elif self._kind_of_tally is CorrectionTally:
             self.report(CorrectionTally(*counts, decoded.corrections))
         else:
             self.report(DecoderTally(*counts))
-        valid = decoded.valid[:, np.newaxis]
-        return decoded.messages, decoded.posterior, decoded.extrinsic, valid, decoded.codewords
+        soft = decoded.posterior, decoded.extrinsic
+        return decoded.messages, *soft, valid[:, np.newaxis], decoded.codewords
 
 
 def _with_llrs(decoded: Decoded, received: Array) -> Decoded:
@@ -209,5 +172,13 @@ def _with_llrs(decoded: Decoded, received: Array) -> Decoded:
     sure = np.array([_SURE, -_SURE], np.float32).take(decoded.codewords)
     if received.ndim > 2:
         return decoded._replace(posterior=sure, extrinsic=sure)
-    posterior = np.where(decoded.valid[:, np.newaxis], sure, received)
-    return decoded._replace(posterior=posterior, extrinsic=posterior - received)
+    found = decoded.valid[:, np.newaxis]
+    return decoded._replace(posterior=np.where(found, sure, received), extrinsic=sure * found)
+
+
+def _changed(codewords: Array | None, received: Array) -> Array:
+    """In each frame, the bits that differ from what the input alone suggests."""
+    if received.ndim > 2:
+        bits = received.shape[1].bit_length() - 1
+        received = label_bits(received.argmax(axis=1).ravel(), bits).reshape(len(received), -1)
+    return np.asarray(np.count_nonzero(codewords != hard_decisions(received), axis=1))

@@ -88,14 +88,21 @@ class Concatenated(Code):
                 unknown = None if erased is None else erased[index].reshape(-1, inner.n)
                 for _ in range(settings.iterations):
                     iterations[index] += 1
-                    inner._correct(frame.reshape(-1, inner.n), unknown)
+                    fits, _ = inner._correct(frame.reshape(-1, inner.n), unknown)
                     words, unknown = frame.take(self._homes).reshape(-1, outer.n), None
                     before = words.copy()
                     found, changes = outer._correct(words)
                     if not changes:
                         break
                     frame[self._homes[np.flatnonzero(words != before)]] ^= 1
-                messages[index], valid[index] = words[:, : outer.k].ravel(), found.all()
+                else:
+                    # The outer words may be right by now, but the inner parities not yet.
+                    fits, _ = inner._correct(frame.reshape(-1, inner.n))
+                    fits &= (frame.take(self._homes) == words.ravel()).all()
+                messages[index], valid[index] = (
+                    words[:, : outer.k].ravel(),
+                    found.all() & fits.all(),
+                )
             corrections = int(np.count_nonzero(frames != first))
             return Decoded(messages, None, None, valid, iterations, frames, corrections)
 

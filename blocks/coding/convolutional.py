@@ -1,5 +1,6 @@
 """Convolutional codes of one input, in blocks."""
 
+from functools import cache, reduce
 from typing import Annotated, Any
 
 import numpy as np
@@ -7,12 +8,10 @@ from pydantic import BeforeValidator, Field, PrivateAttr
 
 from fiberflow.blocks.coding.bcjr import label_posteriors
 from fiberflow.blocks.coding.code import (
-    LONGEST,
     Code,
     Decoded,
     DecoderSettings,
     Decoding,
-    hard_decisions,
 )
 from fiberflow.blocks.coding.trellis import (
     NEVER,
@@ -24,6 +23,7 @@ from fiberflow.blocks.coding.trellis import (
 from fiberflow.blocks.kernels.compiling import kernel
 from fiberflow.blocks.kernels.elementary import log_sum
 from fiberflow.blocks.kernels.simd import LANES, load, maximum, minimum, splat, store
+from fiberflow.blocks.streams import Signal
 from fiberflow.blocks.units import Table
 from fiberflow.flowgraph import Count, FlowgraphError
 from fiberflow.flowgraph.stream import Array
@@ -61,7 +61,7 @@ class Convolutional(Code):
 
     _algorithms = ("viterbi", "bcjr", "max-log-bcjr")
     _soft_algorithms = _algorithms[1:]
-    _counts_corrections = True
+    _detects_failures = False
 
     _trellis: Trellis = PrivateAttr()
     _bits: Array = PrivateAttr()
@@ -92,9 +92,41 @@ class Convolutional(Code):
         sent = np.resize(self._pattern(len(taps)).T, (steps, len(taps))).astype(bool)
         self._sent = np.flatnonzero(sent)
         self._columns = np.where(sent, sent.cumsum().reshape(sent.shape) - 1, -1).astype(np.int32)
-        if not self.k <= self.n <= LONGEST:
-            cause = f"leaves {self.n} bits to carry {self.k}; it needs a 1 for each column or more"
-            raise FlowgraphError(cause, parameter="puncturing")
+        if self.n < self.k or self._has_silent_path(sent):
+            source = "generators" if self.puncturing is None else "puncturing"
+            cause = f"gives two messages the same {self.n} bits; send more of them, or terminate"
+            raise FlowgraphError(cause, parameter=source)
+
+    def _silent(self, sent: Array) -> Array:
+        """The branches that send only zeros, at a step that sends these outputs."""
+        return np.asarray((self._bits[:, :-1] & sent).sum(axis=1)[self._trellis.labels] == 0)
+
+    def _has_silent_path(self, sent: Array) -> bool:
+        """Whether a message other than zero sends only zeros."""
+        targets, patterns = self._trellis.targets, np.packbits(sent, axis=1)[:, 0].tolist()
+
+        @cache
+        def advance(states: frozenset[int], pattern: int) -> frozenset[int]:
+            silent = self._silent(np.unpackbits(np.uint8(pattern), count=sent.shape[1]))
+            onward = targets[list(states)][silent[list(states)]].tolist()
+            return frozenset(onward + [int(targets[0, 1])] * bool(silent[0, 1]))
+
+        states = reduce(advance, patterns, frozenset[int]())
+        return 0 in states if self.terminated else bool(states)
+
+    def _check_input(self, stream: Signal) -> str | None:
+        super()._check_input(stream)
+        targets, steps = self._trellis.targets, self._pattern(len(self.generators)).T.astype(bool)
+        states, before = np.arange(1, len(targets)), np.zeros(0, int)
+        while states.size and not np.array_equal(states, before):
+            before = states
+            for sent in steps:
+                states = np.setdiff1d(targets[states][self._silent(sent)[states]], 0)
+        return (
+            "the code is catastrophic: a few errors can spoil a whole block"
+            if states.size
+            else None
+        )
 
     def _pattern(self, outputs: int) -> Array:
         pattern = np.ones((outputs, 1)) if self.puncturing is None else self.puncturing
@@ -149,11 +181,8 @@ class Convolutional(Code):
                 if extrinsic is not None:
                     extrinsic[rows] = (outputs - lanes)[:, :count].T
             posterior = None if extrinsic is None else llrs + extrinsic
-            each, corrections = (
-                np.ones(frames, np.uint8),
-                np.count_nonzero(words != hard_decisions(received)),
-            )
-            return Decoded(messages, posterior, extrinsic, each, each, words, int(corrections))
+            each = np.ones(frames, np.uint8)
+            return Decoded(messages, posterior, extrinsic, each, each, words)
 
         return decode
 

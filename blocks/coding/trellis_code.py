@@ -61,6 +61,7 @@ class TrellisCode(Code):
     symbols: Count = Field(1024, ge=16, le=2**18, description="In a block, with the tail.")
 
     _algorithms = ("viterbi",)
+    _detects_failures = False
 
     _trellis: Trellis = PrivateAttr()
     _subsets: Array = PrivateAttr()
@@ -140,7 +141,7 @@ class TrellisCode(Code):
                 chosen = np.take_along_axis(grouped, paths[:, np.newaxis, np.newaxis], axis=1)
                 decided[first : first + count] = paths * parallel + chosen[:, 0].argmax(axis=1)
             messages = spelling[:, 1:].take(decided[:, : self._carrying], axis=0)
-            words = self._spelled(decided) if settings.codeword_output else None
+            words = self._spelled(decided)
             each = np.ones(len(decided), np.uint8)
             return Decoded(messages.reshape(len(decided), -1), None, None, each, each, words)
 

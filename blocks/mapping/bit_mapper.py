@@ -84,5 +84,7 @@ class BitDemapper(_Permuting):
         if not stream.mappings:
             raise FlowgraphError("there is no BitMapper or Interleaver upstream to undo")
         order = stream.mappings[-1].order
+        if order is not None and stream.mappings[-1].depth < len(stream.codes):
+            raise FlowgraphError(f"must follow the Decoder of {stream.codes[-1]}, which came later")
         self._permute_by(None if order is None else np.argsort(order))
         return stream.but(mappings=stream.mappings[:-1])

@@ -98,7 +98,8 @@ def _merge(bits: Array) -> Array:
 class PAMProduct(SignalSet):
     """A PAM in each of N real dimensions, partitioned by the recursion of Beygi 2010, section 2.2.
 
-    Two dimensions give a square QAM with Ungerboeck's partition, and four give Wei's.
+    Two dimensions give a square QAM with Ungerboeck's partition, and four give Wei's. In more, the
+    layers' distances do not always rise.
     """
 
     order: Count = Field(ge=2, description="The levels in each dimension, a power of two.")

@@ -51,7 +51,10 @@ class LayerDemapper(Block):
         if stream.layers:
             own = stream.layers[layer]
             facts = facts.but(codes=own.codes, code_rate=own.code_rate, mappings=own.mappings)
-            if decided and decided.reorderings < stream.layers[layer - 1].reorderings:
+            before = stream.layers[layer - 1]
+            if decided and decided.codes and decided.codes[-1:] != before.codes[-1:]:
+                raise FlowgraphError(f"'decided' needs the code bits of layer {layer}")
+            if decided and decided.reorderings < before.reorderings:
                 raise FlowgraphError(
                     "'decided' lacks the layer's Interleaver; add a copy before it"
                 )

@@ -48,7 +48,7 @@ def _concatenated(study: Study) -> None:
     study.claim(claim, published=8.99, measured=gain, tolerance=0.01, unit="dB")
 
     inputs = [4.2e-3, 3.9e-3, 3.6e-3, 3.3e-3, PUBLISHED, 3e-3, 2.7e-3, 2.4e-3, 2.1e-3]
-    depths, bits = ([8, 64], 2e7) if study.quick else ([8, 64, 512], 5e9)
+    depths, bits = ([8, 64], 2e7) if study.quick else ([8, 64, 512], 1e9)
     over = {"input_ber": inputs, "outer_words": depths}
     curves = study.sweep("waterfall", graph, over, bits=bits, frame_errors=60)
     figure, (axes,) = panels()

@@ -193,7 +193,9 @@ class BlockItem(QGraphicsItem):
             box = QRectF(
                 centre.x() + (6 if leaving else -29), centre.y() + (-13 if leaving else 2), 24, 12
             )
-            _write(painter, box, name[:3], theme.FAINT, _font(10), not leaving)
+            digits = name[len(name.rstrip("0123456789")) :]
+            short = name[0] + digits if digits else name[:3]
+            _write(painter, box, short, theme.FAINT, _font(10), not leaving)
 
 
 class WireItem(QGraphicsPathItem):

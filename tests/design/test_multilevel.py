@@ -207,3 +207,9 @@ def test_impossible_requests():
     ):
         with pytest.raises(FlowgraphError, match=message):
             call()
+
+
+def test_decisions_from_the_wrong_layer_are_refused(write):
+    text = shipped_graphs()["beygi2010/multilevel"].read_text()
+    with pytest.raises(FlowgraphError, match="layer3: 'decided' needs the code bits of layer 2"):
+        load(write(text.replace("decoder2.codeword", "decoder1.codeword"))).check()

@@ -230,6 +230,7 @@ def test_one_pass_of_a_concatenated_code_is_the_chain_of_its_blocks(rng):
         (lambda: b.BCH(n=255, k=240), r"BCH\(255, 239\) with t = 2 and BCH\(255, 247\) with t = 1"),
         (lambda: b.BCH(n=255, k=238), r"BCH\(255, 238\) with 'extended: true'"),
         (lambda: b.BCH(n=128, k=120, extended=False, field_bits=7), "use n = 127 or less"),
+        (lambda: b.BCH(n=32400, k=32208), "with 'field_bits: 16'"),
         (lambda: b.BCH(n=15, k=15), r"BCH\(15, 11\)"),
         (lambda: b.ReedSolomon(n=255, k=255), r"RS\(255, 254\) and RS\(255, 253\)"),
         (
@@ -255,3 +256,18 @@ def test_what_names_no_code(make, message):
 def test_a_setting_without_effect_is_pointed_out():
     with pytest.warns(FlowgraphWarning, match="iterations has no effect on a BCH code"):
         coded(b.BCH(n=7, k=4), 3, iterations=5).check()
+
+
+def test_a_hard_decoders_llrs_never_turn_against_it():
+    result = b.Decoder(code=b.ReedSolomon(n=7, k=3)).apply(np.r_[-500, np.full(20, 150.0)])
+    assert min(result["extrinsic"].min(), result["posterior"].min()) > 0
+
+
+@pytest.mark.parametrize("iterations", [1, 5])
+def test_a_valid_frame_of_a_concatenated_code_is_a_codeword(iterations):
+    code = b.Concatenated(outer=b.BCH(n=63, k=57), inner=b.BCH(n=31, k=21))
+    received = b.BSC(probability=0.05)(np.zeros((500, code.n), int), seed=1)
+    result = b.Decoder(code=code, iterations=iterations).apply(received)
+    codewords = (b.Encoder(code=code)(result["output"]) == result["codeword"]).all(1)
+    np.testing.assert_array_equal(result["valid"].ravel(), codewords)
+    assert 100 < codewords.sum() < 450

@@ -1,3 +1,5 @@
+import warnings
+from contextlib import nullcontext
 from itertools import product
 
 import numpy as np
@@ -48,6 +50,7 @@ def test_viterbi_and_bcjr_equal_brute_force(generators, k, flags, scale):
     recursive, terminated, punctured = flags
     pattern = np.ones((len(generators), 3), int)
     pattern[-1, 1] = 1 - punctured
+    warnings.filterwarnings("ignore", ".*catastrophic")
     code = b.Convolutional(
         generators=generators, k=k, recursive=recursive, terminated=terminated, puncturing=pattern
     )
@@ -190,7 +193,7 @@ def test_what_names_no_code():
         (lambda: b.Convolutional(generators=[5, 7], puncturing=[[1, 0]]), "should be 2 rows"),
         (
             lambda: b.Convolutional(generators=[5, 7], puncturing=[[1, 0], [0, 0]]),
-            "leaves 513 bits",
+            "the same 513 bits",
         ),
         (lambda: b.TrellisCode(constellation=PSK, states=12), "nearest have 8 and 16"),
         (lambda: b.TrellisCode(constellation=b.PSK(order=16)), r"nearest: PSK\(order=8\)"),
@@ -209,3 +212,25 @@ def test_what_names_no_code():
     other = b.Modulator(constellation=b.PSK(order=16)), b.SoftDemapper(), b.Decoder()
     with pytest.raises(FlowgraphError, match="but the Modulator sent PSK"):
         counted(b.Encoder(code=code), *other).check()
+
+
+@given(
+    st.lists(st.tuples(st.booleans(), st.booleans()), min_size=1, max_size=4),
+    st.booleans(),
+    st.booleans(),
+)
+def test_a_pattern_is_refused_just_if_two_messages_share_a_word(columns, recursive, terminated):
+    given = {"generators": [7, 5], "k": 7, "recursive": recursive, "terminated": terminated}
+    words = b.Encoder(code=b.Convolutional(**given))(np.array(list(product((0, 1), repeat=7))))
+    distinct = len({word[np.resize(columns, words.shape[1])].tobytes() for word in words}) == 128
+    with nullcontext() if distinct else pytest.raises(FlowgraphError, match="two messages"):
+        b.Convolutional(**given, puncturing=np.transpose(columns).astype(int))
+
+
+def test_a_catastrophic_code_and_what_valid_means():
+    with pytest.warns(FlowgraphWarning, match="catastrophic"):
+        coded(b.Convolutional(generators=[6, 5]), 3).check()
+    llrs = np.ones((2, 24))
+    llrs[1, 5] = -1
+    decoded = b.Decoder(code=b.Convolutional(generators=[7, 5], k=10)).apply(llrs)
+    assert decoded["valid"].ravel().tolist() == [1, 0]

@@ -43,6 +43,9 @@ def test_four_rows_of_symbols_spread_a_burst_of_32():
     assert counted(encoder, *spread, b.Decoder()).run(bits=1e5)["ber"].errors == 0
     with pytest.raises(FlowgraphError, match="or a Deinterleaver"):
         counted(encoder, spread[0], b.Decoder()).check()
+    inner = b.Encoder(code=b.Convolutional(generators=[7, 5]))
+    with pytest.raises(FlowgraphError, match="must follow the Decoder of Convolutional"):
+        counted(encoder, spread[0], inner, b.Deinterleaver(), b.Decoder(), b.Decoder()).check()
 
 
 def test_bad_interleavers():
