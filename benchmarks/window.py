@@ -76,7 +76,7 @@ def frame_rate() -> Iterator[str]:
     with running("long-haul") as window:
         window.board.probe(End("phase", "output"))
         wait(1)
-        scopes = [dock for dock in window.board.docks if not dock.visibleRegion().isEmpty()]
+        scopes = [dock for dock in window.board.docks if dock.frames]  # not behind a tab
 
         def rates() -> list[float]:
             before = [dock.frames for dock in scopes]
