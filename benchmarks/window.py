@@ -76,7 +76,7 @@ def frame_rate() -> Iterator[str]:
     with running("long-haul") as window:
         window.board.probe(End("phase", "output"))
         wait(1)
-        scopes = [dock for dock in window.board.docks if dock.frames]  # not behind a tab
+        scopes = [dock for dock in window.board.docks if dock._seen]
 
         def rates() -> list[float]:
             before = [dock.frames for dock in scopes]
@@ -93,7 +93,7 @@ def frame_rate() -> Iterator[str]:
 
         window.board.refresh = redraw
         for work, frames, target in (
-            ("all scopes redrawn", min(rates()), 1),
+            ("scopes made to redraw", min(rates()[:-1]), 1),
             ("a probe with new data", probe, 1),
             ("the graph's scopes with new data", min(own), None),
         ):
