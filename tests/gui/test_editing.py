@@ -59,8 +59,12 @@ def test_every_shipped_graph_opens_from_the_gallery_and_saves_back(sit, tmp_path
         assert len(user.scene.wires) == len(original._wires())
         user.will_name(path := tmp_path / f"{name.replace('/', '-')}.yaml")
         user.press("Ctrl+S")
-        assert load(path).blocks == original.blocks
-        if name != "file-transfer":  # whose paths follow the file
+        saved = load(path).blocks
+        if name == "file-transfer":  # whose paths follow the file, and so are spelt anew
+            assert saved["source"].path.samefile(original.blocks["source"].path)
+            assert all(saved[key] == original.blocks[key] for key in saved.keys() - {"source"})
+        else:
+            assert saved == original.blocks
             assert path.read_text() == shipped_graphs()[name].read_text()
 
 
