@@ -4,15 +4,11 @@ import math
 
 import numpy as np
 
+from fiberflow.blocks.measurement.information import bit_doubts
 from fiberflow.blocks.modulation.signal_set import SignalSet, label_bits
 from fiberflow.blocks.receiver.likelihoods import bit_llrs, log_evidence
 from fiberflow.design.channels import quadrature_for
 from fiberflow.design.link import NLPNLink
-
-
-def _entropy(constellation: SignalSet) -> float:
-    priors = constellation.priors[constellation.priors > 0]
-    return float(-priors @ np.log2(priors))
 
 
 def mutual_information(
@@ -25,7 +21,7 @@ def mutual_information(
         for nodes in every
         if nodes.prior
     )
-    return min(max(float(nats) / math.log(2) / symbols, 0.0), _entropy(constellation))
+    return min(max(float(nats) / math.log(2) / symbols, 0.0), constellation._entropy)
 
 
 def generalized_mutual_information(
@@ -37,7 +33,5 @@ def generalized_mutual_information(
     doubt = 0.0
     for nodes in every:
         margins = bit_llrs(factors, nodes.points, noise) * signs[nodes.label].astype(np.float32)
-        # ln(1 + exp(−margin)), in a form that cannot overflow.
-        each = np.log1p(np.exp(-np.minimum(abs(margins), 60))) - np.minimum(margins, 0)
-        doubt += float(nodes.prior * np.einsum("n,nb->", nodes.weights, each))
-    return max(_entropy(constellation) - doubt / math.log(2) / symbols, 0.0)
+        doubt += float(nodes.prior * np.einsum("n,nb->", nodes.weights, bit_doubts(margins)))
+    return max(constellation._entropy - doubt / math.log(2) / symbols, 0.0)

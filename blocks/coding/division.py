@@ -9,12 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fiberflow.blocks.kernels.compiling import inlined, kernel
-from fiberflow.blocks.kernels.simd import load_word
+from fiberflow.blocks.kernels.packing import leading_bits
 from fiberflow.flowgraph.stream import Array
-
-# Moves the lowest bit of each of a word's eight bytes into its top byte, the first byte's highest.
-_GATHER = np.uint64(0x8040201008040201)
-_LOWEST_BITS = np.uint64(0x0101010101010101)
 
 
 class Divider(NamedTuple):
@@ -42,9 +38,9 @@ def read_bits(bits: Array, start: int, count: int) -> np.uint64:
     """Up to 16 of them as a number, the first highest."""
     value = np.uint64(0)
     if start + 16 <= len(bits):
-        value = (load_word(bits, start) & _LOWEST_BITS) * _GATHER >> np.uint64(56) << np.uint64(8)
+        value = leading_bits(bits, start, 8) << np.uint64(8)
         if count > 8:
-            value |= (load_word(bits, start + 8) & _LOWEST_BITS) * _GATHER >> np.uint64(56)
+            value |= leading_bits(bits, start + 8, 8)
         return np.uint64(value >> np.uint64(16 - count))
     for at in range(start, start + count):
         value = value << np.uint64(1) | np.uint64(bits[at] & 1)

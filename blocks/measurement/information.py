@@ -69,6 +69,11 @@ class Information(Tally):
         return f"MI {self.mi:.3f}, GMI {self.gmi:.3f} bit a symbol, NGMI {self.ngmi:.4f}"
 
 
+def bit_doubts(margins: Array) -> Array:
+    """ln(1 + exp(−margin)) for LLRs signed by the bits sent, in a form that cannot overflow."""
+    return np.asarray(np.log1p(np.exp(-np.minimum(abs(margins), 60))) - np.minimum(margins, 0))
+
+
 class InformationMeter(Sink):
     """Gives `mi` and `gmi` in bits for each point of the constellation, and `ngmi`.
 
@@ -94,8 +99,7 @@ class InformationMeter(Sink):
         self.set_ratio(input=length, reference=length)
         self._factors = factorize(constellation)
         self._signs = 1 - 2 * constellation.labels[constellation._by_label].astype(np.float32)
-        priors = constellation.priors[constellation.priors > 0]
-        self._empty = Information(constellation.bits, float(-priors @ np.log2(priors)))
+        self._empty = Information(constellation.bits, constellation._entropy)
 
     def start(self) -> None:
         self._estimate = NoiseEstimate(self._factors)
@@ -108,8 +112,7 @@ class InformationMeter(Sink):
         evidence = log_evidence(self._factors, points, variance).sum(dtype=np.float64)
         margins = bit_llrs(self._factors, points, variance)
         margins *= self._signs.take(nearest_labels(self._factors, sent), axis=0)
-        # ln(1 + exp(−margin)), in a form that cannot overflow.
-        doubt = np.log1p(np.exp(-np.minimum(abs(margins), 60))) - np.minimum(margins, 0)
+        doubt = bit_doubts(margins)
         self.report(
             Information(
                 self._empty.label_length,

@@ -6,17 +6,13 @@ import numpy as np
 from pydantic import Field
 
 from fiberflow.blocks.kernels.compiling import kernel
-from fiberflow.blocks.kernels.simd import load_word
+from fiberflow.blocks.kernels.packing import leading_bits
 from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.blocks.modulation.slots import from_points
 from fiberflow.blocks.streams import Bits, Symbols
 from fiberflow.blocks.units import Polarizations
 from fiberflow.flowgraph import Block, FlowgraphError, Input, Output
 from fiberflow.flowgraph.stream import Array
-
-# Moves the lowest bit of each of a word's eight bytes into its top byte, the first byte's highest.
-_GATHER = np.uint64(0x8040201008040201)
-_LOWEST_BITS = np.uint64(0x0101010101010101)
 
 
 class Modulator(Block):
@@ -67,8 +63,7 @@ def _look_up(bits: Array, width: int, table: Array, points: Array) -> None:
     if width <= 8 and dimensions == 1:
         done = min(count, max((len(bits) - 8) // width + 1, 0))
         for index in range(done):
-            word = load_word(bits, index * width) & _LOWEST_BITS
-            points[index, 0] = table[word * _GATHER >> np.uint64(64 - width), 0]
+            points[index, 0] = table[leading_bits(bits, index * width, width), 0]
     for index in range(done, count):
         label = 0
         for bit in bits[index * width : (index + 1) * width]:

@@ -113,6 +113,12 @@ class SignalSet(Component):
         """The complex dimensions of a point."""
         return int(self._points.shape[1])
 
+    @property
+    def _entropy(self) -> float:
+        """In bits."""
+        priors = self._priors[self._priors > 0]
+        return float(-priors @ np.log2(priors))
+
     def save(self, path: str | PathLike[str], note: str = "") -> None:
         """Write the points and their labels as a file for `Constellation(path=...)`."""
         if np.ptp(self._priors) > 0:

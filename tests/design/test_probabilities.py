@@ -72,6 +72,11 @@ def test_the_rates_of_hager2013_as_recomputed(counts, radii, power, length, rate
     assert ours == pytest.approx(rate, rel=2e-3)
 
 
+def test_16_qam_lies_near_its_recomputed_rate():
+    ours = design.two_stage_sep(b.QAM(order=16), power=-2.78, length=5500)
+    assert ours == pytest.approx(1.37e-2, rel=0.05)
+
+
 def test_rounded_points_stay_on_their_ring():
     exact, rounded = (
         design.two_stage_sep(c, power=-4, length=5500) for c in (b.PSK(order=8), ROUNDED)
