@@ -1,12 +1,13 @@
 """The library: blocks, codes, constellations and the kinds of stream between them."""
 
 from fiberflow.blocks.coding.algebraic import BCH, ReedSolomon
-from fiberflow.blocks.coding.ar4ja import AR4JA
 from fiberflow.blocks.coding.code import Code, Uncoded
 from fiberflow.blocks.coding.codec import Decoder, Encoder
 from fiberflow.blocks.coding.concatenated import Concatenated
 from fiberflow.blocks.coding.convolutional import Convolutional
+from fiberflow.blocks.coding.coupled import SpatiallyCoupled
 from fiberflow.blocks.coding.ldpc import LDPC
+from fiberflow.blocks.coding.protograph import AR4JA, Protograph
 from fiberflow.blocks.coding.trellis_code import TrellisCode
 from fiberflow.blocks.mapping.bit_mapper import BitDemapper, BitMapper
 from fiberflow.blocks.mapping.interleaver import Deinterleaver, Interleaver
@@ -29,6 +30,7 @@ from fiberflow.blocks.optics.awgn import AWGN
 from fiberflow.blocks.optics.bsc import BSC
 from fiberflow.blocks.optics.edfa import EDFA
 from fiberflow.blocks.optics.fiber import FiberSpan
+from fiberflow.blocks.optics.gn_channel import GNChannel
 from fiberflow.blocks.optics.nlpn_channel import NLPNChannel
 from fiberflow.blocks.receiver.aligner import ReferenceAligner
 from fiberflow.blocks.receiver.demapper import SoftDemapper
@@ -71,6 +73,7 @@ __all__ = [
     "FiberSpan",
     "FileSink",
     "FileSource",
+    "GNChannel",
     "InformationMeter",
     "Interleaver",
     "LLRScope",
@@ -88,6 +91,7 @@ __all__ = [
     "OpticalField",
     "PAMProduct",
     "Partitioned",
+    "Protograph",
     "PulseShaper",
     "RandomBits",
     "ReedSolomon",
@@ -100,6 +104,7 @@ __all__ = [
     "SignalSet",
     "Slicer",
     "SoftDemapper",
+    "SpatiallyCoupled",
     "SpectrumScope",
     "Subgraph",
     "SymbolLikelihoods",

@@ -13,6 +13,7 @@ from fiberflow.blocks.coding.check_nodes import (
 from fiberflow.blocks.coding.code import Decoded, DecoderSettings
 from fiberflow.blocks.coding.layout import Layout
 from fiberflow.blocks.coding.transfer import Transfer, admit, release, route
+from fiberflow.blocks.coding.window import decode_in_windows
 from fiberflow.blocks.kernels.compiling import kernel
 from fiberflow.blocks.kernels.simd import aligned_empty, aligned_zeros, lanes_of, load, store
 from fiberflow.flowgraph.stream import Array
@@ -29,8 +30,15 @@ class BeliefPropagation:
     """A decoder for one code and one set of settings. Threads may share it."""
 
     def __init__(
-        self, layout: Layout, sent: Array, message: Array, settings: DecoderSettings
+        self,
+        layout: Layout,
+        sent: Array,
+        message: Array,
+        settings: DecoderSettings,
+        steps: Array | None,
     ) -> None:
+        """`steps` are those of a window, if there is one."""
+        self._steps = steps
         self._layout, self._settings, self._k = layout, settings, len(message)
         self._bytes = settings.precision == "int8"
         self._dtype = np.int8 if self._bytes else np.float32
@@ -82,10 +90,15 @@ class BeliefPropagation:
             aligned_zeros(SCRATCH_VECTORS * self._degree * lanes, self._dtype),
             self._limits,
             aligned_zeros(lanes, self._dtype),
-            layered,
+            layered or self._steps is not None,
         )
-        rules = None if self._rule else True, self._rule
-        _decode(layout, sweep, *rules, inputs, transfer, settings.iterations, settings.early_stop)
+        sum_product = None if self._rule else True
+        rest = transfer, settings.iterations, settings.early_stop
+        if self._steps is None:
+            _decode(layout, sweep, sum_product, self._rule, inputs, *rest)
+        else:
+            live = aligned_zeros(lanes, self._dtype)
+            decode_in_windows(layout, sweep, sum_product, self._rule, self._steps, live, *rest)
         messages = (transfer.results[:, : self._k] < 0).view(np.uint8)
         posterior = extrinsic = None
         if settings.soft_output:
@@ -119,7 +132,7 @@ def _decode(
 
     `inputs` keeps the channel's LLRs for flooding.
     """
-    totals, target = sweep.totals, sweep.target
+    totals, target, groups = sweep.totals, sweep.target, (0, len(layout.group_masks))
     frame_in, changing = transfer.lanes[0], transfer.lanes[1]
     lanes, admitted, busy = lanes_of(totals), 0, np.uint64(0)
     while admitted < len(transfer.llrs) or busy:
@@ -132,7 +145,7 @@ def _decode(
                 admitted, count = admitted + 1, count + 1
                 for other in range(lane, lanes, layout.frames):
                     sweep.underway[other] = 0
-        for copy in range(min(count, 1) * (1 if sweep.layered else 2)):
+        for copy in range(min(count, 1) * (1 if sweep.incremental else 2)):
             admit(
                 layout,
                 transfer,
@@ -142,11 +155,11 @@ def _decode(
                 sweep.underway,
             )
 
-        if not sweep.layered:
+        if not sweep.incremental:
             for at in range(0, layout.memory, lanes):
                 store(target, at, load(inputs, at))
-        rest = sweep.messages, sweep.scratch, sweep.limits, sweep.underway, sweep.layered
-        iterate(layout, Sweep(totals, target, *rest), sum_product, min_sum)
+        rest = sweep.messages, sweep.scratch, sweep.limits, sweep.underway, sweep.incremental
+        iterate(layout, Sweep(totals, target, *rest), groups, None, sum_product, min_sum)
         totals, target = target, totals
         for lane in range(lanes):
             sweep.underway[lane] = 1
@@ -160,7 +173,7 @@ def _decode(
                 )
         watched = busy if early_stop else spent
         if watched:
-            satisfied = watched & ~unsatisfied(layout, totals, sweep.limits, watched)
+            satisfied = watched & ~unsatisfied(layout, totals, sweep.limits, groups, watched)
             count = 0
             for lane in range(layout.frames):
                 if (satisfied | spent) >> np.uint64(lane) & np.uint64(1):

@@ -62,21 +62,38 @@ class Sweep(NamedTuple):
     """The greatest message in each lane of each mask: 0 where the lane holds no check."""
     underway: Array
     """1 in the lanes whose `messages` belong to their present frame."""
-    layered: bool
+    incremental: bool
+    """Whether `target` holds the last messages already. Flooding a whole code starts afresh."""
+
+
+class Held(NamedTuple):
+    """What a windowed decoder no longer changes."""
+
+    below: int
+    """The address at which the variables inside the window start."""
+    live: Array
+    """1 in the lanes whose frame still iterates."""
 
 
 @inlined
-def iterate(layout: Layout, sweep: Sweep, sum_product: bool | None, min_sum: MinSum | None) -> None:
-    """Update every check by the rule that is not `None`. Numba compiles only that one."""
+def iterate(
+    layout: Layout,
+    sweep: Sweep,
+    groups: tuple[int, int],
+    held: Held | None,
+    sum_product: bool | None,
+    min_sum: MinSum | None,
+) -> None:
+    """Update a range of checks by the rule that is not `None`. Numba compiles only that one."""
     lanes = lanes_of(sweep.totals)
     underway = load(sweep.underway, 0) > 0
-    for group in range(len(layout.group_masks)):
-        first, last = layout.starts[np.uint64(group)], layout.starts[np.uint64(group + 1)]
+    for group in range(groups[0], groups[1]):
+        edges = layout.starts[np.uint64(group)], layout.starts[np.uint64(group + 1)]
         limit = load(sweep.limits, layout.group_masks[np.uint64(group)] * lanes)
         if sum_product is not None:
-            _sum_product(layout, sweep, first, last, underway, limit)
+            _sum_product(layout, sweep, edges, held, underway, limit)
         if min_sum is not None:
-            _min_sum(layout, sweep, first, last, underway, limit, min_sum)
+            _min_sum(layout, sweep, edges, held, underway, limit, min_sum)
 
 
 @inlined
@@ -89,13 +106,15 @@ def _receive(layout: Layout, sweep: Sweep, edge: int, at: int, underway: Vector)
     former = select(underway, load(sweep.messages, edge * lanes), 0)
     incoming = subtract_saturating(load(sweep.totals, layout.addresses[np.uint64(edge)]), former)
     store(sweep.scratch, at, incoming)
-    if sweep.layered:  # flooding starts its totals afresh, so there this stays zero
+    if sweep.incremental:  # otherwise this stays zero
         store(sweep.scratch, at + lanes, former)
     return incoming
 
 
 @inlined
-def _send(layout: Layout, sweep: Sweep, edge: int, at: int, value: Vector) -> None:
+def _send(
+    layout: Layout, sweep: Sweep, edge: int, at: int, value: Vector, held: Held | None
+) -> None:
     """Send `value` times the sign of what came in: add the message's change to the total.
 
     The total is read afresh, since two edges of one group may meet the same variable.
@@ -103,6 +122,10 @@ def _send(layout: Layout, sweep: Sweep, edge: int, at: int, value: Vector) -> No
     lanes, address = lanes_of(sweep.messages), layout.addresses[np.uint64(edge)]
     message = _signed(value, load(sweep.scratch, at))
     former, before = load(sweep.scratch, at + lanes), load(sweep.target, address)
+    if held is not None:
+        if address < held.below:
+            return
+        message = select(load(held.live, 0) > 0, message, former)
     after = add_saturating(before, message - former)
     if not is_single(message):
         # Keep only what the saturated total took in, so that no more is ever taken back out.
@@ -136,13 +159,13 @@ def _min_star(one: Vector, other: Vector) -> Vector:
 def _min_sum(
     layout: Layout,
     sweep: Sweep,
-    first: int,
-    last: int,
+    edges: tuple[int, int],
+    held: Held | None,
     underway: Vector,
     limit: Vector,
     rule: MinSum,
 ) -> None:
-    lanes = lanes_of(sweep.scratch)
+    lanes, (first, last) = lanes_of(sweep.scratch), edges
     least = second = splat(limit, rule.greatest)
     signs, starred = splat(limit, 0), is_single(limit) and rule.starred
     for index in range(last - first):
@@ -163,7 +186,7 @@ def _min_sum(
     for index in range(last - first):
         at = SCRATCH_VECTORS * index * lanes
         is_least = load(sweep.scratch, at + 2 * lanes) == least
-        _send(layout, sweep, first + index, at, to_others + select(is_least, excess, 0))
+        _send(layout, sweep, first + index, at, to_others + select(is_least, excess, 0), held)
 
 
 @inlined
@@ -176,14 +199,19 @@ def _with_edge(odd: Vector, even: Vector, doubt: Vector, edge: int) -> tuple[Vec
 
 @inlined
 def _sum_product(
-    layout: Layout, sweep: Sweep, first: int, last: int, underway: Vector, limit: Vector
+    layout: Layout,
+    sweep: Sweep,
+    edges: tuple[int, int],
+    held: Held | None,
+    underway: Vector,
+    limit: Vector,
 ) -> None:
     """With doubt = exp(-|LLR|), sum the weights of an odd and an even number of wrong signs.
 
     One sum runs forward and one backward. Every term is positive, so nothing cancels, as it does
     in the product of tanh(LLR / 2).
     """
-    lanes, scratch = lanes_of(sweep.scratch), sweep.scratch
+    lanes, scratch, (first, last) = lanes_of(sweep.scratch), sweep.scratch, edges
     signs = odd = splat(limit, 0.0)
     even = splat(limit, 1.0)
     for index in range(last - first):
@@ -201,19 +229,21 @@ def _sum_product(
         odd_before, even_before = load(scratch, at + 3 * lanes), load(scratch, at + 4 * lanes)
         wrong = maximum(odd_before * even + even_before * odd, 1e-30)
         magnitude = minimum(log_ratio(even_before * even + odd_before * odd, wrong), limit)
-        _send(layout, sweep, first + index, at, _signed(magnitude, signs))
+        _send(layout, sweep, first + index, at, _signed(magnitude, signs), held)
         odd, even = _with_edge(odd, even, load(scratch, at + 2 * lanes), index)
 
 
 @inlined
-def unsatisfied(layout: Layout, totals: Array, limits: Array, watched: np.uint64) -> np.uint64:
+def unsatisfied(
+    layout: Layout, totals: Array, limits: Array, groups: tuple[int, int], watched: np.uint64
+) -> np.uint64:
     """A bit for each lane with a check that fails or holds an undecided bit.
 
     The search ends once every frame in the `watched` lanes is known to have one.
     """
     lanes = lanes_of(totals)
     failed = np.uint64(0)
-    for group in range(len(layout.group_masks)):
+    for group in range(groups[0], groups[1]):
         signs, weakest = splat(totals, 0), splat(totals, 1)
         for edge in range(layout.starts[group], layout.starts[group + 1]):
             value = load(totals, layout.addresses[np.uint64(edge)])

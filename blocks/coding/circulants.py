@@ -21,6 +21,11 @@ class Circulants(NamedTuple):
     present: Array
     """(circulants, size): whether each row of a circulant has its one."""
 
+    @property
+    def plain(self) -> bool:
+        """Whether the matrix is in block order as it stands."""
+        return bool((np.diff(self.column_order) == 1).all())
+
 
 def find_circulants(matrix: Matrix, smallest: int) -> Circulants | None:
     """The largest structure: plain blocks, or the interleaved rows and parity bits of DVB-S2."""

@@ -29,6 +29,7 @@ class DecoderSettings:
     offset: float
     precision: str
     llr_step: float
+    window: int | None
     soft_output: bool
     codeword_output: bool = False
 
@@ -83,6 +84,10 @@ class Code(Component):
     @abstractmethod
     def _decoding(self, settings: DecoderSettings) -> Decoding:
         """A decoder for batches of the kinds that `_check_input` lets pass."""
+
+    def _facts(self) -> str:
+        """For `fiberflow check`."""
+        return f"n = {self.n}, k = {self.k}, rate {self.k / self.n:.4f}"
 
     def _check_input(self, stream: Signal) -> str | None:
         """Raises for a stream that it cannot decode, and gives any doubt about another."""

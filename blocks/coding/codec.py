@@ -36,7 +36,16 @@ Algorithm = Literal[
     "sum-product", "min-sum", "approximate-min-star", "viterbi", "bcjr", "max-log-bcjr"
 ]
 _SURE = 100.0
-_SETTINGS = ("schedule", "iterations", "early_stop", "scale", "offset", "precision", "llr_step")
+_SETTINGS = (
+    "schedule",
+    "iterations",
+    "early_stop",
+    "scale",
+    "offset",
+    "precision",
+    "llr_step",
+    "window",
+)
 
 
 class Decoder(Block):
@@ -63,8 +72,16 @@ class Decoder(Block):
     schedule: Literal["layered", "flooding"] = Field(
         "layered", description="Layered needs about half the iterations."
     )
-    iterations: Count = Field(50, ge=1, le=1_000_000, description="The most for one frame.")
-    early_stop: bool = Field(True, description="Stop once every parity check holds.")
+    iterations: Count = Field(
+        50, ge=1, le=1_000_000, description="The most for one frame, or for one step of a window."
+    )
+    early_stop: bool = Field(
+        True,
+        description="Stop once all checks hold; in a window, those on its oldest position.",
+    )
+    window: Count | None = Field(
+        None, ge=1, description="For a SpatiallyCoupled code: the positions decoded at a time."
+    )
     scale: Number = Field(1.0, gt=0, le=1, description="For min-sum.")
     offset: Number = Field(0.0, ge=0, description="For min-sum, as an LLR.")
     precision: Literal["single", "int8"] = Field("single", description="int8 needs min-sum.")
@@ -103,7 +120,8 @@ class Decoder(Block):
         n, k = code.n, code.k
         items = n // (stream.item_shape[0].bit_length() - 1) if stream.item_shape else n
         self.set_frames(input=items, output=k, posterior=n, extrinsic=n, valid=1, codeword=n)
-        self.set_effort(4 * min(self.iterations, 25) if "iterations" in code._settings else 20)
+        passes = self.iterations * (self.window or 1)
+        self.set_effort(4 * min(passes, 25) if "iterations" in code._settings else 20)
         rate = stream.code_rate * Fraction(n, k) if sent else stream.code_rate
         message = stream.to(Bits, frame=k, codes=stream.codes[:-1], code_rate=rate, decoded=True)
         llrs = stream.to(LLRs, frame=n, decoded=True)
@@ -128,7 +146,8 @@ class Decoder(Block):
         if doubt := code._check_input(stream):
             self.warn(doubt)
         for name in _SETTINGS:
-            if name in self.model_fields_set and name not in code._settings:
+            given = name in self.model_fields_set and getattr(self, name) is not None
+            if given and name not in code._settings:
                 self.warn(f"{name} has no effect on a {type(code).__name__} code")
         if self.algorithm != "min-sum" and "scale" in code._settings:
             for name, neutral in (("scale", 1), ("offset", 0), ("precision", "single")):

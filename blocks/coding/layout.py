@@ -33,6 +33,8 @@ class Layout(NamedTuple):
     masks: Array
     """Rows of 1 for the lanes that hold a check, and 0 for the others."""
     group_masks: Array
+    group_rows: Array
+    """The first row of each group, or of its circulant."""
     repeated: Array
     """The start of each circulant's variables."""
     period: int
@@ -49,6 +51,7 @@ def across_frames(matrix: Matrix, lanes: int) -> Layout:
         mirrors=addresses,
         masks=np.ones((1, lanes), np.int8),
         group_masks=np.zeros(matrix.shape[0], np.int64),
+        group_rows=np.arange(matrix.shape[0]),
         repeated=np.zeros(0, np.int64),
         period=0,
     )
@@ -64,7 +67,7 @@ def along_circulants(code: Circulants, lanes: int) -> Layout:
 
     groups: list[tuple[Array, Array]] = []
     masks: dict[bytes, int] = {}
-    group_masks = []
+    group_masks, group_rows = [], []
     bounds = np.flatnonzero(np.diff(code.rows, prepend=-1, append=-1))
     for first, last in pairwise(bounds):
         for lane in range(0, size, lanes):
@@ -75,6 +78,7 @@ def along_circulants(code: Circulants, lanes: int) -> Layout:
                 mask = np.zeros(lanes, np.int8)
                 mask[: present.shape[1]] = (pattern == present.T).all(axis=1)
                 group_masks.append(masks.setdefault(mask.tobytes(), len(masks)))
+                group_rows.append(code.rows[first] * size)
                 members = first + np.flatnonzero(pattern)
                 groups.append((code.columns[members], (lane + code.shifts[members]) % size))
 
@@ -92,6 +96,7 @@ def along_circulants(code: Circulants, lanes: int) -> Layout:
         mirrors=mirrors,
         masks=np.frombuffer(b"".join(masks), np.int8).reshape(-1, lanes).copy(),
         group_masks=np.array(group_masks),
+        group_rows=np.array(group_rows, np.int64),
         repeated=origins,
         period=size,
     )

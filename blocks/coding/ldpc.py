@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar, NamedTuple
 
 import numpy as np
 import scipy.sparse
@@ -11,9 +11,11 @@ from pydantic import Field, PlainValidator, PrivateAttr
 from fiberflow.blocks.coding.belief_propagation import BeliefPropagation
 from fiberflow.blocks.coding.circulants import find_circulants
 from fiberflow.blocks.coding.code import Code, Decoded, DecoderSettings, Decoding, hard_decisions
+from fiberflow.blocks.coding.girth import girth_of
 from fiberflow.blocks.coding.layout import Layout, across_frames, along_circulants
 from fiberflow.blocks.coding.matrix_files import MOST_EDGES, Matrix, from_edges, read_matrix
 from fiberflow.blocks.coding.triangulation import Triangulation, encode, triangulate
+from fiberflow.blocks.coding.window import Coupling, steps_in
 from fiberflow.blocks.kernels.simd import BYTES, LANES
 from fiberflow.blocks.streams import LLRs, Signal
 from fiberflow.blocks.units import read_table
@@ -22,11 +24,27 @@ from fiberflow.flowgraph.parameters import InputPath
 from fiberflow.flowgraph.stream import Array
 
 
+class Classes(NamedTuple):
+    """A code's protograph. Each class of variables is a run of consecutive columns."""
+
+    base: Array
+    punctured: tuple[int, ...]
+    coupling: Coupling | None = None
+
+
 class ParityCheckCode(Code):
     """The words c with H c = 0. Punctured columns are not sent; the others go in their order."""
 
     _algorithms = _soft_algorithms = ("sum-product", "min-sum", "approximate-min-star")
-    _settings = ("schedule", "iterations", "early_stop", "scale", "offset", "precision", "llr_step")
+    _settings: ClassVar[tuple[str, ...]] = (
+        "schedule",
+        "iterations",
+        "early_stop",
+        "scale",
+        "offset",
+        "precision",
+        "llr_step",
+    )
 
     _matrix: Matrix = PrivateAttr()
     _sent: Array = PrivateAttr()
@@ -39,6 +57,17 @@ class ParityCheckCode(Code):
         self._sent = np.delete(np.arange(matrix.shape[1]), punctured)
         self._triangulation = triangulate(matrix, preference)
 
+    def _check_room(self, source: str) -> None:
+        """`source` is the parameter that gave the matrix."""
+        height, width = self._matrix.shape
+        if self.k == 0:
+            hint = "; is it transposed?" if height > width else ""
+            cause = f"{height} checks on {width} bits leave no room for a message{hint}"
+            raise FlowgraphError(cause, parameter=source)
+        if self.n < self.k:
+            cause = f"leaves {self.n} bits to carry a message of {self.k}"
+            raise FlowgraphError(cause, parameter="punctured")
+
     @property
     def n(self) -> int:
         """The bits that are sent."""
@@ -48,6 +77,34 @@ class ParityCheckCode(Code):
     def k(self) -> int:
         """The columns of H less its rank."""
         return len(self._triangulation.message_columns)
+
+    @property
+    def rank(self) -> int:
+        """Of H over GF(2): the checks that are independent."""
+        return int(self._matrix.shape[1] - self.k)
+
+    @property
+    def girth(self) -> int | None:
+        """The length of the shortest cycle in the Tanner graph, found anew; `None` for a tree."""
+        return girth_of(self._matrix)
+
+    def _facts(self) -> str:
+        girth = f"girth {length}" if (length := self.girth) else "no cycles"
+        return f"{super()._facts()}, {self._matrix.shape[0]} checks of rank {self.rank}, {girth}"
+
+    def _classes(self) -> Classes | None:
+        """That of its circulants, if they lie in plain blocks and are punctured whole."""
+        found = find_circulants(self._matrix, smallest=4)
+        if not (found and found.plain):
+            return None
+        base = np.zeros(np.array(self._matrix.shape) // found.size, np.int64)
+        np.add.at(base, (found.rows, found.columns), 1)
+        sent = np.bincount(self._sent // found.size, minlength=base.shape[1])
+        punctured = tuple(np.flatnonzero(sent == 0).tolist())
+        return None if (sent % found.size).any() else Classes(base, punctured)
+
+    def _coupling(self) -> Coupling | None:
+        return None
 
     @property
     def parity_check(self) -> Matrix:
@@ -81,7 +138,9 @@ class ParityCheckCode(Code):
                 else across_frames(self._matrix, lanes)
             )
         soft = replace(settings, soft_output=settings.soft_output or settings.codeword_output)
-        propagate = BeliefPropagation(self._layouts[lanes], self._sent, self.message_columns, soft)
+        layout, coupling = self._layouts[lanes], self._coupling()
+        steps = steps_in(layout, coupling, soft.window) if coupling and soft.window else None
+        propagate = BeliefPropagation(layout, self._sent, self.message_columns, soft, steps)
 
         def with_codewords(llrs: Array) -> Decoded:
             decoded = propagate(llrs)
@@ -154,7 +213,7 @@ class LDPC(ParityCheckCode):
             matrix = self.matrix
         else:
             raise FlowgraphError("must be given, or else 'matrix'", parameter="path")
-        height, width = matrix.shape
+        width = matrix.shape[1]
         if isinstance(self.punctured, int):
             if not 0 <= self.punctured < width:
                 raise FlowgraphError(f"should be from 0 to {width - 1}", parameter="punctured")
@@ -168,10 +227,4 @@ class LDPC(ParityCheckCode):
         if matrix.nnz == 0:
             raise FlowgraphError("the matrix holds no ones", parameter=source)
         self._define(matrix, np.array(punctured, np.int64), np.arange(width)[::-1])
-        if self.k == 0:
-            hint = "; is it transposed?" if height > width else ""
-            cause = f"{height} checks on {width} bits leave no room for a message{hint}"
-            raise FlowgraphError(cause, parameter=source)
-        if self.n < self.k:
-            cause = f"leaves {self.n} bits to carry a message of {self.k}"
-            raise FlowgraphError(cause, parameter="punctured")
+        self._check_room(source)

@@ -1,17 +1,23 @@
-"""Lifts a protograph to a quasi-cyclic matrix without short cycles."""
+"""Lifts a protograph to a matrix without short cycles.
+
+Class j of the variables becomes the columns j × lift to (j + 1) × lift − 1.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from fiberflow.blocks.coding.matrix_files import Matrix, expand_circulants
-from fiberflow.blocks.kernels.compiling import kernel
+from fiberflow.blocks.coding.matrix_files import Matrix, expand_circulants, from_edges
+from fiberflow.blocks.kernels.compiling import inlined, kernel
 from fiberflow.flowgraph.stream import Array
 
 _FAR = 7
 """An edge between nodes this far apart closes no cycle shorter than 8."""
+_ROUNDS, _OFFERS = 6, 8
 
 
-def lift_protograph(base: Array, lift: int, rng: np.random.Generator) -> Matrix:
-    """Class j of the variables becomes the columns j × lift to (j + 1) × lift − 1.
+def lift_with_circulants(base: Array, lift: int, rng: np.random.Generator) -> Matrix:
+    """A quasi-cyclic matrix.
 
     Circulants alone turn parallel edges into light codewords, whatever their size. So the
     protograph is first copied four times or more, and then each edge gets a circulant. As in
@@ -61,3 +67,90 @@ def _search(neighbours: Array, degrees: Array, root: int, distances: Array, reac
                 distances[other], reached[count] = distances[node] + 1, other
                 count += 1
     return count
+
+
+def lift_at_random(base: Array, lift: int, rng: np.random.Generator) -> Matrix:
+    """Each edge of the protograph becomes a random permutation."""
+    rows, columns = (np.repeat(part, base[base > 0]) for part in np.nonzero(base))
+    copies = np.tile(np.arange(lift), (len(rows), 1))
+    checks = (rows[:, np.newaxis] * lift + rng.permuted(copies, axis=1)).ravel()
+    variables = (columns[:, np.newaxis] * lift + copies).ravel()
+    shape = base.shape[0] * lift, base.shape[1] * lift
+    return untangle(checks, variables, shape, lift, rng)
+
+
+def untangle(
+    checks: Array, variables: Array, shape: tuple[int, int], group: int, rng: np.random.Generator
+) -> Matrix:
+    """The matrix of these edges, less as many double edges and cycles of four as can be undone.
+
+    An edge trades its check with another in the same run of `group` edges, so degrees are kept.
+    """
+    nodes = []
+    for ends, count in zip((checks, variables), shape, strict=True):
+        edges = np.argsort(ends, kind="stable")
+        nodes.append(_Nodes(np.searchsorted(ends[edges], np.arange(count + 1)), edges, ends.copy()))
+    marks = np.zeros(shape[0], np.int64)
+    for _ in range(_ROUNDS):
+        if not _trade(nodes[0], nodes[1], group, marks, rng.integers(group, size=4099)):
+            break
+    return from_edges(nodes[0].of_edge, variables, shape)
+
+
+class _Nodes(NamedTuple):
+    """One side of a Tanner graph."""
+
+    starts: Array
+    edges: Array
+    of_edge: Array
+
+
+@inlined
+def _tangle(checks: _Nodes, variables: _Nodes, edge: int, marks: Array) -> int:
+    """The cycles of four through an edge; a double edge outweighs any number of them."""
+    variable, check, cycles = variables.of_edge[edge], checks.of_edge[edge], 0
+    own = variables.edges[variables.starts[variable] : variables.starts[variable + 1]]
+    for other in own:
+        if other != edge:
+            marks[checks.of_edge[other]] += 1
+    cycles += marks[check] << 32
+    for across in checks.edges[checks.starts[check] : checks.starts[check + 1]]:
+        neighbour = variables.of_edge[across]
+        if neighbour != variable:
+            for at in range(variables.starts[neighbour], variables.starts[neighbour + 1]):
+                cycles += marks[checks.of_edge[variables.edges[at]]]
+    for other in own:
+        marks[checks.of_edge[other]] = 0
+    return int(cycles)
+
+
+@inlined
+def _swap(checks: _Nodes, one: int, other: int) -> None:
+    first, second = checks.of_edge[one], checks.of_edge[other]
+    for check, leaving, coming in ((first, one, other), (second, other, one)):
+        for at in range(checks.starts[check], checks.starts[check + 1]):
+            if checks.edges[at] == leaving:
+                checks.edges[at] = coming
+    checks.of_edge[one], checks.of_edge[other] = second, first
+
+
+@kernel
+def _trade(checks: _Nodes, variables: _Nodes, group: int, marks: Array, draws: Array) -> int:
+    """One round over all edges. Gives the number of trades that helped."""
+    helped = drawn = 0
+    for edge in range(len(checks.of_edge)):
+        for _ in range(_OFFERS):
+            own = _tangle(checks, variables, edge, marks)
+            if own == 0:
+                break
+            other = edge - edge % group + (edge + draws[drawn % len(draws)]) % group
+            drawn += 1
+            if checks.of_edge[other] != checks.of_edge[edge]:
+                before = own + _tangle(checks, variables, other, marks)
+                _swap(checks, edge, other)
+                after = _tangle(checks, variables, edge, marks)
+                if after + _tangle(checks, variables, other, marks) < before:
+                    helped += 1
+                else:
+                    _swap(checks, edge, other)
+    return helped

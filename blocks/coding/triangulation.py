@@ -10,9 +10,11 @@ import numpy as np
 
 from fiberflow.blocks.coding.matrix_files import Matrix
 from fiberflow.blocks.kernels.compiling import inlined, kernel
+from fiberflow.flowgraph import FlowgraphError
 from fiberflow.flowgraph.stream import Array
 
 _ONE = np.uint64(1)
+_MOST_BYTES = 2**32
 
 
 class Triangulation(NamedTuple):
@@ -55,11 +57,26 @@ def triangulate(matrix: Matrix, preference: Array) -> Triangulation:
     candidates = preference[~np.isin(preference, chain_columns)].astype(np.int64)
 
     words = -(-len(spare_rows) // 64)
+    if 8 * words * width > _MOST_BYTES:
+        raise FlowgraphError(
+            f"the encoder would have to solve for {len(spare_rows)} of the {height} parity bits at "
+            f"once, in more than {_MOST_BYTES >> 30} GB; use a shorter or a sparser code"
+        )
     effects = np.zeros((width, words), np.uint64)
     _trace_effects(starts, columns, chain_rows, chain_columns, spare_rows, effects)
     basis = np.zeros((len(spare_rows), 2 * words), np.uint64)
     pivots = np.empty((2, len(spare_rows)), np.int64)
-    rank = _reduce(effects, candidates, basis, *pivots)
+    rank, remaining = 0, candidates
+    while len(remaining) and rank < len(basis):
+        # Where checks are dependent, most candidates add nothing, and are best dropped in bulk.
+        batch, remaining = np.split(remaining, [len(basis) - rank + 64])
+        rank = _reduce(effects, batch, basis, pivots[0], pivots[1], rank)
+        if len(basis) - rank < rank // 4:
+            free = np.setdiff1d(np.arange(len(basis)), pivots[0, :rank])
+            tests = np.zeros((len(free), words), np.uint64)
+            useful = np.empty(len(remaining), np.bool_)
+            _outside_span(effects, remaining, basis[:rank], pivots[0], free, tests, useful)
+            remaining = remaining[useful]
     gap_columns = pivots[1, :rank]
     return Triangulation(
         width,
@@ -170,12 +187,14 @@ def _trace_effects(
 
 
 @kernel
-def _reduce(effects: Array, candidates: Array, basis: Array, bits: Array, chosen: Array) -> int:
-    """Gauss-Jordan, taking the first independent candidates. Gives the rank.
+def _reduce(
+    effects: Array, candidates: Array, basis: Array, bits: Array, chosen: Array, rank: int
+) -> int:
+    """Gauss-Jordan, from `rank` rows on, taking the first independent candidates. Gives the rank.
 
     A row of `basis` is an effect, followed by the chosen columns whose sum has it.
     """
-    rank, words = 0, effects.shape[1]
+    words = effects.shape[1]
     for column in candidates:
         if rank == len(basis):
             break
@@ -196,6 +215,35 @@ def _reduce(effects: Array, candidates: Array, basis: Array, bits: Array, chosen
             bits[rank], chosen[rank] = bit, column
             rank += 1
     return rank
+
+
+@kernel
+def _outside_span(
+    effects: Array,
+    candidates: Array,
+    basis: Array,
+    bits: Array,
+    free: Array,
+    tests: Array,
+    useful: Array,
+) -> None:
+    """Each bit without a pivot gives a parity test that all effects in the span pass."""
+    for test in range(len(free)):
+        _flip(tests[test], free[test])
+        for row in range(len(basis)):
+            if _has(basis[row], free[test]):
+                _flip(tests[test], bits[row])
+    for index in range(len(candidates)):
+        useful[index] = False
+        for test in range(len(free)):
+            word = np.uint64(0)
+            for at in range(tests.shape[1]):
+                word ^= tests[test, at] & effects[candidates[index], at]
+            for shift in (32, 16, 8, 4, 2, 1):
+                word ^= word >> np.uint64(shift)
+            if word & _ONE:
+                useful[index] = True
+                break
 
 
 @inlined
