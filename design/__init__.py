@@ -2,8 +2,16 @@
 
 from fiberflow.design.allocation import allocate_rates, block_error_probability
 from fiberflow.design.apsk import RingSplit, optimize_apsk, rank_ring_splits
+from fiberflow.design.bit_mappers import optimize_bit_mapper
 from fiberflow.design.free_distance import squared_free_distance
-from fiberflow.design.information import generalized_mutual_information, mutual_information
+from fiberflow.design.gaussian_llrs import llr_variance
+from fiberflow.design.gn_link import GNLink
+from fiberflow.design.information import (
+    bit_information,
+    generalized_mutual_information,
+    gmi_threshold,
+    mutual_information,
+)
 from fiberflow.design.labeling import optimize_labels, steer_offsets
 from fiberflow.design.layers import layer_capacities, layer_distances, layer_error_rates
 from fiberflow.design.link import NLPNLink
@@ -14,6 +22,7 @@ from fiberflow.design.outer_codes import (
     output_ber,
     word_error_probability,
 )
+from fiberflow.design.pexit import pexit_ber, pexit_iterations, pexit_threshold
 from fiberflow.design.plots import plot_decisions
 from fiberflow.design.probabilities import (
     bit_error_probability,
@@ -23,22 +32,30 @@ from fiberflow.design.probabilities import (
 )
 
 __all__ = [
+    "GNLink",
     "NLPNLink",
     "RingSplit",
     "allocate_rates",
     "ber_threshold",
     "bit_error_probability",
+    "bit_information",
     "block_error_probability",
     "generalized_mutual_information",
+    "gmi_threshold",
     "layer_capacities",
     "layer_distances",
     "layer_error_rates",
+    "llr_variance",
     "multilevel_graph",
     "mutual_information",
     "net_coding_gain",
     "optimize_apsk",
+    "optimize_bit_mapper",
     "optimize_labels",
     "output_ber",
+    "pexit_ber",
+    "pexit_iterations",
+    "pexit_threshold",
     "plot_decisions",
     "rank_ring_splits",
     "squared_free_distance",

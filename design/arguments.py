@@ -1,5 +1,6 @@
 """Checks on what users pass to the functions of this package."""
 
+import math
 from collections.abc import Iterable
 from typing import Any, TypeVar
 
@@ -8,6 +9,7 @@ from numpy.typing import DTypeLike
 
 from fiberflow.flowgraph.errors import FlowgraphError, unknown
 from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.units import PLAIN
 
 Made = TypeVar("Made")
 
@@ -44,3 +46,15 @@ def whole(name: str, value: Any, least: int) -> int:
         cause = f"should be a whole number from {least}, not {value!r}"
         raise FlowgraphError(cause, parameter=name)
     return int(value)
+
+
+def within(name: str, value: Any, low: float, high: float) -> float:
+    """A number between two others, which may be written as text, such as `2/3`."""
+    try:
+        number = float(PLAIN.read(value))
+    except (TypeError, ValueError):
+        number = math.nan
+    if not low < number < high:
+        cause = f"should be a number between {round(low, 30) + 0:g} and {high:g}, not {value!r}"
+        raise FlowgraphError(cause, parameter=name)
+    return number

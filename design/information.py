@@ -3,12 +3,17 @@
 import math
 
 import numpy as np
+from scipy.optimize import brentq
+from scipy.special import entr
 
 from fiberflow.blocks.measurement.information import bit_doubts
 from fiberflow.blocks.modulation.signal_set import SignalSet, label_bits
 from fiberflow.blocks.receiver.likelihoods import bit_llrs, log_evidence
+from fiberflow.design.arguments import within
 from fiberflow.design.channels import quadrature_for
-from fiberflow.design.link import NLPNLink
+from fiberflow.design.link import NLPNLink, check_constellation
+from fiberflow.flowgraph import FlowgraphError
+from fiberflow.flowgraph.stream import Array
 
 
 def mutual_information(
@@ -28,10 +33,47 @@ def generalized_mutual_information(
     constellation: SignalSet, es_n0: float | str | None = None, *, link: NLPNLink | None = None
 ) -> float:
     """As `mutual_information`, for a receiver that takes each bit's exact LLR by itself."""
+    doubt = float(doubts(constellation, es_n0, link).sum())
+    return max(constellation._entropy - doubt, 0.0)
+
+
+def bit_information(
+    constellation: SignalSet, es_n0: float | str | None = None, *, link: NLPNLink | None = None
+) -> Array:
+    """I(B; L) of each bit of a label, in bits. With equal priors they add up to the GMI."""
+    doubt = doubts(constellation, es_n0, link)
+    entropies = binary_entropy(constellation.priors @ constellation.labels)
+    return np.asarray(np.maximum(entropies - doubt, 0.0))
+
+
+def gmi_threshold(constellation: SignalSet, rate: float, ber: float = 0.0) -> float:
+    """The Es/N0 in dB below which no binary code of this rate gives so low a BER.
+
+    A BER leaves a share H₂(BER) of the message unsent, so the GMI must carry only the rest: this
+    is the BER-constrained GMI of Häger et al. 2014.
+    """
+    check_constellation(constellation)
+    rate, ber = within("rate", rate, 0, 1), within("ber", ber, -1e-300, 0.5)
+    redundancy = constellation.bits * (1 - rate * (1 - float(binary_entropy(np.array(ber)))))
+
+    def excess(es_n0: float) -> float:
+        return float(doubts(constellation, es_n0, None).sum()) - redundancy
+
+    if excess(-40) < 0 or excess(80) > 0:
+        raise FlowgraphError("is carried at no Es/N0 from −40 to 80 dB", parameter="rate")
+    return float(brentq(excess, -40, 80, xtol=1e-4))
+
+
+def binary_entropy(probability: Array) -> Array:
+    return np.asarray((entr(probability) + entr(np.maximum(1 - probability, 0))) / math.log(2))
+
+
+def doubts(constellation: SignalSet, es_n0: object, link: NLPNLink | None) -> Array:
+    """H(B | Y) of each bit of a label."""
     factors, noise, every, symbols = quadrature_for(constellation, es_n0, link)
     signs = 1.0 - 2.0 * label_bits(np.arange(1 << factors.label_length), factors.label_length)
-    doubt = 0.0
+    nats = np.zeros(factors.label_length)
     for nodes in every:
         margins = bit_llrs(factors, nodes.points, noise) * signs[nodes.label].astype(np.float32)
-        doubt += float(nodes.prior * np.einsum("n,nb->", nodes.weights, bit_doubts(margins)))
-    return max(constellation._entropy - doubt / math.log(2) / symbols, 0.0)
+        nats += nodes.prior * np.einsum("n,nb->b", nodes.weights, bit_doubts(margins))
+    return np.asarray(nats.reshape(symbols, -1).mean(axis=0) / math.log(2))

@@ -1,14 +1,39 @@
 """Turns an assignment matrix (Häger et al. 2014, section 4.1) into a permutation of bits."""
 
 import math
+from pathlib import Path
 
 import numpy as np
+import scipy.sparse
 
-from fiberflow.flowgraph import FlowgraphError
+from fiberflow.blocks.tables import TableKind, read_numbers, write_numbers
+from fiberflow.flowgraph.errors import FlowgraphError, Place
 from fiberflow.flowgraph.stream import Array
 
 _TOLERANCE = 5e-3
 """On a sum, for each of its terms: matrices are published to two decimals."""
+_FILE = TableKind("assignment", 1, "row", "shares")
+
+
+def read_assignment(path: Path) -> Array:
+    assignment = read_numbers(path, _FILE)
+    try:
+        check_assignment(assignment)
+    except ValueError as error:
+        raise FlowgraphError(str(error), place=Place(path)) from None
+    return assignment
+
+
+def write_assignment(path: Path, assignment: Array, note: str) -> None:
+    legend = "The share of each class of sent bits (columns) in each bit channel (rows)"
+    remarks = (f"bit {row + 1}" for row in range(len(assignment)))
+    write_numbers(path, _FILE, assignment, [note, legend], remarks)
+
+
+def check_fit(assignment: Array, slot_bits: int) -> None:
+    if slot_bits % len(assignment):
+        cause = f"has {len(assignment)} rows, but a time slot has {slot_bits} bits"
+        raise FlowgraphError(cause, parameter="assignment")
 
 
 def check_assignment(assignment: Array) -> None:
@@ -18,7 +43,9 @@ def check_assignment(assignment: Array) -> None:
     for axis, name, wanted in ((0, "column", 1), (1, "row", classes / channels)):
         sums = assignment.sum(axis)
         worst = int(np.argmax(abs(sums - wanted)))
-        if abs(sums[worst] - wanted) > _TOLERANCE * assignment.shape[axis]:
+        # Over many terms, the roundings cancel for the most part.
+        terms = assignment.shape[axis]
+        if abs(sums[worst] - wanted) > _TOLERANCE * min(terms, 3 * math.sqrt(terms)):
             raise ValueError(f"{name} {worst + 1} adds up to {sums[worst]:.4g}, not {wanted:.4g}")
 
 
@@ -45,16 +72,16 @@ def _whole_counts(shares: Array, row_sum: int, column_sum: int) -> Array:
     from scipy.optimize import Bounds, LinearConstraint, milp
 
     rows, columns = shares.shape
-    size, identity = shares.size, np.eye(shares.size)
-    sums = np.vstack(
-        [np.kron(np.eye(rows), np.ones(columns)), np.kron(np.ones(rows), np.eye(columns))]
-    )
+    size, identity = shares.size, scipy.sparse.eye_array(shares.size)
+    row_of, column_of = np.divmod(np.arange(size), columns)
+    members = np.concatenate([row_of, rows + column_of]), np.tile(np.arange(size), 2)
+    sums = scipy.sparse.csr_array((np.ones(2 * size), members), shape=(rows + columns, 2 * size))
     wanted = np.repeat([row_sum, column_sum], [rows, columns])
     # The unknowns are the counts, then their distances from the shares.
     constraints = [
-        LinearConstraint(np.hstack([sums, np.zeros_like(sums)]), wanted, wanted),
-        LinearConstraint(np.hstack([identity, identity]), lb=shares.ravel()),
-        LinearConstraint(np.hstack([identity, -identity]), ub=shares.ravel()),
+        LinearConstraint(sums, wanted, wanted),
+        LinearConstraint(scipy.sparse.hstack([identity, identity]), lb=shares.ravel()),
+        LinearConstraint(scipy.sparse.hstack([identity, -identity]), ub=shares.ravel()),
     ]
     result = milp(
         np.repeat([0.0, 1.0], size),

@@ -6,11 +6,17 @@ import numpy as np
 from pydantic import Field, field_validator
 
 from fiberflow.blocks.coding.code import Code
-from fiberflow.blocks.mapping.assignment import assigned_permutation, check_assignment
+from fiberflow.blocks.mapping.assignment import (
+    assigned_permutation,
+    check_assignment,
+    check_fit,
+    read_assignment,
+)
 from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.blocks.streams import Bits, LLRs, Mapped, known
 from fiberflow.blocks.units import Polarizations, Table
 from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output
+from fiberflow.flowgraph.parameters import InputPath
 from fiberflow.flowgraph.stream import Array
 
 
@@ -45,9 +51,12 @@ class BitMapper(_Permuting):
         None, description="Consecutive if left out; random shuffles each codeword alike."
     )
     assignment: Table | None = Field(None, description="A matrix, bit channels × classes.")
+    path: InputPath | None = Field(
+        None, description="A file with the assignment, as `fiberflow design bit-mapper` saves."
+    )
     seed: Count = Field(0, ge=0, description="Of the permutation.")
 
-    exclusive = (("order", "assignment"),)
+    exclusive = (("order", "assignment", "path"),)
 
     @field_validator("assignment")
     @classmethod
@@ -59,19 +68,18 @@ class BitMapper(_Permuting):
     def prepare(self, stream: Bits | LLRs) -> Bits | LLRs:
         order = slot_bits = None
         rng = np.random.default_rng(self.seed)
-        if self.order == "random" or self.assignment is not None:
+        assignment = read_assignment(self.path) if self.path else self.assignment
+        if self.order == "random" or assignment is not None:
             n = known("code", self.code.n if self.code else None, stream.codeword, stream.frame)
             if stream.codeword not in (None, n):
                 cause = f"has n = {n}, but the stream's codewords have {stream.codeword} bits"
                 raise FlowgraphError(cause, parameter="code")
-            if self.assignment is None:
+            if assignment is None:
                 order = rng.permutation(n)
             else:
                 slot_bits = known("constellation", self.constellation).slot(self.polarizations).bits
-                if slot_bits % len(self.assignment):
-                    cause = f"has {len(self.assignment)} rows, but a time slot has {slot_bits} bits"
-                    raise FlowgraphError(cause, parameter="assignment")
-                order = assigned_permutation(self.assignment, n, rng)
+                check_fit(assignment, slot_bits)
+                order = assigned_permutation(assignment, n, rng)
         self._permute_by(order)
         mapped = Mapped(order, slot_bits, len(stream.codes))
         return stream.but(mappings=(*stream.mappings, mapped))

@@ -9,26 +9,35 @@ from fiberflow.flowgraph.stream import Array
 
 
 class Scrambler(Block):
-    """Adds a fixed pseudo-random pattern to each frame of bits, or flips the signs of their LLRs.
+    """Adds a pseudo-random pattern to bits, or flips the signs of their LLRs.
 
-    A second Scrambler with the same parameters undoes the first.
+    A second Scrambler with the same parameters undoes the first. The pattern is the same in each
+    frame, unless it comes from `pattern`. With one RandomBits on that port of both Scramblers,
+    every bit channel between them becomes symmetric (Häger et al. 2014, Fig. 2).
     """
 
     frame: Count = Field(32768, ge=1, le=2**26, description="The length of the pattern, in bits.")
     seed: Count = Field(0, ge=0, description="Of the pattern.")
 
     input = Input(Bits, LLRs)
+    pattern = Input(Bits, optional=True, description="the bits to add instead")
     output = Output(Bits, LLRs, description="of the input's kind")
 
     _pattern: Array
 
-    def prepare(self, stream: Bits | LLRs) -> Bits | LLRs:
-        self.set_frames(input=self.frame, output=self.frame)
-        pattern = np.random.default_rng(self.seed).integers(2, size=self.frame, dtype=np.uint8)
-        self._pattern = pattern if isinstance(stream, Bits) else 1 - 2 * pattern.astype(np.float32)
+    def prepare(self, stream: Bits | LLRs, pattern: Bits | None) -> Bits | LLRs:
+        if pattern is None:
+            self.set_frames(input=self.frame, output=self.frame)
+            self._pattern = np.random.default_rng(self.seed).integers(
+                2, size=self.frame, dtype=np.uint8
+            )
+        elif unused := sorted(self.model_fields_set & {"frame", "seed"}):
+            self.warn(f"{unused[0]} has no effect while 'pattern' is connected")
         return stream
 
-    def work(self, values: Array) -> Array:
-        return np.asarray(
-            values ^ self._pattern if values.dtype == np.uint8 else values * self._pattern
-        )
+    def work(self, values: Array, pattern: Array | None) -> Array:
+        pattern = self._pattern if pattern is None else pattern
+        if values.dtype == np.uint8:
+            return np.asarray(values ^ pattern)
+        signs = np.left_shift(pattern, 31, dtype=np.uint32)
+        return np.asarray(np.asarray(values, np.float32).view(np.uint32) ^ signs).view(np.float32)

@@ -40,17 +40,24 @@ class AWGN(Block):
         else:
             coded = known("bits_per_symbol", stream.bits_per_symbol, cure="give it, or use es_n0")
             relative = 1 / (linear(self.eb_n0) * float(coded * stream.code_rate))
-        before = stream.noise_variance
-        stream = stream.but(noise_variance=None if before is None else before + relative)
-        self._variance = relative
-        if isinstance(stream, Symbols) and stream.power is None:
-            return stream
-        density = relative * watts(known("power", stream.power)) / stream.polarizations
-        if isinstance(stream, Symbols):
-            return stream.but(link=(*stream.link, Amplifier(1.0, density * stream.oversampling)))
-        rates = known("sample_rate", stream.sample_rate), known("symbol_rate", stream.symbol_rate)
-        self._variance = density * rates[0] / rates[1]
-        return stream.but(link=(*stream.link, Amplifier(1.0, self._variance)))
+        stream, self._variance = with_noise(stream, relative)
+        return stream
 
     def work(self, signal: Array) -> Array:
         return add_noise(signal, self._variance, self.rng)
+
+
+def with_noise(
+    stream: Symbols | OpticalField, relative: float
+) -> tuple[Symbols | OpticalField, float]:
+    """The facts after noise at 1/SNR, and the variance to add to each value for that."""
+    before = stream.noise_variance
+    stream = stream.but(noise_variance=None if before is None else before + relative)
+    if isinstance(stream, Symbols) and stream.power is None:
+        return stream, relative
+    variance = relative * watts(known("power", stream.power)) / stream.polarizations
+    if isinstance(stream, Symbols):
+        noise = Amplifier(1.0, variance * stream.oversampling)
+        return stream.but(link=(*stream.link, noise)), relative
+    variance *= known("sample_rate", stream.sample_rate) / known("symbol_rate", stream.symbol_rate)
+    return stream.but(link=(*stream.link, Amplifier(1.0, variance))), variance

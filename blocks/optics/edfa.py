@@ -2,6 +2,7 @@
 
 import math
 from itertools import takewhile
+from typing import ClassVar
 
 from pydantic import Field
 
@@ -10,12 +11,31 @@ from fiberflow.blocks.optics.link import NEPERS_PER_DECIBEL, Amplifier, Span, ph
 from fiberflow.blocks.streams import OpticalField, known
 from fiberflow.blocks.units import linear
 from fiberflow.flowgraph import Block, Decibels, FlowgraphError, Input, Number, Output
+from fiberflow.flowgraph.component import Component
 from fiberflow.flowgraph.stream import Array
 
 USUAL_NOISE_FIGURE = 5.0
 
 
-class EDFA(Block):
+class _AmplifierNoise(Component):
+    """The parameters of an amplifier's noise."""
+
+    noise_figure: Decibels | None = Field(
+        None, ge=0, le=100, description="5 dB if this and n_sp are left out."
+    )
+    n_sp: Number | None = Field(None, ge=0, description="Instead of noise_figure; 0 adds no noise.")
+
+    exclusive: ClassVar[tuple[tuple[str, ...], ...]] = (("noise_figure", "n_sp"),)
+
+    def _photons(self, gain: float) -> float:
+        """The noise density of one polarization, in hν."""
+        if self.n_sp is not None:
+            return self.n_sp * (gain - 1)
+        figure = USUAL_NOISE_FIGURE if self.noise_figure is None else self.noise_figure
+        return (linear(figure) * gain - 1) / 2
+
+
+class EDFA(_AmplifierNoise, Block):
     """Lumped amplifier: flat gain, and white spontaneous-emission noise in each polarization.
 
     The noise density is (G − 1) n_sp hν (Essiambre et al. 2010, eq. 54), and the noise figure is
@@ -28,12 +48,6 @@ class EDFA(Block):
         le=150,
         description="If left out, the loss of the fibers since the last amplifier.",
     )
-    noise_figure: Decibels | None = Field(
-        None, ge=0, le=100, description="5 dB if this and n_sp are left out."
-    )
-    n_sp: Number | None = Field(None, ge=0, description="Instead of noise_figure; 0 adds no noise.")
-
-    exclusive = (("noise_figure", "n_sp"),)
 
     input = Input(OpticalField)
     output = Output(OpticalField)
@@ -43,11 +57,7 @@ class EDFA(Block):
     def prepare(self, stream: OpticalField) -> OpticalField:
         decibels = self._lost(stream) if self.gain is None else self.gain
         gain = linear(decibels)
-        if self.n_sp is None:
-            figure = USUAL_NOISE_FIGURE if self.noise_figure is None else self.noise_figure
-            photons = (linear(figure) * gain - 1) / 2
-        else:
-            photons = self.n_sp * (gain - 1)
+        photons = self._photons(gain)
         bandwidth = known("sample_rate", stream.sample_rate) if photons else 0
         self._amplifier = Amplifier(gain, photons * photon_energy(stream.wavelength) * bandwidth)
         return stream.but(

@@ -1,7 +1,7 @@
 """The fiber span."""
 
 import math
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -14,7 +14,7 @@ from fiberflow.blocks.optics.link import (
     kerr_factor,
 )
 from fiberflow.blocks.optics.split_step import DEFAULT_ACCURACY, MOST_STEPS, propagate
-from fiberflow.blocks.streams import OpticalField, known
+from fiberflow.blocks.streams import OpticalField, Signal, known
 from fiberflow.blocks.units import (
     Attenuation,
     Dispersion,
@@ -24,17 +24,14 @@ from fiberflow.blocks.units import (
     Nonlinearity,
 )
 from fiberflow.flowgraph import Block, Decibels, FlowgraphError, Input, Number, Output
+from fiberflow.flowgraph.component import Component
 from fiberflow.flowgraph.stream import Array
 
 STANDARD_DISPERSION = 17.0
 
 
-class FiberSpan(Block):
-    """Loss, dispersion and the Kerr effect, by the symmetric split-step Fourier method.
-
-    One polarization follows the nonlinear Schrödinger equation, and two the Manakov equation.
-    A span without dispersion, or without the Kerr effect, is solved exactly in one step.
-    """
+class _Fiber(Component):
+    """The parameters of a span."""
 
     length: Length = Field(ge=0, le=100_000, description="Of the span.")
     loss: Attenuation = Field(0.2, ge=0, description="Of power.")
@@ -45,6 +42,33 @@ class FiberSpan(Block):
     manakov_factor: Number | None = Field(
         None, gt=0, description="Scales gamma; if left out, 8/9 on two polarizations and 1 on one."
     )
+
+    exclusive: ClassVar[tuple[tuple[str, ...], ...]] = (("dispersion", "beta2"),)
+
+    def _describe(self, stream: Signal) -> Span:
+        if self.loss * self.length > 150:
+            cause = f"loses {self.loss * self.length:.0f} dB; use a Repeat of amplified spans"
+            raise FlowgraphError(cause, parameter="length")
+        factor = dispersion_to_beta2(stream.wavelength)
+        if self.beta2 is None:
+            dispersion = STANDARD_DISPERSION if self.dispersion is None else self.dispersion
+        else:
+            dispersion = -self.beta2 * 1e-24 / factor
+        beta3 = 0.0
+        if self.slope is not None:
+            beta3 = factor**2 * 1e12 * (self.slope + 2 * dispersion / stream.wavelength)
+        manakov = kerr_factor(self.manakov_factor, stream.polarizations)
+        alpha = self.loss * NEPERS_PER_DECIBEL
+        return Span(self.length, alpha, -dispersion * factor, beta3, self.gamma * manakov)
+
+
+class FiberSpan(_Fiber, Block):
+    """Loss, dispersion and the Kerr effect, by the symmetric split-step Fourier method.
+
+    One polarization follows the nonlinear Schrödinger equation, and two the Manakov equation.
+    A span without dispersion, or without the Kerr effect, is solved exactly in one step.
+    """
+
     step: Length | None = Field(
         None, gt=0, description="Equal steps no longer than this; chosen for accuracy if left out."
     )
@@ -55,7 +79,7 @@ class FiberSpan(Block):
         None, description="That of the input if left out, which in a graph is single."
     )
 
-    exclusive = (("dispersion", "beta2"), ("step", "accuracy"))
+    exclusive = (*_Fiber.exclusive, ("step", "accuracy"))
 
     input = Input(OpticalField)
     output = Output(OpticalField)
@@ -64,9 +88,6 @@ class FiberSpan(Block):
     _sample_rate: float
 
     def prepare(self, stream: OpticalField) -> OpticalField:
-        if self.loss * self.length > 150:
-            cause = f"loses {self.loss * self.length:.0f} dB; use a Repeat of amplified spans"
-            raise FlowgraphError(cause, parameter="length")
         if self.step and self.length / self.step > MOST_STEPS:
             raise FlowgraphError(f"gives more than {MOST_STEPS} steps", parameter="step")
         self._span = span = self._describe(stream)
@@ -83,19 +104,6 @@ class FiberSpan(Block):
             power=None if stream.power is None else stream.power - self.loss * self.length,
             noise_variance=None if span.gamma else stream.noise_variance,
         )
-
-    def _describe(self, stream: OpticalField) -> Span:
-        factor = dispersion_to_beta2(stream.wavelength)
-        if self.beta2 is None:
-            dispersion = STANDARD_DISPERSION if self.dispersion is None else self.dispersion
-        else:
-            dispersion = -self.beta2 * 1e-24 / factor
-        beta3 = 0.0
-        if self.slope is not None:
-            beta3 = factor**2 * 1e12 * (self.slope + 2 * dispersion / stream.wavelength)
-        manakov = kerr_factor(self.manakov_factor, stream.polarizations)
-        alpha = self.loss * NEPERS_PER_DECIBEL
-        return Span(self.length, alpha, -dispersion * factor, beta3, self.gamma * manakov)
 
     def _check_sampling(self, stream: OpticalField, whole: Span) -> None:
         if not (stream.symbol_rate and stream.frame):

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 from support import counted
 
 from fiberflow import blocks as b
@@ -64,3 +65,34 @@ def test_a_scrambler_whitens_and_is_undone_on_bits_and_on_llrs():
     assert scrambled.mean() == pytest.approx(0.5, abs=0.02)
     assert not scrambler(scrambled).any()
     assert (scrambler(3 - 6.0 * scrambled) == 3).all()
+
+
+def test_a_random_pattern_makes_a_bit_channel_symmetric(rng):
+    """Unscrambled, the second bit of 4-PAM has LLRs of another shape for a 0 than for a 1."""
+    pam, (bits, pattern) = b.PAM(order=4), rng.integers(2, size=(2, 100_000))
+
+    def margins(pattern):
+        sent = b.Modulator(constellation=pam)(b.Scrambler()(bits, pattern=pattern))
+        llrs = b.SoftDemapper(constellation=pam, noise_variance=0.3)(
+            b.AWGN(es_n0=5.23)(sent, seed=1)
+        )
+        llrs = b.Scrambler()(llrs, pattern=pattern)[1::2]
+        return llrs[bits[1::2] == 0], -llrs[bits[1::2] == 1]
+
+    assert stats.ks_2samp(*margins(0 * pattern)).pvalue < 1e-9
+    assert stats.ks_2samp(*margins(pattern)).pvalue > 0.01
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("0.5 0.5\n0.5 0.4\n", "mapper.txt: .*column 2 adds up to 0.9"),
+        ("0.5 0.5\n0.5\n", "mapper.txt:2: .*has 1 shares, but the first row has 2"),
+        ("# fiberflow assignment, format 2\n1\n", "has format 2"),
+        ("# fiberflow constellation, format 1\n1\n", "holds a saved constellation"),
+    ],
+)
+def test_a_bad_assignment_file_is_explained(write, text, message):
+    mapper = b.BitMapper(path=write(text, "mapper.txt"), constellation=b.QAM(order=16))
+    with pytest.raises(FlowgraphError, match=message):
+        mapper(np.zeros((1, 8), int))

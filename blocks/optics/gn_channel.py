@@ -1,0 +1,89 @@
+"""A whole amplified link as one source of Gaussian noise."""
+
+import math
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from fiberflow.blocks.kernels.noise import add_noise
+from fiberflow.blocks.optics.awgn import with_noise
+from fiberflow.blocks.optics.edfa import _AmplifierNoise
+from fiberflow.blocks.optics.fiber import _Fiber
+from fiberflow.blocks.optics.gn_model import Budget, coherence, interference
+from fiberflow.blocks.optics.link import photon_energy
+from fiberflow.blocks.streams import OpticalField, Symbols, known
+from fiberflow.blocks.units import Frequency, SymbolRate, watts
+from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output, Power
+from fiberflow.flowgraph.stream import Array
+
+
+class GNChannel(_Fiber, _AmplifierNoise, Block):
+    """Equal spans and their amplifiers by the Gaussian-noise model (Häger et al. 2014, eq. 2).
+
+    It stands in for a Repeat of FiberSpan and EDFA, and adds the noise that a linear receiver
+    would see after them. The model needs strong dispersion, and takes the signal for Gaussian.
+    Neighbouring WDM channels have the same power and symbol rate, and need not be simulated.
+    """
+
+    spans: Count = Field(ge=1, le=100_000, description="Each is followed by an amplifier.")
+    power: Power | None = Field(
+        None, ge=-100, le=60, description="Of each channel at launch; the shaper's if left out."
+    )
+    symbol_rate: SymbolRate | None = Field(None, gt=0, description="The shaper's if left out.")
+    channels: Count = Field(1, ge=1, le=10_000, description="In the WDM comb.")
+    spacing: Frequency | None = Field(None, gt=0, description="Between the channels.")
+    channel: Count | None = Field(
+        None, ge=0, description="The one received, from 0; the middle one if left out."
+    )
+    accumulation: Literal["incoherent", "coherent"] = Field(
+        "incoherent", description="How the spans' interference of a channel with itself adds up."
+    )
+    depletion: bool = Field(False, description="The signal loses the power that it scatters.")
+
+    exclusive = (*_Fiber.exclusive, *_AmplifierNoise.exclusive)
+
+    input = Input(Symbols, OpticalField)
+    output = Output(Symbols, OpticalField, description="of the input's kind")
+
+    _variance: float
+
+    def prepare(self, stream: Symbols | OpticalField) -> Symbols | OpticalField:
+        power = known("power", self.power, stream.power)
+        snr = self._budget(stream, self.spans).snr(watts(power))
+        if snr < 1e-10:
+            raise FlowgraphError("leaves no signal above the noise", parameter="power")
+        if self.loss * self.length < 7:
+            self.warn("the closed form needs spans that lose 7 dB or more")
+        stream, self._variance = with_noise(stream, 1 / snr)
+        return stream
+
+    def _budget(self, stream: Symbols | OpticalField, spans: int) -> Budget:
+        span, rate = (
+            self._describe(stream),
+            known("symbol_rate", self.symbol_rate, stream.symbol_rate),
+        )
+        for name, value in (("length", span.length), ("loss", span.alpha)):
+            if value == 0:
+                raise FlowgraphError("should be more than 0 in the GN model", parameter=name)
+        if span.beta2 == 0:
+            cause = "the GN model needs dispersion; without any, use an NLPNChannel"
+            raise FlowgraphError(cause, parameter="dispersion" if self.beta2 is None else "beta2")
+        offsets = self._offsets(rate)
+        eta = spans * interference(span, rate, offsets, stream.polarizations)
+        if self.accumulation == "coherent":
+            eta[offsets == 0] *= spans ** coherence(span, rate)
+        photons = spans * stream.polarizations * self._photons(math.exp(span.alpha * span.length))
+        return Budget(photons * photon_energy(stream.wavelength) * rate, eta.sum(), self.depletion)
+
+    def _offsets(self, symbol_rate: float) -> Array:
+        own = self.channels // 2 if self.channel is None else self.channel
+        if own >= self.channels:
+            raise FlowgraphError(f"should be from 0 to {self.channels - 1}", parameter="channel")
+        if self.channels > 1 and (self.spacing or 0) < symbol_rate:
+            cause = f"must be given, and be at least the symbol rate of {symbol_rate / 1e9:g} GBd"
+            raise FlowgraphError(cause, parameter="spacing")
+        return np.asarray((np.arange(self.channels) - own) * (self.spacing or 0.0))
+
+    def work(self, signal: Array) -> Array:
+        return add_noise(signal, self._variance, self.rng)

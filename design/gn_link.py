@@ -1,0 +1,91 @@
+"""The SNR, the best launch power and the reach of a link, by the Gaussian-noise model."""
+
+import math
+from bisect import bisect_left
+from typing import Any
+
+from scipy.optimize import minimize_scalar
+
+from fiberflow.blocks.modulation.shaper import PulseShaper
+from fiberflow.blocks.optics.awgn import AWGN
+from fiberflow.blocks.optics.gn_channel import GNChannel
+from fiberflow.blocks.optics.gn_model import Budget
+from fiberflow.blocks.streams import Symbols
+from fiberflow.blocks.units import watts
+from fiberflow.design.arguments import make
+from fiberflow.flowgraph import FlowgraphError
+
+_MOST_SPANS = 100_000
+
+
+class GNLink:
+    """The link of a `GNChannel` with these parameters, on two polarizations unless told.
+
+    Powers are in dBm for each channel, and SNRs in dB. Where neither the link nor the call gives
+    a power, the best one is used.
+    """
+
+    def __init__(
+        self,
+        /,
+        *,
+        symbol_rate: float | str,
+        spans: int = 1,
+        polarizations: int = 2,
+        wavelength: float | str = 1550.0,
+        **parameters: Any,
+    ) -> None:
+        if polarizations not in (1, 2):
+            raise FlowgraphError(
+                f"should be 1 or 2, not {polarizations!r}", parameter="polarizations"
+            )
+        self._channel = make(GNChannel, symbol_rate=symbol_rate, spans=spans, **parameters)
+        carrier = make(PulseShaper, symbol_rate=symbol_rate, wavelength=wavelength).wavelength
+        self._stream = Symbols(polarizations=polarizations, wavelength=carrier)
+        self._budget = self._channel._budget(self._stream, self._channel.spans)
+
+    @property
+    def ase_power(self) -> float:
+        """In W, within the symbol rate, over all polarizations."""
+        return self._budget.ase
+
+    @property
+    def eta(self) -> float:
+        """In 1/W²: the nonlinear interference is η P³. For P in one of two polarizations, × 4."""
+        return float(self._budget.eta)
+
+    @property
+    def best_power(self) -> float:
+        return _best_power(self._budget)
+
+    def snr(self, power: float | str | None = None) -> float:
+        return _snr(self._budget, self._power(power))
+
+    def reach(self, snr: float | str, power: float | str | None = None) -> int:
+        """The most spans after which the SNR is still this high, whatever the link's `spans`."""
+        wanted, launch = make(AWGN, es_n0=snr).es_n0 or 0.0, self._power(power)
+
+        def fails(spans: int) -> bool:
+            return _snr(self._channel._budget(self._stream, spans), launch) < wanted
+
+        return bisect_left(range(1, _MOST_SPANS + 1), True, key=fails)
+
+    def _power(self, power: float | str | None) -> float | None:
+        if power is None:
+            return self._channel.power
+        return make(GNChannel, **self._channel.given() | {"power": power}).power
+
+
+def _snr(budget: Budget, power: float | None) -> float:
+    ratio = budget.snr(watts(_best_power(budget) if power is None else power))
+    return 10 * math.log10(ratio) if ratio else -math.inf
+
+
+def _best_power(budget: Budget) -> float:
+    """Without depletion, the interference is then half of the amplifiers' noise."""
+    if not (budget.ase and budget.eta):
+        raise FlowgraphError("a link without noise or without the Kerr effect has no best power")
+    best = 10 * math.log10(budget.ase / 2 / budget.eta) / 3 + 30
+    if not budget.depletion:
+        return best
+    return float(minimize_scalar(lambda p: -budget.snr(watts(p)), bounds=(best - 40, best)).x)
