@@ -32,6 +32,10 @@ CASES = (
     "codes.bcjr",
     "phase_noise.ring_splits",
     "phase_noise.receivers",
+    "protographs.construction",
+    "protographs.bit_mappers",
+    "protographs.windowed_decoding",
+    "gn_model.wdm_link",
     "sweeps.overhead",
     "sweeps.memory",
     "window.frame_rate",
@@ -42,7 +46,7 @@ CASES = (
 
 
 def main() -> None:
-    wanted = ("fiberflow", "numba", "sionna-no-rt", "torch", "komm", "galois", "OptiCommPy")
+    wanted = ("fiberflow", "numba", "sionna-no-rt", "torch", "komm", "galois", "gnpy", "OptiCommPy")
     found = {package.name: package.version for package in distributions()}
     print(f"{processor()}; {', '.join(f'{name} {found.get(name)}' for name in wanted)}\n")
     print("| Work | Ours | Against | Ratio | Target |\n| --- | --- | --- | --- | --- |")

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from fiberflow.cli.options import Json
+from fiberflow.cli.options import Json, Settings
 
 app = typer.Typer(help="Design a part of a link.", no_args_is_help=True)
 
@@ -92,3 +92,57 @@ def multilevel(
     design_multilevel(
         constellation, rate, channel, {"rule": rule, "family": family, "n": n}, out, json
     )
+
+
+@app.command("bit-mapper")
+def bit_mapper(
+    code: Annotated[
+        str | None,
+        _option("CODE", "AR4JA-2/3, a .qc file, or as in a graph: '{type: Protograph, ...}'."),
+    ] = None,
+    constellation: Annotated[
+        str | None, _option("POINTS", "Such as 64-QAM, 8-PSK or a constellation file.")
+    ] = None,
+    graph: Annotated[
+        str | None,
+        _option("GRAPH", "Instead: this graph's code, constellation and decoder.", None, "--graph"),
+    ] = None,
+    settings: Settings = None,
+    iterations: Annotated[int | None, _option("N", "Of flooding; 50 if left out.")] = None,
+    window: Annotated[int | None, _option("W", "Of a coupled code's decoder.")] = None,
+    period: Annotated[int | None, _option("V", "Of its assignment, in classes.")] = None,
+    target: Annotated[float, _option("BER", "That defines the threshold.")] = 1e-5,
+    generations: Annotated[int, _option("N", "Of differential evolution, each round.")] = 150,
+    seed: Annotated[int, _option("S", "Of the search.")] = 0,
+    out: Annotated[Path | None, _option("FILE", "Save it for a BitMapper's path.")] = None,
+    json: Json = False,
+) -> None:
+    """Assign a protograph code's bits to a constellation's, for the lowest P-EXIT threshold."""
+    from fiberflow.cli.mapping import design_bit_mapper, read_system
+
+    given = {"iterations": iterations, "window": window, "period": period}
+    options = read_system(code, constellation, graph, settings or [])
+    options |= {name: value for name, value in given.items() if value is not None}
+    design_bit_mapper(
+        options | {"target": target, "generations": generations, "seed": seed}, out, json
+    )
+
+
+@app.command()
+def link(
+    symbol_rate: Annotated[str, _option("RATE", "Such as 64GBd.")],
+    length: Annotated[str, _option("L", "Of a span, such as 80km.")],
+    spans: Annotated[int, _option("N", "In the link.")] = 1,
+    power: Annotated[str | None, _option("P", "Of each channel; the best if left out.")] = None,
+    snr: Annotated[str | None, _option("DB", "That the receiver needs; gives the reach.")] = None,
+    settings: Annotated[
+        list[str] | None,
+        _option("NAME=VALUE", "Another parameter of GNChannel. May be repeated.", None, "--set"),
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Estimate an amplified link's SNR, best launch power and reach by the GN model."""
+    from fiberflow.cli.budgeting import print_budget
+
+    given = {"symbol_rate": symbol_rate, "length": length, "spans": spans, "power": power}
+    print_budget(given, settings or [], snr, json)

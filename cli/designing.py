@@ -10,10 +10,9 @@ from rich.table import Table
 from fiberflow import design
 from fiberflow.blocks import APSK
 from fiberflow.cli.running import plain_console, print_json
-from fiberflow.cli.settings import apply_settings, split_setting
+from fiberflow.cli.settings import apply_settings, with_settings
 from fiberflow.design.arguments import check_choice, make
 from fiberflow.flowgraph import FlowgraphError, load
-from fiberflow.flowgraph.document import parse_value
 from fiberflow.flowgraph.figure import check_picture_path, render
 from fiberflow.flowgraph.files import check_writable, write_file
 
@@ -35,12 +34,7 @@ def read_link(
 def fiber_parameters(power: str | None, length: str | None, settings: list[str]) -> dict[str, Any]:
     if not (power and length):
         raise FlowgraphError("give --power and --length, as in --power -4dBm --length 5500km")
-    given: dict[str, Any] = {"power": power, "length": length}
-    for name, text in map(split_setting, settings):
-        if name in given:
-            raise FlowgraphError(f"'{name}' is given twice")
-        given[name] = parse_value(text)
-    return given
+    return with_settings({"power": power, "length": length}, settings)
 
 
 def _values(text: str) -> list[str]:

@@ -10,6 +10,7 @@ from rich.table import Table
 
 from fiberflow import blocks, design
 from fiberflow.blocks.modulation.rings import rings_of
+from fiberflow.cli.components import read_constellation
 from fiberflow.cli.designing import fiber_parameters
 from fiberflow.cli.running import plain_console, print_json
 from fiberflow.design.outer_codes import shape_of
@@ -32,20 +33,13 @@ def read_channel(
 
 def _partitioned(text: str, link: design.NLPNLink | None) -> Any:
     """Several rings of equal counts are partitioned by radius first."""
-    if named := re.fullmatch(r"(\d+)-?(qam|psk|pam)(?:\^(\d+))?", text.strip(), re.IGNORECASE):
-        order, kind, dimensions = named.groups()
-        if kind.upper() == "PAM":
-            return b.PAMProduct(order=int(order), dimensions=int(dimensions or 1))
-        if not dimensions:
-            return b.Partitioned(constellation=getattr(b, kind.upper())(order=int(order)))
+    if named := re.fullmatch(r"(\d+)-?pam(?:\^(\d+))?", text.strip(), re.IGNORECASE):
+        return b.PAMProduct(order=int(named[1]), dimensions=int(named[2] or 1))
     if re.fullmatch(r"\d+(,\d+)+", text):
         points = b.APSK(counts=[int(count) for count in text.split(",")])
         points = design.optimize_apsk(link, counts=points.counts) if link else points
-    elif Path(text).is_file():
-        points = b.Constellation(path=text)
     else:
-        forms = "16-QAM, 8-PSK, 4-PAM^4 or 4,4,4,4"
-        raise FlowgraphError(f"--constellation {text} is no file, and not like {forms}")
+        points = read_constellation(text, "16-QAM, 8-PSK, 4-PAM^4 or 4,4,4,4")
     shares = rings_of(points).priors
     by_radius = points.dimensions == 1 and len(shares) > 1 and shares.max() - shares.min() < 1e-9
     return b.Partitioned(constellation=points, method="rings" if by_radius else "ungerboeck")

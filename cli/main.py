@@ -139,6 +139,9 @@ def sweep(
             show_default=False,
         ),
     ] = None,
+    skip_below: Annotated[
+        str | None, typer.Option(metavar="BER", help="Or beyond the first with so low a BER.")
+    ] = None,
     plot: Annotated[
         list[str] | None,
         typer.Option(metavar="RESULT", help="Show only this, such as ber.rate. May be repeated."),
@@ -174,6 +177,7 @@ def sweep(
             maximize=maximize,
             minimize=minimize,
             skip_after_error_free=skip,
+            skip_below=skip_below,
             plot=plot or None,
             **_rules(context),
         )

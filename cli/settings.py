@@ -1,6 +1,7 @@
 """Reads the options that have a form of their own, such as `--set NAME=VALUE`."""
 
 import re
+from typing import Any
 
 from fiberflow.flowgraph import Flowgraph, FlowgraphError
 from fiberflow.flowgraph.document import parse_value
@@ -28,3 +29,13 @@ def read_size(text: str) -> tuple[int, int]:
     if not match:
         raise FlowgraphError(f"--size {text}: write it as 1280x720, each from 100 to 9999")
     return int(match[1]), int(match[2])
+
+
+def with_settings(options: dict[str, Any], settings: list[str]) -> dict[str, Any]:
+    """A block's parameters, from the options that were given and from `--set`."""
+    given = {name: value for name, value in options.items() if value is not None}
+    for name, text in map(split_setting, settings):
+        if name in given:
+            raise FlowgraphError(f"'{name}' is given twice")
+        given[name] = parse_value(text)
+    return given

@@ -200,8 +200,8 @@ class Flowgraph:
 
         With `out`, the counts are kept in that folder, and the same call again resumes or extends.
         `scheduler` is the address of a Dask cluster. Further options are the stop rules of `run`,
-        and `find`, `maximize`, `minimize`, `skip_after_error_free` and `plot`. What is left out
-        comes from the graph's file.
+        and `find`, `maximize`, `minimize`, `skip_after_error_free`, `skip_below` and `plot`. What
+        is left out comes from the graph's file.
         """
         from fiberflow.flowgraph.sweeps.display import show_progress
 

@@ -1,7 +1,8 @@
 """What the studies' figures share."""
 
+import math
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from fiberflow.flowgraph import SweepResults
 from fiberflow.flowgraph.figure import use_decades
+from fiberflow.flowgraph.stream import Array
 
 POWER = "Launch power (dBm)"
 
@@ -60,3 +62,70 @@ def switching_point(switched: Callable[[float], bool], low: float, high: float) 
         middle = (low + high) / 2
         low, high = (low, middle) if switched(middle) else (middle, high)
     return (low + high) / 2
+
+
+class Crossing(NamedTuple):
+    """A value with its 95 % interval."""
+
+    value: float
+    low: float
+    high: float
+
+    def less(self, other: "Crossing") -> "Crossing":
+        """The difference, were the two independent."""
+        value = self.value - other.value
+        down = math.hypot(self.value - self.low, other.high - other.value)
+        up = math.hypot(self.high - self.value, other.value - other.low)
+        return Crossing(value, value - down, value + up)
+
+
+class BERCurve(NamedTuple):
+    """The simulated points of one curve, in the order in which the BER falls."""
+
+    x: Array
+    rates: Array
+    lows: Array
+    highs: Array
+
+    @classmethod
+    def of(cls, results: SweepResults, x: str, rows: Any = True, counter: str = "ber") -> Self:
+        rows = np.flatnonzero(rows & (results[f"{counter}.count"] > 0))
+        names = x, f"{counter}.rate", f"{counter}.interval_low", f"{counter}.interval_high"
+        return cls(*(results[name][rows].astype(float) for name in names))
+
+    def ordered(self, sign: int) -> Self:
+        return type(self)(*(column[np.argsort(sign * self.x)] for column in self))
+
+    def crossing(self, target: float) -> Crossing:
+        """On straight lines in the logarithm; NaN if the curve does not get there.
+
+        Where the first point below the target has no errors, or the upper bounds stay above it,
+        the slope of the last two points with errors is continued.
+        """
+        below = np.flatnonzero(self.rates <= target)
+        if not below.size or below[0] == 0:
+            return Crossing(math.nan, math.nan, math.nan)
+        last = below[0] - (self.rates[below[0]] == 0)
+        at, step = self.x[below[0] - 1], self.x[below[0]] - self.x[below[0] - 1]
+        fall = math.log(self.rates[max(last - 1, 0)] / self.rates[last])
+
+        def meet(rates: Array) -> float:
+            before, after = np.log(np.maximum(rates[below[0] - 1 : below[0] + 1], 1e-300) / target)
+            if before > 0 >= after > -500:
+                return float(before / (before - after))
+            start, excess = (1, after) if after > 0 else (0, before)
+            return float(start + excess / fall) if fall > 0 else 0.5 + 1.5 * start
+
+        share = min(meet(self.rates), 1.0)
+        early = min(meet(self.lows) if self.lows[below[0]] else 0.0, share)
+        ends = sorted(at + step * bound for bound in (max(early, -1), max(meet(self.highs), share)))
+        return Crossing(at + step * share, *ends)
+
+    def draw(self, axes: Axes, **style: Any) -> None:
+        """A point without errors is a triangle at its upper bound."""
+        seen = self.rates > 0
+        spread = np.abs([self.lows - self.rates, self.highs - self.rates])[:, seen]
+        style = {"marker": "o", "markersize": 3.5, "elinewidth": 0.7, **style}
+        drawn = axes.errorbar(self.x[seen], self.rates[seen], spread, **style)
+        color = drawn.lines[0].get_color()
+        axes.plot(self.x[~seen], self.highs[~seen], "v", color=color, markerfacecolor="none")

@@ -2,6 +2,7 @@
 
 import importlib
 import inspect
+import math
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from fiberflow.flowgraph.figure import render
 from fiberflow.flowgraph.files import make_folder, write_file
 from fiberflow.flowgraph.registry import shipped_studies
 from fiberflow.flowgraph.results import plain
+from fiberflow.graphs.charts import Crossing
 from fiberflow.graphs.claims import Claim
 
 
@@ -35,9 +37,9 @@ class Study:
     def sweep(
         self, name: str, graph: Flowgraph, over: dict[str, Any], **options: Any
     ) -> SweepResults:
-        """As `Flowgraph.sweep`, in a folder of that name, so that it resumes."""
+        """As `Flowgraph.sweep`. Unless it is quick, it resumes from a folder of that name."""
         place: dict[str, Any] = {"workers": self.workers, "scheduler": self.scheduler}
-        return graph.sweep(over, out=self.folder / name, **place, **options)
+        return graph.sweep(over, out=None if self.quick else self.folder / name, **place, **options)
 
     def claim(
         self,
@@ -51,6 +53,21 @@ class Study:
     ) -> None:
         self.claims.append(
             Claim(claim, plain(published), plain(measured), tolerance, unit, interval)
+        )
+
+    def estimate(
+        self, claim: str, found: Crossing, *, published: float, tolerance: float, unit: str
+    ) -> None:
+        """A claim from the crossings of simulated curves."""
+        known = math.isfinite(found.value)
+        measured, interval = (found.value, (found.low, found.high)) if known else (None, None)
+        self.claim(
+            claim,
+            published=published,
+            measured=measured,
+            tolerance=tolerance,
+            unit=unit,
+            interval=interval,
         )
 
     def figure(self, name: str, figure: Figure, caption: str) -> None:

@@ -43,10 +43,10 @@ def every_point(count: int) -> Course:
     return None
 
 
-def until_error_free(count: int, counter: str) -> Course:
+def until_below(count: int, counter: str, rate: float) -> Course:
     for index in range(count):
         row = (yield [index])[index]
-        if row.get(f"{counter}.errors") == 0 and row.get(f"{counter}.count"):
+        if row.get(f"{counter}.count") and row[f"{counter}.rate"] <= rate:
             return {"skipped": range(index + 1, count)}
     return None
 

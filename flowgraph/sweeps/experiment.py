@@ -55,7 +55,7 @@ class Experiment:
         if points > MOST_POINTS:
             raise FlowgraphError(f"the grid has {points} points; the most is {MOST_POINTS}")
         self.size = None if settings.sought else points
-        self.adaptive = bool(settings.sought or settings.skip_after_error_free)
+        self.adaptive = bool(settings.sought or settings.skips)
         self._first, self.first_job, self._first_identity = self._first_that_builds()
         self._check_requests()
 
@@ -117,8 +117,8 @@ class Experiment:
             rising[::-1],
         ):
             raise FlowgraphError("a search needs the values in order", parameter=self.axes[0].name)
-        if settings.skip_after_error_free and not (settings.sought or job.judge.counter):
-            raise FlowgraphError("skipping after an error-free point needs a counter to read")
+        if settings.skips and not (settings.sought or job.judge.counter):
+            raise FlowgraphError("skipping the end of a curve needs a counter to read")
         if not (job.plan.finite or job.judge.limits.keys() & {"bits", "seconds"}):
             message = "a point without errors will never stop; add a rule on bits or seconds"
             warnings.warn(message, FlowgraphWarning, stacklevel=2)
@@ -148,8 +148,9 @@ class Experiment:
             return courses.crossing(xs, result, target, self._interval_of)
         if settings.sought:
             return courses.extreme(xs, settings.sought, 1 if settings.maximize else -1)
-        if settings.skip_after_error_free:
-            return courses.until_error_free(count, self.first_job.judge.counter or "")
+        if settings.skips:
+            counter = self.first_job.judge.counter or ""
+            return courses.until_below(count, counter, settings.skip_below or 0.0)
         return courses.every_point(count)
 
     def _interval_of(self, result: str) -> str | None:

@@ -15,6 +15,7 @@ SEARCHES = ("find", "maximize", "minimize")
 class SweepSettings(Component):
     over: dict[str, Any] = Field(default_factory=dict)
     skip_after_error_free: bool = False
+    skip_below: Number | None = Field(None, gt=0, lt=1)
     find: dict[str, Number] | None = Field(None, min_length=1, max_length=1)
     maximize: str | None = None
     minimize: str | None = None
@@ -28,6 +29,10 @@ class SweepSettings(Component):
     def sought(self) -> str | None:
         """The result that a search reads."""
         return next(iter(self.find)) if self.find else self.maximize or self.minimize
+
+    @property
+    def skips(self) -> bool:
+        return self.skip_after_error_free or self.skip_below is not None
 
     def overridden(self, given: Mapping[str, Any]) -> "SweepSettings":
         """Other axes make another sweep, to which the rest of these settings do not belong."""

@@ -92,3 +92,37 @@ def test_a_multilevel_design_writes_a_graph_that_fails_as_often_as_it_says(optio
 def test_impossible_multilevel_codes(options, message):
     with pytest.raises(FlowgraphError, match=message):
         CliRunner().invoke(app, ["design", "multilevel", *options.split()], catch_exceptions=False)
+
+
+def invoke(*arguments):
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False).stdout
+
+
+def test_a_saved_bit_mapper_lowers_the_error_rate_of_its_graph(tmp_path):
+    path = tmp_path / "mapper.txt"
+    options = "design", "bit-mapper", "--generations", 30
+    found = json.loads(invoke(*options, "--graph", "hager2014/gn-model", "--out", path, "--json"))
+    assert found["gain"] > 0.15
+    graph = load("hager2014/gn-model")
+    graph.set("spans", 14)
+    assert graph.run(bits=3e5)["ber"].frame_error_rate > 0.5
+    graph.set("mapper.path", str(path))
+    assert graph.run(bits=3e5)["ber"].frame_error_rate < 0.5
+    code = "{type: Protograph, base: [[2, 5]], lift: 8}"
+    assert "bit 2:" in invoke(*options, "--code", code, "--constellation", "16-QAM")
+
+
+def test_the_link_calculator_gives_the_reach():
+    options = (
+        "design",
+        "link",
+        "--symbol-rate",
+        "32GBd",
+        "--length",
+        "80km",
+        "--snr",
+        "15",
+        "--json",
+    )
+    found = json.loads(invoke(*options))
+    assert found["reach"] == int(10 ** ((found["best_snr"] - 15) / 10))

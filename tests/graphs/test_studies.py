@@ -1,8 +1,10 @@
 import math
 
+import numpy as np
 import pytest
 
 from fiberflow.flowgraph import load
+from fiberflow.graphs.charts import BERCurve, Crossing
 from fiberflow.graphs.studies import Study, run_study
 
 
@@ -65,9 +67,10 @@ def test_the_verdict_is_computed(tmp_path, measured, verdict):
                 "one RS code",
             ],
         ),
+        ("hager2014", ["4", "6", "7", "gn"], ["(recomputed)", "P-EXIT gain", "Greatest error"]),
         ("lotz2012", ["waterfall"], ["RS(", "Overhead"]),
     ],
-    ids=["hager2013", "beygi2010", "lotz2012"],
+    ids=["hager2013", "beygi2010", "hager2014", "lotz2012"],
 )
 def test_a_paper_is_reproduced(paper, figures, agreeing, tmp_path):
     study = run_study(paper, tmp_path, quick=True, workers=1, scheduler=None)
@@ -84,3 +87,13 @@ def test_only_the_exact_density_decodes_the_coded_link():
     assert graph.run(bits=2e5)["ber"].errors == 0
     graph.set("density", "gaussian")
     assert graph.run(bits=2e5)["ber"].frame_error_rate > 0.5
+
+
+def test_a_crossing_and_its_interval_lie_on_straight_lines_in_the_logarithm():
+    x, rates = np.array([1.0, 2, 3]), np.array([1e-2, 1e-4, 1e-6])
+    found = BERCurve(x, rates, rates / 10**0.5, rates * 10**0.5).crossing(1e-5)
+    assert found == pytest.approx((2.5, 2.25, 2.75))
+    assert found.less(Crossing(1, 1, 1)) == pytest.approx((1.5, 1.25, 1.75))
+    clean = BERCurve(x, rates * [1, 1, 0], rates * [1, 1, 0], rates * [1, 1, 10]).crossing(1e-5)
+    assert clean == pytest.approx((2.5, 2, 3))
+    assert math.isnan(BERCurve(x, rates, rates, rates).crossing(1e-7).value)

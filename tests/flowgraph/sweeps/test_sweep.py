@@ -311,3 +311,11 @@ def test_the_store_holds_a_graph_that_gives_the_same_counts(tmp_path):
     graph = load(tmp_path / "again.yaml")
     graph.set("eb_n0", 3)
     assert graph.run(bits=1e5, seed=about["seed"])["ber"].errors == results["ber.errors"][0]
+
+
+def test_a_curve_ends_at_its_first_point_below_a_rate():
+    graph = load("textbook/uncoded")
+    results = graph.sweep({"eb_n0": "4:12:2"}, skip_below=5e-3, bits=1e5, progress=False)
+    counted = results["ber.rate"][results["stopped_by"] != "skipped"]
+    assert counted[-2] > 5e-3 > counted[-1] > 0
+    assert len(counted) < 5

@@ -1,0 +1,41 @@
+"""Reads a code or a constellation from an option's text."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from fiberflow import blocks
+from fiberflow.flowgraph import Flowgraph, FlowgraphError
+from fiberflow.flowgraph.document import parse_value
+
+b: Any = blocks
+
+
+def _as_in_a_graph(block: Any, parameter: str, text: str) -> Any:
+    graph = Flowgraph()
+    graph.connect(b.RandomBits(), block)
+    graph.set(f"{block.name}.{parameter}", parse_value(text))
+    return getattr(graph.blocks[block.name], parameter)
+
+
+def read_code(text: str) -> Any:
+    """An AR4JA code gets a small lifting, since only its protograph matters here."""
+    if named := re.fullmatch(r"ar4ja[- :]*([\d./]+)", text.strip(), re.IGNORECASE):
+        return b.AR4JA(rate=named[1], lift=32)
+    if text.lstrip().startswith("{"):
+        return _as_in_a_graph(b.Encoder(name="encoder", code=b.Uncoded(n=1)), "code", text)
+    if Path(text).is_file():
+        return b.LDPC(path=text)
+    forms = "AR4JA-2/3 or '{type: Protograph, base: [[3, 3]], lift: 100}'"
+    raise FlowgraphError(f"--code {text} is no file, and not like {forms}")
+
+
+def read_constellation(text: str, forms: str = "64-QAM or 8-PSK") -> Any:
+    if named := re.fullmatch(r"(\d+)-?(qam|psk|pam)", text.strip(), re.IGNORECASE):
+        return getattr(b, named[2].upper())(order=int(named[1]))
+    if text.lstrip().startswith("{"):
+        modulator = b.Modulator(name="modulator", constellation=b.PSK(order=2))
+        return _as_in_a_graph(modulator, "constellation", text)
+    if Path(text).is_file():
+        return b.Constellation(path=text)
+    raise FlowgraphError(f"--constellation {text} is no file, and not like {forms}")

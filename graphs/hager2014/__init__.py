@@ -1,0 +1,1 @@
+"""Häger et al. 2014: bit mappers for protograph and spatially coupled LDPC codes."""

@@ -1,0 +1,82 @@
+"""Figure 6: the four cases on the Gaussian channel."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from fiberflow import design
+from fiberflow.graphs.charts import BERCurve, Crossing, finish_rates, panels
+from fiberflow.graphs.hager2014.mappers import MAPPERS, Case
+from fiberflow.graphs.studies import Study
+
+
+def target_of(study: Study) -> float:
+    return 2e-3 if study.quick else 1e-5
+
+
+def curves_of(
+    study: Study, case: Case, graph: str, x: str, values: list[Any], bits: float
+) -> dict[str, BERCurve]:
+    """For each mapper, along `values` until the BER is below the target."""
+    flowgraph = case.graph(graph)
+    if study.quick and graph == "split-step":
+        flowgraph.update({"shaper.frame": 4096, "link.span.step": 24})
+    paths = {name: str(path.absolute()) for name, path in case.files.items()}
+    results = study.sweep(
+        f"{graph}-{case.key}",
+        flowgraph,
+        {x: values, "mapper.path": list(paths.values())},
+        skip_below=target_of(study),
+        bits=bits,
+        width="70 %",
+    )
+    files, sign = (
+        np.array([str(row["mapper.path"]) for row in results]),
+        np.sign(np.diff(values)[0]),
+    )
+    return {
+        name: BERCurve.of(results, x, np.char.endswith(files, f"{name}.txt")).ordered(sign)
+        for name in paths
+    }
+
+
+def run(study: Study, cases: list[Case]) -> list[Crossing]:
+    """Gives the Es/N0 that each case needs with its optimised mapper."""
+    figure, axes = panels(2, 2, size=(10, 8), sharey=True)
+    needs = []
+    for panel, case, published in zip(axes, cases, (0.19, 0.25, 0.20, 0.25), strict=True):
+        step, bits = (0.15, 1e5) if study.quick else (0.05, 1e8)
+        first = round(case.mapper.threshold / step) - (1 if case.decoder["window"] else 2)
+        values = [round(step * index, 2) for index in range(first, first + 24)]
+        curves = curves_of(study, case, "linear", "es_n0", values, bits)
+        for name, color in MAPPERS.items():
+            curves[name].draw(panel, color=color, label=f"{name.capitalize()} mapper")
+        _predictions(panel, case, 6 if study.quick else 90)
+        panel.set_title(case.name)
+        finish_rates(
+            panel, "BER", (1e-6, 1e-1), "Es/N0 (dB)", loc="lower left", bbox_to_anchor=(0.06, 0)
+        )
+        uniform, optimised = (curves[name].crossing(target_of(study)) for name in MAPPERS)
+        claim, gain = f"Simulated gain, {case.name}", uniform.less(optimised)
+        study.estimate(claim, gain, published=published, tolerance=0.05, unit="dB")
+        needs.append(optimised)
+    caption = (
+        "Figure 6. Simulation with 95 % intervals, and dashed the P-EXIT analysis, which averages "
+        "over all variables. A triangle is the upper bound of a point without errors."
+    )
+    study.figure("6-linear", figure, caption)
+    return needs
+
+
+def _predictions(panel: Axes, case: Case, count: int) -> None:
+    shown = [(None, "C3--", "P-EXIT"), (case.mapper.assignment, "C0--", None)]
+    shown += [(case.wider.assignment, "C2-", "P-EXIT, period 6")] if case.wider else []
+    for assignment, style, label in shown:
+        threshold = case.mapper.uniform_threshold if assignment is None else case.mapper.threshold
+        grid = threshold + 0.03 - 0.4 * np.linspace(1, 0, count) ** 2
+        found = design.pexit_ber(case.code, case.qam, grid, **case.decoder, assignment=assignment)
+        panel.plot(grid, found, style, linewidth=1, label=label)
+    rates = [1e-6, 1e-3, 1e-2, 3e-2][:: 3 if count < 10 else 1]
+    limits = [design.gmi_threshold(case.qam, case.code.design_rate, ber) for ber in rates]
+    panel.plot(limits, rates, "k-", label="GMI limit")

@@ -1,0 +1,89 @@
+"""The four cases, their thresholds, and their optimised bit mappers."""
+
+import math
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from fiberflow import blocks, design
+from fiberflow.flowgraph import Flowgraph, load
+from fiberflow.flowgraph.files import make_folder, write_file
+from fiberflow.graphs.studies import Study
+
+b: Any = blocks
+
+MAPPERS = {"uniform": "C3", "optimised": "C0"}
+"""With the paper's colours."""
+
+
+class Case(NamedTuple):
+    family: str
+    code: Any
+    qam: Any
+    decoder: dict[str, Any]
+    mapper: Any
+    wider: Any
+    """The mapper of period 6, if there is one."""
+    files: dict[str, Path]
+
+    @property
+    def name(self) -> str:
+        return f"{self.family} code, {self.qam.order}-QAM"
+
+    @property
+    def key(self) -> str:
+        return f"{self.family.lower()}-{self.qam.order}"
+
+    def graph(self, name: str) -> Flowgraph:
+        graph = load(f"hager2014/{name}")
+        early_stop = {"decoder.early_stop": self.decoder["window"] is None}
+        graph.update({"code": self.code, "qam": self.qam, **self.decoder, **early_stop})
+        return graph
+
+
+def run(study: Study) -> list[Case]:
+    lift, effort = (128, 8) if study.quick else (3000, 150)
+    chain = b.SpatiallyCoupled(components=[[1, 2, 1], [3, 2, 3]], positions=30, lift=lift)
+    families: dict[str, Any] = {
+        "AR4JA": (b.AR4JA(rate="2/3", lift=max(lift, 600)), {"iterations": 50, "window": None}),
+        "Coupled": (chain, {"iterations": 10, "window": 5}),
+    }
+    make_folder(study.folder)
+    cases = []
+    for family, (code, decoder) in families.items():
+        for qam in b.QAM(order=64), b.QAM(order=256):
+            generations = effort if code is chain else max(effort, 40)
+            mapper, wider = (
+                design.optimize_bit_mapper(code, qam, **decoder, generations=generations),
+                None,
+            )
+            if code is chain and not study.quick:
+                wider = design.optimize_bit_mapper(code, qam, **decoder, period=6)
+            cases.append(case := Case(family, code, qam, decoder, mapper, wider, {}))
+            case.files.update({name: study.folder / f"{case.key}-{name}.txt" for name in MAPPERS})
+            mapper.save(case.files["optimised"])
+            rows = len(mapper.assignment)
+            write_file(case.files["uniform"], f"{1 / rows}\n".encode() * rows)
+    _claims(study, cases)
+    return cases
+
+
+def _claims(study: Study, cases: list[Case]) -> None:
+    def claim(text: str, published: float, measured: float, tolerance: float) -> None:
+        study.claim(text, published=published, measured=measured, tolerance=tolerance, unit="dB")
+
+    rate = cases[-1].code.design_rate
+    study.claim("Design rate of the coupled code", published=0.656, measured=rate, tolerance=5e-4)
+    es_n0 = design.pexit_threshold(b.AR4JA(rate="1/2", lift=8), b.PSK(order=2), 1000)
+    text = "Threshold Eb/N0 of AR4JA at rate 1/2 on BPSK, 1000 iterations (recomputed)"
+    claim(text, 0.627, es_n0 + 10 * math.log10(2), 0.03)
+    for case, threshold in zip(cases, (13.52, 18.21, 13.35, 18.00), strict=True):
+        text = f"Threshold with the uniform mapper, {case.name} (recomputed)"
+        claim(text, threshold, case.mapper.uniform_threshold, 0.03)
+    for case, limit, gain in zip(cases[:2], (12.72, 17.25), (0.12, 0.19), strict=True):
+        text = f"GMI limit of {case.qam.order}-QAM at rate 2/3 (recomputed)"
+        claim(text, limit, design.gmi_threshold(case.qam, 2 / 3), 0.03)
+        claim(f"P-EXIT gain, {case.name}", gain, case.mapper.gain, 0.01)
+    for case, gain in zip(cases[2:], (0.0, 0.01), strict=True):
+        if case.wider:
+            text = f"Further P-EXIT gain of a period of 6 over 3, {case.name}"
+            claim(text, gain, case.wider.gain - case.mapper.gain, 0.02)
