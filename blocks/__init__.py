@@ -6,8 +6,10 @@ from fiberflow.blocks.coding.codec import Decoder, Encoder
 from fiberflow.blocks.coding.concatenated import Concatenated
 from fiberflow.blocks.coding.convolutional import Convolutional
 from fiberflow.blocks.coding.coupled import SpatiallyCoupled
+from fiberflow.blocks.coding.irregular import IrregularLDPC
 from fiberflow.blocks.coding.ldpc import LDPC
 from fiberflow.blocks.coding.protograph import AR4JA, Protograph
+from fiberflow.blocks.coding.quasi_cyclic import QuasiCyclic
 from fiberflow.blocks.coding.trellis_code import TrellisCode
 from fiberflow.blocks.mapping.bit_mapper import BitDemapper, BitMapper
 from fiberflow.blocks.mapping.interleaver import Deinterleaver, Interleaver
@@ -15,14 +17,18 @@ from fiberflow.blocks.mapping.layers import LayerJoiner, LayerSplitter
 from fiberflow.blocks.mapping.scrambler import Scrambler
 from fiberflow.blocks.measurement.decisions import BitScope, LLRScope
 from fiberflow.blocks.measurement.errors import BERScope, ErrorCounter
+from fiberflow.blocks.measurement.exit import EXITScope, GaussianLLRs
 from fiberflow.blocks.measurement.eye import EyeScope
 from fiberflow.blocks.measurement.information import InformationMeter
 from fiberflow.blocks.measurement.scatter import ScatterScope
 from fiberflow.blocks.measurement.snr import SNRMeter
 from fiberflow.blocks.measurement.spectrum import SpectrumScope
 from fiberflow.blocks.modulation.constellations import APSK, PAM, PSK, QAM, Constellation
+from fiberflow.blocks.modulation.ipq import IPQ, StarQAM
+from fiberflow.blocks.modulation.iq_modulator import IQModulator
 from fiberflow.blocks.modulation.modulator import Modulator
 from fiberflow.blocks.modulation.multilevel import MultilevelModulator
+from fiberflow.blocks.modulation.ofdm import OFDMModulator
 from fiberflow.blocks.modulation.partitions import PAMProduct, Partitioned
 from fiberflow.blocks.modulation.shaper import PulseShaper
 from fiberflow.blocks.modulation.signal_set import SignalSet
@@ -30,43 +36,57 @@ from fiberflow.blocks.optics.awgn import AWGN
 from fiberflow.blocks.optics.bsc import BSC
 from fiberflow.blocks.optics.edfa import EDFA
 from fiberflow.blocks.optics.fiber import FiberSpan
+from fiberflow.blocks.optics.filters import ISIChannel, OpticalFilter
 from fiberflow.blocks.optics.gn_channel import GNChannel
+from fiberflow.blocks.optics.laser import Laser
 from fiberflow.blocks.optics.nlpn_channel import NLPNChannel
+from fiberflow.blocks.optics.wdm import ChannelSelector, Multiplexer
 from fiberflow.blocks.receiver.aligner import ReferenceAligner
+from fiberflow.blocks.receiver.back_propagation import BackPropagator
 from fiberflow.blocks.receiver.demapper import SoftDemapper
 from fiberflow.blocks.receiver.detectors import MLDetector, Slicer, TwoStageDetector
 from fiberflow.blocks.receiver.dispersion import DispersionCompensator
+from fiberflow.blocks.receiver.front_end import ADC, CoherentReceiver
 from fiberflow.blocks.receiver.layer_demapper import LayerDemapper
+from fiberflow.blocks.receiver.map_equalizer import ChannelTrainer, MAPEqualizer
 from fiberflow.blocks.receiver.matched_filter import MatchedFilter
 from fiberflow.blocks.receiver.nlpn_compensator import NLPNCompensator
+from fiberflow.blocks.receiver.ofdm import OFDMDemodulator
 from fiberflow.blocks.sources.files import FileSink, FileSource
 from fiberflow.blocks.sources.random_bits import RandomBits
 from fiberflow.blocks.streams import Bits, LLRs, OpticalField, Samples, SymbolLikelihoods, Symbols
 from fiberflow.flowgraph import Loop, Repeat, Subgraph
 
 __all__ = [
+    "ADC",
     "APSK",
     "AR4JA",
     "AWGN",
     "BCH",
     "BSC",
     "EDFA",
+    "IPQ",
     "LDPC",
     "PAM",
     "PSK",
     "QAM",
     "BERScope",
+    "BackPropagator",
     "BitDemapper",
     "BitMapper",
     "BitScope",
     "Bits",
+    "ChannelSelector",
+    "ChannelTrainer",
     "Code",
+    "CoherentReceiver",
     "Concatenated",
     "Constellation",
     "Convolutional",
     "Decoder",
     "Deinterleaver",
     "DispersionCompensator",
+    "EXITScope",
     "Encoder",
     "ErrorCounter",
     "EyeScope",
@@ -74,25 +94,36 @@ __all__ = [
     "FileSink",
     "FileSource",
     "GNChannel",
+    "GaussianLLRs",
+    "IQModulator",
+    "ISIChannel",
     "InformationMeter",
     "Interleaver",
+    "IrregularLDPC",
     "LLRScope",
     "LLRs",
+    "Laser",
     "LayerDemapper",
     "LayerJoiner",
     "LayerSplitter",
     "Loop",
+    "MAPEqualizer",
     "MLDetector",
     "MatchedFilter",
     "Modulator",
     "MultilevelModulator",
+    "Multiplexer",
     "NLPNChannel",
     "NLPNCompensator",
+    "OFDMDemodulator",
+    "OFDMModulator",
     "OpticalField",
+    "OpticalFilter",
     "PAMProduct",
     "Partitioned",
     "Protograph",
     "PulseShaper",
+    "QuasiCyclic",
     "RandomBits",
     "ReedSolomon",
     "ReferenceAligner",
@@ -106,6 +137,7 @@ __all__ = [
     "SoftDemapper",
     "SpatiallyCoupled",
     "SpectrumScope",
+    "StarQAM",
     "Subgraph",
     "SymbolLikelihoods",
     "Symbols",

@@ -14,7 +14,9 @@ from fiberflow.flowgraph.units import DBM, PLAIN
 if TYPE_CHECKING:
     from fiberflow.blocks.coding.code import Code
     from fiberflow.blocks.modulation.signal_set import SignalSet
+    from fiberflow.blocks.modulation.subcarriers import Subcarriers
     from fiberflow.blocks.optics.link import Element
+    from fiberflow.blocks.receiver.memory_model import Memory
 
 Fact = TypeVar("Fact")
 
@@ -42,6 +44,14 @@ class Mapped:
     """The number of codes that had been applied."""
 
 
+@dataclass(frozen=True, eq=False)
+class Channel:
+    offset: float
+    """Above the comb's optical centre, in Hz."""
+    stream: "OpticalField"
+    """As it entered the multiplexer."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Signal(Stream):
     """Every kind holds every fact, so that what an encoder says reaches the decoder."""
@@ -67,6 +77,10 @@ class Signal(Stream):
     sample_rate: float | None = None
     pulse: str = "root-raised-cosine"
     roll_off: float | None = None
+    subcarriers: "Subcarriers | None" = None
+    """Of OFDM, whose symbol rate counts all subcarriers."""
+    channels: tuple["Channel", ...] = ()
+    """Those of a WDM comb, from the lowest optical frequency."""
     wavelength: float = 1550.0
     """In nm."""
     power: float | None = None
@@ -87,6 +101,14 @@ class Signal(Stream):
     def oversampling(self) -> float:
         """The samples a symbol at which the link is, or was, simulated."""
         return self.sample_rate / self.symbol_rate if self.sample_rate and self.symbol_rate else 1.0
+
+    @property
+    def bandwidth(self) -> float | None:
+        """What the signal occupies by design, in Hz."""
+        if self.channels:
+            reach = (abs(c.offset) + (c.stream.bandwidth or 0) / 2 for c in self.channels)
+            return 2 * max(reach)
+        return self.symbol_rate and self.symbol_rate * (1 + (self.roll_off or 0))
 
     def summary(self) -> str:
         return super().summary() + (
@@ -170,6 +192,21 @@ class SymbolLikelihoods(Signal):
         return (known("constellation", self.constellation).size >> max(self.layer - 1, 0),)
 
 
+@dataclass(frozen=True, kw_only=True)
+class ChannelStatistics(Signal):
+    """What a ChannelTrainer has learnt, once for each frame of symbols."""
+
+    noun = "channel statistics"
+
+    memory: "Memory | None" = None
+    symbols: int = 1
+    """The time slots for which one item holds."""
+
+    @property
+    def item_shape(self) -> tuple[int, ...]:
+        return (known("memory", self.memory).length,)
+
+
 class Complex(Signal):
     """The kinds shaped (frames, polarizations, time). Double precision stays double."""
 
@@ -188,6 +225,7 @@ class Complex(Signal):
             facts += [str(self.constellation)] if self.constellation else []
         elif self.sample_rate and self.power is not None:
             facts += [f"{self.sample_rate / 1e9:g} GS/s", f"{round(self.power, 2) + 0:g} dBm"]
+        facts += [f"{len(self.channels)} channels"] if self.channels else []
         return ", ".join(facts)
 
     @classmethod

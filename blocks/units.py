@@ -40,6 +40,10 @@ def watts(dbm: float) -> float:
     return 1e-3 * linear(dbm)
 
 
+def dbm(power: float) -> float:
+    return float(10 * np.log10(power) + 30)
+
+
 def linear(decibels: float) -> float:
     return float(10 ** (decibels / 10))
 

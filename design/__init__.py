@@ -3,13 +3,15 @@
 from fiberflow.design.allocation import allocate_rates, block_error_probability
 from fiberflow.design.apsk import RingSplit, optimize_apsk, rank_ring_splits
 from fiberflow.design.bit_mappers import optimize_bit_mapper
+from fiberflow.design.degrees import optimize_degrees
+from fiberflow.design.density_evolution import density_threshold
 from fiberflow.design.free_distance import squared_free_distance
-from fiberflow.design.gaussian_llrs import llr_variance
 from fiberflow.design.gn_link import GNLink
 from fiberflow.design.information import (
     bit_information,
     generalized_mutual_information,
     gmi_threshold,
+    llr_variance,
     mutual_information,
 )
 from fiberflow.design.labeling import optimize_labels, steer_offsets
@@ -30,6 +32,7 @@ from fiberflow.design.probabilities import (
     transition_probabilities,
     two_stage_sep,
 )
+from fiberflow.design.sources import best_source
 
 __all__ = [
     "GNLink",
@@ -37,9 +40,11 @@ __all__ = [
     "RingSplit",
     "allocate_rates",
     "ber_threshold",
+    "best_source",
     "bit_error_probability",
     "bit_information",
     "block_error_probability",
+    "density_threshold",
     "generalized_mutual_information",
     "gmi_threshold",
     "layer_capacities",
@@ -51,6 +56,7 @@ __all__ = [
     "net_coding_gain",
     "optimize_apsk",
     "optimize_bit_mapper",
+    "optimize_degrees",
     "optimize_labels",
     "output_ber",
     "pexit_ber",

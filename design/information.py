@@ -8,10 +8,12 @@ from scipy.special import entr
 
 from fiberflow.blocks.measurement.information import bit_doubts
 from fiberflow.blocks.modulation.signal_set import SignalSet, label_bits
+from fiberflow.blocks.receiver.gaussian_llrs import variance_of
 from fiberflow.blocks.receiver.likelihoods import bit_llrs, log_evidence
 from fiberflow.design.arguments import within
 from fiberflow.design.channels import quadrature_for
 from fiberflow.design.link import NLPNLink, check_constellation
+from fiberflow.design.plane import Plane
 from fiberflow.flowgraph import FlowgraphError
 from fiberflow.flowgraph.stream import Array
 
@@ -21,6 +23,8 @@ def mutual_information(
 ) -> float:
     """In bits for each point sent: in Gaussian noise at `es_n0` dB, or over a link."""
     factors, noise, every, symbols = quadrature_for(constellation, es_n0, link)
+    if isinstance(noise, float) and (plane := Plane(constellation, noise)).fits:
+        return min(max(plane.information() / math.log(2), 0.0), constellation._entropy)
     nats = sum(
         nodes.prior * nodes.weights @ (nodes.own - log_evidence(factors, nodes.points, noise))
         for nodes in every
@@ -71,9 +75,16 @@ def binary_entropy(probability: Array) -> Array:
 def doubts(constellation: SignalSet, es_n0: object, link: NLPNLink | None) -> Array:
     """H(B | Y) of each bit of a label."""
     factors, noise, every, symbols = quadrature_for(constellation, es_n0, link)
+    if isinstance(noise, float) and (plane := Plane(constellation, noise)).fits:
+        return np.asarray(plane.doubts() / math.log(2))
     signs = 1.0 - 2.0 * label_bits(np.arange(1 << factors.label_length), factors.label_length)
     nats = np.zeros(factors.label_length)
     for nodes in every:
         margins = bit_llrs(factors, nodes.points, noise) * signs[nodes.label].astype(np.float32)
         nats += nodes.prior * np.einsum("n,nb->b", nodes.weights, bit_doubts(margins))
     return np.asarray(nats.reshape(symbols, -1).mean(axis=0) / math.log(2))
+
+
+def llr_variance(information: float) -> float:
+    """J⁻¹(I)²: the variance of the Gaussian LLRs that carry so much information about a bit."""
+    return float(variance_of(np.array(1 - within("information", information, -1e-300, 1 + 1e-15))))

@@ -1,15 +1,24 @@
-"""Labels and phase offsets for the least bit error probability (Häger et al. 2013, section V)."""
+"""The best labels, and the phase offsets of Häger et al. 2013, section V."""
 
 from itertools import permutations
 
 import numpy as np
 
 from fiberflow.blocks.modulation.constellations import APSK, Constellation
-from fiberflow.blocks.modulation.signal_set import SignalSet, label_bits
+from fiberflow.blocks.modulation.ipq import IPQ
+from fiberflow.blocks.modulation.signal_set import SignalSet
+from fiberflow.blocks.modulation.switching import (
+    Pairs,
+    best_labeling,
+    gaussian_confusions,
+    grid_labelings,
+    switch,
+)
 from fiberflow.blocks.optics.nlpn_series import wrapped
-from fiberflow.design.arguments import check_type, make, whole
-from fiberflow.design.link import NLPNLink, check_link
-from fiberflow.design.probabilities import Detector, hamming_distances, transition_probabilities
+from fiberflow.design.arguments import check_type, make, whole, within
+from fiberflow.design.channels import read_channel
+from fiberflow.design.link import NLPNLink, check_constellation, check_link
+from fiberflow.design.probabilities import Detector, transition_probabilities
 from fiberflow.flowgraph import FlowgraphError
 from fiberflow.flowgraph.stream import Array
 
@@ -36,55 +45,53 @@ def steer_offsets(constellation: APSK, link: NLPNLink) -> APSK:
 
 
 def optimize_labels(
-    constellation: SignalSet, link: NLPNLink, detector: Detector = "two-stage", *, seed: int = 0
+    constellation: SignalSet,
+    link: NLPNLink | None = None,
+    detector: Detector = "two-stage",
+    *,
+    es_n0: float | str | None = None,
+    prior_information: float = 0.0,
+    seed: int = 0,
 ) -> SignalSet:
-    """The same points with the labels of least bit error probability that can be found.
+    """The same points with the best labels that can be found, for a link or for Gaussian noise.
+
+    Over a link, they give the detector the least bit error probability. At an `es_n0`, they suit
+    a soft demapper. `prior_information`, from 0 to 1, is what a decoder tells it of each bit: 0
+    gives near-Gray labels, and more gives labels that gain more from iterations.
 
     Up to 8 points, every labeling is tried. Beyond, binary switching starts from the present
-    labels and from random ones. An APSK stays an APSK.
+    labels and from others. An APSK or an IPQ keeps its type.
     """
-    if isinstance(constellation, SignalSet) and constellation.size > _MOST_POINTS:
-        cause = f"the search goes up to {_MOST_POINTS} points"
-        raise FlowgraphError(cause, parameter="constellation")
-    transitions = transition_probabilities(constellation, link, detector)
-    confusions = constellation.priors[:, np.newaxis] * transitions
-    present = np.argsort(constellation._by_label)
-    labels = best_labels(confusions, present, np.random.default_rng(whole("seed", seed, 0)))
-    if isinstance(constellation, APSK):
-        return make(APSK, **constellation.given() | {"labels": labels})
-    return make(
-        Constellation, points=constellation.points, labels=labels, priors=constellation.given_priors
-    )
+    check_constellation(constellation)
+    channel, most = read_channel(es_n0, link), _MOST_POINTS * (1 if link else 4)
+    if constellation.size > most:
+        raise FlowgraphError(f"the search goes up to {most} points", parameter="constellation")
+    prior = within("prior_information", prior_information, -1e-300, 1 + 1e-15)
+    points, priors = constellation.points, constellation.priors
+    starts = [np.argsort(constellation._by_label)]
+    if isinstance(channel, NLPNLink):
+        confusions = priors[:, None] * transition_probabilities(constellation, channel, detector)
+    else:
+        confusions = gaussian_confusions(points, priors, channel)
+        starts += grid_labelings(points)
+    rng = np.random.default_rng(whole("seed", seed, 0))
+    labels = best_labels(Pairs.of(confusions, prior), starts, rng)
+    if isinstance(constellation, APSK | IPQ):
+        given = constellation.given() | {"labels": labels}
+        given.pop("prior_information", None)
+        return make(type(constellation), **given)
+    return make(Constellation, points=points, labels=labels, priors=constellation.given_priors)
 
 
-def best_labels(confusions: Array, present: Array, rng: np.random.Generator) -> Array:
-    """The integers that make Σ confusions[i, j] × the Hamming distance of i and j least."""
-    size = len(present)
-    distances = hamming_distances(label_bits(np.arange(size), size.bit_length() - 1))
-    weights = (confusions + confusions.T) * (1 - np.eye(size))
+def best_labels(pairs: Pairs, starts: list[Array], rng: np.random.Generator) -> Array:
+    """Among equals, the first of the starts stays."""
+    size = len(starts[0])
     if size <= _MOST_EXHAUSTIVE:
         # Adding one label to all keeps their distances, so the first may as well be 0.
-        tried = np.array([(0, *rest) for rest in permutations(range(1, size))])
+        tried = [np.array((0, *rest)) for rest in permutations(range(1, size))]
     else:
-        starts = [present, *(rng.permutation(size) for _ in range(min(2**20 // size**2, 400)))]
-        tried = np.array([_switch(weights, distances, start) for start in starts])
-    tried = np.vstack([present, tried])
-    costs = np.array([np.sum(weights * distances[np.ix_(labels, labels)]) for labels in tried])
-    return np.asarray(tried[np.argmax(costs <= costs.min() * (1 + 1e-12))])
-
-
-def _switch(weights: Array, distances: Array, labels: Array) -> Array:
-    """Binary switching: swaps the two labels that gain most, until none gain."""
-    labels, apart = labels.copy(), distances[np.ix_(labels, labels)]
-    # What point i would cost with the label of point j, were all others to keep theirs.
-    costs = np.einsum("ik,kj->ij", weights, apart)
-    while True:
-        change = costs - costs.diagonal()[:, np.newaxis] + weights * apart
-        change += change.T
-        pair = list(np.unravel_index(change.argmin(), change.shape))
-        if change.min() >= -1e-12 * weights.sum():
-            return labels
-        i, j = pair
-        costs += np.outer(weights[:, i] - weights[:, j], apart[j] - apart[i])
-        for rows in (labels, costs.T, apart, apart.T):
-            rows[pair] = rows[pair[::-1]]
+        tried = [switch(pairs, rng.permutation(size)) for _ in range(min(2**17 // size**2, 400))]
+        trials = 2**29 // max(len(pairs.weights) // size, 32) // max(1024 // size, 1)
+        tried.append(best_labeling(pairs, [*starts, *tried], trials, rng))
+    costs = np.array([pairs.cost(labels) for labels in (starts[0], *tried)])
+    return np.asarray([starts[0], *tried][np.argmax(costs <= costs.min() * (1 + 1e-12))])

@@ -16,8 +16,8 @@ from fiberflow.blocks.coding.ldpc import ParityCheckCode
 from fiberflow.blocks.mapping.assignment import check_fit
 from fiberflow.blocks.mapping.bit_mapper import BitMapper
 from fiberflow.blocks.modulation.signal_set import SignalSet
+from fiberflow.blocks.receiver.gaussian_llrs import reciprocal_table, variance_of
 from fiberflow.design.arguments import finite, make, whole, within
-from fiberflow.design.gaussian_llrs import reciprocal_table, variance_of
 from fiberflow.design.information import doubts
 from fiberflow.design.link import check_constellation
 from fiberflow.design.pexit_kernel import Edges, analyse

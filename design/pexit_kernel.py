@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from fiberflow.blocks.kernels.compiling import inlined, kernel
-from fiberflow.design.gaussian_llrs import reciprocal
+from fiberflow.blocks.receiver.gaussian_llrs import reciprocal
 from fiberflow.flowgraph.stream import Array
 
 

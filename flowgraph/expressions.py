@@ -1,6 +1,7 @@
 """Arithmetic on variables, such as `$launch + 3 dB`. No text is ever run as code."""
 
 import ast
+import math
 import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -92,7 +93,9 @@ def _combine(left: Quantity, operator: ast.operator, right: Quantity) -> Quantit
             raise ValueError("the result is not a real number")
         return Quantity(power)
     if isinstance(operator, ast.FloorDiv):
-        raise SyntaxError
+        # What falls short of a whole multiple only by rounding counts as one.
+        ratio = _combine(left, ast.Div(), right)
+        return Quantity(math.floor(ratio.value + 1e-9), ratio.symbol)
     raise ValueError(
         f"cannot combine {left.symbol or 'a number'} with {right.symbol or 'a number'}"
     )

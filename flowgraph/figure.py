@@ -111,6 +111,7 @@ def _draw_traces(axes: Axes, traces: list[Trace]) -> None:
                 trace.x[~seen], trace.high[~seen], "v:", color=color, markersize=4
             )
     axes.set(xlim=(0, None))
+    axes.ticklabel_format(axis="x", scilimits=(-3, 4))
     if handles:
         use_decades(axes, np.concatenate([trace.drawn for trace in traces]))
         add_legend(axes, handles)

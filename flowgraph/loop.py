@@ -15,7 +15,7 @@ from fiberflow.flowgraph.hierarchy import Composite, partner
 from fiberflow.flowgraph.network import Network
 from fiberflow.flowgraph.ports import Input, Output
 from fiberflow.flowgraph.stream import Array, Stream
-from fiberflow.flowgraph.tally import Tally
+from fiberflow.flowgraph.tally import Tally, merge_tallies
 from fiberflow.flowgraph.units import Count
 from fiberflow.flowgraph.wiring import INLET
 
@@ -164,5 +164,12 @@ class Loop(Composite):
         return self._enclosure.network
 
     def _tallies(self) -> dict[str, Tally]:
-        blocks = [block for blocks in getattr(self, "_passes", []) for block in blocks]
-        return {path: tally for block in blocks for path, tally in block._tallies().items()}
+        tallies: dict[str, Tally] = {}
+        for index, blocks in enumerate(getattr(self, "_passes", [])):
+            for path, tally in (item for block in blocks for item in block._tallies().items()):
+                if (placed := tally.in_pass(index)) is None:
+                    tallies[path] = tally
+                else:
+                    joint = self._key[2] + path.removeprefix(f"{self._key[2]}[{index}]")
+                    tallies = merge_tallies(tallies, {joint: placed})
+        return tallies

@@ -48,6 +48,10 @@ class Tally:
         sums = {name: getattr(self, name) + getattr(later, name) for name in names}
         return dataclasses.replace(self, **sums)
 
+    def in_pass(self, index: int) -> Self | None:
+        """For a Loop to merge its passes into one result; `None` keeps them apart."""
+        return None
+
     def to_dict(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.shown}
 

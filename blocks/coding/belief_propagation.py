@@ -48,6 +48,8 @@ class BeliefPropagation:
         if self._bytes:
             offset, limit = min(round(settings.offset / settings.llr_step), 127), _BYTE_LIMIT
             self._rule = MinSum(round(128 * settings.scale), offset, 127, corrected, False)
+        elif settings.algorithm == "corrected-min-sum":
+            limit = _MIN_SUM_LIMIT
         elif settings.algorithm != "sum-product":
             starred, limit = settings.algorithm == "approximate-min-star", _MIN_SUM_LIMIT
             self._rule = MinSum(settings.scale, settings.offset, np.inf, corrected, starred)
@@ -92,13 +94,16 @@ class BeliefPropagation:
             aligned_zeros(lanes, self._dtype),
             layered or self._steps is not None,
         )
-        sum_product = None if self._rule else True
+        sum_product = settings.algorithm == "sum-product" or None
+        pairwise = settings.algorithm == "corrected-min-sum" or None
         rest = transfer, settings.iterations, settings.early_stop
         if self._steps is None:
-            _decode(layout, sweep, sum_product, self._rule, inputs, *rest)
+            _decode(layout, sweep, sum_product, self._rule, pairwise, inputs, *rest)
         else:
             live = aligned_zeros(lanes, self._dtype)
-            decode_in_windows(layout, sweep, sum_product, self._rule, self._steps, live, *rest)
+            decode_in_windows(
+                layout, sweep, sum_product, self._rule, pairwise, self._steps, live, *rest
+            )
         messages = (transfer.results[:, : self._k] < 0).view(np.uint8)
         posterior = extrinsic = None
         if settings.soft_output:
@@ -123,6 +128,7 @@ def _decode(
     sweep: Sweep,
     sum_product: bool | None,
     min_sum: MinSum | None,
+    pairwise: bool | None,
     inputs: Array,
     transfer: Transfer,
     iterations: int,
@@ -159,7 +165,7 @@ def _decode(
             for at in range(0, layout.memory, lanes):
                 store(target, at, load(inputs, at))
         rest = sweep.messages, sweep.scratch, sweep.limits, sweep.underway, sweep.incremental
-        iterate(layout, Sweep(totals, target, *rest), groups, None, sum_product, min_sum)
+        iterate(layout, Sweep(totals, target, *rest), groups, None, sum_product, min_sum, pairwise)
         totals, target = target, totals
         for lane in range(lanes):
             sweep.underway[lane] = 1

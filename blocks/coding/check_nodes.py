@@ -83,6 +83,7 @@ def iterate(
     held: Held | None,
     sum_product: bool | None,
     min_sum: MinSum | None,
+    pairwise: bool | None,
 ) -> None:
     """Update a range of checks by the rule that is not `None`. Numba compiles only that one."""
     lanes = lanes_of(sweep.totals)
@@ -94,6 +95,8 @@ def iterate(
             _sum_product(layout, sweep, edges, held, underway, limit)
         if min_sum is not None:
             _min_sum(layout, sweep, edges, held, underway, limit, min_sum)
+        if pairwise is not None:
+            _corrected_min_sum(layout, sweep, edges, held, underway, limit)
 
 
 @inlined
@@ -187,6 +190,32 @@ def _min_sum(
         at = SCRATCH_VECTORS * index * lanes
         is_least = load(sweep.scratch, at + 2 * lanes) == least
         _send(layout, sweep, first + index, at, to_others + select(is_least, excess, 0), held)
+
+
+@inlined
+def _corrected_min_sum(
+    layout: Layout,
+    sweep: Sweep,
+    edges: tuple[int, int],
+    held: Held | None,
+    underway: Vector,
+    limit: Vector,
+) -> None:
+    """Pair by pair, forward and backward, each minimum with its correction (Hu et al. 2001)."""
+    lanes, scratch, (first, last) = lanes_of(sweep.scratch), sweep.scratch, edges
+    signs, others = splat(limit, 0.0), splat(limit, 1e30)
+    for index in range(last - first):
+        at = SCRATCH_VECTORS * index * lanes
+        incoming = _receive(layout, sweep, first + index, at, underway)
+        signs ^= incoming
+        store(scratch, at + 2 * lanes, others)
+        others = _min_star(others, abs(incoming))
+    others = limit + 10.0
+    for index in range(last - first - 1, -1, -1):
+        at = SCRATCH_VECTORS * index * lanes
+        magnitude = minimum(_min_star(load(scratch, at + 2 * lanes), others), limit)
+        _send(layout, sweep, first + index, at, _signed(magnitude, signs), held)
+        others = _min_star(others, abs(load(scratch, at)))
 
 
 @inlined

@@ -33,7 +33,13 @@ class Encoder(Block):
 
 
 Algorithm = Literal[
-    "sum-product", "min-sum", "approximate-min-star", "viterbi", "bcjr", "max-log-bcjr"
+    "sum-product",
+    "min-sum",
+    "corrected-min-sum",
+    "approximate-min-star",
+    "viterbi",
+    "bcjr",
+    "max-log-bcjr",
 ]
 _SURE = 100.0
 _SETTINGS = (
@@ -54,7 +60,8 @@ class Decoder(Block):
     LDPC codes are decoded from LLRs by belief propagation. Min-sum sends max(scale × least −
     offset, 0), and is the plain algorithm by default; a scale near 0.8 brings it close to
     sum-product. With `precision: int8` it saturates, as hardware does: messages at 63 steps and
-    sums at 127. Approximate min* (Jones et al. 2003) is min-sum with a correction from two lines.
+    sums at 127. `corrected-min-sum` adds a correction term, from two straight lines, to the minimum
+    of each pair (Hu et al. 2001). Approximate min* (Jones et al. 2003) is a cheaper form of that.
 
     Reed-Solomon and BCH codes take bits, or the signs of LLRs, of which 0 is an erasure. A word
     that cannot be corrected passes unchanged, and counts as a failure. Convolutional codes take

@@ -35,7 +35,12 @@ class Classes(NamedTuple):
 class ParityCheckCode(Code):
     """The words c with H c = 0. Punctured columns are not sent; the others go in their order."""
 
-    _algorithms = _soft_algorithms = ("sum-product", "min-sum", "approximate-min-star")
+    _algorithms = _soft_algorithms = (
+        "sum-product",
+        "min-sum",
+        "corrected-min-sum",
+        "approximate-min-star",
+    )
     _settings: ClassVar[tuple[str, ...]] = (
         "schedule",
         "iterations",

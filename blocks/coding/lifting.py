@@ -13,7 +13,9 @@ from fiberflow.flowgraph.stream import Array
 
 _FAR = 7
 """An edge between nodes this far apart closes no cycle shorter than 8."""
+_DOUBLE = 2**32
 _ROUNDS, _OFFERS = 6, 8
+_SHARE_OF_PAIRS, _LIGHT = 0.02, 12
 
 
 def lift_with_circulants(base: Array, lift: int, rng: np.random.Generator) -> Matrix:
@@ -85,14 +87,18 @@ def untangle(
     """The matrix of these edges, less as many double edges and cycles of four as can be undone.
 
     An edge trades its check with another in the same run of `group` edges, so degrees are kept.
+    Variables of high degree, which would join too many of the pairs of checks, keep their cycles.
     """
     nodes = []
     for ends, count in zip((checks, variables), shape, strict=True):
         edges = np.argsort(ends, kind="stable")
         nodes.append(_Nodes(np.searchsorted(ends[edges], np.arange(count + 1)), edges, ends.copy()))
     marks = np.zeros(shape[0], np.int64)
+    degrees = np.sort(np.diff(nodes[1].starts))
+    fitting = np.cumsum(degrees * (degrees - 1.0)) <= _SHARE_OF_PAIRS * shape[0] ** 2
+    light = max(degrees[fitting].max(initial=0), _LIGHT)
     for _ in range(_ROUNDS):
-        if not _trade(nodes[0], nodes[1], group, marks, rng.integers(group, size=4099)):
+        if not _trade(nodes[0], nodes[1], group, light, marks, rng.integers(group, size=4099)):
             break
     return from_edges(nodes[0].of_edge, variables, shape)
 
@@ -106,18 +112,21 @@ class _Nodes(NamedTuple):
 
 
 @inlined
-def _tangle(checks: _Nodes, variables: _Nodes, edge: int, marks: Array) -> int:
+def _tangle(checks: _Nodes, variables: _Nodes, edge: int, light: int, marks: Array) -> int:
     """The cycles of four through an edge; a double edge outweighs any number of them."""
-    variable, check, cycles = variables.of_edge[edge], checks.of_edge[edge], 0
+    variable, check = variables.of_edge[edge], checks.of_edge[edge]
     own = variables.edges[variables.starts[variable] : variables.starts[variable + 1]]
     for other in own:
         if other != edge:
             marks[checks.of_edge[other]] += 1
-    cycles += marks[check] << 32
-    for across in checks.edges[checks.starts[check] : checks.starts[check + 1]]:
+    cycles = marks[check] * _DOUBLE
+    for across in checks.edges[
+        checks.starts[check] : checks.starts[check + 1] * (len(own) <= light)
+    ]:
         neighbour = variables.of_edge[across]
-        if neighbour != variable:
-            for at in range(variables.starts[neighbour], variables.starts[neighbour + 1]):
+        first, last = variables.starts[neighbour], variables.starts[neighbour + 1]
+        if neighbour != variable and last - first <= light:
+            for at in range(first, last):
                 cycles += marks[checks.of_edge[variables.edges[at]]]
     for other in own:
         marks[checks.of_edge[other]] = 0
@@ -135,21 +144,23 @@ def _swap(checks: _Nodes, one: int, other: int) -> None:
 
 
 @kernel
-def _trade(checks: _Nodes, variables: _Nodes, group: int, marks: Array, draws: Array) -> int:
+def _trade(
+    checks: _Nodes, variables: _Nodes, group: int, light: int, marks: Array, draws: Array
+) -> int:
     """One round over all edges. Gives the number of trades that helped."""
     helped = drawn = 0
     for edge in range(len(checks.of_edge)):
         for _ in range(_OFFERS):
-            own = _tangle(checks, variables, edge, marks)
+            own = _tangle(checks, variables, edge, light, marks)
             if own == 0:
                 break
             other = edge - edge % group + (edge + draws[drawn % len(draws)]) % group
             drawn += 1
             if checks.of_edge[other] != checks.of_edge[edge]:
-                before = own + _tangle(checks, variables, other, marks)
+                before = own + _tangle(checks, variables, other, light, marks)
                 _swap(checks, edge, other)
-                after = _tangle(checks, variables, edge, marks)
-                if after + _tangle(checks, variables, other, marks) < before:
+                after = _tangle(checks, variables, edge, light, marks)
+                if after + _tangle(checks, variables, other, light, marks) < before:
                     helped += 1
                 else:
                     _swap(checks, edge, other)

@@ -61,6 +61,7 @@ def decode_in_windows(
     sweep: Sweep,
     sum_product: bool | None,
     min_sum: MinSum | None,
+    pairwise: bool | None,
     steps: Array,
     live: Array,
     transfer: Transfer,
@@ -94,7 +95,9 @@ def decode_in_windows(
                     live[lane] = going >> np.uint64(lane % layout.frames) & np.uint64(1)
                 for lane in range(count):
                     transfer.iterations[first + lane] += int(live[lane])
-                iterate(layout, sweep, groups, Held(step[1, 0], live), sum_product, min_sum)
+                iterate(
+                    layout, sweep, groups, Held(step[1, 0], live), sum_product, min_sum, pairwise
+                )
                 _copy(sweep.target, totals, step[1, 0], step[1, 1] * flooding)
         failed = unsatisfied(layout, totals, sweep.limits, (0, len(layout.group_masks)), busy)
         for lane in range(count):

@@ -19,18 +19,18 @@ def layer_names(count: int) -> list[str]:
     return [f"layer{number}" for number in range(1, count + 1)]
 
 
-class _Layered(Block):
-    """A block with a port for each layer."""
+class _Numbered(Block):
+    """A block with a port for each layer, or for each channel."""
 
     if not TYPE_CHECKING:
 
         def __getattr__(self, name: str) -> Any:
-            if name[5:].isdigit() and name in (*self.inputs(), *self.outputs()):
+            if name[-1].isdigit() and name in (*self.inputs(), *self.outputs()):
                 return BoundPort(self, name)
             return super().__getattr__(name)
 
 
-class LayerSplitter(_Layered):
+class LayerSplitter(_Numbered):
     """Cuts each message into those of the layers' codes, at the outputs `layer1`, `layer2`, ..."""
 
     codes: tuple[Code, ...] = Field(
@@ -57,7 +57,7 @@ class LayerSplitter(_Layered):
         return tuple(np.split(messages, np.cumsum([code.k for code in self.codes[:-1]]), axis=1))
 
 
-class LayerJoiner(_Layered):
+class LayerJoiner(_Numbered):
     """Undoes a LayerSplitter: joins a decoded message from each of `layer1`, `layer2`, ..."""
 
     layers: Count = Field(ge=1, le=MOST_LAYERS, description="The number of inputs.")

@@ -34,7 +34,10 @@ class Spectrum(Picture):
         bins = self.sums.shape[1]
         width = (self.rate / 1e9 if self.rate else 1) / bins
         frequencies = (np.arange(bins) - bins // 2) * width
-        density = self.sums * (1e3 if self.optical else 1) / (width * max(self.segments, 1))
+        # A field is A exp(−jω₀t), so its optical frequencies run against its bins.
+        sums = self.sums[:, ::-1] if self.optical else self.sums
+        frequencies = -frequencies[::-1] if self.optical else frequencies
+        density = sums * (1e3 if self.optical else 1) / (width * max(self.segments, 1))
         if density.any():
             levels = 10 * np.log10(np.maximum(density, _DEPTH * density.max()))
         else:
@@ -50,7 +53,7 @@ class Spectrum(Picture):
 class SpectrumScope(Sink):
     """The power spectral density of each polarization, averaged over Hann-windowed segments.
 
-    The area under the curves is the power.
+    The area under the curves is the power. A field's frequencies are optical, from the carrier.
     """
 
     bins: Count = Field(512, ge=16, le=65536, description="The samples in a segment.")

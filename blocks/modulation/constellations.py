@@ -1,5 +1,7 @@
 """The standard constellations, and those of arbitrary points."""
 
+from collections.abc import Iterable, Sequence
+
 import numpy as np
 from pydantic import Field
 
@@ -62,6 +64,17 @@ def _ring(count: int, offset: float) -> Array:
     return np.asarray(np.exp(1j * (2 * np.pi * np.arange(count) / count + offset)).round(15))
 
 
+def ring_points(
+    counts: Sequence[int], radii: Iterable[float], offsets: Iterable[float] | None = None
+) -> Array:
+    rings = zip(counts, radii, [0.0] * len(counts) if offsets is None else offsets, strict=True)
+    return np.concatenate([radius * _ring(count, offset) for count, radius, offset in rings])
+
+
+def product_labels(rings: int, count: int) -> Array:
+    return np.asarray(gray(rings)[:, None] * count + gray(count)).ravel()
+
+
 class APSK(SignalSet):
     """Rings of equally spaced points, from the innermost (Häger et al. 2013, eq. 3).
 
@@ -93,11 +106,11 @@ class APSK(SignalSet):
         if (np.diff(radii) <= 0).any() or radii[0] < 0 or (radii[0] == 0 and counts[0] > 1):
             cause = "should rise from ring to ring, and only a lone point can lie at 0"
             raise FlowgraphError(cause, parameter="radii")
-        points = np.concatenate([radii[k] * _ring(counts[k], offsets[k]) for k in range(rings)])
+        points = ring_points(counts, radii, offsets)
         if self.given_labels is not None:
             return points, self.given_labels
         if len(set(counts)) == 1:
-            return points, (gray(rings)[:, None] * counts[0] + gray(counts[0])).ravel()
+            return points, product_labels(rings, counts[0])
         return points, gray(len(points))
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from fiberflow.blocks.mapping.layers import _Layered, layer_names
+from fiberflow.blocks.mapping.layers import _Numbered, layer_names
 from fiberflow.blocks.modulation.modulator import Modulator
 from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.blocks.streams import Bits, Symbols
@@ -14,7 +14,7 @@ from fiberflow.flowgraph import Input, Output
 from fiberflow.flowgraph.stream import Array
 
 
-class MultilevelModulator(_Layered):
+class MultilevelModulator(_Numbered):
     """Sends the point whose label has one bit from each of the inputs `layer1`, `layer2`, ...
 
     The stream's code rate is the mean of the layers', so an Eb/N0 counts all their information.

@@ -51,6 +51,9 @@ def match(samples: Array, response: Array, symbols: int) -> Array:
 
 def oversampling_of(stream: Complex) -> tuple[int, int]:
     """The samples in a symbol, and the symbols in a frame, of a waveform."""
+    if stream.subcarriers or stream.channels:
+        needed = "a ChannelSelector first" if stream.channels else "an OFDMDemodulator instead"
+        raise FlowgraphError(f"takes a single carrier; this stream needs {needed}")
     ratio = known("sample_rate", stream.sample_rate) / known("symbol_rate", stream.symbol_rate)
     oversampling, samples = max(round(ratio), 1), known("frame", stream.frame)
     if not math.isclose(ratio, oversampling) or samples % oversampling:
@@ -59,3 +62,32 @@ def oversampling_of(stream: Complex) -> tuple[int, int]:
             f"not {ratio:g} and {samples / ratio:g}"
         )
     return oversampling, samples // oversampling
+
+
+def resample(
+    samples: Array, size: int, centre: int = 0, keep: float = 1.0, response: Array | None = None
+) -> Array:
+    """Periodic frames at another length: the bins around `centre` move to zero.
+
+    `keep` is the width that passes, as a share of the new sample rate.
+    """
+    bins = shared_bins(samples.shape[-1], size, keep)
+    spectrum = np.zeros((*samples.shape[:-1], size), samples.dtype)
+    spectrum[..., bins] = scipy.fft.fft(samples, norm="forward").take(
+        bins + centre, -1, mode="wrap"
+    )
+    if response is not None:
+        spectrum *= response
+    return np.asarray(scipy.fft.ifft(spectrum, norm="forward", overwrite_x=True))
+
+
+def shared_bins(old: int, new: int, keep: float = 1.0) -> Array:
+    width = min(old, new, max(round(keep * new), 1))
+    return np.arange(width) - width // 2
+
+
+def filtered(samples: Array, response: Array) -> Array:
+    """Periodic frames through a frequency response."""
+    spectrum = scipy.fft.fft(samples)
+    spectrum *= response
+    return np.asarray(scipy.fft.ifft(spectrum, overwrite_x=True))

@@ -28,6 +28,8 @@ from fiberflow.flowgraph.component import Component
 from fiberflow.flowgraph.stream import Array
 
 STANDARD_DISPERSION = 17.0
+MIXING = 1.5
+"""The sample rate, in widths of a comb, that keeps aliased mixing products off its middle."""
 
 
 class _Fiber(Component):
@@ -106,20 +108,24 @@ class FiberSpan(_Fiber, Block):
         )
 
     def _check_sampling(self, stream: OpticalField, whole: Span) -> None:
-        if not (stream.symbol_rate and stream.frame):
+        if not (stream.bandwidth and stream.frame):
             return
-        if math.isclose(self._sample_rate, stream.symbol_rate) and self._span.gamma:
+        if math.isclose(self._sample_rate, stream.symbol_rate or 0) and self._span.gamma:
             self.warn(
                 "one sample a symbol cannot hold dispersion with the Kerr effect; "
                 "set 'dispersion: 0', or raise the shaper's samples_per_symbol"
             )
-        bandwidth = 2 * math.pi * stream.symbol_rate * (1 + (stream.roll_off or 0))
-        memory = abs(whole.beta2) * bandwidth + abs(whole.beta3) * bandwidth**2 / 8
-        if memory > 0.5 * stream.frame / self._sample_rate:
-            frame = stream.frame / self._sample_rate
+        if stream.channels and self._span.gamma and self._sample_rate < MIXING * stream.bandwidth:
             self.warn(
-                f"dispersion spreads a pulse over {memory * stream.symbol_rate:.0f} symbols, and a "
-                f"frame has {frame * stream.symbol_rate:.0f}; raise the shaper's frame"
+                f"four-wave mixing will alias into the comb; raise the multiplexer's sample_rate "
+                f"to {MIXING * stream.bandwidth / 1e9:.0f} GS/s or more"
+            )
+        memory, frame = whole.spread(stream.bandwidth), stream.frame / self._sample_rate
+        if memory > 0.5 * frame:
+            rate = stream.symbol_rate or stream.channels[0].stream.symbol_rate or self._sample_rate
+            self.warn(
+                f"dispersion spreads a pulse over {memory * rate:.0f} symbols, and a "
+                f"frame has {frame * rate:.0f}; raise the shaper's frame"
             )
 
     def work(self, field: Array) -> Array:

@@ -33,6 +33,11 @@ class Span:
     def dispersive(self) -> bool:
         return bool(self.beta2 or self.beta3)
 
+    def spread(self, bandwidth: float) -> float:
+        """Of the group delay over a band in Hz, in s for each km."""
+        omega = 2 * math.pi * bandwidth
+        return abs(self.beta2) * omega + abs(self.beta3) * omega**2 / 8
+
     def phase(self, size: int, sample_rate: float) -> Array:
         """The phase that each bin of a transform gains in one km.
 

@@ -57,6 +57,21 @@ def propagate(
     return result
 
 
+def take_steps(
+    frames: Array, span: Span, sample_rate: float, distances: Array, turns: Array
+) -> Array:
+    """Disperses over each distance in km, and between two turns the field by so many rad/W."""
+    result = aligned_empty(frames.size, frames.dtype).reshape(frames.shape)
+    result[...] = frames
+    for field in result:
+        with _Medium(field, span, sample_rate) as medium:
+            for distance, turn in zip(distances[:-1].tolist(), turns.tolist(), strict=True):
+                medium.disperse(distance, 1.0)
+                medium.rotate(turn)
+            medium.disperse(float(distances[-1]), 1.0)
+    return result
+
+
 @kernel
 def kerr(field: Array, split: bool, radians_per_watt: float, gain: float, result: Array) -> float:
     """Turn each sample by the power of all polarizations, and scale it. `result` may be `field`.

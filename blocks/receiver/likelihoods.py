@@ -89,6 +89,20 @@ def bit_llrs(
     return llrs
 
 
+def llrs_of_metrics(metrics: Array) -> Array:
+    """From (symbols, labels) log-probabilities, but for a constant, to (symbols, bits)."""
+    size = metrics.shape[1]
+    weights = np.exp(
+        np.maximum(metrics - metrics.max(axis=1, keepdims=True) + _HEADROOM, _NEGLIGIBLE)
+    )
+    llrs = []
+    while size := size // 2:
+        halves = weights.reshape(-1, 2, size)
+        llrs.append(-np.diff(np.log(np.einsum("kvp->kv", halves))))
+        weights = halves[:, 0] + halves[:, 1]
+    return np.hstack(llrs)
+
+
 def nearest_labels(factors: Factors, points: Array, table: DensityTable | None = None) -> Array:
     """The label of the nearest point, or by a table of the likeliest, as an integer."""
     points, (_, table) = _checked(factors, points), _noise(factors, table or 1.0)

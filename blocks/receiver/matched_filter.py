@@ -30,8 +30,8 @@ class MatchedFilter(Block):
     _symbols: int
 
     def prepare(self, stream: OpticalField | Samples) -> Symbols:
-        symbol_rate = known("symbol_rate", stream.symbol_rate)
         oversampling, self._symbols = oversampling_of(stream)
+        symbol_rate = known("symbol_rate", stream.symbol_rate)
         self.set_frames(input=oversampling * self._symbols, output=self._symbols)
         power = stream.polarizations if stream.power is None else watts(stream.power)
         self._response = np.asarray(math.sqrt(stream.polarizations / power), np.float32)

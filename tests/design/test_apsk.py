@@ -79,7 +79,7 @@ def test_exhaustive_labels_and_binary_switching_meet_brute_force(monkeypatch, rn
     ).min()
     for limit in (8, 4):
         monkeypatch.setattr(labeling, "_MOST_EXHAUSTIVE", limit)
-        labels = labeling.best_labels(confusions, np.arange(8), rng)
+        labels = labeling.best_labels(labeling.Pairs.of(confusions), [np.arange(8)], rng)
         assert np.sum(np.bitwise_count(labels[:, None] ^ labels) * confusions) == pytest.approx(
             least
         )

@@ -68,14 +68,16 @@ def test_the_verdict_is_computed(tmp_path, measured, verdict):
             ],
         ),
         ("hager2014", ["4", "6", "7", "gn"], ["(recomputed)", "P-EXIT gain", "Greatest error"]),
-        ("lotz2012", ["waterfall"], ["RS(", "Overhead"]),
+        ("batshon2010", ["1", "2", "3", "4", "5"], ["Table 1", "(recomputed)"]),
+        ("lotz2012", [*"1246789", "waterfall"], ["RS(", "Overhead", "(recomputed)", "Table 2"]),
     ],
-    ids=["hager2013", "beygi2010", "hager2014", "lotz2012"],
+    ids=["hager2013", "beygi2010", "hager2014", "batshon2010", "lotz2012"],
 )
 def test_a_paper_is_reproduced(paper, figures, agreeing, tmp_path):
     study = run_study(paper, tmp_path, quick=True, workers=1, scheduler=None)
     assert sorted(path.stem.split("-")[0] for path in study.figures) == figures
-    assert all(claim.measured is not None for claim in study.claims)
+    # Four OFDM symbols are too few to tell whether the published operating point is met.
+    assert all(claim.measured is not None or "Passes" in claim.claim for claim in study.claims)
     for words in agreeing:
         assert {claim.verdict for claim in study.claims if words in claim.claim} == {"agrees"}, (
             words
@@ -91,9 +93,9 @@ def test_only_the_exact_density_decodes_the_coded_link():
 
 def test_a_crossing_and_its_interval_lie_on_straight_lines_in_the_logarithm():
     x, rates = np.array([1.0, 2, 3]), np.array([1e-2, 1e-4, 1e-6])
-    found = BERCurve(x, rates, rates / 10**0.5, rates * 10**0.5).crossing(1e-5)
+    found = BERCurve(x, rates, rates / 10**0.5, rates * 10**0.5, x).crossing(1e-5)
     assert found == pytest.approx((2.5, 2.25, 2.75))
     assert found.less(Crossing(1, 1, 1)) == pytest.approx((1.5, 1.25, 1.75))
-    clean = BERCurve(x, rates * [1, 1, 0], rates * [1, 1, 0], rates * [1, 1, 10]).crossing(1e-5)
+    clean = BERCurve(x, rates * [1, 1, 0], rates * [1, 1, 0], rates * [1, 1, 10], x).crossing(1e-5)
     assert clean == pytest.approx((2.5, 2, 3))
-    assert math.isnan(BERCurve(x, rates, rates, rates).crossing(1e-7).value)
+    assert math.isnan(BERCurve(x, rates, rates, rates, x).crossing(1e-7).value)

@@ -7,11 +7,9 @@ import math
 from functools import cache
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 
 from fiberflow.blocks.kernels.compiling import inlined
-from fiberflow.design.arguments import within
 from fiberflow.flowgraph.stream import Array
 
 _LEAST, _MOST = 2.0**-100, 2.0**9
@@ -45,11 +43,6 @@ def _from_odds(odds: Array) -> Array:
     return np.asarray(np.exp(_splines()[1](np.clip(odds, *_log_odds()[1][[0, -1]]))))
 
 
-def information_of(variance: ArrayLike) -> Array:
-    odds = _splines()[0](np.log(np.clip(variance, _LEAST, _MOST)))
-    return np.asarray(1 / (1 + np.exp(-odds)))
-
-
 def variance_of(doubt: Array) -> Array:
     """The σ² at which 1 − J takes a value."""
     return _from_odds(np.log(np.maximum(1 - doubt, 1e-300) / np.maximum(doubt, 1e-300)))
@@ -71,8 +64,3 @@ def reciprocal(table: Array, variance: float) -> float:
     variance = min(max(variance, _LEAST), _MOST)
     row = np.uint64((np.float64(variance).view(np.int64) >> _SHIFT) - _FIRST)
     return float(table[row, 0] + table[row, 1] * variance)
-
-
-def llr_variance(information: float) -> float:
-    """J⁻¹(I)²: the variance of the Gaussian LLRs that carry so much information about a bit."""
-    return float(variance_of(np.array(1 - within("information", information, -1e-300, 1 + 1e-15))))

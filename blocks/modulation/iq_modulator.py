@@ -1,0 +1,54 @@
+"""The electro-optic modulator."""
+
+import math
+
+import numpy as np
+from pydantic import Field
+
+from fiberflow.blocks.streams import OpticalField, Samples, known
+from fiberflow.blocks.units import Angle, linear, watts
+from fiberflow.flowgraph import Block, Decibels, Input, Number, Output, Power
+from fiberflow.flowgraph.stream import Array
+
+
+class IQModulator(Block):
+    """Nested Mach-Zehnder modulators at their null points, for each polarization.
+
+    The input is the drive. Each arm gives sin(πv/2Vπ), so a strong drive compresses the peaks,
+    and a finite extinction leaks the carrier. A booster brings each frame to the launch power.
+    """
+
+    drive: Number = Field(0.15, gt=0, le=2, description="The RMS voltage of each arm, in Vπ.")
+    extinction_ratio: Decibels | None = Field(None, gt=0, description="Perfect if left out.")
+    quadrature_error: Angle = Field(0.0, description="Of the Q arm, from 90°.")
+    power: Power | None = Field(None, ge=-100, le=60, description="The input's if left out.")
+
+    input = Input(OpticalField, Samples)
+    output = Output(OpticalField)
+
+    _power: float
+
+    def prepare(self, stream: OpticalField | Samples) -> OpticalField:
+        frame, power = known("frame", stream.frame), known("power", self.power, stream.power)
+        self._power = watts(power) / stream.polarizations
+        self.set_frames(input=frame, output=frame)
+        self.set_effort(4)
+        return stream.to(OpticalField, power=power, noise_variance=None)
+
+    def work(self, drive: Array) -> Array:
+        angles = _at_power(drive, 2 * (math.pi / 2 * self.drive) ** 2).view(drive.real.dtype)
+        arms = np.sin(angles).view(drive.dtype)
+        inner, outer = arms.real, arms.imag
+        if self.extinction_ratio is not None:
+            leak = (np.cos(angles) / math.sqrt(linear(self.extinction_ratio))).view(drive.dtype)
+            inner, outer = inner + 1j * leak.real, outer + 1j * leak.imag
+        if self.extinction_ratio is not None or self.quadrature_error:
+            arms = inner + outer * complex(1j * np.exp(1j * self.quadrature_error))
+        return _at_power(arms, self._power)
+
+
+def _at_power(frames: Array, power: float) -> Array:
+    """In each polarization, on average."""
+    reals = frames.view(frames.real.dtype)
+    present = 2 * np.mean(reals * reals, axis=(1, 2), keepdims=True, dtype=np.float64)
+    return np.asarray(frames * np.sqrt(power / np.maximum(present, 1e-30)).astype(reals.dtype))

@@ -1,0 +1,101 @@
+"""From an OFDM field to symbols."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from pydantic import Field
+from scipy.ndimage import uniform_filter1d
+
+from fiberflow.blocks.modulation.subcarriers import Subcarriers
+from fiberflow.blocks.optics.link import Correction, accumulated_dispersion
+from fiberflow.blocks.streams import OpticalField, Samples, Symbols, known
+from fiberflow.blocks.units import watts
+from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output
+from fiberflow.flowgraph.stream import Array
+
+
+class OFDMDemodulator(Block):
+    """Removes the prefix, transforms, equalizes each subcarrier, and corrects the common phase.
+
+    The link's dispersion is taken from its design. What remains is a Jones matrix for each
+    subcarrier, fitted by least squares to each frame's training, and inverted. The pilots of both
+    polarizations then give each OFDM symbol's phase. With no training, or no pilots, that step is
+    left out.
+    """
+
+    smoothing: Count = Field(
+        64, ge=1, description="The neighbouring subcarriers that share one estimate of the channel."
+    )
+    common_phase: bool = Field(True, description="Correct it from the pilots.")
+
+    input = Input(OpticalField, Samples)
+    output = Output(Symbols)
+
+    _layout: Subcarriers
+    _inverse: Array
+
+    def prepare(self, stream: OpticalField | Samples) -> Symbols:
+        if stream.channels:
+            raise FlowgraphError("takes one channel; put a ChannelSelector before it")
+        sent = known("subcarriers", stream.subcarriers, cure="it needs an OFDMModulator upstream")
+        frame, rate = known("frame", stream.frame), known("sample_rate", stream.sample_rate)
+        self._layout = layout = _at_length(sent, frame)
+        if self.smoothing * layout.training == 1 and stream.polarizations == 2:
+            cause = "should be 2 or more, since one training symbol cannot tell two polarizations"
+            raise FlowgraphError(cause, parameter="smoothing")
+        gathered = accumulated_dispersion(stream.link)
+        spread, prefix = (
+            gathered.spread(known("symbol_rate", stream.bandwidth)),
+            layout.prefix / rate,
+        )
+        if spread > prefix * (1 + 1e-9) + 0.01 / rate:
+            needed = math.ceil(1e3 * spread * rate / layout.size) / 1e3
+            self.warn(
+                f"dispersion spreads the signal over {spread * 1e9:.3g} ns, and the prefix lasts "
+                f"{prefix * 1e9:.3g} ns; raise the modulator's prefix to "
+                f"{needed:g}, or add a DispersionCompensator"
+            )
+        power = stream.polarizations if stream.power is None else watts(stream.power)
+        gain = math.sqrt(len(layout.bins) * stream.polarizations / power)
+        phase = gathered.phase(layout.size, rate)[layout.bins]
+        self._inverse = (gain * np.exp(-1j * phase)).astype(np.complex64)
+        self.set_frames(input=frame, output=layout.payload)
+        self.set_effort(4)
+        link = (*stream.link, Correction())
+        return stream.to(Symbols, frame=layout.payload, noise_variance=None, link=link)
+
+    def work(self, field: Array) -> Array:
+        layout = self._layout
+        grid = layout.to_grid(field) * self._inverse
+        sent = layout.known[: field.shape[1]]
+        if layout.training:
+            jones = self._estimate(grid[:, :, : layout.training], sent[:, : layout.training])
+            grid = np.einsum("fkpq,fqsk->fpsk", np.linalg.pinv(jones).astype(grid.dtype), grid)
+        if layout.pilots and self.common_phase:
+            columns = layout.pilot_columns
+            turns = np.einsum("fpsk,psk->fs", grid[..., columns], sent[..., columns].conj())
+            grid *= np.exp(-1j * np.angle(turns))[:, np.newaxis, :, np.newaxis]
+        return grid[:, :, layout.training :, layout.data_columns].reshape(*field.shape[:2], -1)
+
+    def _estimate(self, received: Array, sent: Array) -> Array:
+        """(frames, subcarriers, 2, 2). The lasers turn each training symbol by its own phase."""
+
+        def smoothed(values: Array) -> Array:
+            return np.asarray(uniform_filter1d(values, self.smoothing, axis=-3, mode="constant"))
+
+        crossed = smoothed(np.einsum("fpsk,qsk->fskpq", received, sent.conj()))
+        if self.smoothing > 1:
+            turns = np.einsum("fskpq,fkpq->fs", crossed, crossed[:, 0].conj())
+            crossed *= np.exp(-1j * np.angle(turns))[..., np.newaxis, np.newaxis, np.newaxis]
+        gram = smoothed(np.einsum("psk,qsk->kpq", sent, sent.conj()))
+        return np.asarray(crossed.sum(axis=1) @ np.linalg.pinv(gram))
+
+
+def _at_length(layout: Subcarriers, frame: int) -> Subcarriers:
+    """The same subcarriers, after a change of the sample rate."""
+    slot, spare = divmod(frame, layout.symbols)
+    size, more = divmod(slot * layout.size, layout.size + layout.prefix)
+    if spare or more or size < len(layout.bins):
+        raise FlowgraphError("needs the modulator's sample rate; resample to that")
+    return replace(layout, size=size, prefix=slot - size)
