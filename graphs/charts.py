@@ -14,6 +14,7 @@ from fiberflow.flowgraph.figure import use_decades
 from fiberflow.flowgraph.stream import Array
 
 POWER = "Launch power (dBm)"
+MARKS = "Bars are 95 % intervals. A triangle is a point without errors, at the rate of one error."
 
 
 def panels(
@@ -86,15 +87,18 @@ class BERCurve(NamedTuple):
     rates: Array
     lows: Array
     highs: Array
+    counts: Array
 
     @classmethod
-    def of(cls, results: SweepResults, x: str, rows: Any = True, counter: str = "ber") -> Self:
+    def of(
+        cls, results: SweepResults, x: str, rows: Any = True, counter: str = "ber", sign: int = 1
+    ) -> Self:
+        """With a `sign` of −1, the BER falls towards lower values."""
         rows = np.flatnonzero(rows & (results[f"{counter}.count"] > 0))
-        names = x, f"{counter}.rate", f"{counter}.interval_low", f"{counter}.interval_high"
+        rows = rows[np.argsort(sign * results[x][rows])]
+        fields = "rate", "interval_low", "interval_high", "count"
+        names = x, *(f"{counter}.{field}" for field in fields)
         return cls(*(results[name][rows].astype(float) for name in names))
-
-    def ordered(self, sign: int) -> Self:
-        return type(self)(*(column[np.argsort(sign * self.x)] for column in self))
 
     def crossing(self, target: float) -> Crossing:
         """On straight lines in the logarithm; NaN if the curve does not get there.
@@ -122,10 +126,10 @@ class BERCurve(NamedTuple):
         return Crossing(at + step * share, *ends)
 
     def draw(self, axes: Axes, **style: Any) -> None:
-        """A point without errors is a triangle at its upper bound."""
+        """A point without errors is a triangle, at the rate of one error."""
         seen = self.rates > 0
         spread = np.abs([self.lows - self.rates, self.highs - self.rates])[:, seen]
         style = {"marker": "o", "markersize": 3.5, "elinewidth": 0.7, **style}
         drawn = axes.errorbar(self.x[seen], self.rates[seen], spread, **style)
         color = drawn.lines[0].get_color()
-        axes.plot(self.x[~seen], self.highs[~seen], "v", color=color, markerfacecolor="none")
+        axes.plot(self.x[~seen], 1 / self.counts[~seen], "v", color=color, markerfacecolor="none")

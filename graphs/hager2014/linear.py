@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from fiberflow import design
-from fiberflow.graphs.charts import BERCurve, Crossing, finish_rates, panels
+from fiberflow.graphs.charts import MARKS, BERCurve, Crossing, finish_rates, panels
 from fiberflow.graphs.hager2014.mappers import MAPPERS, Case
 from fiberflow.graphs.studies import Study
 
@@ -36,7 +36,7 @@ def curves_of(
         np.sign(np.diff(values)[0]),
     )
     return {
-        name: BERCurve.of(results, x, np.char.endswith(files, f"{name}.txt")).ordered(sign)
+        name: BERCurve.of(results, x, np.char.endswith(files, f"{name}.txt"), sign=sign)
         for name in paths
     }
 
@@ -61,10 +61,7 @@ def run(study: Study, cases: list[Case]) -> list[Crossing]:
         claim, gain = f"Simulated gain, {case.name}", uniform.less(optimised)
         study.estimate(claim, gain, published=published, tolerance=0.05, unit="dB")
         needs.append(optimised)
-    caption = (
-        "Figure 6. Simulation with 95 % intervals, and dashed the P-EXIT analysis, which averages "
-        "over all variables. A triangle is the upper bound of a point without errors."
-    )
+    caption = f"Figure 6. Simulation, and dashed the P-EXIT analysis over all variables. {MARKS}"
     study.figure("6-linear", figure, caption)
     return needs
 

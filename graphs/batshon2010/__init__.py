@@ -1,0 +1,1 @@
+"""Batshon et al. 2010: modulation by iterative polar quantization."""
