@@ -17,7 +17,7 @@ _MOST_PASSES = 12
 def run(study: Study, ldpc_link: SweepResults, power: float, es_n0: float) -> None:
     generators, prior = search.best_recursive(study, es_n0)
     published = search.recursive(study, generators, prior)
-    design = f"the code ({generators[0]}, {generators[1]}) of rate 0.86, and labels for a prior of {prior:g}"
+    design = f"the code {tuple(generators)} of rate 0.86, and labels for a prior of {prior:g}"
     _chart(
         study, "6-exit", "bicm-id", published | {"es_n0": es_n0}, f"Figure 6. 64-IPM with {design}"
     )

@@ -7,9 +7,9 @@ The lasers' noise leaks between subcarriers, and varies from one OFDM symbol to 
 link is a little worse than a Gaussian channel of the same SNR.
 
 The paper gives no polynomials, puncturing or labels. The study searches polynomials and labels on
-the Gaussian channel, with the parity bits spread evenly, and then lowers the rate on the fiber until
-the BER is below the outer code's threshold. For LDPC it varies the checks' degree instead. Spectral
-efficiencies are 2 × 6 × R × 0.93 × 0.9, as in the paper.
+the Gaussian channel, with the parity bits spread evenly, and then lowers the rate on the fiber
+until the BER is below the outer code's threshold. For LDPC it varies the checks' degree instead.
+Spectral efficiencies are 2 × 6 × R × 0.93 × 0.9, as in the paper.
 
 The Reed-Solomon values come from the formula for independent errors, to the published digits. The
 concatenated code is simulated with three iterations. The paper does not give its interleaver, on
