@@ -15,6 +15,7 @@ from fiberflow.blocks.mapping.bit_mapper import BitDemapper, BitMapper
 from fiberflow.blocks.mapping.interleaver import Deinterleaver, Interleaver
 from fiberflow.blocks.mapping.layers import LayerJoiner, LayerSplitter
 from fiberflow.blocks.mapping.scrambler import Scrambler
+from fiberflow.blocks.mapping.shaping import DistributionDematcher, DistributionMatcher
 from fiberflow.blocks.measurement.decisions import BitScope, LLRScope
 from fiberflow.blocks.measurement.errors import BERScope, ErrorCounter
 from fiberflow.blocks.measurement.exit import EXITScope, GaussianLLRs
@@ -30,6 +31,7 @@ from fiberflow.blocks.modulation.modulator import Modulator
 from fiberflow.blocks.modulation.multilevel import MultilevelModulator
 from fiberflow.blocks.modulation.ofdm import OFDMModulator
 from fiberflow.blocks.modulation.partitions import PAMProduct, Partitioned
+from fiberflow.blocks.modulation.pilots import PilotInserter
 from fiberflow.blocks.modulation.shaper import PulseShaper
 from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.blocks.optics.awgn import AWGN
@@ -40,20 +42,29 @@ from fiberflow.blocks.optics.filters import ISIChannel, OpticalFilter
 from fiberflow.blocks.optics.gn_channel import GNChannel
 from fiberflow.blocks.optics.laser import Laser
 from fiberflow.blocks.optics.nlpn_channel import NLPNChannel
+from fiberflow.blocks.optics.polarization import PDL, PolarizationRotator
 from fiberflow.blocks.optics.wdm import ChannelSelector, Multiplexer
+from fiberflow.blocks.receiver.adaptive_equalizer import AdaptiveEqualizer
 from fiberflow.blocks.receiver.aligner import ReferenceAligner
 from fiberflow.blocks.receiver.back_propagation import BackPropagator
+from fiberflow.blocks.receiver.carrier import PhaseRecovery
 from fiberflow.blocks.receiver.demapper import SoftDemapper
 from fiberflow.blocks.receiver.detectors import MLDetector, Slicer, TwoStageDetector
 from fiberflow.blocks.receiver.dispersion import DispersionCompensator
-from fiberflow.blocks.receiver.front_end import ADC, CoherentReceiver
+from fiberflow.blocks.receiver.frequency import FrequencyRecovery
+from fiberflow.blocks.receiver.front_end import ADC, CoherentReceiver, IQImbalance
+from fiberflow.blocks.receiver.iq_corrector import IQCorrector
 from fiberflow.blocks.receiver.layer_demapper import LayerDemapper
 from fiberflow.blocks.receiver.map_equalizer import ChannelTrainer, MAPEqualizer
 from fiberflow.blocks.receiver.matched_filter import MatchedFilter
 from fiberflow.blocks.receiver.nlpn_compensator import NLPNCompensator
 from fiberflow.blocks.receiver.ofdm import OFDMDemodulator
+from fiberflow.blocks.receiver.resampler import Resampler
+from fiberflow.blocks.receiver.synchronizer import Synchronizer
+from fiberflow.blocks.receiver.timing import TimingRecovery
 from fiberflow.blocks.sources.files import FileSink, FileSource
 from fiberflow.blocks.sources.random_bits import RandomBits
+from fiberflow.blocks.sources.waveforms import WaveformSink, WaveformSource
 from fiberflow.blocks.streams import Bits, LLRs, OpticalField, Samples, SymbolLikelihoods, Symbols
 from fiberflow.flowgraph import Loop, Repeat, Subgraph
 
@@ -68,8 +79,10 @@ __all__ = [
     "IPQ",
     "LDPC",
     "PAM",
+    "PDL",
     "PSK",
     "QAM",
+    "AdaptiveEqualizer",
     "BERScope",
     "BackPropagator",
     "BitDemapper",
@@ -86,6 +99,8 @@ __all__ = [
     "Decoder",
     "Deinterleaver",
     "DispersionCompensator",
+    "DistributionDematcher",
+    "DistributionMatcher",
     "EXITScope",
     "Encoder",
     "ErrorCounter",
@@ -93,8 +108,11 @@ __all__ = [
     "FiberSpan",
     "FileSink",
     "FileSource",
+    "FrequencyRecovery",
     "GNChannel",
     "GaussianLLRs",
+    "IQCorrector",
+    "IQImbalance",
     "IQModulator",
     "ISIChannel",
     "InformationMeter",
@@ -121,6 +139,9 @@ __all__ = [
     "OpticalFilter",
     "PAMProduct",
     "Partitioned",
+    "PhaseRecovery",
+    "PilotInserter",
+    "PolarizationRotator",
     "Protograph",
     "PulseShaper",
     "QuasiCyclic",
@@ -128,6 +149,7 @@ __all__ = [
     "ReedSolomon",
     "ReferenceAligner",
     "Repeat",
+    "Resampler",
     "SNRMeter",
     "Samples",
     "ScatterScope",
@@ -141,7 +163,11 @@ __all__ = [
     "Subgraph",
     "SymbolLikelihoods",
     "Symbols",
+    "Synchronizer",
+    "TimingRecovery",
     "TrellisCode",
     "TwoStageDetector",
     "Uncoded",
+    "WaveformSink",
+    "WaveformSource",
 ]

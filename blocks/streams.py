@@ -13,6 +13,7 @@ from fiberflow.flowgraph.units import DBM, PLAIN
 
 if TYPE_CHECKING:
     from fiberflow.blocks.coding.code import Code
+    from fiberflow.blocks.mapping.composition import Matcher
     from fiberflow.blocks.modulation.signal_set import SignalSet
     from fiberflow.blocks.modulation.subcarriers import Subcarriers
     from fiberflow.blocks.optics.link import Element
@@ -63,6 +64,8 @@ class Signal(Stream):
     """Whether a decoder has been passed, so that errors come in bursts."""
     mappings: tuple[Mapped, ...] = ()
     """The bit mappers and interleavers not yet undone, the earliest first."""
+    matchers: tuple["Matcher", ...] = ()
+    """The distribution matchers applied and not yet undone."""
     layers: tuple["Signal", ...] = ()
     """The facts of each layer that a MultilevelModulator has sent."""
 
@@ -70,6 +73,7 @@ class Signal(Stream):
     bits_per_symbol: Fraction | float | None = None
     """Coded bits in one complex symbol of one polarization."""
     polarizations: int = 1
+    pilot_spacing: int | None = None
     noise_variance: float | None = None
     """Of the noise on the unit-energy symbols, if it is Gaussian and known by design."""
 
@@ -253,7 +257,7 @@ class Symbols(Complex):
 
 
 class Samples(Complex):
-    """A sampled electrical waveform."""
+    """A sampled electrical waveform: periodic over each frame if it has frames, else continuous."""
 
     noun = "electrical samples"
 

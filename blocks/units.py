@@ -32,6 +32,10 @@ GroupVelocityDispersion = Annotated[
     float, Unit("ps²/km", {"ps^2/km": 1, "ps2/km": 1, "s²/m": 1e27, "s^2/m": 1e27})
 ]
 Nonlinearity = Annotated[float, Unit("/W/km", {"1/W/km": 1, "/(W km)": 1, "/W/m": 1e3})]
+Delay = Annotated[float, Unit("ps", {"fs": 1e-3, "ns": 1e3, "us": 1e6, "µs": 1e6, "μs": 1e6})]
+PartsPerMillion = Annotated[float, Unit("ppm")]
+ModeDispersion = Annotated[float, Unit("ps/√km", {"ps/sqrt(km)": 1, "ps/km^0.5": 1})]
+AngularSpeed = Annotated[float, Unit("rad/s", {"krad/s": 1e3, "Mrad/s": 1e6})]
 Angle = Annotated[float, Unit("rad", {"deg": np.pi / 180, "°": np.pi / 180})]
 Polarizations = Annotated[Count, Field(ge=1, le=2)]
 
@@ -52,8 +56,10 @@ def _number(value: Any) -> Any:
     """Texts as a graph file holds them: `1/3`, `1+2j`."""
     if isinstance(value, list | tuple):
         return [_number(item) for item in value]
-    if isinstance(value, str) and value.strip().endswith(("j", "i")):
-        return complex(value.replace(" ", "")[:-1] + "j")
+    if isinstance(value, str) and value.strip(" )").lower().endswith(("j", "i")):
+        return complex(
+            value.replace("−", "-").replace(",", ".").replace(" ", "").strip("()")[:-1] + "j"
+        )
     return PLAIN.read(value) if isinstance(value, str) else value
 
 
@@ -73,3 +79,20 @@ def read_table(value: Any) -> Array:
 
 
 Table = Annotated[Array, PlainValidator(read_table)]
+
+
+def _names(value: Any) -> tuple[str, ...]:
+    names = (
+        value.split(",")
+        if isinstance(value, str)
+        else value
+        if isinstance(value, list | tuple)
+        else [value]
+    )
+    if not names or not all(isinstance(name, str | int) and str(name).strip() for name in names):
+        raise ValueError("should be a name, a column's number, or a list of those")
+    return tuple(str(name).strip() for name in names)
+
+
+Names = Annotated[tuple[str, ...], PlainValidator(_names)]
+"""Of variables or columns in a file."""

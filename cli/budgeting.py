@@ -6,10 +6,12 @@ from typing import Any
 from fiberflow import design
 from fiberflow.cli.running import print_json
 from fiberflow.cli.settings import with_settings
+from fiberflow.flowgraph.results import plain
 
 
 def print_budget(options: dict[str, Any], settings: list[str], snr: str | None, json: bool) -> None:
-    link = design.GNLink(**with_settings(options, settings))
+    options = with_settings(options, settings)
+    link = design.GNLink(**options)
     best = link.best_power if link.eta and link.ase_power else None
     found: dict[str, Any] = {
         "snr": link.snr(),
@@ -18,9 +20,9 @@ def print_budget(options: dict[str, Any], settings: list[str], snr: str | None, 
     }
     found |= {"ase_power": link.ase_power, "eta": link.eta, "reach": snr and link.reach(snr)}
     if json:
-        print_json(found)
+        print_json(plain(found))
         return
-    if options["power"]:
+    if "power" in options:
         print(f"SNR at {options['power']}: {found['snr']:.2f} dB")
     if best is not None:
         print(f"Best launch power: {best:.2f} dBm a channel, for an SNR of {link.snr(best):.2f} dB")

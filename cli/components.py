@@ -31,7 +31,7 @@ def read_code(text: str) -> Any:
 
 
 def read_constellation(text: str, forms: str = "64-QAM or 8-PSK") -> Any:
-    if named := re.fullmatch(r"(\d+)-?(qam|psk|pam)", text.strip(), re.IGNORECASE):
+    if named := re.fullmatch(r"(\d+)-?(qam|psk|pam|ipq)", text.strip(), re.IGNORECASE):
         return getattr(b, named[2].upper())(order=int(named[1]))
     if text.lstrip().startswith("{"):
         modulator = b.Modulator(name="modulator", constellation=b.PSK(order=2))

@@ -121,7 +121,7 @@ def bit_mapper(
     from fiberflow.cli.mapping import design_bit_mapper, read_system
 
     given = {"iterations": iterations, "window": window, "period": period}
-    options = read_system(code, constellation, graph, settings or [])
+    options = read_system(code, constellation, graph, settings or [], out)
     options |= {name: value for name, value in given.items() if value is not None}
     design_bit_mapper(
         options | {"target": target, "generations": generations, "seed": seed}, out, json
@@ -132,7 +132,7 @@ def bit_mapper(
 def link(
     symbol_rate: Annotated[str, _option("RATE", "Such as 64GBd.")],
     length: Annotated[str, _option("L", "Of a span, such as 80km.")],
-    spans: Annotated[int, _option("N", "In the link.")] = 1,
+    spans: Annotated[int | None, _option("N", "In the link; 1 if left out.")] = None,
     power: Annotated[str | None, _option("P", "Of each channel; the best if left out.")] = None,
     snr: Annotated[str | None, _option("DB", "That the receiver needs; gives the reach.")] = None,
     settings: Annotated[

@@ -228,6 +228,32 @@ def check(graph: Graph, settings: Settings = None) -> None:
 
 
 @app.command()
+def convert(
+    source: Annotated[Path, typer.Argument(metavar="FROM", help="The file to read.")],
+    target: Annotated[Path, typer.Argument(metavar="TO", help="Its ending names the format.")],
+    kind: Annotated[
+        str | None,
+        typer.Option(
+            metavar="CHOICE", help="matrix, constellation or waveform; found if left out."
+        ),
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set",
+            metavar="NAME=VALUE",
+            help="A parameter of LDPC, Constellation, WaveformSource or WaveformSink. May be "
+            "repeated.",
+        ),
+    ] = None,
+) -> None:
+    """Write a parity-check matrix, a constellation or a waveform in another format."""
+    from fiberflow.cli import converting
+
+    converting.convert(source, target, kind, settings or [])
+
+
+@app.command()
 def blocks(
     name: Annotated[str | None, typer.Argument(metavar="[TYPE]", help="Describe this one.")] = None,
     markdown: Annotated[bool, typer.Option("--markdown", help="Print the reference page.")] = False,

@@ -8,14 +8,18 @@ from fiberflow.cli.components import read_code, read_constellation
 from fiberflow.cli.running import print_json
 from fiberflow.cli.settings import apply_settings
 from fiberflow.flowgraph import FlowgraphError, load
-from fiberflow.flowgraph.files import check_writable
+from fiberflow.flowgraph.files import check_no_input, check_writable
 from fiberflow.flowgraph.parameters import FileUse
 
 _SHOWN = 12
 
 
 def read_system(
-    code: str | None, constellation: str | None, graph: str | None, settings: list[str]
+    code: str | None,
+    constellation: str | None,
+    graph: str | None,
+    settings: list[str],
+    out: Path | None,
 ) -> dict[str, Any]:
     """The arguments of `optimize_bit_mapper` that these options tell."""
     if graph is None and code and constellation and not settings:
@@ -24,8 +28,13 @@ def read_system(
         raise FlowgraphError("give --code and --constellation, or else --graph with any --set")
     flowgraph = load(graph)
     apply_settings(flowgraph, settings)
+    for path in [out] if out else []:
+        check_no_input(path, [flowgraph._document.file or Path()])
     every = [inner for block in flowgraph.blocks.values() for inner in block._nested()]
-    decoder = next((block for block in every if isinstance(block, blocks.Decoder)), None)
+    # Of an outer and an inner decoder, only the inner one is told how to iterate.
+    decoders = [block for block in every if isinstance(block, blocks.Decoder)]
+    told = {"iterations", "window", "schedule"}
+    decoder = max(decoders, key=lambda block: len(block.model_fields_set & told), default=None)
     sent = [s for s in flowgraph.check().values() if isinstance(s, blocks.Symbols) and s.codes]
     if not sent:
         raise FlowgraphError(f"{graph} has no Encoder before a Modulator")
@@ -40,12 +49,8 @@ def read_system(
 def design_bit_mapper(options: dict[str, Any], out: Path | None, json: bool) -> None:
     if out:
         check_writable(out)
-        inputs = [
-            *options["code"].files(FileUse.READ),
-            *options["constellation"].files(FileUse.READ),
-        ]
-        if out.resolve() in map(Path.resolve, inputs):
-            raise FlowgraphError("--out would replace an input file")
+        for part in (options["code"], options["constellation"]):
+            check_no_input(out, part.files(FileUse.READ))
     mapper = design.optimize_bit_mapper(**options)
     if out:
         mapper.save(out)

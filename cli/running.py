@@ -13,6 +13,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 
 from fiberflow.flowgraph import Flowgraph, FlowgraphError, Results
+from fiberflow.flowgraph.files import check_no_input
 from fiberflow.flowgraph.wiring import without_copies
 
 _ENDINGS = {
@@ -43,6 +44,7 @@ def check_scopes(graph: Flowgraph, path: Path) -> None:
     from fiberflow.flowgraph.figure import check_picture_path
 
     check_picture_path(path)
+    check_no_input(path, graph._inputs())
     if not graph._has_scopes():
         raise FlowgraphError("--scopes needs a scope in the graph, such as a ScatterScope")
 

@@ -9,7 +9,7 @@ from numpy.typing import DTypeLike
 
 from fiberflow.flowgraph.errors import FlowgraphError, unknown
 from fiberflow.flowgraph.stream import Array
-from fiberflow.flowgraph.units import PLAIN
+from fiberflow.flowgraph.units import PLAIN, Unit
 
 Made = TypeVar("Made")
 
@@ -48,10 +48,10 @@ def whole(name: str, value: Any, least: int) -> int:
     return int(value)
 
 
-def within(name: str, value: Any, low: float, high: float) -> float:
+def within(name: str, value: Any, low: float, high: float, unit: Unit = PLAIN) -> float:
     """A number between two others, which may be written as text, such as `2/3`."""
     try:
-        number = float(PLAIN.read(value))
+        number = float(unit.read(value))
     except (TypeError, ValueError):
         number = math.nan
     if not low < number < high:

@@ -172,5 +172,7 @@ def density_threshold(
     variables, checks = given.variable_degrees, given.check_degrees
     checks = {degree: share / sum(checks.values()) for degree, share in checks.items()}
     rate = 1 - nodes_per_edge(checks) / nodes_per_edge(variables)
-    guess = gmi_threshold(constellation, max(rate, 0.01)) + 0.5
+    if rate < 0.01:
+        raise FlowgraphError(f"give a design rate of {rate:.3g}", parameter="check_degrees")
+    guess = gmi_threshold(constellation, rate) + 0.5
     return Evolution(constellation, iterations, target).threshold(variables, checks, guess)

@@ -1,19 +1,20 @@
 """The SNR, the best launch power and the reach of a link, by the Gaussian-noise model."""
 
 import math
+import warnings
 from bisect import bisect_left
 from typing import Any
 
 from scipy.optimize import minimize_scalar
 
 from fiberflow.blocks.modulation.shaper import PulseShaper
-from fiberflow.blocks.optics.awgn import AWGN
 from fiberflow.blocks.optics.gn_channel import GNChannel
 from fiberflow.blocks.optics.gn_model import Budget
 from fiberflow.blocks.streams import Symbols
 from fiberflow.blocks.units import watts
-from fiberflow.design.arguments import make
-from fiberflow.flowgraph import FlowgraphError
+from fiberflow.design.arguments import make, within
+from fiberflow.flowgraph import FlowgraphError, FlowgraphWarning
+from fiberflow.flowgraph.units import DECIBEL
 
 _MOST_SPANS = 100_000
 
@@ -43,6 +44,8 @@ class GNLink:
         carrier = make(PulseShaper, symbol_rate=symbol_rate, wavelength=wavelength).wavelength
         self._stream = Symbols(polarizations=polarizations, wavelength=carrier)
         self._budget = self._channel._budget(self._stream, self._channel.spans)
+        if doubt := self._channel._doubt(self._stream):
+            warnings.warn(doubt, FlowgraphWarning, stacklevel=2)
 
     @property
     def ase_power(self) -> float:
@@ -63,11 +66,13 @@ class GNLink:
 
     def reach(self, snr: float | str, power: float | str | None = None) -> int:
         """The most spans after which the SNR is still this high, whatever the link's `spans`."""
-        wanted, launch = make(AWGN, es_n0=snr).es_n0 or 0.0, self._power(power)
+        wanted, launch = within("snr", snr, -100, 1000, DECIBEL), self._power(power)
 
         def fails(spans: int) -> bool:
             return _snr(self._channel._budget(self._stream, spans), launch) < wanted
 
+        if not fails(_MOST_SPANS):
+            raise FlowgraphError(f"is still met after {_MOST_SPANS} spans", parameter="snr")
         return bisect_left(range(1, _MOST_SPANS + 1), True, key=fails)
 
     def _power(self, power: float | str | None) -> float | None:

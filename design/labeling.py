@@ -80,7 +80,9 @@ def optimize_labels(
         given = constellation.given() | {"labels": labels}
         given.pop("prior_information", None)
         return make(type(constellation), **given)
-    return make(Constellation, points=points, labels=labels, priors=constellation.given_priors)
+    return make(
+        Constellation, points=points, labels=labels, priors=priors if np.ptp(priors) else None
+    )
 
 
 def best_labels(pairs: Pairs, starts: list[Array], rng: np.random.Generator) -> Array:

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 Direction = TypeVar("Direction", bound=Port)
 
+LONGEST_FRAME = 2**26
+
 
 @dataclass(frozen=True)
 class Setup:
@@ -91,6 +93,11 @@ class Block(Component):
                 raise FlowgraphError(unknown("port", name, ports))
             if length < 1:
                 raise FlowgraphError(f"a frame at '{name}' needs a length of 1 or more")
+            if length > LONGEST_FRAME:
+                cause = (
+                    f"a frame at '{name}' would hold {length} items; the limit is {LONGEST_FRAME}"
+                )
+                raise FlowgraphError(cause)
         lengths = {name: int(length) for name, length in lengths.items()}
         self._setup = replace(self._setup, lengths=lengths, framed=False)
 
@@ -171,6 +178,8 @@ class Source(Block):
     """A block with no input. `work(count)` gives that many frames; fewer mean that it has ended."""
 
     finite: ClassVar[bool] = False
+    flushes: ClassVar[bool] = True
+    """Whether filler follows the end. Otherwise the run ends when no block can advance."""
 
     def filler(self, count: int) -> Array | None:
         """What pushes the tail through the graph after the end; zeros if `None`."""

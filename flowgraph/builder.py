@@ -12,6 +12,7 @@ from fiberflow.flowgraph.component import Component
 from fiberflow.flowgraph.document import Document, read_document, typed_in
 from fiberflow.flowgraph.errors import FlowgraphError, Place, located, unknown
 from fiberflow.flowgraph.expressions import REFERENCE, check_variable_name, evaluate, interpolate
+from fiberflow.flowgraph.limits import MOST_INCLUDES, MOST_VALUES, items_of, written_out
 from fiberflow.flowgraph.parameters import FileUse, Parameter
 from fiberflow.flowgraph.registry import find_type, installed_types
 from fiberflow.flowgraph.stop import StopRules
@@ -33,6 +34,10 @@ class PathSlot:
     folder: Path
 
 
+def _is_table(value: Any) -> bool:
+    return isinstance(value, dict) and all(isinstance(item, int | float) for item in value.values())
+
+
 class Builder:
     """The objects that one state of a document describes.
 
@@ -47,6 +52,7 @@ class Builder:
         self._old_shelf = shelf or []
         self._definitions = document.section("variables")
         self._resolving: list[str] = []
+        self._sizes: dict[int, float] = {}
         self.problems: list[FlowgraphError] = []
         self.shelf: Shelf = []
         self.paths: list[PathSlot] = []
@@ -141,6 +147,9 @@ class Builder:
                 self._resolving.append(name)
                 self.variables[name] = self._value(self._definitions, name, f"${name}")
                 self._resolving.pop()
+                if written_out(self.variables[name], items_of, self._sizes) > MOST_VALUES:
+                    del self.variables[name]
+                    raise FlowgraphError(f"written out, holds more than {MOST_VALUES} values")
         return self.variables[name]
 
     def _value(self, container: Any, key: Any, owner: str, text: bool = False) -> Any:
@@ -202,7 +211,10 @@ class Builder:
         return component
 
     def _shelved(self, kind: type[Built], given: dict[str, Any]) -> Built:
-        plain = all(isinstance(value, str | int | float | Path | list) for value in given.values())
+        plain = all(
+            isinstance(value, str | int | float | Path | list) or _is_table(value)
+            for value in given.values()
+        )
         if issubclass(kind, Block | StopRules) or not plain:
             return kind(**given)
         known = (entry for entry in self.shelf + self._old_shelf if entry[:2] == (kind, given))
@@ -235,6 +247,8 @@ class Builder:
 
 
 _INCLUDING: ContextVar[tuple[Path, ...]] = ContextVar("including", default=())
+_PARTS: ContextVar[dict[tuple[Path, str], Any] | None] = ContextVar("parts", default=None)
+"""Those built for the outermost one, so that a file included many times is read once."""
 
 
 def build_part(
@@ -243,7 +257,14 @@ def build_part(
     """The blocks and connections of a file that a subgraph names."""
     if path.resolve() in _INCLUDING.get():
         raise FlowgraphError(f"{path} includes itself", parameter="path")
-    token = _INCLUDING.set((*_INCLUDING.get(), path.resolve()))
+    parts, key = _PARTS.get() or {}, (path.resolve(), repr(variables))
+    if parts.get(key):
+        return cast(tuple[dict[str, Block], tuple[str, ...]], parts[key])
+    if len(parts) >= MOST_INCLUDES:
+        cause = f"a subgraph includes more than {MOST_INCLUDES} different others"
+        raise FlowgraphError(cause, parameter="path")
+    parts[key] = None
+    token, outer = _INCLUDING.set((*_INCLUDING.get(), path.resolve())), _PARTS.set(parts)
     try:
         document = read_document(path)
         definitions = document.section("variables")
@@ -255,4 +276,6 @@ def build_part(
         built = Builder(document)
     finally:
         _INCLUDING.reset(token)
+        _PARTS.reset(outer)
+    parts[key] = built.blocks, tuple(built.chains)
     return built.blocks, tuple(built.chains)

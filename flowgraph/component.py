@@ -15,6 +15,7 @@ from pydantic_core import ErrorDetails
 from fiberflow.flowgraph.errors import FlowgraphError, Place, unknown
 from fiberflow.flowgraph.files import digest
 from fiberflow.flowgraph.parameters import FileUse, Parameter
+from fiberflow.flowgraph.units import spelled
 
 DEFINED: dict[str, type["Component"]] = {}
 """Every subclass that this process has defined, by name; the latest of a name wins."""
@@ -49,6 +50,9 @@ class Component(BaseModel):
     def __init__(self, /, **given: Any) -> None:
         try:
             self._check_names(given)
+            for name, value in given.items():
+                if isinstance(value, str):
+                    given[name] = spelled(value, self.parameters()[name].choices)
             super().__init__(**given)
         except ValidationError as error:
             raise self._explain(error.errors()[0]) from None

@@ -14,6 +14,8 @@ from ruamel.yaml.error import YAMLError
 
 from fiberflow.flowgraph.errors import FlowgraphError, Place, unknown
 from fiberflow.flowgraph.files import read_text
+from fiberflow.flowgraph.limits import DEEPEST, MOST_BYTES, MOST_VALUES, line_too_deep, written_out
+from fiberflow.flowgraph.mending import with_decimal_points, with_title_as_comment
 from fiberflow.flowgraph.units import NUMBER
 
 FORMAT = 1
@@ -82,10 +84,38 @@ def _yaml() -> YAML:
     return yaml
 
 
+def _children(node: Any) -> list[Any]:
+    items = node.value if isinstance(getattr(node, "value", None), list) else []
+    return [part for item in items for part in (item if isinstance(item, tuple) else [item])]
+
+
 def parse(text: str, file: Path | None = None) -> Any:
+    if line := line_too_deep(text):
+        place = Place(file, line) if file else None
+        raise FlowgraphError(f"is nested too deeply, in more than {DEEPEST} brackets", place=place)
     try:
+        if (
+            re.search(r"\*\w", text)
+            and "&" in text
+            and written_out(_yaml().compose(text), _children, {}) > MOST_VALUES
+        ):
+            cause = (
+                f"with its aliases written out, holds more than {MOST_VALUES} values, or contains "
+                "itself"
+            )
+            raise FlowgraphError(cause, place=Place(file) if file else None)
         return _yaml().load(text)
-    except (YAMLError, ValueError, TypeError, RecursionError) as error:
+    except FlowgraphError:
+        raise
+    except (
+        YAMLError,
+        ValueError,
+        TypeError,
+        LookupError,
+        AttributeError,
+        AssertionError,
+        RecursionError,
+    ) as error:
         mark = getattr(error, "problem_mark", None)
         problem = getattr(error, "problem", None) or str(error).partition("\n")[0]
         if "duplicate key" in problem:
@@ -115,11 +145,13 @@ def dump(root: Any) -> str:
 
 
 def read_document(path: Path) -> Document:
-    return parse_document(read_text(path), path)
+    return parse_document(read_text(path, most=MOST_BYTES), path)
 
 
 def parse_document(text: str, path: Path) -> Document:
-    root = parse(text, path)
+    root = parse(text := with_title_as_comment(text), path)
+    if (mended := with_decimal_points(text, root, path)) != text:
+        root = parse(mended, path)
     if not isinstance(root, dict):
         cause = "is not a graph file, which has 'format', 'blocks' and 'connections'"
         raise FlowgraphError(cause, place=Place(path))

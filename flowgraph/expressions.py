@@ -7,7 +7,16 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from fiberflow.flowgraph.errors import FlowgraphError
-from fiberflow.flowgraph.units import DBM, DECIBEL, NUMBER, PLAIN, UNITS, split_quantity
+from fiberflow.flowgraph.units import (
+    DBM,
+    DECIBEL,
+    NUMBER,
+    PLAIN,
+    UNITS,
+    spelled,
+    split_quantity,
+    with_decimal_point,
+)
 
 REFERENCE = re.compile(r"\$([^\W\d]\w*)")
 
@@ -25,7 +34,9 @@ def check_variable_name(name: object) -> None:
 def interpolate(text: str, lookup: Callable[[str], Any]) -> str:
     """`text` with each `$name` replaced by its value, and each `$$` by a dollar sign."""
     parts = (REFERENCE.sub(lambda match: str(lookup(match[1])), part) for part in text.split("$$"))
-    return "$".join(parts)
+    if len(joined := "$".join(parts)) > 2**20:
+        raise FlowgraphError("with its variables written out, is longer than a million letters")
+    return joined
 
 
 def evaluate(text: str, lookup: Callable[[str], Any]) -> float | str:
@@ -35,19 +46,26 @@ def evaluate(text: str, lookup: Callable[[str], Any]) -> float | str:
     def operand(match: re.Match[str]) -> str:
         value = lookup(match["name"]) if match["name"] else match["number"]
         number, symbol = split_quantity(str(value))
+        symbol, written = spelled(symbol, UNITS), spelled(match["symbol"] or "", UNITS)
+        if written not in UNITS:
+            raise ValueError(f"the unit '{written}' may be one of several; mind its case")
         if symbol and match["symbol"]:
             raise ValueError(f"${match['name']} already has the unit {symbol}")
         if symbol and symbol not in UNITS:
             raise ValueError(f"${match['name']} has the unknown unit '{symbol}'")
-        operands.append(Quantity(number, symbol or match["symbol"] or ""))
+        operands.append(Quantity(number, symbol or written))
         return f" q{len(operands) - 1} "
 
     symbols = "|".join(
         re.escape(symbol) for symbol in sorted(UNITS, key=len, reverse=True) if symbol
     )
-    pattern = rf"(?:\$(?P<name>[^\W\d]\w*)|(?P<number>{NUMBER}))(?:\s*(?P<symbol>{symbols})(?!\w))?"
+    pattern = (
+        rf"(?:\$(?P<name>[^\W\d]\w*)|(?P<number>{NUMBER}))(?:\s*(?P<symbol>(?i:{symbols}))(?!\w))?"
+    )
     try:
-        skeleton = re.sub(pattern, operand, text.replace("−", "-")).replace("^", "**")
+        skeleton = re.sub(pattern, operand, with_decimal_point(text).replace("−", "-")).replace(
+            "^", "**"
+        )
         if not re.fullmatch(r"(?: q\d+ |[-+*/()\s])+", skeleton):
             raise SyntaxError
         result = _value(ast.parse(" ".join(skeleton.split()), mode="eval").body, operands)

@@ -5,16 +5,18 @@ import csv
 import hashlib
 import io
 import os
+import re
 import secrets
 import shutil
 import stat
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
 from typing import BinaryIO
 
-from fiberflow.flowgraph.errors import FlowgraphError, Place
+from fiberflow.flowgraph.errors import FlowgraphError, FlowgraphWarning, Place
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -24,29 +26,76 @@ _MARKS = {
 }
 
 
-def read_bytes(path: Path) -> bytes:
+MOST_TEXT = 2**28
+"""The bytes of a text file that is read whole."""
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
     try:
-        return path.read_bytes()
+        yield
     except OSError as error:
-        raise FlowgraphError(f"cannot be read: {error.strerror}", place=Place(path)) from None
+        cause = f"cannot be read: {error.strerror or error}"
+        raise FlowgraphError(cause, place=Place(path)) from None
 
 
-def read_text(path: Path, *, numbers_only: bool = False) -> str:
-    """UTF-8, or what a byte-order mark says, with plain line ends and plain spaces.
+def read_bytes(path: Path, most: int = MOST_TEXT) -> bytes:
+    with reading(path), path.open("rb") as file:
+        if os.fstat(file.fileno()).st_size > most or len(data := file.read(most + 1)) > most:
+            raise FlowgraphError(f"is larger than the limit of {most >> 20} MB", place=Place(path))
+        return data
 
-    A code page cannot be told from its bytes. It is refused, unless only the file's numbers matter.
+
+def encoding_of(head: bytes, path: Path) -> str:
+    """By a byte-order mark, or by the zeros that UTF-16 puts beside every plain letter."""
+    for mark, name in _MARKS.items():
+        if head.startswith(mark):
+            return name
+    if b"\0" not in head[:4096]:
+        return "utf-8-sig"
+    even, odd = (head[start:4096:2].count(0) / max(len(head[start:4096:2]), 1) for start in (0, 1))
+    if max(even, odd) > 0.7 and min(even, odd) < 0.05:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    raise FlowgraphError("is not a text file, or is in an unknown format", place=Place(path))
+
+
+def read_text(path: Path, *, numbers_only: bool = False, most: int = MOST_TEXT) -> str:
+    """With plain line ends and plain spaces.
+
+    A code page cannot be told from its bytes. It is read as Western European, with a warning
+    unless only the file's numbers matter.
     """
-    data = read_bytes(path)
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8-sig")
+    data = read_bytes(path, most)
     try:
-        text = data.decode(encoding, "replace" if numbers_only else "strict")
+        text = data.decode(encoding := encoding_of(data, path))
     except UnicodeDecodeError as error:
         place = Place(path, data.count(b"\n", 0, error.start) + 1)
-        cause = f"the byte 0x{data[error.start]:02x} is not UTF-8; save the file as UTF-8"
-        raise FlowgraphError(cause, place=place) from None
+        if encoding != "utf-8-sig":
+            raise FlowgraphError(f"is damaged {encoding.upper()}", place=place) from None
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+        if not numbers_only:
+            message = (
+                f"{place}: the byte 0x{error.object[error.start]:02x} is not UTF-8, so the file "
+                "is read "
+                "as Windows-1252; if letters look wrong, save it as UTF-8"
+            )
+            warnings.warn(message, FlowgraphWarning, stacklevel=2)
     if "\0" in text:
         raise FlowgraphError("is not a text file; save it as UTF-8", place=Place(path))
-    return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+    text = re.sub(r"\r+\n|\r", "\n", text).replace("\ufeff", "").removesuffix("\x1a")
+    return re.sub("[\u00a0\u2009\u202f]", " ", text)
+
+
+def same_file(one: Path, other: Path) -> bool:
+    """Through links of either kind."""
+    return one.resolve() == other.resolve() or (
+        one.exists() and other.exists() and one.samefile(other)
+    )
+
+
+def check_no_input(output: Path, inputs: Iterable[Path]) -> None:
+    if any(same_file(output, path) for path in inputs):
+        raise FlowgraphError(f"writing {output} would replace an input; choose another name")
 
 
 class Replacement:
@@ -60,7 +109,15 @@ class Replacement:
         draft = self._path.with_name(f".{self._path.name[:100]}.{secrets.token_hex(4)}.part")
         self._draft = path if self._direct else draft
         with self._explained():
-            self._file: BinaryIO = self._draft.open("wb")
+            self._file: BinaryIO = self._draft.open("wb" if self._direct else "w+b")
+
+    def __enter__(self) -> BinaryIO:
+        return self._file
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        self.close(commit=error is None)
+        if isinstance(error, OSError):
+            raise FlowgraphError(f"cannot write {self._given}: {error.strerror or error}") from None
 
     def write(self, data: bytes) -> None:
         with self._explained():
@@ -90,12 +147,8 @@ class Replacement:
 
 
 def write_file(path: Path, data: bytes) -> None:
-    replacement, written = Replacement(path), False
-    try:
-        replacement.write(data)
-        written = True
-    finally:
-        replacement.close(written)
+    with Replacement(path) as file:
+        file.write(data)
 
 
 def write_table(path: Path, rows: Iterable[Iterable[object]]) -> None:
@@ -130,13 +183,11 @@ def check_writable(path: Path) -> None:
 
 def digest(path: Path) -> str:
     """Of a file's content."""
-    try:
+    with reading(path):
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
             raise FlowgraphError("cannot be read twice: it is no plain file", place=Place(path))
         return _digest(path, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
-    except OSError as error:
-        raise FlowgraphError(f"cannot be read: {error.strerror}", place=Place(path)) from None
 
 
 @lru_cache(maxsize=64)

@@ -17,6 +17,7 @@ from fiberflow.flowgraph.errors import FlowgraphError, FlowgraphWarning, Place, 
 from fiberflow.flowgraph.files import write_file
 from fiberflow.flowgraph.naming import free_name
 from fiberflow.flowgraph.network import Network
+from fiberflow.flowgraph.parameters import FileUse
 from fiberflow.flowgraph.plan import Plan
 from fiberflow.flowgraph.ports import BoundPort
 from fiberflow.flowgraph.registry import shipped_graphs
@@ -127,12 +128,17 @@ class Flowgraph:
                 )
         self._document, self._built = document, built
 
+    def _inputs(self) -> list[Path]:
+        """The files that no output may replace."""
+        read = [path for block in self._built.blocks.values() for path in block.files(FileUse.READ)]
+        return [*read, *([self._document.file] if self._document.file else [])]
+
     def _wires(self) -> list[Wire]:
         return read_wires(self._built.chains, self._built.blocks)
 
     def _plan(self) -> Plan:
         with located(Place(self._document.file) if self._document.file else None):
-            return Plan(Network(self._built.blocks, self._wires()))
+            return Plan(Network(self._built.blocks, self._wires()), self._document.file)
 
     def check(self) -> dict[str, Stream]:
         """Raise if the graph cannot run. Gives the facts on every wire, by its `block.port`."""

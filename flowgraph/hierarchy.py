@@ -1,6 +1,7 @@
 """Blocks made of blocks: Subgraph and Repeat."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field, PlainValidator, PrivateAttr
@@ -9,8 +10,9 @@ from fiberflow.flowgraph.block import Block
 from fiberflow.flowgraph.builder import build_part
 from fiberflow.flowgraph.errors import FlowgraphError
 from fiberflow.flowgraph.flatten import FlatGraph, Unfolding
+from fiberflow.flowgraph.limits import MOST_BLOCKS
 from fiberflow.flowgraph.naming import free_name
-from fiberflow.flowgraph.parameters import InputPath
+from fiberflow.flowgraph.parameters import FileUse, InputPath
 from fiberflow.flowgraph.ports import BoundPort, Input, Output
 from fiberflow.flowgraph.stream import Stream
 from fiberflow.flowgraph.units import Count
@@ -65,6 +67,7 @@ class Composite(Block):
 
     _blocks: dict[str, Block] = PrivateAttr()
     _wires: list[Wire] = PrivateAttr()
+    _count: int = PrivateAttr(1)
 
     def __init__(self, /, **given: Any) -> None:
         super().__init__(**given)
@@ -76,6 +79,10 @@ class Composite(Block):
             raise FlowgraphError("goes with 'path' only", parameter="variables")
         if not (self._blocks or chains):
             raise FlowgraphError("must be given, or else 'path'", parameter="blocks")
+        inside = sum(getattr(block, "_count", 1) for block in self._blocks.values())
+        self._count = (1 + inside) * (max(self.times, 1) if isinstance(self, Repeat) else 1)
+        if self._count > MOST_BLOCKS:
+            raise FlowgraphError(f"unfolds into {self._count} blocks; the limit is {MOST_BLOCKS}")
         if not chains and "connections" not in self.model_fields_set:
             chains = (straight_chain(self._blocks),)
         self._wires = read_wires(chains, self._blocks, boundary=True)
@@ -101,6 +108,11 @@ class Composite(Block):
                     inner.outputs()[wire.source.port] if inner else Output(Stream)
                 )
         return dict(sorted(ports.items(), key=lambda item: item[0] != "output"))
+
+    def files(self, use: FileUse) -> Iterator[Path]:
+        yield from super().files(use)
+        for block in self._blocks.values() if self.path else ():
+            yield from block.files(use)
 
     def _nested(self) -> Iterator[Block]:
         if not self.bypass:

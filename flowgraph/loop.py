@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 from pydantic import Field, PrivateAttr
 
-from fiberflow.flowgraph.block import Block
+from fiberflow.flowgraph.block import LONGEST_FRAME, Block
 from fiberflow.flowgraph.enclosure import Enclosure
 from fiberflow.flowgraph.errors import FlowgraphError, unknown
 from fiberflow.flowgraph.framing import reframe
@@ -20,7 +20,6 @@ from fiberflow.flowgraph.units import Count
 from fiberflow.flowgraph.wiring import INLET
 
 STOP = "stop"
-LONGEST_FRAME = 2**26
 
 
 class Loop(Composite):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args, get_origin
 
@@ -52,7 +53,7 @@ class Parameter:
     def file_use(self) -> FileUse | None:
         return next((part for part in self._parts() if isinstance(part, FileUse)), None)
 
-    @property
+    @cached_property
     def choices(self) -> tuple[Any, ...]:
         return next((get_args(part) for part in self._parts() if get_origin(part) is Literal), ())
 

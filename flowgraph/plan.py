@@ -1,12 +1,17 @@
 """Sizes the shards, batches and queues of a network. The graph alone decides them."""
 
 import math
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
 
 from fiberflow.flowgraph.block import Source
 from fiberflow.flowgraph.errors import FlowgraphError
+from fiberflow.flowgraph.files import same_file
 from fiberflow.flowgraph.network import Network
 from fiberflow.flowgraph.node import Node
 from fiberflow.flowgraph.parameters import FileUse
@@ -19,6 +24,7 @@ FIRST_SHARD = 2**14
 LONGEST_SHARD = 2**23
 SHARD_EFFORT = 2**28
 """Values × effort in a full-grown shard: a few tenths of a second."""
+_WORKING_COPIES = 8
 
 
 @dataclass(frozen=True)
@@ -34,12 +40,12 @@ class Share:
 class Plan:
     """All that the scheduler needs to run any shard of a graph."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, graph_file: Path | None = None) -> None:
         self.network = network
         self.nodes = nodes = list(network.nodes.values())
         if not nodes:
             raise FlowgraphError("the graph has no blocks")
-        self._check_files()
+        self._check_files(graph_file)
         self.single_shard = any(node.block.single_shard for node in nodes)
         self.finite = any(isinstance(node.block, Source) and node.block.finite for node in nodes)
         self._longest = max(1 / node.rate for node in nodes)
@@ -48,6 +54,7 @@ class Plan:
 
         batch = max(Fraction(min(BATCH, self._full_grown)), self._longest)
         self.batch_steps = {node.path: math.ceil(batch * node.rate) for node in nodes}
+        self._check_memory()
         latency = self._along_paths(lambda node: 1 / node.rate)
         self.queue_steps = {
             node.path: math.ceil((latency[node.path] + 2 * batch) * node.rate) for node in nodes
@@ -110,18 +117,52 @@ class Plan:
             steps[node.path] = min(offers, default=supply[node.path])
         return steps
 
-    def _check_files(self) -> None:
-        users = {
-            path.resolve(): f"read by {node.path}"
+    def _check_memory(self) -> None:
+        """Blocks take turns, so only what waits at a join and a few batches are alive."""
+        sizes = {
+            node: max(
+                (
+                    self.batch_steps[node.path]
+                    * p.length
+                    * math.prod(p.stream.item_shape)
+                    * np.dtype(p.stream.dtype).itemsize
+                    for p in node.products
+                    if p.used
+                ),
+                default=0,
+            )
+            for node in self.nodes
+        }
+        node = max(sizes, key=sizes.__getitem__)
+        needed = _WORKING_COPIES * sizes[node] + sum(
+            sizes[n] for n in self.nodes if len(n.feeds) > 1
+        )
+        if needed > (there := _physical_memory()):
+            raise FlowgraphError(
+                f"a worker would need about {needed / 2**30:.0f} GB, and this machine has "
+                f"{there / 2**30:.0f} GB; shorten the longest frames",
+                place=node.block.place(),
+                block=node.path,
+            )
+
+    def _check_files(self, graph_file: Path | None) -> None:
+        users = [
+            (path, f"read by {node.path}")
             for node in self.nodes
             for path in node.block.files(FileUse.READ)
-        }
+        ]
+        users += [(graph_file, "the graph's own file")] if graph_file else []
         for node in self.nodes:
             for path in node.block.files(FileUse.WRITE):
-                if path.resolve() in users:
-                    raise FlowgraphError(
-                        f"{path} is also {users[path.resolve()]}; write to another file",
-                        place=node.block.place("path"),
-                        block=node.path,
-                    )
-                users[path.resolve()] = f"written by {node.path}"
+                for other, use in users:
+                    if same_file(path, other):
+                        cause = f"{path} is also {use}; write to another file"
+                        raise FlowgraphError(cause, place=node.block.place("path"), block=node.path)
+                users.append((path, f"written by {node.path}"))
+
+
+def _physical_memory() -> float:
+    try:
+        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError, OSError):
+        return 2**36

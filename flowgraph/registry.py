@@ -10,6 +10,7 @@ from typing import Any
 
 from fiberflow.flowgraph.component import DEFINED, Component
 from fiberflow.flowgraph.errors import FlowgraphError, FlowgraphWarning, unknown
+from fiberflow.flowgraph.units import spelled
 
 
 def _load(group: str) -> Iterator[Any]:
@@ -50,7 +51,7 @@ def installed_types() -> dict[str, type[Component]]:
 def find_type(name: str) -> type[Component]:
     """An installed type, or else one that the running program has defined."""
     installed = installed_types()
-    kind = installed.get(name) or DEFINED.get(name)
+    kind = installed.get(name) or DEFINED.get(name) or installed.get(spelled(name, installed))
     if kind is None or not _is_usable(kind):
         raise FlowgraphError(unknown("type", name, installed))
     return kind

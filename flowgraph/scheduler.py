@@ -53,6 +53,8 @@ class _Task:
     steps: int = 0
     seconds: float = 0.0
     ended: bool = False
+    dry: bool = False
+    """Whether it has ended, and sends no filler."""
 
 
 @cache
@@ -149,6 +151,8 @@ class Shard:
                     advanced = True
                     if not task.inputs:
                         break
+            if not advanced and any(task.dry for task in self._tasks):
+                return
             if not advanced:
                 raise self._stall()
             if enough and enough(self.outcome()):
@@ -164,8 +168,12 @@ class Shard:
             for queue in queues:
                 if queue.full:
                     return 0
+        if task.dry:
+            return 0
         if not task.inputs:
             planned = task.supply - task.steps
+            if task.supply and planned <= 0:
+                return -(-task.batch // 16)  # for the little that some block holds back
             # A remainder joins the last batch: on its own it would waste the kernels' lanes.
             return planned if 0 < planned < 1.5 * task.batch else task.batch
         steps = 2 * task.batch
@@ -215,7 +223,8 @@ class Shard:
             cause = "gave fewer frames than it was asked for, but does not declare itself finite"
             raise FlowgraphError(cause, place=source.block.place(), block=source.node.path)
         source.ended = True
-        for task in self._terminals:
+        source.dry = isinstance(source.block, Source) and not source.block.flushes
+        for task in () if source.dry else self._terminals:
             task.quota = min(task.quota, steps / source.node.rate * task.node.rate)
 
     def _deliver(self, task: _Task, batches: list[Array | None]) -> None:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Annotated, Any
 
 import numpy as np
@@ -16,9 +16,31 @@ UNITS: dict[str, "Unit"] = {}
 """Every symbol that has been declared, and the unit that it converts to."""
 
 
+def with_decimal_point(text: str) -> str:
+    def mended(found: re.Match[str]) -> str:
+        if len(found[2]) == 3 and len(found[1]) <= 3 and not found[1].startswith("0"):
+            whole, decimal = found[0].replace(",", ""), found[0].replace(",", ".")
+            raise ValueError(f"'{found[0]}' may mean {whole} or {decimal}; write one of those")
+        return f"{found[1]}.{found[2]}"
+
+    return re.sub(r"(?<![\d.,])(\d+),(\d+)(?![\d.,])", mended, text)
+
+
+def spelled(symbol: str, known: Collection[str]) -> str:
+    """The known symbol that differs from this one only in case, if there is just one."""
+    alike = [other for other in known if other.casefold() == symbol.casefold()]
+    return (
+        symbol
+        if symbol in known or len({other.replace("μ", "µ") for other in alike}) != 1
+        else alike[0]
+    )
+
+
 def split_quantity(text: str) -> tuple[float, str]:
     """The number and the unit symbol, which may be empty, of a text such as `-2.5 dBm`."""
-    match = _QUANTITY.fullmatch(text.strip().replace("−", "-"))
+    match = _QUANTITY.fullmatch(
+        with_decimal_point(text).strip().replace("−", "-").replace("–", "-")
+    )
     if match is None:
         raise ValueError(f"'{text}' is not a number")
     numerator, denominator, symbol = match.groups()
@@ -52,7 +74,7 @@ class Unit:
         if not isinstance(value, str):
             return value
         number, symbol = split_quantity(value)
-        conversion = self._conversions.get(symbol or self.symbol)
+        conversion = self._conversions.get(spelled(symbol, self._conversions) or self.symbol)
         if conversion is None:
             if not self.symbol:
                 raise ValueError(f"'{value}' should be a plain number, with no unit")

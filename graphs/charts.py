@@ -98,7 +98,13 @@ class BERCurve(NamedTuple):
         rows = rows[np.argsort(sign * results[x][rows])]
         fields = "rate", "interval_low", "interval_high", "count"
         names = x, *(f"{counter}.{field}" for field in fields)
-        return cls(*(results[name][rows].astype(float) for name in names))
+        curve = cls(*(results[name][rows].astype(float) for name in names))
+        # A point without errors is bounded as if its failures were like those of the point before.
+        failures = results[f"{counter}.frame_errors"][rows]
+        for index in np.flatnonzero((failures[1:] == 0) & (failures[:-1] > 0)):
+            size = curve.rates[index] * curve.counts[index] / failures[index]
+            curve.highs[index + 1] = 3.69 * size / curve.counts[index + 1]
+        return curve
 
     def crossing(self, target: float) -> Crossing:
         """On straight lines in the logarithm; NaN if the curve does not get there.

@@ -76,6 +76,10 @@ class AlgebraicCode(Code):
         if words.shape[1:] != (self.n,) or words.dtype != np.uint8:
             raise ValueError(f"words of shape {words.shape} do not fit {self}")
 
+    @property
+    def _message_places(self) -> Array:
+        return np.arange(self.k)
+
     def _encode(self, messages: Array) -> Array:
         words = np.empty((len(messages), self.n), np.uint8)
         words[:, : self.k] = messages

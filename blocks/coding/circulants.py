@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fiberflow.blocks.coding.matrix_files import Matrix
+from fiberflow.blocks.coding.matrices import Matrix
 from fiberflow.flowgraph.stream import Array
 
 

@@ -85,6 +85,11 @@ class Code(Component):
     def _decoding(self, settings: DecoderSettings) -> Decoding:
         """A decoder for batches of the kinds that `_check_input` lets pass."""
 
+    @property
+    def _message_places(self) -> Array | None:
+        """Where the sent bits hold the message as it is, if they do."""
+        return None
+
     def _facts(self) -> str:
         """For `fiberflow check`."""
         return f"n = {self.n}, k = {self.k}, rate {self.k / self.n:.4f}"
@@ -111,6 +116,10 @@ class Uncoded(Code):
     @property
     def k(self) -> int:
         return self.length
+
+    @property
+    def _message_places(self) -> Array:
+        return np.arange(self.length)
 
     def _encode(self, messages: Array) -> Array:
         return messages

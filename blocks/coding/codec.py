@@ -84,7 +84,7 @@ class Decoder(Block):
     )
     early_stop: bool = Field(
         True,
-        description="Stop once all checks hold; in a window, those on its oldest position.",
+        description="Stop once all checks hold. With a window, off unless it is given.",
     )
     window: Count | None = Field(
         None, ge=1, description="For a SpatiallyCoupled code: the positions decoded at a time."
@@ -114,6 +114,7 @@ class Decoder(Block):
         algorithm = self._algorithm(code, soft)
         self._soft, self._by_verdict = soft, soft and algorithm not in code._soft_algorithms
         settings = {name: getattr(self, name) for name in _SETTINGS}
+        settings["early_stop"] &= not self.window or "early_stop" in self.model_fields_set
         self._decoding = code._decoding(
             DecoderSettings(
                 algorithm,

@@ -4,7 +4,7 @@ import numpy as np
 import scipy.sparse
 
 from fiberflow.blocks.coding.circulants import find_circulants
-from fiberflow.blocks.coding.matrix_files import Matrix
+from fiberflow.blocks.coding.matrices import Matrix
 from fiberflow.blocks.kernels.compiling import kernel
 from fiberflow.flowgraph.stream import Array
 

@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field
 from fiberflow.blocks.coding.code import LONGEST
 from fiberflow.blocks.coding.ldpc import ParityCheckCode
 from fiberflow.blocks.coding.lifting import untangle
-from fiberflow.blocks.coding.matrix_files import MOST_EDGES
+from fiberflow.blocks.coding.matrices import MOST_EDGES
 from fiberflow.flowgraph import Count, FlowgraphError, Number
 from fiberflow.flowgraph.stream import Array
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fiberflow.blocks.coding.circulants import Circulants
-from fiberflow.blocks.coding.matrix_files import Matrix
+from fiberflow.blocks.coding.matrices import Matrix
 from fiberflow.flowgraph.stream import Array
 
 LOOKAHEAD = 24

@@ -1,7 +1,10 @@
 """Low-density parity-check codes."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
+from os import PathLike
+from pathlib import Path
 from typing import Annotated, Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -10,16 +13,25 @@ from pydantic import Field, PlainValidator, PrivateAttr
 
 from fiberflow.blocks.coding.belief_propagation import BeliefPropagation
 from fiberflow.blocks.coding.circulants import find_circulants
-from fiberflow.blocks.coding.code import Code, Decoded, DecoderSettings, Decoding, hard_decisions
+from fiberflow.blocks.coding.code import (
+    LONGEST,
+    Code,
+    Decoded,
+    DecoderSettings,
+    Decoding,
+    hard_decisions,
+)
 from fiberflow.blocks.coding.girth import girth_of
 from fiberflow.blocks.coding.layout import Layout, across_frames, along_circulants
-from fiberflow.blocks.coding.matrix_files import MOST_EDGES, Matrix, from_edges, read_matrix
+from fiberflow.blocks.coding.matrices import MOST_EDGES, Matrix, from_edges, from_entries
 from fiberflow.blocks.coding.triangulation import Triangulation, encode, triangulate
 from fiberflow.blocks.coding.window import Coupling, steps_in
+from fiberflow.blocks.formats.matrices import read_matrix, write_matrix
+from fiberflow.blocks.formats.matrix_text import ParityChecks
 from fiberflow.blocks.kernels.simd import BYTES, LANES
 from fiberflow.blocks.streams import LLRs, Signal
 from fiberflow.blocks.units import read_table
-from fiberflow.flowgraph import Count, FlowgraphError
+from fiberflow.flowgraph import Count, FlowgraphError, FlowgraphWarning
 from fiberflow.flowgraph.parameters import InputPath
 from fiberflow.flowgraph.stream import Array
 
@@ -125,6 +137,20 @@ class ParityCheckCode(Code):
         """The columns that hold the message as it is."""
         return self._triangulation.message_columns.copy()
 
+    @property
+    def _message_places(self) -> Array | None:
+        columns = self._triangulation.message_columns
+        return np.searchsorted(self._sent, columns) if np.isin(columns, self._sent).all() else None
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write H in the format of the file's ending, for `LDPC(path=...)`."""
+        punctured = tuple(np.delete(np.arange(self._matrix.shape[1]), self._sent).tolist())
+        if not write_matrix(Path(path), ParityChecks(self._matrix, punctured)) and punctured:
+            message = (
+                f"{path} cannot tell of the {len(punctured)} punctured columns; give 'punctured'"
+            )
+            warnings.warn(message, FlowgraphWarning, stacklevel=2)
+
     def _encode(self, messages: Array) -> Array:
         return encode(self._triangulation, messages, self._sent)
 
@@ -160,15 +186,7 @@ def _read_matrix_parameter(value: Any) -> Matrix:
         value = _from_row_lists(value)
     if not scipy.sparse.issparse(value):
         value = read_table(value)
-    if value.ndim != 2:
-        raise ValueError(f"should have rows and columns, not the shape {value.shape}")
-    entries = scipy.sparse.coo_array(value, copy=True)
-    entries.sum_duplicates()
-    entries.eliminate_zeros()
-    if (wrong := np.flatnonzero(entries.data != 1)).size:
-        row, column, entry = (part[wrong[0]] for part in (entries.row, entries.col, entries.data))
-        raise ValueError(f"should hold only 0 and 1, not {entry} in row {row}, column {column}")
-    return from_edges(entries.row, entries.col, value.shape)
+    return from_entries(value)
 
 
 def _from_row_lists(value: Mapping[str, Any]) -> Matrix:
@@ -191,13 +209,31 @@ def _from_row_lists(value: Mapping[str, Any]) -> Matrix:
     return from_edges(indices, np.array(columns, np.int64), (len(rows), width))
 
 
+def _dual(generator: Matrix) -> Matrix:
+    """Checks for the code that these rows span. They are seldom sparse."""
+    width = generator.shape[1]
+    if width > 2**14:
+        raise FlowgraphError("takes up to 16384 columns", parameter="generator")
+    plan = triangulate(generator, np.arange(width))
+    return from_entries(
+        encode(plan, np.eye(len(plan.message_columns), dtype=np.uint8), np.arange(width))
+    )
+
+
 class LDPC(ParityCheckCode):
     """The code of any parity-check matrix, which may have dependent rows and punctured columns.
 
     The message is the first k columns wherever the matrix allows it; `message_columns` tells.
     """
 
-    path: InputPath | None = Field(None, description="An alist or a .qc file.")
+    path: InputPath | None = Field(
+        None, description="An alist, .qc, MatrixMarket, .npz, .npy or .mat file, or plain rows."
+    )
+    variable: str | None = Field(None, description="The matrix in that file; found if left out.")
+    transposed: bool | None = Field(
+        None, description="If left out, a file is taken so where it has more rows than columns."
+    )
+    generator: bool = Field(False, description="The rows span the code, and are no checks.")
     matrix: Annotated[Any, PlainValidator(_read_matrix_parameter)] | None = Field(
         None,
         description="Rows of 0 and 1, a sparse matrix, or `{columns: N, rows: [[index, ...]]}`.",
@@ -213,12 +249,21 @@ class LDPC(ParityCheckCode):
     def model_post_init(self, context: Any) -> None:
         punctured: tuple[int, ...] = ()
         if self.path is not None:
-            matrix, punctured = read_matrix(self.path)
+            matrix, punctured = read_matrix(self.path, self.variable)
         elif self.matrix is not None:
             matrix = self.matrix
         else:
             raise FlowgraphError("must be given, or else 'matrix'", parameter="path")
+        tall = bool(self.path and not punctured and matrix.shape[0] > matrix.shape[1])
+        matrix = (
+            matrix.T.tocsr() if self.transposed or (tall and self.transposed is None) else matrix
+        )
+        matrix = _dual(matrix) if self.generator else matrix
         width = matrix.shape[1]
+        if width > LONGEST:
+            raise FlowgraphError(
+                f"has more than {LONGEST} columns", parameter="path" if self.path else "matrix"
+            )
         if isinstance(self.punctured, int):
             if not 0 <= self.punctured < width:
                 raise FlowgraphError(f"should be from 0 to {width - 1}", parameter="punctured")

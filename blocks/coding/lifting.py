@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fiberflow.blocks.coding.matrix_files import Matrix, expand_circulants, from_edges
+from fiberflow.blocks.coding.matrices import Matrix, expand_circulants, from_edges
 from fiberflow.blocks.kernels.compiling import inlined, kernel
 from fiberflow.flowgraph.stream import Array
 
@@ -18,6 +18,10 @@ _ROUNDS, _OFFERS = 6, 8
 _SHARE_OF_PAIRS, _LIGHT = 0.02, 12
 
 
+def copies_for(lift: int) -> int:
+    return next(count for count in range(min(4, lift), lift + 1) if lift % count == 0)
+
+
 def lift_with_circulants(base: Array, lift: int, rng: np.random.Generator) -> Matrix:
     """A quasi-cyclic matrix.
 
@@ -25,7 +29,7 @@ def lift_with_circulants(base: Array, lift: int, rng: np.random.Generator) -> Ma
     protograph is first copied four times or more, and then each edge gets a circulant. As in
     progressive edge growth, an edge goes to a check as far from its variable as can be found.
     """
-    copies = next(count for count in range(min(4, lift), lift + 1) if lift % count == 0)
+    copies = copies_for(lift)
     size, (height, width) = lift // copies, base.shape
     checks, lanes = height * lift, np.arange(size)
     neighbours = np.empty(

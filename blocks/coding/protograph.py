@@ -8,15 +8,15 @@ from pydantic import Field, PlainValidator
 
 from fiberflow.blocks.coding.code import LONGEST
 from fiberflow.blocks.coding.ldpc import Classes, ParityCheckCode
-from fiberflow.blocks.coding.lifting import lift_at_random, lift_with_circulants
-from fiberflow.blocks.coding.matrix_files import MOST_EDGES
+from fiberflow.blocks.coding.lifting import copies_for, lift_at_random, lift_with_circulants
+from fiberflow.blocks.coding.matrices import MOST_EDGES
 from fiberflow.blocks.units import read_table
 from fiberflow.flowgraph import Count, FlowgraphError, Number
 from fiberflow.flowgraph.stream import Array
 
 _CORE = np.array([[1, 2, 0, 0, 0], [0, 3, 1, 1, 1], [0, 1, 2, 2, 1]])
 _EXTENSION = np.array([[0, 0], [3, 1], [1, 3]])
-_ATTEMPTS = 200
+_ATTEMPTS, _MOST_COPIES = 200, 128
 
 
 def read_edge_counts(value: Any) -> Array:
@@ -73,7 +73,12 @@ class LiftedCode(ParityCheckCode):
         if not base.any(axis=0).all():
             cause = f"column {np.argmin(base.any(axis=0)) + 1} has no edges"
             raise FlowgraphError(cause, parameter=source)
-        method = lift_at_random if self.lifting == "random" else lift_with_circulants
+        if not base.any(axis=1).all() and source == "base":
+            raise FlowgraphError(
+                f"row {np.argmin(base.any(axis=1)) + 1} has no edges", parameter=source
+            )
+        circulants = self.lifting == "quasi-cyclic" and copies_for(lift) <= _MOST_COPIES
+        method = lift_with_circulants if circulants else lift_at_random
         for _ in range(_ATTEMPTS):
             if (matrix := method(base, lift, rng)).data.max() == 1:
                 break

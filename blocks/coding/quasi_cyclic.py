@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field, PrivateAttr
 
 from fiberflow.blocks.coding.ldpc import ParityCheckCode
-from fiberflow.blocks.coding.matrix_files import expand_circulants
+from fiberflow.blocks.coding.matrices import expand_circulants
 from fiberflow.blocks.kernels.compiling import inlined, kernel
 from fiberflow.flowgraph import Count, FlowgraphError
 from fiberflow.flowgraph.stream import Array
@@ -49,7 +49,8 @@ class QuasiCyclic(ParityCheckCode):
             raise FlowgraphError("should be 6, 8, 10 or 12", parameter="girth")
         if columns <= rows:
             raise FlowgraphError(f"should be more than the {rows} rows", parameter="columns")
-        if self.row_multipliers and len({m % size for m in self.row_multipliers}) != rows:
+        given = self.row_multipliers
+        if given is not None and not len(given) == len({m % size for m in given}) == rows:
             cause = f"should be {rows} different numbers below the size"
             raise FlowgraphError(cause, parameter="row_multipliers")
         if size < (least := _least_size(rows, columns, girth)):

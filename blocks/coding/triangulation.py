@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fiberflow.blocks.coding.matrix_files import Matrix
+from fiberflow.blocks.coding.matrices import Matrix
 from fiberflow.blocks.kernels.compiling import inlined, kernel
 from fiberflow.flowgraph import FlowgraphError
 from fiberflow.flowgraph.stream import Array

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import scipy.sparse
 
-from fiberflow.blocks.tables import TableKind, read_numbers, write_numbers
+from fiberflow.blocks.formats.tables import TableKind, TextTable, write_numbers
 from fiberflow.flowgraph.errors import FlowgraphError, Place
 from fiberflow.flowgraph.stream import Array
 
@@ -16,7 +16,7 @@ _FILE = TableKind("assignment", 1, "row", "shares")
 
 
 def read_assignment(path: Path) -> Array:
-    assignment = read_numbers(path, _FILE)
+    assignment = TextTable(path, _FILE).read()
     try:
         check_assignment(assignment)
     except ValueError as error:

@@ -12,6 +12,7 @@ from fiberflow.blocks.mapping.assignment import (
     check_fit,
     read_assignment,
 )
+from fiberflow.blocks.mapping.shaping import shaped_order
 from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.blocks.streams import Bits, LLRs, Mapped, known
 from fiberflow.blocks.units import Polarizations, Table
@@ -42,6 +43,8 @@ class BitMapper(_Permuting):
     classes, and entry (i, j) is the share of class j that goes to bit channel i. Each column adds
     up to 1, and all rows to the same. The rows are the bits of a time slot; fewer rows repeat, so
     that one axis of a QAM can stand for all.
+
+    After a DistributionMatcher, it gives each shaped amplitude its sign bit.
     """
 
     code: Code | None = Field(None, description="That of the Encoder upstream if left out.")
@@ -69,7 +72,11 @@ class BitMapper(_Permuting):
         order = slot_bits = None
         rng = np.random.default_rng(self.seed)
         assignment = read_assignment(self.path) if self.path else self.assignment
-        if self.order == "random" or assignment is not None:
+        if stream.matchers and stream.codes:
+            if self.order or assignment is not None:
+                raise FlowgraphError("after a DistributionMatcher, shaping decides the order")
+            order = shaped_order(stream.matchers[-1], stream.codes[-1])
+        elif self.order == "random" or assignment is not None:
             n = known("code", self.code.n if self.code else None, stream.codeword, stream.frame)
             if stream.codeword not in (None, n):
                 cause = f"has n = {n}, but the stream's codewords have {stream.codeword} bits"

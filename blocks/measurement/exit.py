@@ -8,13 +8,12 @@ import numpy as np
 from pydantic import Field
 
 from fiberflow.blocks.measurement.information import bit_doubts
-from fiberflow.blocks.measurement.pictures import Picture
 from fiberflow.blocks.receiver.gaussian_llrs import variance_of
 from fiberflow.blocks.streams import Bits, LLRs
 from fiberflow.flowgraph import Block, Input, Number, Output, Sink
 from fiberflow.flowgraph.panels import Line, Panel
 from fiberflow.flowgraph.stream import Array
-from fiberflow.flowgraph.tally import FIXED
+from fiberflow.flowgraph.tally import FIXED, Curve, Reading, Tally
 
 _UNCODED_FRAME, _BINS = 4096, 50
 
@@ -57,13 +56,41 @@ class GaussianLLRs(Block):
         return np.asarray((0.5 - bits.astype(np.float32)) * variances + np.sqrt(variances) * noise)
 
 
+@dataclass(frozen=True, repr=False)
+class MeanTransfer(Tally):
+    """What a sweep keeps of an EXIT chart."""
+
+    frames: float
+    given: float
+    gained: float
+
+    shown = ("mean_prior", "mean_extrinsic")
+
+    @property
+    def mean_prior(self) -> float:
+        return self.given / max(self.frames, 1)
+
+    @property
+    def mean_extrinsic(self) -> float:
+        return self.gained / max(self.frames, 1)
+
+    def curves(self) -> dict[str, Curve]:
+        return {"mean_extrinsic": Curve("Extrinsic information")}
+
+
 @dataclass(frozen=True, repr=False, eq=False)
-class Transfer(Picture):
+class Transfer(Tally):
     curve: str = field(metadata=FIXED)
     sums: Array
     """For each bin, or each pass: the frames, and the information at `prior` and at `input`."""
 
     shown = ("prior", "extrinsic")
+
+    def without_pictures(self) -> MeanTransfer:
+        return MeanTransfer(*self.sums.sum(axis=0).tolist())
+
+    def readings(self) -> list[Reading]:
+        return []
 
     @property
     def _means(self) -> Array:
@@ -109,7 +136,8 @@ class EXITScope(Sink):
     All EXITScopes share one chart. For the curve of a demapper, an equalizer or a decoder, feed
     that block and `prior` from a GaussianLLRs. For the `trajectory`, put the scope in the Loop,
     with the inner block's LLRs at `input` and the decoder's extrinsic ones at `prior`. Gives the
-    arrays `prior` and `extrinsic`. LLRs that claim too much or too little count as less.
+    arrays `prior` and `extrinsic`, and to a sweep their means. LLRs that claim too much or too
+    little count as less.
     """
 
     curve: Literal["inner", "outer", "trajectory"] = Field(

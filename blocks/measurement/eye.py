@@ -64,7 +64,8 @@ class EyeScope(Sink):
     _edge: int
 
     def prepare(self, stream: Complex) -> None:
-        oversampling, frame = oversampling_of(stream)
+        oversampling = round(oversampling_of(stream))
+        frame = stream.frame // oversampling if stream.frame else 4 * _SEGMENT
         self._symbols = min(frame, _SEGMENT)
         self._edge = _EDGE if frame > _SEGMENT else 0
         self.set_frames(input=frame * oversampling)
@@ -75,7 +76,7 @@ class EyeScope(Sink):
             and oversampling > 1
             and (stream.pulse == "nrz" or stream.roll_off is not None)
         ):
-            pulse = pulse_response(stream.pulse, self._symbols, oversampling, stream.roll_off)
+            pulse = pulse_response(stream.pulse, len(response), oversampling, stream.roll_off)
             response = pulse.conj()
         self._response = response * math.sqrt(stream.polarizations / power)
         span = (0, self.limit**2) if self.part == "power" else (-self.limit, self.limit)

@@ -1,13 +1,14 @@
 """The standard constellations, and those of arbitrary points."""
 
 from collections.abc import Iterable, Sequence
+from typing import Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
-from fiberflow.blocks.modulation.point_files import read_points
-from fiberflow.blocks.modulation.signal_set import SignalSet, check_size, gray
-from fiberflow.blocks.units import Angle, Table
+from fiberflow.blocks.formats.points import Points, read_points, reversed_bits
+from fiberflow.blocks.modulation.signal_set import SignalSet, check_size, gray, label_numbers
+from fiberflow.blocks.units import Angle, Names, Table
 from fiberflow.flowgraph import Count, FlowgraphError, Number
 from fiberflow.flowgraph.parameters import InputPath
 from fiberflow.flowgraph.stream import Array
@@ -115,10 +116,19 @@ class APSK(SignalSet):
 
 
 class Constellation(SignalSet):
-    """Any labelled points, in any number of dimensions. They are scaled to unit energy."""
+    """Any labelled points, in any number of dimensions. They are scaled to unit energy.
+
+    A file may hold labels and priors too. In a .mod file a label's first bit is its least
+    significant, as AFF3CT has it.
+    """
 
     path: InputPath | None = Field(
-        None, description="A text file with the real coordinates of one point on each line."
+        None, description="A table as text or CSV, or a .mod, .mat, .npy, .npz or HDF5 file."
+    )
+    variable: Names | None = Field(None, description="The points in that file; found if left out.")
+    labels_path: InputPath | None = Field(None, description="Another file, of labels or priors.")
+    first_bit: Literal["msb", "lsb"] | None = Field(
+        None, description="Of labels that are integers or row numbers; msb but in a .mod file."
     )
     given_points: Table | None = Field(
         None,
@@ -131,11 +141,18 @@ class Constellation(SignalSet):
         description="For each point, an integer or a row of bits; its index if left out.",
     )
 
-    exclusive = (("path", "points"),)
+    exclusive = (*SignalSet.exclusive, ("path", "points"), ("labels_path", "labels"))
+
+    _file_priors: Array | None = PrivateAttr(None)
+
+    def _default_priors(self, count: int) -> Array:
+        return np.ones(count) if self._file_priors is None else self._file_priors
 
     def _define(self) -> tuple[Array, Array]:
         source = "path" if self.path else "points"
-        points = read_points(self.path) if self.path else self.given_points
+        points, labels, priors = (
+            read_points(self.path, self.variable) if self.path else Points(self.given_points)
+        )
         if points is None:
             raise FlowgraphError("must be given, or else 'path'", parameter=source)
         if points.ndim > 2:
@@ -148,4 +165,16 @@ class Constellation(SignalSet):
                 raise FlowgraphError(cause, parameter=source)
             points = points[:, ::2] + 1j * points[:, 1::2]
         check_size(len(points), source)
-        return points, np.arange(len(points)) if self.given_labels is None else self.given_labels
+        if self.labels_path:
+            other = read_points(self.labels_path, count=len(points))
+            labels = labels if other.labels is None else other.labels
+            priors = priors if other.priors is None else other.priors
+        self._file_priors, labels = (
+            priors,
+            labels if self.given_labels is None else self.given_labels,
+        )
+        labels = np.arange(len(points)) if labels is None else labels
+        from_aff3ct = self.path and self.path.suffix.lower() == ".mod" and self.given_labels is None
+        if (self.first_bit or ("lsb" if from_aff3ct else "msb")) == "lsb" and labels.ndim == 1:
+            labels = reversed_bits(label_numbers(labels, len(points)))
+        return points, labels

@@ -54,7 +54,10 @@ class IPQ(SignalSet):
         None, alias="labels", description="For each point, an integer or a row of bits."
     )
 
-    exclusive = (("prior_information", "labels"),)
+    exclusive = (
+        *SignalSet.exclusive,
+        ("prior_information", "labels"),
+    )
 
     _quantizer: Quantizer = PrivateAttr()
     _distortion: float = PrivateAttr()

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from fiberflow.blocks.streams import OpticalField, Samples, known
-from fiberflow.blocks.units import Angle, linear, watts
+from fiberflow.blocks.units import linear, watts
 from fiberflow.flowgraph import Block, Decibels, Input, Number, Output, Power
 from fiberflow.flowgraph.stream import Array
 
@@ -20,7 +20,6 @@ class IQModulator(Block):
 
     drive: Number = Field(0.15, gt=0, le=2, description="The RMS voltage of each arm, in Vπ.")
     extinction_ratio: Decibels | None = Field(None, gt=0, description="Perfect if left out.")
-    quadrature_error: Angle = Field(0.0, description="Of the Q arm, from 90°.")
     power: Power | None = Field(None, ge=-100, le=60, description="The input's if left out.")
 
     input = Input(OpticalField, Samples)
@@ -38,12 +37,10 @@ class IQModulator(Block):
     def work(self, drive: Array) -> Array:
         angles = _at_power(drive, 2 * (math.pi / 2 * self.drive) ** 2).view(drive.real.dtype)
         arms = np.sin(angles).view(drive.dtype)
-        inner, outer = arms.real, arms.imag
         if self.extinction_ratio is not None:
-            leak = (np.cos(angles) / math.sqrt(linear(self.extinction_ratio))).view(drive.dtype)
-            inner, outer = inner + 1j * leak.real, outer + 1j * leak.imag
-        if self.extinction_ratio is not None or self.quadrature_error:
-            arms = inner + outer * complex(1j * np.exp(1j * self.quadrature_error))
+            arms += 1j * (np.cos(angles) / math.sqrt(linear(self.extinction_ratio))).view(
+                drive.dtype
+            )
         return _at_power(arms, self._power)
 
 

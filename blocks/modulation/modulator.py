@@ -35,6 +35,10 @@ class Modulator(Block):
                 f"sends {slot.bits} bits in a time slot, but the BitMapper has assigned {planned}; "
                 "give both the same constellation"
             )
+        if stream.matchers and stream.codes and not stream.mappings:
+            raise FlowgraphError(
+                "shaped bits need a BitMapper after the Encoder, to give them signs"
+            )
         self.set_ratio(input=slot.bits, output=slot.length)
         self._table = constellation.points[constellation._by_label].astype(np.complex64)
         return stream.to(

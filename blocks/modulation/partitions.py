@@ -75,7 +75,7 @@ class Partitioned(SignalSet):
 
     def _define(self) -> tuple[Array, Array]:
         base = self.constellation
-        if np.ptp(base.priors) > 0 and self.given_priors is None:
+        if np.ptp(base.priors) > 0 and self.given_priors is None and self.given_entropy is None:
             cause = "must be given here too, as the constellation has some"
             raise FlowgraphError(cause, parameter="priors")
         return base.points, ring_labels(base) if self.method == "rings" else ungerboeck_labels(base)

@@ -11,27 +11,27 @@ from fiberflow.flowgraph.errors import unknown
 from fiberflow.flowgraph.stream import Array
 
 
-def root_raised_cosine(symbols: int, samples_per_symbol: int, roll_off: float) -> Array:
+def root_raised_cosine(size: int, samples_per_symbol: float, roll_off: float) -> Array:
     """The response at each bin of a frame's transform. Its square, folded, is 1 everywhere."""
-    size = symbols * samples_per_symbol
-    beyond_half = np.minimum(np.arange(size), size - np.arange(size)) / symbols - 0.5
+    bins = np.minimum(np.arange(size), size - np.arange(size))
+    beyond_half = bins * samples_per_symbol / size - 0.5
     edge = np.clip(2 * beyond_half / roll_off, -1, 1) if roll_off else np.sign(beyond_half)
     return np.where(edge < 1, np.cos(np.pi / 4 * (1 + edge)), 0).astype(np.float32)
 
 
-def rectangle(symbols: int, samples_per_symbol: int) -> Array:
+def rectangle(size: int, samples_per_symbol: int) -> Array:
     """As `root_raised_cosine`, for a pulse that holds its value over the whole time slot."""
-    pulse = np.arange(symbols * samples_per_symbol) < samples_per_symbol
+    pulse = np.arange(size) < samples_per_symbol
     centred = np.roll(pulse / samples_per_symbol, -(samples_per_symbol // 2))
     return np.asarray(scipy.fft.fft(centred), np.complex64)
 
 
-def pulse_response(pulse: str, symbols: int, oversampling: int, roll_off: float | None) -> Array:
+def pulse_response(pulse: str, size: int, oversampling: float, roll_off: float | None) -> Array:
     if pulse == "nrz":
-        return rectangle(symbols, oversampling)
+        return rectangle(size, round(oversampling))
     if pulse != "root-raised-cosine":
         raise FlowgraphError(unknown("pulse", pulse, ["root-raised-cosine", "nrz"]))
-    return root_raised_cosine(symbols, oversampling, known("roll_off", roll_off))
+    return root_raised_cosine(size, oversampling, known("roll_off", roll_off))
 
 
 def shape(symbols: Array, response: Array) -> Array:
@@ -49,19 +49,23 @@ def match(samples: Array, response: Array, symbols: int) -> Array:
     return np.asarray(scipy.fft.ifft(folded, norm="forward", overwrite_x=True))
 
 
-def oversampling_of(stream: Complex) -> tuple[int, int]:
-    """The samples in a symbol, and the symbols in a frame, of a waveform."""
+def oversampling_of(stream: Complex, whole: bool = True) -> float:
+    """The samples in a symbol of a waveform."""
     if stream.subcarriers or stream.channels:
         needed = "a ChannelSelector first" if stream.channels else "an OFDMDemodulator instead"
         raise FlowgraphError(f"takes a single carrier; this stream needs {needed}")
     ratio = known("sample_rate", stream.sample_rate) / known("symbol_rate", stream.symbol_rate)
-    oversampling, samples = max(round(ratio), 1), known("frame", stream.frame)
-    if not math.isclose(ratio, oversampling) or samples % oversampling:
-        raise FlowgraphError(
-            "needs a whole number of samples a symbol and of symbols a frame, "
-            f"not {ratio:g} and {samples / ratio:g}"
+    nearest = max(round(ratio), 1)
+    if math.isclose(ratio, nearest) and not (stream.frame or 0) % nearest:
+        return nearest
+    if whole:
+        frame = (
+            f" and of symbols a frame, not {ratio:g} and {stream.frame / ratio:g}"
+            if stream.frame
+            else f", not {ratio:g}"
         )
-    return oversampling, samples // oversampling
+        raise FlowgraphError(f"needs a whole number of samples a symbol{frame}; add a Resampler")
+    return ratio
 
 
 def resample(

@@ -54,7 +54,7 @@ class PulseShaper(Block):
         power = watts(self.power) / stream.polarizations
         self._response = np.asarray(math.sqrt(power), np.float32)
         if oversampling > 1:
-            pulse = pulse_response(self.pulse, symbols, oversampling, self.roll_off)
+            pulse = pulse_response(self.pulse, symbols * oversampling, oversampling, self.roll_off)
             self._response = self._response * pulse
         if self.roll_off and "roll_off" in self.model_fields_set:
             if oversampling == 1:

@@ -3,14 +3,14 @@
 from abc import abstractmethod
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from pydantic import Field, PrivateAttr
 
-from fiberflow.blocks.modulation.point_files import write_points
+from fiberflow.blocks.formats.points import write_points
 from fiberflow.blocks.units import Table
-from fiberflow.flowgraph import FlowgraphError
+from fiberflow.flowgraph import FlowgraphError, Number
 from fiberflow.flowgraph.component import Component
 from fiberflow.flowgraph.stream import Array
 
@@ -51,6 +51,14 @@ class SignalSet(Component):
     given_priors: Table | None = Field(
         None, alias="priors", description="The probability of each point; equal if left out."
     )
+    given_entropy: Number | None = Field(
+        None,
+        alias="entropy",
+        gt=0,
+        description="Instead: Maxwell-Boltzmann priors of so many bits.",
+    )
+
+    exclusive: ClassVar[tuple[tuple[str, ...], ...]] = (("priors", "entropy"),)
 
     _points: Array = PrivateAttr()
     _labels: Array = PrivateAttr()
@@ -61,11 +69,18 @@ class SignalSet(Component):
     def _define(self) -> tuple[Array, Array]:
         """The points at any scale, and their labels as integers or as rows of bits."""
 
+    def _default_priors(self, count: int) -> Array:
+        return np.ones(count)
+
     def model_post_init(self, context: Any) -> None:
         points, labels = self._define()
-        points = points.reshape(len(points), -1).astype(np.complex128)
-        numbers = _label_numbers(labels, len(points))
-        priors = np.ones(len(points)) if self.given_priors is None else self.given_priors
+        points = points.reshape(len(points), -1).astype(np.complex128, "C")
+        numbers = label_numbers(labels, len(points))
+        priors = (
+            self._default_priors(len(points)) if self.given_priors is None else self.given_priors
+        )
+        if self.given_entropy is not None:
+            priors = _maxwell_boltzmann(points, self.given_entropy)
         if (
             priors.shape != numbers.shape
             or np.iscomplexobj(priors)
@@ -119,11 +134,20 @@ class SignalSet(Component):
         priors = self._priors[self._priors > 0]
         return float(-priors @ np.log2(priors))
 
+    @property
+    def _symmetry(self) -> int:
+        """The most equal turns, up to 16, that bring each coordinate's values onto themselves."""
+        values = np.unique(self._points.round(6))[:, np.newaxis]
+        trials = values[:: -(-len(values) // 64)].T
+        turns = range(16, 0, -1)
+        return next(
+            n for n in turns if abs(values - trials * np.exp(2j * np.pi / n)).min(0).max() < 1e-4
+        )
+
     def save(self, path: str | PathLike[str], note: str = "") -> None:
-        """Write the points and their labels as a file for `Constellation(path=...)`."""
-        if np.ptp(self._priors) > 0:
-            raise FlowgraphError("a point file holds no priors; save the graph that uses these")
-        write_points(Path(path), self._points[self._by_label], [note])
+        """Write a file for `Constellation(path=...)`: .csv, .mod, .mat, .npz, .h5, or else text."""
+        priors = self._priors[self._by_label] if np.ptp(self._priors) > 0 else None
+        write_points(Path(path), self._points[self._by_label], priors, note)
 
     def slot(self, polarizations: int) -> Slot:
         """Points fill both polarizations, then successive time slots."""
@@ -131,7 +155,7 @@ class SignalSet(Component):
         return Slot(values // polarizations, values // self.dimensions * self.bits)
 
 
-def _label_numbers(labels: Array, count: int) -> Array:
+def label_numbers(labels: Array, count: int) -> Array:
     bits = count.bit_length() - 1
     if labels.shape == (count, bits) and np.isin(labels, (0, 1)).all():
         labels = labels @ (1 << np.arange(bits - 1, -1, -1))
@@ -143,3 +167,24 @@ def _label_numbers(labels: Array, count: int) -> Array:
         cause = f"the label {repeats.argmax():0{bits}b} is given to more than one point"
         raise FlowgraphError(cause, parameter="labels")
     return numbers
+
+
+def _maxwell_boltzmann(points: Array, entropy: float) -> Array:
+    """Priors in proportion to exp(−ν × energy), which have the least energy for their entropy."""
+    from scipy.optimize import brentq
+    from scipy.special import entr, softmax
+
+    energies = np.sum(abs(points) ** 2, axis=1)
+    energies /= energies.mean() or 1
+
+    def excess(price: float) -> float:
+        return float(entr(softmax(-price * energies)).sum() / np.log(2)) - entropy
+
+    if abs(excess(0)) < 1e-9:
+        return np.ones(len(points))
+    if not excess(0) > 0 > excess(1e6):
+        least, most = (excess(price) + entropy for price in (1e6, 0))
+        raise FlowgraphError(
+            f"should be above {least:.4g} and at most {most:.4g} bits", parameter="entropy"
+        )
+    return np.asarray(softmax(-brentq(excess, 0, 1e6, xtol=1e-13) * energies))

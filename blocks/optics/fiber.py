@@ -1,9 +1,11 @@
 """The fiber span."""
 
 import math
+from dataclasses import replace
 from typing import ClassVar, Literal
 
 import numpy as np
+import scipy.fft
 from pydantic import Field
 
 from fiberflow.blocks.optics.link import (
@@ -13,6 +15,11 @@ from fiberflow.blocks.optics.link import (
     dispersion_to_beta2,
     kerr_factor,
 )
+from fiberflow.blocks.optics.polarization import (
+    check_two_polarizations,
+    random_rotation,
+    through_plate,
+)
 from fiberflow.blocks.optics.split_step import DEFAULT_ACCURACY, MOST_STEPS, propagate
 from fiberflow.blocks.streams import OpticalField, Signal, known
 from fiberflow.blocks.units import (
@@ -21,9 +28,10 @@ from fiberflow.blocks.units import (
     DispersionSlope,
     GroupVelocityDispersion,
     Length,
+    ModeDispersion,
     Nonlinearity,
 )
-from fiberflow.flowgraph import Block, Decibels, FlowgraphError, Input, Number, Output
+from fiberflow.flowgraph import Block, Count, Decibels, FlowgraphError, Input, Number, Output
 from fiberflow.flowgraph.component import Component
 from fiberflow.flowgraph.stream import Array
 
@@ -68,9 +76,12 @@ class FiberSpan(_Fiber, Block):
     """Loss, dispersion and the Kerr effect, by the symmetric split-step Fourier method.
 
     One polarization follows the nonlinear Schrödinger equation, and two the Manakov equation.
-    A span without dispersion, or without the Kerr effect, is solved exactly in one step.
+    A span without dispersion, or without the Kerr effect, is solved exactly in one step. With
+    `pmd`, each section ends in a random rotation and a delay, which each shard draws anew.
     """
 
+    pmd: ModeDispersion = Field(0.0, ge=0, description="The mean DGD over the root of the length.")
+    pmd_sections: Count = Field(16, ge=1, le=10_000, description="The random plates that make it.")
     step: Length | None = Field(
         None, gt=0, description="Equal steps no longer than this; chosen for accuracy if left out."
     )
@@ -88,6 +99,8 @@ class FiberSpan(_Fiber, Block):
 
     _span: Span
     _sample_rate: float
+    _delays: Array
+    _plates: list[Array]
 
     def prepare(self, stream: OpticalField) -> OpticalField:
         if self.step and self.length / self.step > MOST_STEPS:
@@ -99,12 +112,23 @@ class FiberSpan(_Fiber, Block):
             self._sample_rate = known("sample_rate", stream.sample_rate)
             self.set_effort(60 if span.gamma else 4)
             self._check_sampling(stream, accumulated_dispersion(link))
+        if self.pmd:
+            check_two_polarizations(stream, "pmd")
+            # The sections add up as a random walk, whose mean is √(8/3π) of its RMS.
+            delay = 1e-12 * self.pmd * math.sqrt(3 * math.pi / 8 * self.length / self.pmd_sections)
+            turns = scipy.fft.fftfreq(
+                known("frame", stream.frame), 1 / known("sample_rate", stream.sample_rate)
+            )
+            self._delays = np.exp(np.outer([-1j, 1j], np.pi * turns * delay))
+            self.set_effort(60 + 4 * self.pmd_sections)
         if stream.frame:
             self.set_frames(input=stream.frame, output=stream.frame)
+        elif span.dispersive:
+            raise FlowgraphError("needs periodic frames; give the WaveformSource its frame")
         return stream.but(
             link=link,
             power=None if stream.power is None else stream.power - self.loss * self.length,
-            noise_variance=None if span.gamma else stream.noise_variance,
+            noise_variance=None if span.gamma or self.pmd else stream.noise_variance,
         )
 
     def _check_sampling(self, stream: OpticalField, whole: Span) -> None:
@@ -128,8 +152,20 @@ class FiberSpan(_Fiber, Block):
                 f"frame has {frame * rate:.0f}; raise the shaper's frame"
             )
 
+    def start(self) -> None:
+        self._plates = [
+            random_rotation(self.rng) for _ in range(self.pmd_sections * bool(self.pmd))
+        ]
+
     def work(self, field: Array) -> Array:
         double = self.precision == "double" if self.precision else field.dtype == np.complex128
         dtype = np.complex128 if double else np.complex64
         accuracy = DEFAULT_ACCURACY if self.accuracy is None else self.accuracy
-        return propagate(field, self._span, self._sample_rate, dtype, self.step, accuracy)
+        if not self._plates:
+            return propagate(field, self._span, self._sample_rate, dtype, self.step, accuracy)
+        section = replace(self._span, length=self.length / self.pmd_sections)
+        accuracy -= 10 * math.log10(self.pmd_sections)
+        for plate in self._plates:
+            field = propagate(field, section, self._sample_rate, dtype, self.step, accuracy)
+            field = through_plate(field, plate, self._delays.astype(dtype))
+        return field

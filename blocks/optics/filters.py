@@ -7,6 +7,7 @@ import scipy.fft
 from pydantic import Field
 
 from fiberflow.blocks.modulation.pulses import filtered
+from fiberflow.blocks.modulation.streaming import Margins
 from fiberflow.blocks.streams import OpticalField, Symbols, known
 from fiberflow.blocks.units import Frequency, Table
 from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Number, Output
@@ -48,32 +49,41 @@ class OpticalFilter(Block):
 
 
 class ISIChannel(Block):
-    """Intersymbol interference: output k is Σ taps[i] × input[k + cursor − i], around a frame."""
+    """Intersymbol interference: output k is Σ taps[i] × input[k + cursor − i].
+
+    It runs around periodic frames, and otherwise on through the stream.
+    """
 
     taps: Table = Field(description="Real or complex. They are not scaled.")
     cursor: Count | None = Field(
         None, ge=0, description="The tap without delay, from 0; the strongest if left out."
     )
-    frame: Count | None = Field(
-        None, ge=1, le=2**24, description="In symbols; the stream's, or else 4096."
-    )
 
     input = Input(Symbols)
     output = Output(Symbols)
 
-    _response: Array
+    _cursor: int
+    _periodic: bool
+    _margins: Margins
 
     def prepare(self, stream: Symbols) -> Symbols:
-        taps, frame = self.taps, self.frame or stream.frame or 4096
-        cursor = int(abs(taps).argmax()) if self.cursor is None else self.cursor
-        if taps.ndim != 1 or len(taps) > frame:
-            raise FlowgraphError(f"should be a list of at most {frame} numbers", parameter="taps")
-        if cursor >= len(taps):
-            raise FlowgraphError(f"should be from 0 to {len(taps) - 1}", parameter="cursor")
-        pulse = np.roll(np.pad(taps, (0, frame - len(taps))), -cursor)
-        self._response = scipy.fft.fft(pulse).astype(np.complex64)
-        self.set_frames(input=frame, output=frame)
-        return stream.but(noise_variance=None)
+        self._cursor, self._periodic = cursor_of(self.taps, self.cursor), bool(stream.frame)
+        if stream.frame:
+            self.set_frames(input=stream.frame, output=stream.frame)
+        return stream.but(noise_variance=0.0 if stream.noise_variance == 0 else None)
+
+    def start(self) -> None:
+        self._margins = Margins(len(self.taps) - 1 - self._cursor, self._cursor, self._periodic)
 
     def work(self, symbols: Array) -> Array:
-        return filtered(symbols, self._response)
+        padded, taps = self._margins.around(symbols), self.taps[::-1].astype(np.complex64)
+        count = padded.shape[-1] - len(taps) + 1
+        return np.asarray(sum(tap * padded[..., at : at + count] for at, tap in enumerate(taps)))
+
+
+def cursor_of(taps: Array, cursor: int | None) -> int:
+    if taps.ndim != 1:
+        raise FlowgraphError("should be a list of numbers", parameter="taps")
+    if cursor is not None and cursor >= len(taps):
+        raise FlowgraphError(f"should be from 0 to {len(taps) - 1}", parameter="cursor")
+    return int(abs(taps).argmax()) if cursor is None else cursor

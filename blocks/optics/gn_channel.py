@@ -34,7 +34,7 @@ class GNChannel(_Fiber, _AmplifierNoise, Block):
     channels: Count = Field(1, ge=1, le=10_000, description="In the WDM comb.")
     spacing: Frequency | None = Field(None, gt=0, description="Between the channels.")
     channel: Count | None = Field(
-        None, ge=0, description="The one received, from 0; the middle one if left out."
+        None, ge=1, description="The one received, from 1; the middle one if left out."
     )
     accumulation: Literal["incoherent", "coherent"] = Field(
         "incoherent", description="How the spans' interference of a channel with itself adds up."
@@ -49,12 +49,14 @@ class GNChannel(_Fiber, _AmplifierNoise, Block):
     _variance: float
 
     def prepare(self, stream: Symbols | OpticalField) -> Symbols | OpticalField:
+        if stream.channels:
+            raise FlowgraphError("takes one channel, and models its neighbours by 'channels'")
         power = known("power", self.power, stream.power)
         snr = self._budget(stream, self.spans).snr(watts(power))
         if snr < 1e-10:
             raise FlowgraphError("leaves no signal above the noise", parameter="power")
-        if self.loss * self.length < 7:
-            self.warn("the closed form needs spans that lose 7 dB or more")
+        if doubt := self._doubt(stream):
+            self.warn(doubt)
         stream, self._variance = with_noise(stream, 1 / snr)
         return stream
 
@@ -76,10 +78,23 @@ class GNChannel(_Fiber, _AmplifierNoise, Block):
         photons = spans * stream.polarizations * self._photons(math.exp(span.alpha * span.length))
         return Budget(photons * photon_energy(stream.wavelength) * rate, eta.sum(), self.depletion)
 
+    def _doubt(self, stream: Symbols | OpticalField) -> str | None:
+        span, rate = (
+            self._describe(stream),
+            known("symbol_rate", self.symbol_rate, stream.symbol_rate),
+        )
+        if self.loss * self.length < 7:
+            return "the GN model's closed form needs spans that lose 7 dB or more"
+        if math.pi**2 * abs(span.beta2) * rate**2 / (2 * span.alpha) < 0.1:
+            return (
+                f"the GN model needs strong dispersion, and at {rate:.3g} Bd a span has almost none"
+            )
+        return None
+
     def _offsets(self, symbol_rate: float) -> Array:
-        own = self.channels // 2 if self.channel is None else self.channel
+        own = self.channels // 2 if self.channel is None else self.channel - 1
         if own >= self.channels:
-            raise FlowgraphError(f"should be from 0 to {self.channels - 1}", parameter="channel")
+            raise FlowgraphError(f"should be from 1 to {self.channels}", parameter="channel")
         if self.channels > 1 and (self.spacing or 0) < symbol_rate:
             cause = f"must be given, and be at least the symbol rate of {symbol_rate / 1e9:g} GBd"
             raise FlowgraphError(cause, parameter="spacing")

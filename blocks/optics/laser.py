@@ -23,7 +23,8 @@ class Carrier:
 
     def __init__(self, stream: Complex, linewidth: float, offset: float) -> None:
         name = "symbol_rate" if isinstance(stream, Symbols) else "sample_rate"
-        rate = known(name, getattr(stream, name)) if linewidth or offset else 1.0
+        cure = "put it after the PulseShaper, or give that fact in the call"
+        rate = known(name, getattr(stream, name), cure=cure) if linewidth or offset else 1.0
         if abs(offset) >= rate / 2 + (not offset):
             cause = f"should lie within half of the {rate / 1e9:.4g} GS/s"
             raise FlowgraphError(cause, parameter="offset")
@@ -39,30 +40,41 @@ class Carrier:
         """The signal on this carrier, and the phase at its end."""
         if not (self._step or self._drift):
             return signal, phase
-        shape = len(signal), signal.shape[-1]
-        steps = (
-            rng.standard_normal(shape, np.float32) if self._step else np.zeros(shape, np.float32)
-        )
-        if self.period:
-            steps -= steps.mean(axis=1, keepdims=True, dtype=np.float64)
-        angles, turned = np.empty(shape, signal.real.dtype), np.empty_like(signal)
-        phase = _walk(steps.reshape(-1), self._step, self._drift, phase, angles.reshape(-1))
-        rotate(signal, angles, turned)
-        return turned, phase
+        steps = None
+        if self._step:
+            steps = rng.standard_normal((len(signal), signal.shape[-1]), np.float32)
+            steps -= steps.mean(axis=1, keepdims=True, dtype=np.float64) * bool(self.period)
+            steps *= self._step
+        return turned(signal, phase, self._drift, steps)
+
+
+def turned(
+    signal: Array, phase: float, drift: float, steps: Array | None = None
+) -> tuple[Array, float]:
+    """By a phase that grows by `drift` and by `steps` in each sample. Also gives it at the end."""
+    signal = np.ascontiguousarray(signal)
+    angles, result = (
+        np.empty((len(signal), signal.shape[-1]), signal.real.dtype),
+        np.empty_like(signal),
+    )
+    steps = np.zeros(angles.shape, np.float32) if steps is None else steps
+    phase = _walk(steps.reshape(-1), drift, phase, angles.reshape(-1))
+    rotate(signal, angles, result)
+    return result, phase
 
 
 @kernel
-def _walk(steps: Array, size: float, drift: float, phase: float, angles: Array) -> float:
+def _walk(steps: Array, drift: float, phase: float, angles: Array) -> float:
     for at in range(len(steps)):
         angles[at] = phase
-        phase += steps[at] * size + drift
+        phase += steps[at] + drift
         if abs(phase) > 4:
             phase -= 2 * math.pi * np.rint(phase / (2 * math.pi))
     return phase
 
 
 @kernel
-def rotate(signal: Array, angles: Array, turned: Array) -> None:
+def rotate(signal: Array, angles: Array, result: Array) -> None:
     """All polarizations of (frames, polarizations, time) by the same angles."""
     frames, polarizations, size = signal.shape
     for frame in range(frames):
@@ -71,7 +83,7 @@ def rotate(signal: Array, angles: Array, turned: Array) -> None:
             for row in range(frame * polarizations, (frame + 1) * polarizations):
                 real, imag = load_complex(signal, row * size + at, size - at)
                 real, imag = multiply(real, imag, cosine, sine)
-                store_complex(turned, row * size + at, size - at, real, imag)
+                store_complex(result, row * size + at, size - at, real, imag)
 
 
 class Laser(Block):
@@ -100,5 +112,5 @@ class Laser(Block):
         self._phase = self._carrier.first_phase(self.rng)
 
     def work(self, signal: Array) -> Array:
-        turned, self._phase = self._carrier.turn(signal, self._phase, self.rng)
-        return turned
+        signal, self._phase = self._carrier.turn(signal, self._phase, self.rng)
+        return signal

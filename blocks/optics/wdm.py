@@ -25,8 +25,6 @@ from fiberflow.blocks.units import Frequency, dbm, watts
 from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output
 from fiberflow.flowgraph.stream import Array
 
-_LONGEST_FRAME = 2**26
-
 
 class Multiplexer(_Numbered):
     """Puts `channel1`, `channel2`, ... on a grid, from the lowest optical frequency upward.
@@ -87,8 +85,6 @@ class Multiplexer(_Numbered):
                 "wide; raise it, or leave it out"
             )
             raise FlowgraphError(cause, parameter="sample_rate")
-        if self._size > _LONGEST_FRAME:
-            raise FlowgraphError(f"makes frames of {self._size} samples; shorten the channels'")
         self.set_frames(output=self._size, **dict(zip(self.inputs(), frames, strict=True)))
         self.set_effort(3)
         return comb.but(frame=self._size, sample_rate=self._size / duration)

@@ -9,11 +9,13 @@ from pydantic import Field
 
 from fiberflow.blocks.kernels.noise import add_noise
 from fiberflow.blocks.modulation.pulses import filtered, resample
+from fiberflow.blocks.modulation.streaming import SteadyClock
 from fiberflow.blocks.optics.laser import Carrier
 from fiberflow.blocks.optics.link import photon_energy
+from fiberflow.blocks.receiver.iq_corrector import delay_response, skewed
 from fiberflow.blocks.streams import OpticalField, Samples, known
-from fiberflow.blocks.units import Frequency
-from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Number, Output
+from fiberflow.blocks.units import Angle, Delay, Frequency, PartsPerMillion, linear
+from fiberflow.flowgraph import Block, Count, Decibels, FlowgraphError, Input, Number, Output
 from fiberflow.flowgraph.stream import Array
 
 
@@ -70,10 +72,44 @@ class CoherentReceiver(Block):
         return samples if self._response is None else filtered(samples, self._response)
 
 
+class IQImbalance(Block):
+    """Makes the Q branch of each polarization stronger, turned and later than the I branch."""
+
+    gain: Decibels = Field(0.0, ge=-60, le=60, description="Of Q over I. The mean power stays.")
+    phase: Angle = Field(0.0, description="By which Q leans from 90° towards I.")
+    skew: Delay = Field(0.0, description="By which Q lags.")
+
+    input = Input(Samples, OpticalField)
+    output = Output(Samples, OpticalField, description="of the input's kind")
+
+    _response: Array | None
+
+    def prepare(self, stream: Samples | OpticalField) -> Samples | OpticalField:
+        self._response = None
+        if self.skew:
+            frame, rate = known("frame", stream.frame), known("sample_rate", stream.sample_rate)
+            self._response = delay_response(frame, 1e-12 * self.skew * rate)
+            self.set_frames(input=frame, output=frame)
+        return stream.but(noise_variance=None)
+
+    def work(self, samples: Array) -> Array:
+        ratio = math.sqrt(linear(self.gain))
+        leaning = ratio * (
+            samples.imag * math.cos(self.phase) + samples.real * math.sin(self.phase)
+        )
+        samples = (samples.real + 1j * leaning) * math.sqrt(2 / (1 + ratio**2))
+        return (
+            samples
+            if self._response is None
+            else skewed(samples, filtered(samples, self._response))
+        )
+
+
 class ADC(Block):
     """Samples, clips and rounds I and Q of each polarization, with equal steps around zero.
 
-    A gain control sets the range from each frame's RMS, and the samples keep their scale.
+    A gain control sets the range from each frame's RMS, and the samples keep their scale. With a
+    `clock_offset`, the stream still tells the nominal rate, and runs on from frame to frame.
     """
 
     bits: Count = Field(8, ge=1, le=24, description="Of each real sample.")
@@ -85,10 +121,14 @@ class ADC(Block):
     sample_rate: Frequency | None = Field(
         None, gt=0, description="Behind an ideal filter, to a whole frame; the input's if left out."
     )
+    clock_offset: PartsPerMillion = Field(0.0, ge=-1e4, le=1e4, description="By which it is fast.")
+    delay: Delay = Field(0.0, description="Of the signal, around each frame.")
 
     input = Input(Samples, OpticalField)
     output = Output(Samples)
 
+    _response: Array | None
+    _clock: SteadyClock
     _size: int
     _full_scale: float
 
@@ -108,11 +148,22 @@ class ADC(Block):
         self._full_scale = self.full_scale or _best_full_scale(self.bits)
         self.set_frames(input=frame, output=self._size)
         self.set_effort(3)
-        return stream.to(Samples, frame=self._size, sample_rate=rate, noise_variance=None)
+        self._response = (
+            delay_response(self._size, 1e-12 * self.delay * known("sample_rate", rate))
+            if self.delay
+            else None
+        )
+        period = None if self.clock_offset else self._size
+        return stream.to(Samples, frame=period, sample_rate=rate, noise_variance=None)
+
+    def start(self) -> None:
+        self._clock = SteadyClock(1 / (1 + 1e-6 * self.clock_offset))
 
     def work(self, samples: Array) -> Array:
-        if self._size != samples.shape[-1]:
-            samples = resample(samples, self._size)
+        if self._size != samples.shape[-1] or self.delay:
+            samples = resample(samples, self._size, response=self._response)
+        if self.clock_offset and not (samples := self._clock(samples)).size:
+            return samples
         reals, half = samples.view(samples.real.dtype), 2 ** (self.bits - 1)
         rms = np.sqrt(np.mean(reals * reals, axis=(1, 2), keepdims=True, dtype=np.float64))
         step = np.maximum(rms * self._full_scale / half, 1e-30).astype(reals.dtype)

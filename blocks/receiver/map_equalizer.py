@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from fiberflow.blocks.modulation.signal_set import SignalSet
+from fiberflow.blocks.optics.filters import cursor_of
 from fiberflow.blocks.receiver.demapper import constellation_for
 from fiberflow.blocks.receiver.factors import Factors, factorize
 from fiberflow.blocks.receiver.likelihoods import llrs_of_metrics, nearest_labels
@@ -17,6 +18,7 @@ from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Number, Out
 from fiberflow.flowgraph.stream import Array
 
 MOST_STATES, MOST_BRANCHES, MOST_SCORES = 2**14, 2**20, 2**27
+_FEW_BRANCHES = 4096
 
 
 def _planar(stream: Symbols, given: SignalSet | None) -> SignalSet:
@@ -92,7 +94,11 @@ class MAPEqualizer(Block):
     prior. That suits mild interference, or good priors. Each polarization is equalized by itself.
     """
 
-    states: Count = Field(64, ge=1, description="The most that are kept, up to 16384.")
+    states: Count | None = Field(
+        None,
+        ge=1,
+        description="The most that are kept. If left out, all of a small trellis, else 64.",
+    )
     taps: Table | None = Field(None, description="Of a known linear channel, as in ISIChannel.")
     cursor: Count | None = Field(None, ge=0, description="With taps; the strongest if left out.")
     noise_variance: Number | None = Field(None, ge=0, description="With taps.")
@@ -134,11 +140,7 @@ class MAPEqualizer(Block):
 
     def _take_taps(self, constellation: SignalSet, variance: float) -> None:
         taps = known("taps", self.taps)
-        cursor = int(abs(taps).argmax()) if self.cursor is None else self.cursor
-        if taps.ndim != 1 or cursor >= len(taps):
-            raise FlowgraphError(
-                "should be a list of numbers that reaches the cursor", parameter="taps"
-            )
+        cursor = cursor_of(taps, self.cursor)
         self._memory = Memory(constellation.size, len(taps) - 1 - cursor, cursor)
         self._known = self._memory.of_taps(
             taps, constellation.points[constellation._by_label, 0], variance
@@ -146,7 +148,14 @@ class MAPEqualizer(Block):
 
     def _prune(self, frame: int) -> int:
         points, memory = self._memory.points, self._memory.taps - 1
-        candidates = min(int((self.states + 0.5) ** (1 / memory)), points) if memory else points
+        candidates = points
+        if memory and (self.states or points ** (memory + 1) > _FEW_BRANCHES):
+            candidates = min(int(((self.states or 64) + 0.5) ** (1 / memory)), points)
+        if 1 < candidates < points and not self.states:
+            self.warn(
+                f"keeps {candidates} of {points} points for each symbol, which suits only mild "
+                "interference; give 'states' to choose"
+            )
         states = candidates**memory
         if (
             states > MOST_STATES

@@ -24,8 +24,11 @@ class OFDMDemodulator(Block):
     left out.
     """
 
-    smoothing: Count = Field(
-        64, ge=1, description="The neighbouring subcarriers that share one estimate of the channel."
+    smoothing: Count | None = Field(
+        None,
+        ge=1,
+        description="The neighbours that share an estimate; if left out, a twelfth of all, up to "
+        "64.",
     )
     common_phase: bool = Field(True, description="Correct it from the pilots.")
 
@@ -34,15 +37,17 @@ class OFDMDemodulator(Block):
 
     _layout: Subcarriers
     _inverse: Array
+    _smoothing: int
 
     def prepare(self, stream: OpticalField | Samples) -> Symbols:
         if stream.channels:
             raise FlowgraphError("takes one channel; put a ChannelSelector before it")
         sent = known("subcarriers", stream.subcarriers, cure="it needs an OFDMModulator upstream")
         frame, rate = known("frame", stream.frame), known("sample_rate", stream.sample_rate)
-        self._layout = layout = _at_length(sent, frame)
-        if self.smoothing * layout.training == 1 and stream.polarizations == 2:
-            cause = "should be 2 or more, since one training symbol cannot tell two polarizations"
+        self._layout = layout = _at_length(sent, frame, rate)
+        self._smoothing = self.smoothing or min(max(len(layout.bins) // 12, 3), 64)
+        if self._smoothing < 3 and layout.training == 1 and stream.polarizations == 2:
+            cause = "should be 3 or more, since one training symbol cannot tell two polarizations"
             raise FlowgraphError(cause, parameter="smoothing")
         gathered = accumulated_dispersion(stream.link)
         spread, prefix = (
@@ -82,20 +87,23 @@ class OFDMDemodulator(Block):
         """(frames, subcarriers, 2, 2). The lasers turn each training symbol by its own phase."""
 
         def smoothed(values: Array) -> Array:
-            return np.asarray(uniform_filter1d(values, self.smoothing, axis=-3, mode="constant"))
+            return np.asarray(uniform_filter1d(values, self._smoothing, axis=-3, mode="constant"))
 
         crossed = smoothed(np.einsum("fpsk,qsk->fskpq", received, sent.conj()))
-        if self.smoothing > 1:
+        if self._smoothing > 1:
             turns = np.einsum("fskpq,fkpq->fs", crossed, crossed[:, 0].conj())
             crossed *= np.exp(-1j * np.angle(turns))[..., np.newaxis, np.newaxis, np.newaxis]
         gram = smoothed(np.einsum("psk,qsk->kpq", sent, sent.conj()))
         return np.asarray(crossed.sum(axis=1) @ np.linalg.pinv(gram))
 
 
-def _at_length(layout: Subcarriers, frame: int) -> Subcarriers:
+def _at_length(layout: Subcarriers, frame: int, rate: float) -> Subcarriers:
     """The same subcarriers, after a change of the sample rate."""
     slot, spare = divmod(frame, layout.symbols)
     size, more = divmod(slot * layout.size, layout.size + layout.prefix)
     if spare or more or size < len(layout.bins):
-        raise FlowgraphError("needs the modulator's sample rate; resample to that")
+        own = rate * layout.symbols * (layout.size + layout.prefix) / frame
+        raise FlowgraphError(
+            f"needs the modulator's sample rate of {own / 1e9:.6f} GS/s, or a multiple"
+        )
     return replace(layout, size=size, prefix=slot - size)

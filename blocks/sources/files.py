@@ -1,6 +1,8 @@
 """The bytes of a file as bits, the most significant first, and back."""
 
+import io
 import os
+import re
 from typing import BinaryIO
 
 import numpy as np
@@ -9,7 +11,8 @@ from pydantic import Field
 from fiberflow.blocks.sources.random_bits import random_bits
 from fiberflow.blocks.streams import Bits
 from fiberflow.flowgraph import FlowgraphError, Input, Output, Sink, Source
-from fiberflow.flowgraph.files import Replacement, check_writable
+from fiberflow.flowgraph.errors import Place
+from fiberflow.flowgraph.files import Replacement, check_writable, read_text
 from fiberflow.flowgraph.parameters import InputPath, OutputPath
 from fiberflow.flowgraph.stream import Array
 
@@ -21,6 +24,7 @@ class FileSource(Source):
     """
 
     path: InputPath = Field(description="The file to send.")
+    digits: bool = Field(False, description="Read a text of zeros and ones, such as a CSV.")
 
     output = Output(Bits)
 
@@ -28,22 +32,32 @@ class FileSource(Source):
     single_shard = True
 
     _file: BinaryIO
+    _digits: bytes
 
     def prepare(self) -> Bits:
         if self.path.is_dir() or not os.access(self.path, os.R_OK):
             why = "is not a file that can be read" if self.path.exists() else "does not exist"
             raise FlowgraphError(f"{self.path} {why}", parameter="path")
-        self.set_ratio(output=8)
+        self.set_ratio(output=1 if self.digits else 8)
+        self._digits = self._read_digits() if self.digits else b""
         return Bits()
 
+    def _read_digits(self) -> bytes:
+        text = read_text(self.path, numbers_only=True)
+        if wrong := re.search(r'[^01\s,;"]', text):
+            place = Place(self.path, text.count("\n", 0, wrong.start()) + 1)
+            raise FlowgraphError(f"'{wrong[0]}' is no bit", place=place)
+        return re.sub("[^01]", "", text).encode()
+
     def start(self) -> None:
-        self._file = self.path.open("rb")
+        self._file = io.BytesIO(self._digits) if self.digits else self.path.open("rb")
 
     def work(self, count: int) -> Array:
-        return np.unpackbits(np.frombuffer(self._file.read(count), np.uint8))[np.newaxis]
+        data = np.frombuffer(self._file.read(count), np.uint8)
+        return (data & 1 if self.digits else np.unpackbits(data))[np.newaxis]
 
     def filler(self, count: int) -> Array:
-        return random_bits(8 * count, self.rng)
+        return random_bits(count if self.digits else 8 * count, self.rng)
 
     def finish(self, complete: bool) -> None:
         self._file.close()

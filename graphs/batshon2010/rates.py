@@ -42,9 +42,9 @@ def run(study: Study) -> None:
         study.claim(claim, published=published, measured=measured, tolerance=0.03, unit="dB")
     claim = "Gain of 64-IPQ over 64-QAM in mutual information at 4.8 bit, against the coded gain"
     study.claim(claim, published=0.6, measured=theirs - ours, tolerance=0.1, unit="dB")
-    loss = design.gmi_threshold(ipq, 0.8) - ours
-    claim = "What 64-IPQ's labels cost there in one pass, against that same gain"
-    study.claim(claim, published=theirs - ours, measured=loss, tolerance=0.1, unit="dB")
+    gain = design.gmi_threshold(b.QAM(order=64), 0.8) - design.gmi_threshold(ipq, 0.8)
+    claim = "The same in GMI, which is what one pass of a binary code can collect"
+    study.claim(claim, published=0.6, measured=gain, tolerance=0.1, unit="dB")
 
     sizes, largest = ([16, 64], []) if study.quick else ([16, 64, 256, 1024], [2048])
     grid = np.arange(0, 35.1, 2.5 if study.quick else 1.0)

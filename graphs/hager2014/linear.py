@@ -55,7 +55,7 @@ def run(study: Study, cases: list[Case]) -> list[Crossing]:
         _predictions(panel, case, 6 if study.quick else 90)
         panel.set_title(case.name)
         finish_rates(
-            panel, "BER", (1e-6, 1e-1), "Es/N0 (dB)", loc="lower left", bbox_to_anchor=(0.06, 0)
+            panel, "BER", (1e-6, 1e-1), "Es/N0 (dB)", loc="lower left", bbox_to_anchor=(0.17, 0)
         )
         uniform, optimised = (curves[name].crossing(target_of(study)) for name in MAPPERS)
         claim, gain = f"Simulated gain, {case.name}", uniform.less(optimised)
@@ -74,6 +74,7 @@ def _predictions(panel: Axes, case: Case, count: int) -> None:
         grid = threshold + 0.03 - 0.4 * np.linspace(1, 0, count) ** 2
         found = design.pexit_ber(case.code, case.qam, grid, **case.decoder, assignment=assignment)
         panel.plot(grid, found, style, linewidth=1, label=label)
-    rates = [1e-6, 1e-3, 1e-2, 3e-2][:: 3 if count < 10 else 1]
+    rates = np.geomspace(1e-6, 1e-2, count // 3)
     limits = [design.gmi_threshold(case.qam, case.code.design_rate, ber) for ber in rates]
     panel.plot(limits, rates, "k-", label="GMI limit")
+    panel.set_xlim(limits[0] - 0.3, case.mapper.uniform_threshold + 0.7)

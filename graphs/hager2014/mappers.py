@@ -1,8 +1,11 @@
 """The four cases, their thresholds, and their optimised bit mappers."""
 
 import math
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from fiberflow import blocks, design
 from fiberflow.flowgraph import Flowgraph, load
@@ -15,13 +18,23 @@ MAPPERS = {"uniform": "C3", "optimised": "C0"}
 """With the paper's colours."""
 
 
+class Mapper(NamedTuple):
+    assignment: Any
+    threshold: float
+    uniform_threshold: float
+
+    @property
+    def gain(self) -> float:
+        return self.uniform_threshold - self.threshold
+
+
 class Case(NamedTuple):
     family: str
     code: Any
     qam: Any
     decoder: dict[str, Any]
-    mapper: Any
-    wider: Any
+    mapper: Mapper
+    wider: Mapper | None
     """The mapper of period 6, if there is one."""
     files: dict[str, Path]
 
@@ -40,6 +53,16 @@ class Case(NamedTuple):
         return graph
 
 
+def _optimised(
+    study: Study, code: Any, qam: Any, decoder: Any, path: Path, **options: Any
+) -> Mapper:
+    """A study that resumes keeps the mappers with which it has counted."""
+    if study.quick or not path.exists():
+        design.optimize_bit_mapper(code, qam, **decoder, **options).save(path)
+    shares, threshold = np.loadtxt(path), partial(design.pexit_threshold, code, qam, **decoder)
+    return Mapper(shares, threshold(assignment=shares), threshold())
+
+
 def run(study: Study) -> list[Case]:
     lift, effort = (128, 8) if study.quick else (3000, 150)
     chain = b.SpatiallyCoupled(components=[[1, 2, 1], [3, 2, 3]], positions=30, lift=lift)
@@ -52,17 +75,15 @@ def run(study: Study) -> list[Case]:
     for family, (code, decoder) in families.items():
         for qam in b.QAM(order=64), b.QAM(order=256):
             generations = effort if code is chain else max(effort, 40)
-            mapper, wider = (
-                design.optimize_bit_mapper(code, qam, **decoder, generations=generations),
-                None,
-            )
+            stem = study.folder / f"{family.lower()}-{qam.order}"
+            files = {name: Path(f"{stem}-{name}.txt") for name in MAPPERS}
+            search = partial(_optimised, study, code, qam, decoder)
+            mapper, wider = search(files["optimised"], generations=generations), None
             if code is chain and not study.quick:
-                wider = design.optimize_bit_mapper(code, qam, **decoder, period=6)
-            cases.append(case := Case(family, code, qam, decoder, mapper, wider, {}))
-            case.files.update({name: study.folder / f"{case.key}-{name}.txt" for name in MAPPERS})
-            mapper.save(case.files["optimised"])
+                wider = search(Path(f"{stem}-period-6.txt"), period=6)
             rows = len(mapper.assignment)
-            write_file(case.files["uniform"], f"{1 / rows}\n".encode() * rows)
+            write_file(files["uniform"], f"{1 / rows}\n".encode() * rows)
+            cases.append(Case(family, code, qam, decoder, mapper, wider, files))
     _claims(study, cases)
     return cases
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fiberflow import design
 from fiberflow.flowgraph import load
-from fiberflow.graphs.charts import Crossing, finish_rates, panels
+from fiberflow.graphs.charts import MARKS, Crossing, finish_rates, panels
 from fiberflow.graphs.hager2014.linear import curves_of, target_of
 from fiberflow.graphs.hager2014.mappers import MAPPERS, Case
 from fiberflow.graphs.studies import Study
@@ -40,10 +40,8 @@ def run(study: Study, cases: list[Case], needs: list[Crossing]) -> None:
         study.estimate(claim, gain, published=published, tolerance=0.5, unit="spans")
     for panel in axes:
         panel.locator_params(axis="x", integer=True)
-        finish_rates(panel, "BER", (1e-7, 1e-1), "Spans", loc="lower right")
-    study.figure(
-        "7-reach", figure, "Figure 7. By the split-step method, at −2.5 dBm a polarization."
-    )
+        finish_rates(panel, "BER", (1e-8, 1e-1), "Spans", loc="lower right")
+    study.figure("7-reach", figure, f"Figure 7. By split-step, at −2.5 dBm a polarization. {MARKS}")
 
 
 def _snr(study: Study) -> None:

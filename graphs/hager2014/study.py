@@ -8,7 +8,9 @@ consecutive one. The window runs all of its iterations.
 
 Gains are read at a BER of 1e-5, and held to 0.05 dB and half a span, as they were read from
 figures. An interval comes from those of the two curves; it leaves out the choice of the lifting.
-A claim marked "recomputed" is against an independent implementation.
+Over fiber, whole spans are coarse steps and the intervals are wide. The paper does not give its η,
+so the best power is that of our closed form. A claim marked "recomputed" is against an
+independent implementation.
 """
 
 from fiberflow.graphs.hager2014 import densities, linear, mappers, nonlinear

@@ -40,6 +40,11 @@ def test_an_irregular_code_has_its_degrees():
             "size: .*at least 291",
         ),
         (b.QuasiCyclic, {"rows": 3, "columns": 5, "size": 100, "girth": 7}, "6, 8, 10 or 12"),
+        (
+            b.QuasiCyclic,
+            {"rows": 3, "columns": 5, "size": 99, "row_multipliers": [0, 1, 5, 1]},
+            "3 diff",
+        ),
         (b.IrregularLDPC, {"variable_degrees": {3: 0.5}, "check_degrees": {6: 1}}, "add up to 0.5"),
         (b.IrregularLDPC, {"variable_degrees": {6: 1}, "check_degrees": {3: 1}}, "rate of -1"),
         (b.IrregularLDPC, {"variable_degrees": {30: 1}, "check_degrees": {200: 1}}, "too few"),

@@ -110,7 +110,7 @@ def test_without_the_kerr_effect_the_best_source_is_gaussian():
     assert below == pytest.approx(1 - np.exp(-(amplitudes**2)), abs=0.02)
 
 
-def test_with_it_the_best_source_beats_a_gaussian_one_and_any_constellation():
+def test_with_it_the_best_source_beats_a_gaussian_one_and_its_own_quantizer():
     link = design.NLPNLink(power=-7, length=9000)
     source = design.best_source(link)
     assert source.information > design.best_source(link, iterations=0).information

@@ -76,8 +76,7 @@ def test_the_verdict_is_computed(tmp_path, measured, verdict):
 def test_a_paper_is_reproduced(paper, figures, agreeing, tmp_path):
     study = run_study(paper, tmp_path, quick=True, workers=1, scheduler=None)
     assert sorted(path.stem.split("-")[0] for path in study.figures) == figures
-    # Four OFDM symbols are too few to tell whether the published operating point is met.
-    assert all(claim.measured is not None or "Passes" in claim.claim for claim in study.claims)
+    assert all(claim.measured is not None for claim in study.claims)
     for words in agreeing:
         assert {claim.verdict for claim in study.claims if words in claim.claim} == {"agrees"}, (
             words

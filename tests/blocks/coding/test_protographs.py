@@ -57,6 +57,7 @@ def test_any_protograph_lifts_to_a_code_with_its_degrees(columns, lift, lifting)
 @pytest.mark.parametrize(("lifting", "girth"), [("quasi-cyclic", 8), ("random", 6)])
 def test_short_cycles_are_avoided(lifting, girth):
     assert b.Protograph(base=[[3, 3]], lift=400, lifting=lifting).girth >= girth
+    assert b.Protograph(base=[[3, 3]], lift=2999, lifting=lifting).girth >= 6
 
 
 def test_the_girth_of_other_matrices():
@@ -126,7 +127,7 @@ def test_a_window_that_stops_early_treats_each_frame_by_itself(bytes_, rng):
     code = b.SpatiallyCoupled(components=CHAIN, positions=8, lift=61)
     means = np.linspace(2.5, 9, 20)[:, None]
     llrs = rng.normal(means, np.sqrt(2 * means), (20, code.n))
-    decoder = b.Decoder(code=code, window=4, iterations=8, **bytes_)
+    decoder = b.Decoder(code=code, window=4, iterations=8, early_stop=True, **bytes_)
     together = decoder.apply(llrs)
     assert (together["valid"].ravel() == (together["posterior"] > 0).all(axis=1)).all()
     assert 5 < together["valid"].sum() < 20
@@ -140,6 +141,7 @@ def test_a_window_that_stops_early_treats_each_frame_by_itself(bytes_, rng):
         (b.Protograph, {"base": [[3, 1.5]]}, "base: .*whole numbers"),
         (b.Protograph, {"base": [3, 3]}, "base: should be a list of rows"),
         (b.Protograph, {"base": [[3, 0, 3]]}, "base: column 2 has no edges"),
+        (b.Protograph, {"base": [[3, 3], [0, 0]]}, "base: row 2 has no edges"),
         (b.Protograph, {"base": [[3, 9]]}, "lift: should be at least 9"),
         (b.Protograph, {"base": [[3, 3]], "punctured": [2]}, "punctured: the class 2 is out"),
         (b.Protograph, {"base": [[3, 3]], "punctured": [0, 1]}, "punctured: leaves 0 bits"),

@@ -143,9 +143,7 @@ def test_points_from_a_text_file(write, text):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("1 0\n-1\n", "x:2: has 1 coordinates"),
-        ("I Q\n1 0\n", "x:1: 'I' is not a number"),
-        ("0,5;1,5\n-0,5;1,5\n", "x:1: has decimal commas"),
+        ("1 0\n-1\n", "x:2: has 1 columns"),
         ("#DIV/0!,1\n1,0\n", "x:1: '#DIV/0!' is not a number"),
         ("", "x: holds no points"),
     ],
@@ -166,12 +164,17 @@ def test_a_saved_constellation_sends_the_same_points_and_replaces_the_one_before
         copy, sent = b.Constellation(path=path), b.Modulator(constellation=original)(bits)
         np.testing.assert_array_equal(b.Modulator(constellation=copy)(bits), sent)
         np.testing.assert_array_equal(b.Slicer(constellation=copy)(sent), bits)
-    with pytest.raises(FlowgraphError, match="holds no priors"):
-        b.PSK(order=2, priors=[0.4, 0.6]).save(path)
 
 
 def test_format_1_of_a_saved_constellation_opens_and_a_newer_one_does_not(write):
     text = "# fiberflow constellation, format 1\n# I Q\n  0.0  -1.0  # 0\n  0.0  1.0  # 1\n"
     np.testing.assert_array_equal(b.Constellation(path=write(text, "x")).points, [[-1j], [1j]])
-    with pytest.raises(FlowgraphError, match="y:1: has format 2, .* upgrade"):
-        b.Constellation(path=write(text.replace("format 1", "format 2"), "y"))
+    with pytest.raises(FlowgraphError, match="y:1: has format 3, .* upgrade"):
+        b.Constellation(path=write(text.replace("format 1", "format 3"), "y"))
+
+
+def test_format_2_of_a_saved_constellation_has_priors(write):
+    text = (
+        "# fiberflow constellation, format 2\n# I Q prior\n 1.0 0.0 0.25 # 0\n -1.0 0.0 0.75 # 1\n"
+    )
+    assert b.Constellation(path=write(text, "x")).priors.tolist() == [0.25, 0.75]

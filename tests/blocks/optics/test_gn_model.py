@@ -4,14 +4,14 @@ from support import random_symbols
 
 from fiberflow import blocks as b
 from fiberflow import design
-from fiberflow.flowgraph import FlowgraphError, load
+from fiberflow.flowgraph import FlowgraphError, FlowgraphWarning, load
 
 LINK = {"spans": 10, "length": 80, "symbol_rate": 32e9}
 
 
 # GNPy 3.0.1, as in benchmarks/gn_model.py.
 @pytest.mark.parametrize(
-    ("channel", "snrs"), [(20, [16.745, 19.056, 13.940]), (0, [16.807, 19.790, 15.511])]
+    ("channel", "snrs"), [(21, [16.745, 19.056, 13.940]), (1, [16.807, 19.790, 15.511])]
 )
 def test_a_wdm_link_agrees_with_gnpy(channel, snrs):
     link = design.GNLink(**LINK, channels=41, spacing="50 GHz", channel=channel)
@@ -64,10 +64,18 @@ def test_the_block_stands_in_for_the_spans_of_a_field(rng):
         ({"loss": 0}, "loss: should be more than 0"),
         ({"channels": 3}, "spacing: must be given"),
         ({"channels": 3, "spacing": 30e9}, "at least the symbol rate of 32 GBd"),
-        ({"channel": 1}, "channel: should be from 0 to 0"),
+        ({"channel": 2}, "channel: should be from 1 to 1"),
         ({"gamma": 0}, "no best power"),
     ],
 )
 def test_a_link_outside_the_model_is_refused(options, message):
     with pytest.raises(FlowgraphError, match=message):
         design.GNLink(**LINK, **options).snr()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"), [({"length": 10}, "7 dB"), ({"symbol_rate": 32}, "at 32 Bd")]
+)
+def test_the_calculator_warns_where_the_model_does_not_hold(options, message):
+    with pytest.warns(FlowgraphWarning, match=message):
+        design.GNLink(**LINK | options)

@@ -6,7 +6,7 @@ from scipy import special
 from support import counted, gaussian, nmse_db, random_symbols
 
 from fiberflow import blocks as b
-from fiberflow.flowgraph import FlowgraphError
+from fiberflow.flowgraph import FlowgraphError, FlowgraphWarning
 
 SHAPER = b.PulseShaper(symbol_rate=32e9, power=9, samples_per_symbol=4)
 STANDARD = [b.FiberSpan(length=80, slope=0.06), b.EDFA(n_sp=0)]
@@ -128,7 +128,7 @@ def turbo(constellation, taps, es_n0, **equalizer):
     ids=["exact", "64 points", "128 points"],
 )
 def test_turbo_passes_lower_the_ber_on_a_learnt_channel(constellation, taps, es_n0):
-    rates, final = turbo(constellation, taps, es_n0)
+    rates, final = turbo(constellation, taps, es_n0, states=36)
     assert rates[0] > 1e-3
     assert final < rates[0] / 2
 
@@ -166,3 +166,23 @@ def test_a_trellis_beyond_the_limit_is_refused(options, message, rng):
         b.MAPEqualizer(constellation=b.QAM(order=64), noise_variance=0.1, **options)(
             gaussian(rng, 50)
         )
+
+
+def test_a_small_trellis_is_whole_and_codewords_need_not_line_up_with_anything():
+    taps, modulator = [0.41, 0.82, 0.41], b.Modulator(constellation=b.QAM(order=16))
+    chain = b.Encoder(code=b.Uncoded(n=5000)), modulator, b.ISIChannel(taps=taps), b.AWGN(es_n0=40)
+    # Only at a frame's two ends do the neighbours count as noise.
+    assert counted(*chain, b.MAPEqualizer(taps=taps), b.Decoder()).run(bits=1)["ber"].rate < 2e-3
+
+
+def test_pruning_is_announced_and_costs_little_under_mild_interference(rng):
+    qam, taps, bits = b.QAM(order=32), [0.1, 0.98, 0.17j], rng.integers(2, size=5000)
+    symbols = b.AWGN(es_n0=17)(
+        b.ISIChannel(taps=taps)(b.Modulator(constellation=qam)(bits)), seed=1
+    )
+    known = {"constellation": qam, "taps": taps, "noise_variance": 10**-1.7}
+    with pytest.warns(FlowgraphWarning, match="keeps 8 of 32 points"):
+        pruned = b.MAPEqualizer(**known)(symbols)
+    whole = b.MAPEqualizer(**known, states=1024)(symbols)
+    doubts = [np.logaddexp(0, (2 * bits - 1) * llrs).mean() for llrs in (pruned, whole)]
+    assert doubts[0] == pytest.approx(doubts[1], rel=0.05)

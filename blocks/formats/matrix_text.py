@@ -1,20 +1,15 @@
-"""Reads parity-check matrices: MacKay's alist in its dialects, and quasi-cyclic .qc tables."""
+"""Reads matrices as text: alist in its dialects, .qc tables, MatrixMarket, and plain rows."""
 
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
-import scipy.sparse
 
+from fiberflow.blocks.coding.matrices import MOST_EDGES, Matrix, expand_circulants, from_edges
 from fiberflow.flowgraph.errors import FlowgraphError, Place
 from fiberflow.flowgraph.files import read_text
-from fiberflow.flowgraph.stream import Array
-
-Matrix: TypeAlias = "scipy.sparse.csr_array[np.uint8, tuple[int, int]]"
-
-MOST_EDGES = 50_000_000
 
 
 class ParityChecks(NamedTuple):
@@ -22,33 +17,52 @@ class ParityChecks(NamedTuple):
     punctured: tuple[int, ...] = ()
 
 
-def from_edges(rows: Array, columns: Array, shape: tuple[int, int]) -> Matrix:
-    matrix = scipy.sparse.csr_array((np.ones(len(rows), np.uint8), (rows, columns)), shape=shape)
-    matrix.sort_indices()
-    return matrix
-
-
-def read_matrix(path: Path) -> ParityChecks:
-    """The first line tells the format: two numbers start an alist, three a .qc table."""
-    lines = _Lines(path)
-    header = lines.take("the size of the matrix", 2, 3)
-    if min(header) < 1:
-        raise lines.error("the sizes must be 1 or more")
-    checks = _read_alist(lines, *header) if len(header) == 2 else _read_qc(lines, *header)
+def read_matrix_text(path: Path) -> ParityChecks:
+    """The first line tells the format: two numbers start an alist, and three a .qc table."""
+    text = read_text(path, numbers_only=True).replace("−", "-")
+    lines = _Lines(path, text)
+    if banner := re.match(r"\W*%MatrixMarket(.*)", text, re.IGNORECASE):
+        checks = _read_market(lines, banner[1].lower())
+    elif len(lines.peek()) > 3 or set(lines.peek()) in ({"0", "1"}, {"1"}):
+        checks = _read_rows(lines)
+    else:
+        header = lines.take("the size of the matrix", 2, 3)
+        if min(header) < 1:
+            raise lines.error("the sizes must be 1 or more")
+        checks = _read_alist(lines, *header) if len(header) == 2 else _read_qc(lines, *header)
     if not lines.exhausted:
         lines.take("")
         raise lines.error("the matrix has ended, but the file goes on")
     return checks
 
 
+def _whole(found: re.Match[str]) -> str:
+    return str(int(value)) if (value := float(found[0])).is_integer() else found[0]
+
+
 class _Lines:
     """The lines of a file that hold whole numbers, without comments and blank lines."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, text: str) -> None:
         self._path = path
-        text = read_text(path, numbers_only=True).replace("−", "-")
-        stripped = re.sub(r"[,;]", " ", re.sub(r"[#%].*", "", text)).split("\n")
+        # Spreadsheets and MATLAB write whole numbers as 3.0, or as 3.0000000e+00.
+        text = re.sub(r"[#%].*", "", text)
+        if ";" in text and re.search(r"\d,0+\b", text):
+            text = re.sub(r"(?<=\d),(?=0+\b)", ".", text)
+        if "." in text:
+            text = re.sub(r"\d+\.\d*([eE][+-]?\d+)?", _whole, text)
+        stripped = re.sub(r"""[,;"'\[\]]""", " ", text).split("\n")
         self._lines = [(number, line) for number, line in enumerate(stripped, 1) if line.strip()]
+        # A title, or a header, starts with a letter.
+        first = next(
+            (
+                at
+                for at, (_, line) in enumerate(self._lines)
+                if not re.search(r"[^\W\d]{2}|^\s*[^\W\d]", line)
+            ),
+            0,
+        )
+        del self._lines[:first]
         self._next = 0
         self.number: int | None = None
 
@@ -97,7 +111,13 @@ def _read_alist(lines: _Lines, width: int, height: int) -> ParityChecks:
     by_column = {
         (row, column): at for column, row, at in _lists(lines, "column", column_weights, height)
     }
-    by_row = {(row, column): at for row, column, at in _lists(lines, "row", row_weights, width)}
+    if (
+        lines.exhausted
+        and np.bincount([row for row, _ in by_column], None, height).tolist() == row_weights
+    ):
+        by_row = by_column  # some programs leave out the rows' lists
+    else:
+        by_row = {(row, column): at for row, column, at in _lists(lines, "row", row_weights, width)}
     if disputed := by_row.keys() ^ by_column.keys():
         row, column = edge = min(disputed)
         names = [f"row {row + 1}", f"column {column + 1}"]
@@ -130,7 +150,7 @@ def _lists(
 
 def _read_qc(lines: _Lines, width: int, height: int, size: int) -> ParityChecks:
     """Row i of a block with the shift s has its 1 in column (i + s) mod size; -1 is no block."""
-    if width * height * size > MOST_EDGES:
+    if max(width, height) * size > MOST_EDGES // 3:
         raise lines.error(f"{width} × {height} blocks of size {size} are more than can be held")
     table = []
     for row in range(height):
@@ -144,6 +164,8 @@ def _read_qc(lines: _Lines, width: int, height: int, size: int) -> ParityChecks:
             f"the shifts should have {height} rows, then at most a pattern of 0 and 1"
         )
     shifts = np.array(table)
+    if np.count_nonzero(shifts >= 0) * size > MOST_EDGES:
+        raise lines.error(f"has more than {MOST_EDGES} edges", 1)
     block_rows, block_columns = np.nonzero(shifts >= 0)
     matrix = expand_circulants(
         block_rows, block_columns, shifts[shifts >= 0], size, (height, width)
@@ -151,13 +173,53 @@ def _read_qc(lines: _Lines, width: int, height: int, size: int) -> ParityChecks:
     return ParityChecks(matrix, tuple(np.flatnonzero(np.repeat(sent, size) == 0).tolist()))
 
 
-def expand_circulants(
-    rows: Array, columns: Array, shifts: Array, size: int, blocks: tuple[int, int]
-) -> Matrix:
-    """The matrix with a shifted identity of this size at each of these block rows and columns."""
-    lanes = np.arange(size)
-    return from_edges(
-        (rows[:, None] * size + lanes).ravel(),
-        (columns[:, None] * size + (lanes + shifts[:, None]) % size).ravel(),
-        (blocks[0] * size, blocks[1] * size),
-    )
+def _read_rows(lines: _Lines) -> ParityChecks:
+    width = len(lines.peek())
+    rows: list[Any] = []
+    while not lines.exhausted:
+        row = lines.take(f"row {len(rows) + 1}", width)
+        if not set(row) <= {0, 1}:
+            raise lines.error(
+                "a plain matrix holds only 0 and 1; an alist starts with two numbers, and a .qc "
+                "table with three"
+            )
+        rows.append(np.flatnonzero(row))
+    indices = np.repeat(np.arange(len(rows)), [len(row) for row in rows])
+    return ParityChecks(from_edges(indices, np.concatenate(rows), (len(rows), width)))
+
+
+def _read_market(lines: _Lines, banner: str) -> ParityChecks:
+    if (
+        "complex" in banner
+        or "skew" in banner
+        or not re.search("coordinate|array.*general", banner)
+    ):
+        raise lines.error(
+            "takes MatrixMarket's real matrices, as coordinates or a general array", 1
+        )
+    height, width, *count = lines.take("the size of the matrix", 3 if "coordinate" in banner else 2)
+    if not 0 < min(height, width) <= max(height, width) <= MOST_EDGES:
+        raise lines.error(f"the sizes must be from 1 to {MOST_EDGES}")
+    edges = set()
+    for index in range(count[0] if count else height * width):
+        entry = lines.take(f"entry {index + 1}", (2 if "pattern" in banner else 3) if count else 1)
+        row, column, value = (
+            [*entry, 1][:3] if count else (index % height + 1, index // height + 1, entry[0])
+        )
+        if (
+            not (0 < row <= height and 0 < column <= width and value in (0, 1))
+            or (row, column) in edges
+        ):
+            raise lines.error(
+                f"should be a 0 or a 1, given once, within {height} rows and {width} columns"
+            )
+        edges |= (
+            {
+                (row, column),
+                (column, row) if "symmetric" in banner and height == width else (row, column),
+            }
+            if value
+            else set()
+        )
+    rows, columns = np.array(list(edges), np.int64).reshape(-1, 2).T - 1
+    return ParityChecks(from_edges(rows, columns, (height, width)))

@@ -1,0 +1,215 @@
+"""Reads and writes constellations: their points, and any labels and priors beside them."""
+
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from fiberflow.blocks.formats import writers
+from fiberflow.blocks.formats.containers import listed, open_arrays, pick
+from fiberflow.blocks.formats.stored import by_channel
+from fiberflow.blocks.formats.tables import (
+    TableKind,
+    TextTable,
+    in_axis_order,
+    plain_name,
+    write_numbers,
+)
+from fiberflow.flowgraph.errors import FlowgraphError, Place, located
+from fiberflow.flowgraph.files import write_file
+from fiberflow.flowgraph.stream import Array
+
+SUFFIXES = ".txt", ".csv", ".tsv", ".mod", *writers.CONTAINERS
+
+_KIND = TableKind("constellation", 2, "point", "columns")
+_MOST_BYTES = 2**25
+_PRIORS = re.compile(r"p|px|pmf|priors?|probs?|probabilit(y|ies)|weights?")
+_LABELS = re.compile(r"l|.*(label|lbin|bits|binary|gray|mapping).*|b(it)?\d+|code|bestl.*")
+_INDEX = re.compile(r"|index|idx|n|no|nr|k|symbol|point|unnamed0")
+_POINTS = re.compile(r"x|c|points|const(ellation)?|symbols")
+
+
+class Points(NamedTuple):
+    coordinates: Array | None = None
+    """Complex rows, or real ones."""
+    labels: Array | None = None
+    """Integers."""
+    priors: Array | None = None
+
+
+def read_points(
+    path: Path, variable: tuple[str, ...] | None = None, count: int | None = None
+) -> Points:
+    """With a `count`, the file holds only what goes with so many points."""
+    with located(Place(path)):
+        arrays = open_arrays(path)
+        if arrays is None:
+            table = TextTable(path, _KIND)
+            rows = table.read(_MOST_BYTES)
+            names: list[str | None] = [*table.names] or [None] * table.columns
+            if (
+                len(rows) in (1, 2, 4)
+                and table.columns >= 8
+                and table.columns.bit_count() == 1
+                and len(rows) < table.columns
+                and not table.above
+            ):
+                rows, names = rows.T, [None] * len(rows)
+            return _sort_out(list(zip(names, rows.T, strict=True)), count)
+        chosen = [pick(arrays, name) for name in variable or ()]
+        dense = [a for a in arrays.values() if not a.sparse and a.size > 1]
+        main = chosen or [
+            a for a in dense if _POINTS.fullmatch(plain_name(a.name)) and a.length > 1
+        ]
+        if not chosen and {"x", "y"} <= {plain_name(a.name) for a in dense}:
+            main = []
+        length = count or max(
+            (a.length for a in main or dense if a.length.bit_count() == 1), default=0
+        )
+        columns: list[tuple[str | None, Array]] = []
+        for array in [*main, *(a for a in dense if a not in main and a.length == length)]:
+            name = plain_name(array.name)
+            if array in main or not main or _LABELS.fullmatch(name) or _PRIORS.fullmatch(name):
+                own = by_channel(array.read(_MOST_BYTES))
+                columns += [
+                    (None if len(dense) == 1 else "X" if array in main else array.name, column)
+                    for column in own
+                ]
+        unnamed = {
+            name
+            for name, _ in columns
+            if name
+            and not (_LABELS.fullmatch(plain_name(name)) or _PRIORS.fullmatch(plain_name(name)))
+        }
+        if (
+            not columns
+            or len({len(column) for _, column in columns}) > 1
+            or (len(unnamed) > 2 and not count)
+        ):
+            raise FlowgraphError(
+                f"holds {listed(arrays.values())}; name the points with 'variable'"
+            )
+        return _sort_out(columns, count)
+
+
+def _as_labels(column: Array) -> Array | None:
+    """Integers from 0 or from 1, or strings of bits, which may have lost their leading zeros."""
+    if (
+        column.imag.any()
+        or (column.real % 1).any()
+        or not 0 <= column.real.min() <= column.real.max() < 2**53
+    ):
+        return None
+    numbers = column.real.astype(np.int64)
+    digits = numbers[:, np.newaxis] // 10 ** np.arange(16) % 10
+    for labels in (numbers, numbers - 1, digits @ (1 << np.arange(16)) * (digits.max() < 2)):
+        if np.array_equal(np.sort(labels), np.arange(len(labels))):
+            return np.asarray(labels)
+    return None
+
+
+def _sort_out(columns: list[tuple[str | None, Array]], count: int | None) -> Points:
+    """By their names, and where those tell nothing by their values."""
+    size = len(columns[0][1])
+    if count and size != count:
+        raise FlowgraphError(f"has {size} rows, for {count} points")
+    if not all(np.isfinite(column).all() for _, column in columns):
+        raise FlowgraphError("holds a value that is not finite")
+    width, left = size.bit_length() - 1, dict(enumerate(columns))
+
+    def named(role: re.Pattern[str]) -> list[int]:
+        return [
+            at
+            for at, (name, _) in left.items()
+            if name is not None and role.fullmatch(plain_name(name))
+        ]
+
+    def take(places: list[int]) -> list[Array]:
+        return [left.pop(at)[1] for at in places]
+
+    priors, marked, indices = take(named(_PRIORS)), take(named(_LABELS)), take(named(_INDEX))
+    if not marked and (size >= 4 or count):
+        bits = [
+            at
+            for at, (_, column) in left.items()
+            if np.isin(column, (0, 1)).all() and 2 * column.sum() == size
+        ]
+        marked = take(bits if len(bits) == width and (count or len(left) > width) else [])
+        marked += take(
+            [at for at, (_, c) in left.items() if _as_labels(c) is not None][
+                : None if count else len(left) - 1
+            ]
+        )
+    labels = _labels(marked, indices, width)
+    if not priors and (count or len(left) > 2 - any(c.imag.any() for _, c in left.values())):
+        likely = [
+            at
+            for at, (_, c) in left.items()
+            if not c.imag.any() and c.real.min() >= 0 and abs(c.sum() - 1) < 0.02
+        ]
+        priors = take(likely[-1:])
+    if count and left:
+        raise FlowgraphError(f"has a column that is neither the labels of {size} points nor priors")
+    if not (count or left):
+        raise FlowgraphError("holds no points; a file of labels goes to 'labels_path'")
+    rest = list(left.values())
+    ordered = np.array(
+        [rest[index][1] for index in in_axis_order([name or "" for name, _ in rest])]
+    ).T
+    return Points(
+        ordered if ordered.imag.any() else ordered.real, labels, priors[0].real if priors else None
+    )
+
+
+def _labels(marked: list[Array], indices: list[Array], width: int) -> Array | None:
+    """Columns of bits come first, then integers, and last a column that only counts the rows."""
+    bits = [column.real for column in marked if np.isin(column, (0, 1)).all()]
+    columns = (
+        [np.array(bits).T @ (1 << np.arange(width))[::-1]] if len(bits) == width > 0 else marked
+    )
+    found = [_as_labels(column) for column in columns]
+    if any(labels is None for labels in found) and len(columns[0]).bit_count() == 1:
+        raise FlowgraphError(
+            f"the labels should be {width} bits, or integers from 0, each used once"
+        )
+    usable = [labels for labels in (*found, *map(_as_labels, indices)) if labels is not None]
+    return min(usable, key=lambda labels: bool((np.diff(labels) == 1).all()), default=None)
+
+
+def reversed_bits(labels: Array) -> Array:
+    width = len(labels).bit_length() - 1
+    return np.asarray(
+        (labels[:, np.newaxis] >> np.arange(width) & 1) @ (1 << np.arange(width))[::-1]
+    )
+
+
+def write_points(path: Path, points: Array, priors: Array | None, note: str) -> None:
+    """Complex rows in the order of their labels, in the format of the file's ending."""
+    bits, suffix, labels = len(points).bit_length() - 1, path.suffix.lower(), np.arange(len(points))
+    rows, names = np.ascontiguousarray(points).view(np.float64), writers.axis_names(points.shape[1])
+    if suffix == ".mod":
+        if priors is not None or points.shape[1] > 1:
+            raise FlowgraphError(
+                "a .mod file holds no priors, and two dimensions; use .txt or .csv"
+            )
+        lines = (f"{x!r}\t{y!r}\n" for x, y in rows[reversed_bits(labels)].tolist())
+        write_file(path, "".join(["# I\tQ\n", *lines]).encode())
+    elif suffix in writers.CONTAINERS:
+        arrays = {
+            "X": rows,
+            "L": (labels[:, np.newaxis] >> np.arange(bits)[::-1] & 1).astype(float),
+        }
+        arrays |= {} if priors is None else {"P": priors}
+        writers.write_container(
+            path, {name: writers.Rows.of(array) for name, array in arrays.items()}
+        )
+    else:
+        if priors is not None:
+            rows, names = np.column_stack([rows, priors]), [*names, "prior"]
+        if suffix in (".csv", ".tsv"):
+            writers.write_text(path, [*names, "label"], [np.column_stack([rows, labels])])
+        else:
+            notes = [note, "A point's label is its row, from 0", " ".join(names)]
+            kind = _KIND._replace(format=1 if priors is None else 2)
+            write_numbers(path, kind, rows, notes, (f"{label:0{bits}b}" for label in labels))

@@ -1,0 +1,233 @@
+"""Tables of numbers as people and spreadsheets save them, read a piece at a time."""
+
+import cmath
+import csv
+import re
+import warnings
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing, suppress
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from fiberflow.flowgraph.errors import FlowgraphError, Place
+from fiberflow.flowgraph.files import MOST_TEXT, encoding_of, reading, write_file
+from fiberflow.flowgraph.stream import Array
+
+_HEAD, _PIECE = 500, 2**15
+"""In lines."""
+_PLAIN = str.maketrans(
+    dict.fromkeys("−–‐‑", "-")
+    | dict.fromkeys("\u00a0\u2009\u202f", " ")
+    | dict.fromkeys("\ufeff\x1a")
+)
+# A spreadsheet's #N/A or #DIV/0! is a missing number, and starts no comment.
+_COMMENT = re.compile(r"%|//|#(?!N/A|[A-Z/0]+[!?])")
+_NUMERIC = re.compile(r"""[-+.,;|\s"'()\[\]eEijIJb]*\d[-+.,;|\s"'()\[\]\deEijIJb]*""")
+_OTHER_SEPARATOR = re.compile(r"""[\dij]"?(?:\s*[;|]\s*|\s+)"?[-+(\d]|"[-+]?\d+,\d[^,"]*"|\d;""")
+
+
+class TableKind(NamedTuple):
+    name: str
+    format: int
+    row: str
+    """What a row is, for messages."""
+    cells: str
+
+
+def write_numbers(
+    path: Path, kind: TableKind, rows: Array, notes: list[str], remarks: Iterable[str]
+) -> None:
+    """To the last digit, with a remark at the end of each row."""
+    lines = [f"# fiberflow {kind.name}, format {kind.format}"]
+    lines += [f"# {line}" for note in notes for line in note.splitlines()]
+    for row, remark in zip(rows.tolist(), remarks, strict=True):
+        lines.append("  ".join([*(f"{value + 0.0!r:>23}" for value in row), f"# {remark}"]))
+    write_file(path, "\n".join([*lines, ""]).encode())
+
+
+class TextTable:
+    """The first lines tell the decimal mark, the number of columns and their names.
+
+    Whatever stands above the first row of numbers is a title, and its last line may be a header.
+    """
+
+    def __init__(self, path: Path, kind: TableKind) -> None:
+        self.path, self._kind, self._decimal_commas = path, kind, False
+        with closing(self._lines()) as lines:
+            head = [(n, line) for n, line in islice(((n, s) for n, s in lines if s.strip()), _HEAD)]
+        for number, line in head:
+            if heading := re.search(r"# fiberflow (\w+), format (\d+)", line):
+                self._check_heading(heading[1], heading[2], number)
+        cleaned = [(number, _cleaned(line)) for number, line in head]
+        start = self._first_row(cleaned)
+        rows = [(number, line) for number, line in cleaned[start:] if _NUMERIC.fullmatch(line)]
+        self._decimal_commas, self._start = self._has_decimal_commas(rows), rows[0][0]
+        self.columns = len(self._words(rows[0][1]))
+        self.above = [line for _, line in head[:start] if line.strip(' \t\r\n,;"')]
+        self.names = self._header(self.above[-1]) if self.above else []
+        if start and self.above and self.above[-1] is head[start - 1][1]:
+            self._check_is_no_row(*cleaned[start - 1])
+        if not (self._decimal_commas or self.names):
+            self._check_is_no_decimal_column(rows)
+
+    def _error(self, cause: str, line: int | None = None) -> FlowgraphError:
+        return FlowgraphError(cause, place=Place(self.path, line))
+
+    def _lines(self) -> Generator[tuple[int, str], None, None]:
+        with reading(self.path):
+            with self.path.open("rb") as file:
+                encoding = encoding_of(file.read(4096), self.path)
+            with self.path.open(encoding=encoding, errors="replace") as text:
+                for number, line in enumerate(iter(lambda: text.readline(2**26), ""), 1):
+                    if len(line) == 2**26:
+                        raise self._error("has a line of more than 64 MB", number)
+                    yield number, line
+
+    def _check_heading(self, name: str, version: str, line: int) -> None:
+        if name != self._kind.name:
+            raise self._error(f"holds a saved {name}, and no {self._kind.name}", line)
+        if float(version) > self._kind.format:
+            cause = f"has format {version}, and this fiberflow reads up to {self._kind.format}"
+            raise self._error(f"{cause}; upgrade it", line)
+
+    def _first_row(self, lines: list[tuple[int, str]]) -> int:
+        numeric = [index for index, (_, line) in enumerate(lines) if _NUMERIC.fullmatch(line)]
+        if not numeric:
+            for number, line in lines[-1:]:
+                self._row(line, number)
+            raise self._error(f"holds no {self._kind.row}s")
+        # Over its index, pandas writes an empty name, and over the other columns their numbers.
+        first, second = (lines[index][1] for index in (numeric * 2)[:2])
+        return numeric[bool(re.fullmatch(r"[,;]0([,;]\d+)*", first) and second[0] not in ",;")]
+
+    def _has_decimal_commas(self, rows: list[tuple[int, str]]) -> bool:
+        commas = [
+            (n, line)
+            for n, line in rows
+            if re.search(r"\d,\d", line) and _OTHER_SEPARATOR.search(line)
+        ]
+        pointed = next((number for number, line in rows if re.search(r"\.\d", line)), None)
+        if commas and pointed and re.search(r'[;\t"]', commas[0][1]):
+            cause = (
+                f"has a comma in a number, and line {pointed} a point; use one decimal mark, and "
+                "no thousands separators"
+            )
+            raise self._error(cause, commas[0][0])
+        return bool(commas) and not pointed
+
+    def _check_is_no_decimal_column(self, rows: list[tuple[int, str]]) -> None:
+        """`-0,95` may be one number or two."""
+        if all(re.fullmatch(r"[-+]?\d+(,\d+([eE][-+]?\d+)?)?", line) for _, line in rows):
+            for number, line in rows:
+                if re.match(r"-0,|[-+]?\d+,(0\d|\d{5})", line):
+                    cause = (
+                        f"'{line[:40]}' may be two numbers, or one with a decimal comma; write "
+                        "decimals with a point, or end each line with ;"
+                    )
+                    raise self._error(cause, number)
+
+    def _check_is_no_row(self, number: int, line: str) -> None:
+        """A first row with a slip of the pen must not pass for a title."""
+        words = self._words(line)
+        numbers = [
+            word for word in words if _NUMERIC.fullmatch(word) or word.lower() in ("nan", "inf")
+        ]
+        if (
+            len(words) == self.columns
+            and numbers
+            and not re.match(r"(?i)(?!nan|inf)[^\W\d]|[,;]0", line.lstrip('"'))
+        ):
+            self._row(line, number)
+
+    def _header(self, line: str) -> list[str]:
+        line = line.translate(_PLAIN).rstrip("\r\n").lstrip("#% ")
+        for mark in ";\t,| ":
+            with suppress(csv.Error):
+                names = [
+                    name.strip(" '")
+                    for name in next(csv.reader([line], delimiter=mark, skipinitialspace=True), [])
+                ]
+                for kept in ([name for name in names if name], names):
+                    if len(kept) == self.columns:
+                        return kept
+        return []
+
+    def _words(self, line: str) -> list[str]:
+        line = re.sub(r"(?<=[\d.])\s*([+-])\s+(?=[\d.][\d.,eE+-]*[ijIJ])", r"\1", line)
+        if self._decimal_commas:
+            line = re.sub(r"(?<=\d),(?=\d)", ".", line)
+        return re.sub(r"""[,;|"'()\[\]]""", " ", line).split()
+
+    def _row(self, line: str, number: int) -> list[complex]:
+        values = []
+        for word in self._words(line):
+            try:
+                values.append(
+                    complex(
+                        re.sub(r"^0b|(?<=[\d.+-])(i)$", lambda m: "j" * bool(m[1]), word.lower())
+                    )
+                )
+            except ValueError:
+                values.append(cmath.nan)
+            if not cmath.isfinite(values[-1]) or "_" in word:
+                raise self._error(f"'{word[:40]}' is not a number; start a comment with #", number)
+        return values
+
+    def pieces(self) -> Iterator[Array]:
+        """(rows, columns), complex only where a value is."""
+        with closing(self._lines()) as every:
+            lines = islice(every, self._start - 1, None)
+            while piece := list(islice(lines, max(_PIECE * 8 // max(self.columns, 8), 1))):
+                if len(rows := self._parse(piece)):
+                    yield rows
+
+    def _parse(self, piece: list[tuple[int, str]]) -> Array:
+        marks = {",": "." if self._decimal_commas else " ", ";": " "}
+        quick = "".join(line for _, line in piece).translate(str.maketrans(marks)).splitlines()
+        with suppress(ValueError), warnings.catch_warnings(action="ignore"):
+            rows = np.loadtxt(quick, comments=None, ndmin=2)
+            if rows.shape[1] == self.columns and np.isfinite(rows).all():
+                return rows
+        found, kind = [], self._kind
+        for number, line in piece:
+            if row := self._row(_cleaned(line), number):
+                if len(row) != self.columns:
+                    cause = (
+                        f"has {len(row)} {kind.cells}, but the first {kind.row} has {self.columns}"
+                    )
+                    raise self._error(cause, number)
+                found.append(row)
+        rows = np.array(found, complex).reshape(-1, self.columns)
+        return rows if rows.imag.any() else rows.real
+
+    def read(self, most: int = MOST_TEXT) -> Array:
+        if self.path.stat().st_size > most:
+            raise self._error(f"is larger than the limit of {most >> 20} MB")
+        return np.concatenate(list(self.pieces()))
+
+
+def _cleaned(line: str) -> str:
+    return _COMMENT.split(line.translate(_PLAIN), maxsplit=1)[0].strip(" \r\n")
+
+
+def plain_name(name: str) -> str:
+    """In lower case, without its folder, its unit in brackets, or its marks."""
+    return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", re.split(r"[/.](?=[^\W\d])", name)[-1].lower())
+
+
+def axis_of(name: str) -> int | None:
+    """0 to 3 for a name that means I or Q of x or y."""
+    parts = r"(i|re|real|inphase)|(q|im|imag|imaginary|quadrature)"
+    if found := re.fullmatch(rf"([xyhv12]?)(?:{parts})([xyhv12]?)", plain_name(name)):
+        return 2 * (found[1] + found[4] in ("y", "v", "2")) + bool(found[3])
+    return None
+
+
+def in_axis_order(names: list[str]) -> list[int]:
+    """The order that puts I before Q and x before y, if all the names tell theirs."""
+    axes = [axis_of(name) for name in names]
+    known = set(axes) == set(range(len(names)))
+    return sorted(range(len(names)), key=lambda index: axes[index] or 0 if known else index)

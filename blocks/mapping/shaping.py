@@ -1,0 +1,110 @@
+"""Probabilistic amplitude shaping (Böcherer et al. 2015)."""
+
+from fractions import Fraction
+
+import numpy as np
+from pydantic import Field
+
+from fiberflow.blocks.coding.code import Code
+from fiberflow.blocks.mapping.composition import LONGEST, Matcher
+from fiberflow.blocks.modulation.signal_set import SignalSet
+from fiberflow.blocks.receiver.factors import factorize
+from fiberflow.blocks.streams import Bits
+from fiberflow.flowgraph import Block, FlowgraphError, Input, Output
+from fiberflow.flowgraph.stream import Array
+
+
+def _amplitude_priors(constellation: SignalSet) -> Array:
+    """By label, for a constellation whose axes each have a sign and then an amplitude."""
+    factors = factorize(constellation)
+    levels, priors = factors.coordinates[..., 0], np.exp(factors.log_priors.astype(float))
+    half, in_order = levels.shape[1] // 2, np.sort(factors.bits, axis=0).ravel()
+    if not (
+        half > 1
+        and (factors.sizes[:, 0] <= 1 + (not constellation.points.imag.any())).all()
+        and np.array_equal(in_order, np.arange(constellation.bits))
+        and np.allclose(levels[:, :half], -levels[:, half:])
+        and np.allclose(priors, np.tile(priors[0, :half], 2), atol=1e-7)
+    ):
+        cause = "should be a PAM from 4 points or a square QAM from 16, with symmetric priors"
+        raise FlowgraphError(cause, parameter="constellation")
+    return np.asarray(priors[0, :half] / priors[0, :half].sum())
+
+
+def shaped_order(matcher: Matcher, code: Code) -> Array:
+    """The permutation that gives each matched amplitude one of the other bits as its sign."""
+    places = code._message_places
+    if places is None or code.k != matcher.length * matcher.width + matcher.passed:
+        raise FlowgraphError(f"the DistributionMatcher was set up for another code than {code}")
+    amplitudes = places[: matcher.length * matcher.width]
+    signs = np.delete(np.arange(code.n), amplitudes)
+    return np.column_stack([signs, amplitudes.reshape(matcher.length, -1)]).ravel()
+
+
+class DistributionMatcher(Block):
+    """Turns uniform bits into the message of a systematic code, whose amplitudes follow priors.
+
+    All of a codeword's amplitudes are one block of a constant composition. The parity bits, and
+    the rest of the message, become the signs. Follow it with the Encoder and a BitMapper. The net
+    rate is a little under the entropy less (1 − code rate) × the bits of a label.
+    """
+
+    constellation: SignalSet = Field(description="A PAM or a square QAM, with its `entropy`.")
+    code: Code = Field(description="A systematic one, such as an LDPC code.")
+
+    input = Input(Bits)
+    output = Output(Bits)
+
+    _matcher: Matcher
+
+    def prepare(self, stream: Bits) -> Bits:
+        priors, code = _amplitude_priors(self.constellation), self.code
+        axis = len(priors).bit_length()
+        length, spare = divmod(code.n, axis)
+        if code._message_places is None:
+            raise FlowgraphError("must send its message as it is", parameter="code")
+        if spare or length > LONGEST:
+            cause = f"sends {code.n} bits; it needs a multiple of {axis}, up to {axis * LONGEST}"
+            raise FlowgraphError(cause, parameter="code")
+        if code.k < length * (axis - 1):
+            cause = (
+                f"has the rate {code.k / code.n:.3g}; parity can only be signs, so it needs "
+                f"{axis - 1}/{axis} or more"
+            )
+            raise FlowgraphError(cause, parameter="code")
+        self._matcher = matcher = Matcher.nearest(priors, length, code.k - length * (axis - 1))
+        if not (taken := matcher.k + matcher.passed):
+            raise FlowgraphError("has too little entropy to carry a bit", parameter="constellation")
+        self.set_frames(input=taken, output=code.k)
+        self.set_effort(8)
+        rate = stream.code_rate * Fraction(taken, code.k)
+        return stream.but(frame=code.k, matchers=(*stream.matchers, matcher), code_rate=rate)
+
+    def work(self, bits: Array) -> Array:
+        k = self._matcher.k
+        return np.hstack([self._matcher.match(bits[:, :k]), bits[:, k:]])
+
+
+class DistributionDematcher(Block):
+    """Undoes the DistributionMatcher upstream. One wrong amplitude spoils the rest of its block."""
+
+    input = Input(Bits)
+    output = Output(Bits)
+
+    _matcher: Matcher
+
+    def prepare(self, stream: Bits) -> Bits:
+        if not stream.matchers:
+            raise FlowgraphError("there is no DistributionMatcher upstream to undo")
+        self._matcher = matcher = stream.matchers[-1]
+        given, taken = matcher.length * matcher.width + matcher.passed, matcher.k + matcher.passed
+        if stream.frame != given:
+            raise FlowgraphError("takes the code's message; put it after the Decoder")
+        self.set_frames(input=given, output=taken)
+        self.set_effort(8)
+        rate = stream.code_rate * Fraction(given, taken)
+        return stream.but(frame=taken, matchers=stream.matchers[:-1], code_rate=rate, decoded=True)
+
+    def work(self, bits: Array) -> Array:
+        count = self._matcher.length * self._matcher.width
+        return np.hstack([self._matcher.unmatch(bits[:, :count]), bits[:, count:]])

@@ -1,0 +1,40 @@
+"""Known symbols among the data, for carrier recovery."""
+
+import numpy as np
+from pydantic import Field
+
+from fiberflow.blocks.streams import Symbols
+from fiberflow.flowgraph import Block, Count, Input, Output
+from fiberflow.flowgraph.stream import Array
+
+PILOTS = 32
+"""The length of their pattern."""
+
+
+def pilot_symbols(polarizations: int, count: int) -> Array:
+    """QPSK of unit energy."""
+    turns = np.random.default_rng(0).integers(4, size=(2, PILOTS))[:polarizations] + 0.5
+    return np.tile(np.exp(0.5j * np.pi * turns).astype(np.complex64), count // PILOTS)
+
+
+class PilotInserter(Block):
+    """Makes every `spacing`-th time slot a known QPSK symbol. A PhaseRecovery removes them.
+
+    An Eb/N0 downstream counts the pilots' energy.
+    """
+
+    spacing: Count = Field(32, ge=2, le=2**16, description="From one pilot to the next.")
+
+    input = Input(Symbols)
+    output = Output(Symbols)
+
+    def prepare(self, stream: Symbols) -> Symbols:
+        self.set_ratio(input=(self.spacing - 1) * PILOTS, output=self.spacing * PILOTS)
+        bits = stream.bits_per_symbol and stream.bits_per_symbol * (self.spacing - 1) / self.spacing
+        return stream.but(frame=None, pilot_spacing=self.spacing, bits_per_symbol=bits)
+
+    def work(self, symbols: Array) -> Array:
+        runs = symbols.reshape(*symbols.shape[:2], -1, self.spacing - 1)
+        result = np.empty((*runs.shape[:3], self.spacing), np.complex64)
+        result[..., 0], result[..., 1:] = pilot_symbols(*runs.shape[1:3]), runs
+        return result.reshape(*symbols.shape[:2], -1)

@@ -1,0 +1,91 @@
+"""Moves a waveform, a constellation or a matrix from one format to another."""
+
+import warnings
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fiberflow import blocks
+from fiberflow.blocks.formats import matrices, points, writers
+from fiberflow.blocks.formats.raw import sigmf_pair
+from fiberflow.cli.settings import with_settings
+from fiberflow.design.arguments import check_choice
+from fiberflow.flowgraph import FlowgraphError, FlowgraphWarning
+from fiberflow.flowgraph.files import check_no_input
+from fiberflow.flowgraph.parameters import FileUse
+
+b: Any = blocks
+
+_SUFFIXES = {
+    "matrix": matrices.SUFFIXES,
+    "constellation": points.SUFFIXES,
+    "waveform": writers.WAVEFORMS,
+}
+_TYPES = {"matrix": b.LDPC, "constellation": b.Constellation, "waveform": b.WaveformSource}
+_WRITING = ("separate_iq", "mat_version")
+
+
+def _kinds(source: Path, target: Path) -> list[str]:
+    """Those that the two endings allow."""
+    kinds = [kind for kind, suffixes in _SUFFIXES.items() if target.suffix.lower() in suffixes]
+    if not kinds:
+        endings = dict.fromkeys(suffix for suffixes in _SUFFIXES.values() for suffix in suffixes)
+        raise FlowgraphError(f"{target}: the name should end in one of {', '.join(endings)}")
+    own = [kind for kind, suffixes in _SUFFIXES.items() if source.suffix.lower() in suffixes]
+    return own if len(own) == 1 and source.suffix.lower() != ".npy" else kinds
+
+
+def convert(source: Path, target: Path, kind: str | None, settings: list[str]) -> None:
+    """Where the endings leave a choice, the first kind that the content suits is taken."""
+    given = with_settings({"path": source}, settings)
+    writing = {name: given.pop(name) for name in _WRITING if name in given}
+    if kind:
+        check_choice("kind", kind.lower(), _TYPES)
+    *doubtful, kind = (
+        [kind.lower()] if kind else ["waveform"] if writing else _kinds(source, target)
+    )
+    loaded = None
+    for other in doubtful:
+        with suppress(FlowgraphError):
+            loaded = _TYPES[other](**given)
+            if other == "matrix" or (
+                loaded.size <= 4096 and len(np.unique(loaded.points, axis=0)) == loaded.size
+            ):
+                kind = other
+                break
+        loaded = None
+    loaded = loaded or _TYPES[kind](**given)
+    writers.check_suffix(target, _SUFFIXES[kind], f"a {kind}'s file")
+    for path in sigmf_pair(target):
+        check_no_input(path, loaded.files(FileUse.READ))
+    if kind == "waveform":
+        about = _waveform(loaded, b.WaveformSink(path=target, **writing))
+    else:
+        loaded.save(target)
+        about = (
+            loaded._facts()
+            if kind == "matrix"
+            else f"{loaded.size} points in {2 * loaded.dimensions} dimensions"
+        )
+    print(f"Wrote the {kind} to {target}: {about}.")
+
+
+def _waveform(source: Any, sink: Any) -> str:
+    """Not as a graph, which would round it to single precision."""
+    facts, count, complete = source.prepare(), 0, False
+    for message in source._setup.warnings:
+        warnings.warn(message, FlowgraphWarning, stacklevel=1)
+    sink.prepare(facts)
+    sink.start()
+    try:
+        for piece in source._recording.pieces():
+            sink.work(piece[np.newaxis])
+            count += piece.shape[1]
+        complete = True
+    finally:
+        sink.finish(complete)
+    return (
+        f"{count} samples on {('one polarization', 'two polarizations')[facts.polarizations - 1]}"
+    )
