@@ -242,6 +242,10 @@ class Complex(Signal):
             )
         return super().adopt(array, facts)
 
+    @classmethod
+    def is_told_by(cls, facts: dict[str, Any]) -> bool:
+        return issubclass(cls, Symbols) or "sample_rate" in facts
+
     def conform(self, batch: Array) -> Array:
         single = batch.dtype in (np.complex64, np.float32)
         return np.ascontiguousarray(batch, np.complex64 if single else np.complex128)

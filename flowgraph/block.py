@@ -34,6 +34,7 @@ class Setup:
     framed: bool = False
     effort: int = 1
     warm_up: int = 0
+    look_ahead: int = 0
     warnings: tuple[str, ...] = ()
 
 
@@ -111,6 +112,10 @@ class Block(Component):
     def set_warm_up(self, frames: int) -> None:
         """In `prepare`: make the meters downstream skip this block's first frames in a shard."""
         self._setup = replace(self._setup, warm_up=frames)
+
+    def set_look_ahead(self, frames: int) -> None:
+        """In `prepare`: say how many frames it may hold back, so that no shard waits for them."""
+        self._setup = replace(self._setup, look_ahead=frames)
 
     def warn(self, message: str) -> None:
         """In `prepare`: tell the user of something doubtful. The engine adds the place."""

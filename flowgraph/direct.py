@@ -64,7 +64,8 @@ def _adopt(port: Input, name: str, array: Array, facts: dict[str, Any]) -> tuple
     try:
         if array.size == 0:
             raise FlowgraphError("the array is empty")
-        kind = next((kind for kind in port.kinds if kind.suits(array)), port.kinds[0])
+        suited = [kind for kind in port.kinds if kind.suits(array)] or [port.kinds[0]]
+        kind = next((kind for kind in suited if kind.is_told_by(facts)), suited[0])
         return kind.adopt(array, dict(facts))
     except FlowgraphError as error:
         error.parameter = error.parameter or name

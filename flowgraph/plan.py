@@ -61,7 +61,9 @@ class Plan:
         }
         """The bound of a node's queues: all that can arrive while its slowest input fills."""
         warm_up = self._along_paths(lambda node: node.block._setup.warm_up / node.rate)
-        self._settling = max(warm_up.values())
+        ahead = self._along_paths(lambda node: node.block._setup.look_ahead / node.rate)
+        self._held = {node.path: math.ceil(ahead[node.path] * node.rate) for node in nodes}
+        self._settling = max(warm_up.values()) + max(ahead.values())
         self.skip = {
             node.path: 0 if node.block.single_shard else math.ceil(warm_up[node.path] * node.rate)
             for node in nodes
@@ -89,10 +91,12 @@ class Plan:
             pacing = [n.path for n in self.nodes if 1 / n.rate == self._longest or not n.feeds]
             possible = self._reach(self._demand({path: steps[path] for path in pacing}))
             quota = {
-                path: max(min(possible[path], steps[path]), skip + 1)
+                path: max(min(possible[path], steps[path]) - self._held[path], skip + 1)
                 for path, skip in self.skip.items()
             }
-            self._shares[duration] = Share(quota, self._demand(quota))
+            self._shares[duration] = Share(
+                quota, self._demand({path: n + self._held[path] for path, n in quota.items()})
+            )
         return self._shares[duration]
 
     def _demand(self, wanted: Mapping[str, int]) -> dict[str, int]:

@@ -49,6 +49,11 @@ class Stream:
         return np.can_cast(array.dtype, cls.dtype, "same_kind")
 
     @classmethod
+    def is_told_by(cls, facts: dict[str, Any]) -> bool:
+        """Whether these facts speak for this kind, where an array suits several."""
+        return True
+
+    @classmethod
     def adopt(cls, array: Array, facts: dict[str, Any]) -> tuple[Self, Array]:
         """The facts of a user's array, and the array checked and shaped as a batch."""
         names = [field.name for field in dataclasses.fields(cls)]

@@ -40,29 +40,28 @@ def _whole(found: re.Match[str]) -> str:
     return str(int(value)) if (value := float(found[0])).is_integer() else found[0]
 
 
+def _is_title(line: str) -> bool:
+    """Or a header; but not a row with a slip of the pen."""
+    words = line.split()
+    numbers = sum(word.lstrip("-").isdigit() for word in words)
+    return bool(re.search(r"[^\W\d]{2}|^\s*[^\W\d]", line)) and numbers < max(len(words) - 2, 3)
+
+
 class _Lines:
     """The lines of a file that hold whole numbers, without comments and blank lines."""
 
     def __init__(self, path: Path, text: str) -> None:
         self._path = path
         # Spreadsheets and MATLAB write whole numbers as 3.0, or as 3.0000000e+00.
-        text = re.sub(r"[#%].*", "", text)
+        text = re.sub(r"(%|```|#(?!N/A|[A-Z/0]+[!?])).*", "", text)
         if ";" in text and re.search(r"\d,0+\b", text):
             text = re.sub(r"(?<=\d),(?=0+\b)", ".", text)
-        if "." in text:
-            text = re.sub(r"\d+\.\d*([eE][+-]?\d+)?", _whole, text)
+        if re.search(r"\.|\d[eE]", text):
+            text = re.sub(r"\d+(\.\d*([eE][+-]?\d+)?|[eE][+-]?\d+)", _whole, text)
         stripped = re.sub(r"""[,;"'\[\]]""", " ", text).split("\n")
         self._lines = [(number, line) for number, line in enumerate(stripped, 1) if line.strip()]
-        # A title, or a header, starts with a letter.
-        first = next(
-            (
-                at
-                for at, (_, line) in enumerate(self._lines)
-                if not re.search(r"[^\W\d]{2}|^\s*[^\W\d]", line)
-            ),
-            0,
-        )
-        del self._lines[:first]
+        titles = (_is_title(line) for _, line in self._lines)
+        del self._lines[: next((at for at, title in enumerate(titles) if not title), 0)]
         self._next = 0
         self.number: int | None = None
 

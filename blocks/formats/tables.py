@@ -24,7 +24,7 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\ufeff\x1a")
 )
 # A spreadsheet's #N/A or #DIV/0! is a missing number, and starts no comment.
-_COMMENT = re.compile(r"%|//|#(?!N/A|[A-Z/0]+[!?])")
+_COMMENT = re.compile(r"%|//|```|#(?!N/A|[A-Z/0]+[!?])")
 _NUMERIC = re.compile(r"""[-+.,;|\s"'()\[\]eEijIJb]*\d[-+.,;|\s"'()\[\]\deEijIJb]*""")
 _OTHER_SEPARATOR = re.compile(r"""[\dij]"?(?:\s*[;|]\s*|\s+)"?[-+(\d]|"[-+]?\d+,\d[^,"]*"|\d;""")
 
@@ -67,7 +67,9 @@ class TextTable:
         self._decimal_commas, self._start = self._has_decimal_commas(rows), rows[0][0]
         self.columns = len(self._words(rows[0][1]))
         self.above = [line for _, line in head[:start] if line.strip(' \t\r\n,;"')]
-        self.names = self._header(self.above[-1]) if self.above else []
+        # The last line may hold only the units.
+        headers = [self._header(line) for line in self.above[:-3:-1]]
+        self.names = max(headers, key=_telling, default=[])
         if start and self.above and self.above[-1] is head[start - 1][1]:
             self._check_is_no_row(*cleaned[start - 1])
         if not (self._decimal_commas or self.names):
@@ -130,17 +132,26 @@ class TextTable:
                     raise self._error(cause, number)
 
     def _check_is_no_row(self, number: int, line: str) -> None:
-        """A first row with a slip of the pen must not pass for a title."""
-        words = self._words(line)
-        numbers = [
-            word for word in words if _NUMERIC.fullmatch(word) or word.lower() in ("nan", "inf")
-        ]
-        if (
-            len(words) == self.columns
-            and numbers
-            and not re.match(r"(?i)(?!nan|inf)[^\W\d]|[,;]0", line.lstrip('"'))
-        ):
+        """A first row with a gap or a slip of the pen must not pass for a title, nor a header that
+        names more than there is."""
+        marks = "[;\t]" if self._decimal_commas else "[,;\t]"
+        cells = [cell.strip(' "') for cell in re.split(marks, line)]
+        cells = [cell for cell in cells if cell] if len(cells) > 1 else self._words(line)
+        others = [cell for cell in cells if not _NUMERIC.fullmatch(cell)]
+        # Such as an oscilloscope's "Sample rate,8e10".
+        setting = len(cells) == 2 and re.fullmatch(
+            r"(?i)(?!nan|inf|null|none)[^\W\d]{2}\D+|fs|dt", cells[0]
+        )
+        if len(cells) == self.columns > len(others) == 1 and not setting:
             self._row(line, number)
+        if (
+            len(others) == len(cells) > self.columns
+            and any(axis_of(cell) == 1 for cell in cells)
+            and re.search(marks, line)
+        ):
+            raise self._error(
+                f"names {len(cells)} columns, but the first row has {self.columns} numbers", number
+            )
 
     def _header(self, line: str) -> list[str]:
         line = line.translate(_PLAIN).rstrip("\r\n").lstrip("#% ")
@@ -162,6 +173,12 @@ class TextTable:
         return re.sub(r"""[,;|"'()\[\]]""", " ", line).split()
 
     def _row(self, line: str, number: int) -> list[complex]:
+        if bracketed := re.search(
+            r"\(\d+(\.\d*)?\)" + r"|\(\d+,\d+\)" * self._decimal_commas, line
+        ):
+            raise self._error(
+                f"'{bracketed[0][:40]}' may be negative; write its sign instead", number
+            )
         values = []
         for word in self._words(line):
             try:
@@ -207,6 +224,10 @@ class TextTable:
         if self.path.stat().st_size > most:
             raise self._error(f"is larger than the limit of {most >> 20} MB")
         return np.concatenate(list(self.pieces()))
+
+
+def _telling(names: list[str]) -> int:
+    return sum(bool(name) + 2 * (axis_of(name) is not None) for name in names)
 
 
 def _cleaned(line: str) -> str:

@@ -210,24 +210,24 @@ def _of_text(table: TextTable, variable: Names) -> Recording:
         rows = Stored.holding(table.path, "rows", table.read())
         return _of_arrays(table.path, [rows], _numbers(variable, rows.channels))
     head, names, rate = next(table.pieces()), table.names, None
-    steps = np.diff(head[:, 0].real)
+    named = [at for at, name in enumerate(names) if _CLOCK.fullmatch(plain_name(name))]
+    clock = named[-1] if named else 0
+    steps = np.diff(head[:, clock].real)
     steady = (
         len(head) > 8
         and steps.min() > 0
         and np.ptp(steps) < 0.5 * steps.mean()
-        and not head[:, 0].imag.any()
+        and not head[:, clock].imag.any()
     )
-    clock = table.columns > 1 and (steady or bool(names and _CLOCK.fullmatch(plain_name(names[0]))))
-    if clock and steady and steps.mean() != 1:
-        unit = re.search(r"[(\[_ ]([munpµ])s\b", names[0].lower()) if names else None
+    rest = [at for at in range(table.columns) if at not in (named or [0] * bool(steady))] or [0]
+    if steady and clock not in rest and steps.mean() != 1:
+        unit = re.search(r"[(\[_ ]([munpµ])s\b", names[clock].lower()) if names else None
         rate = _rate_of(
             steps.mean() * (1e3 ** -("mµnp".index(unit[1].replace("u", "µ")) + 1) if unit else 1),
             True,
         )
-    rest = list(range(clock, table.columns))
-    chosen = _numbers(variable, table.columns, names) or [
-        rest[i] for i in in_axis_order(names[clock:] or [""] * len(rest))
-    ]
+    in_order = in_axis_order([names[at] if names else "" for at in rest])
+    chosen = _numbers(variable, table.columns, names) or [rest[index] for index in in_order]
     is_complex = bool(head[:, chosen].imag.any())
 
     def channels() -> Iterator[Array]:

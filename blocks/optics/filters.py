@@ -70,6 +70,8 @@ class ISIChannel(Block):
         self._cursor, self._periodic = cursor_of(self.taps, self.cursor), bool(stream.frame)
         if stream.frame:
             self.set_frames(input=stream.frame, output=stream.frame)
+        else:
+            self.set_look_ahead(self._cursor)
         return stream.but(noise_variance=0.0 if stream.noise_variance == 0 else None)
 
     def start(self) -> None:

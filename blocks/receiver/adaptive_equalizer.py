@@ -73,6 +73,7 @@ class AdaptiveEqualizer(Block):
         (self.set_frames if frame else self.set_ratio)(**lengths)
         if not frame:
             self.set_warm_up(self.taps)
+            self.set_look_ahead(self.taps)
         self.set_effort(8 + self.taps / 2)
         link = (*stream.link, Correction()) if stream.link else ()
         symbols = stream.to(

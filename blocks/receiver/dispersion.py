@@ -64,6 +64,7 @@ class DispersionCompensator(Block):
                 raise FlowgraphError(cause, parameter="dispersion")
             self._margin = math.ceil(1.1 * reach) + 32
             self.set_warm_up(self._margin)
+            self.set_look_ahead(self._margin)
         self.set_effort(3)
         # What a recording has passed is unknown, so nothing is left to tell of.
         return (

@@ -63,6 +63,7 @@ class MatchedFilter(Block):
         else:
             response_for(1024)
             self.set_ratio(input=self._every, output=1)
+            self.set_look_ahead(2 * _REACH)
             self.set_warm_up(math.ceil(_SETTLING * oversampling / self._every))
         if not self.decimate:
             return stream.to(Samples, power=None, noise_variance=None)

@@ -79,6 +79,7 @@ class Synchronizer(Block):
         self._waiting = [np.zeros(0, np.complex64)] * stream.polarizations * 2
         if reference:
             self.set_warm_up(self.max_delay)
+            self.set_look_ahead(self.max_delay)
         self.set_effort(3)
         aligned = stream.but(frame=None, noise_variance=None)
         return aligned, reference.but(frame=None) if reference else aligned

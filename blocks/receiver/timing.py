@@ -82,6 +82,7 @@ class TimingRecovery(Block):
         self._rest = np.zeros((stream.polarizations, 0), np.complex64)
         self.set_ratio(input=2, output=2 - self.decimate)
         self.set_warm_up(16)
+        self.set_look_ahead(_BLOCK)
         self.set_effort(6)
         timed = stream.to(Samples, frame=None, noise_variance=None)
         return timed.to(Symbols) if self.decimate else timed

@@ -87,7 +87,9 @@ def nested(count, first, template):
             ":7: .*the limit is 67108864",
         ),
         (
-            "format: 1\nblocks: {a: {type: Repeat, times: 9999, blocks: {b: {type: Repeat, times: 9999, blocks: {c: {type: EDFA}}}}}}",
+            "format: 1\nblocks: "
+            "{a: {type: Repeat, times: 9999, blocks: "
+            "{b: {type: Repeat, times: 9999, blocks: {c: {type: EDFA}}}}}}",
             "the limit is 50000",
         ),
     ],

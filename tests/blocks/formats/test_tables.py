@@ -32,6 +32,7 @@ def assert_same(one, other):
         TABLE.encode("utf-16"),
         TABLE.encode("utf-16-be"),
         TABLE.replace("\n", "\r"),
+        TABLE.replace("\n", "\nV,V,,\n", 1),
         ("Konstellation für 4 Punkte\r\n;;;\r\n" + SEMICOLONS.replace("\n", "\r\n;;;\r\n")).encode(
             "cp1252"
         ),
@@ -57,6 +58,9 @@ def test_a_constellation_table_as_people_save_it(text, write):
     [
         ("0,316\n-0,316\n", "x:2: '-0,316' may be two numbers, or one"),
         ("1.5;2,5\n1;2\n", "x:1: has a comma in a number"),
+        ("(0.5),1\n0.5,1\n", r"x:1: '\(0.5\)' may be negative"),
+        (TABLE.replace("\n1.5,", "\nN/A,"), "x:2: 'N/A' is not a number"),
+        ("I,Q\n1,\n-1,\n", "x:1: names 2 columns, but"),
         ("1,O\n-1,0\n0,1\n", "x:1: 'O' is not a number"),
         (TABLE + "Total,4\n", "x:6: 'Total' is not a number"),
         (TABLE.replace(",3,", ",2,"), "x: .*each used once"),

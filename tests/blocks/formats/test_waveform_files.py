@@ -167,7 +167,10 @@ def test_an_output_never_replaces_an_input_and_a_failure_leaves_the_old_file(tmp
             copy(tmp_path / one, tmp_path / other)
         with pytest.raises(FlowgraphError, match="would replace an input"):
             convert(tmp_path / one, tmp_path / other, None, [])
-    own = "format: 1\nblocks: {a: {type: RandomBits}, b: {type: FileSink, path: graph.yaml}}\nconnections: [a -> b]"
+    own = (
+        "format: 1\nblocks: "
+        "{a: {type: RandomBits}, b: {type: FileSink, path: graph.yaml}}\nconnections: [a -> b]"
+    )
     with pytest.raises(FlowgraphError, match="the graph's own file"):
         load(write(own)).run()
     old, before = write("old", "old.cs8"), {*tmp_path.iterdir()}

@@ -247,7 +247,7 @@ def test_frequency_and_phase_are_recovered(constellation, method, rng):
         rng.integers(2, size=20000 * constellation.bits)
     )
     turned = b.Laser(linewidth=2e5, offset=9e8)(
-        b.AWGN(es_n0=20)(sent, seed=1), sample_rate=32e9, seed=1
+        b.AWGN(es_n0=20)(sent, seed=1), symbol_rate=32e9, seed=1
     )
     steady = b.FrequencyRecovery(constellation=constellation)(turned)
     symbols = b.PhaseRecovery(method=method, constellation=constellation)(steady)
