@@ -60,6 +60,7 @@ from fiberflow.blocks.receiver.matched_filter import MatchedFilter
 from fiberflow.blocks.receiver.nlpn_compensator import NLPNCompensator
 from fiberflow.blocks.receiver.ofdm import OFDMDemodulator
 from fiberflow.blocks.receiver.resampler import Resampler
+from fiberflow.blocks.receiver.squelch import Squelch
 from fiberflow.blocks.receiver.synchronizer import Synchronizer
 from fiberflow.blocks.receiver.timing import TimingRecovery
 from fiberflow.blocks.sources.files import FileSink, FileSource
@@ -159,6 +160,7 @@ __all__ = [
     "SoftDemapper",
     "SpatiallyCoupled",
     "SpectrumScope",
+    "Squelch",
     "StarQAM",
     "Subgraph",
     "SymbolLikelihoods",

@@ -1,7 +1,6 @@
 """Moves a waveform, a constellation or a matrix from one format to another."""
 
 import warnings
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +8,12 @@ import numpy as np
 
 from fiberflow import blocks
 from fiberflow.blocks.formats import matrices, points, writers
+from fiberflow.blocks.formats.raw import SUFFIXES as RAW
 from fiberflow.blocks.formats.raw import sigmf_pair
 from fiberflow.cli.settings import with_settings
 from fiberflow.design.arguments import check_choice
 from fiberflow.flowgraph import FlowgraphError, FlowgraphWarning
+from fiberflow.flowgraph.errors import Place
 from fiberflow.flowgraph.files import check_no_input
 from fiberflow.flowgraph.parameters import FileUse
 
@@ -24,6 +25,7 @@ _SUFFIXES = {
     "waveform": writers.WAVEFORMS,
 }
 _TYPES = {"matrix": b.LDPC, "constellation": b.Constellation, "waveform": b.WaveformSource}
+_SURELY_POINTS = 256
 _WRITING = ("separate_iq", "mat_version")
 
 
@@ -37,26 +39,41 @@ def _kinds(source: Path, target: Path) -> list[str]:
     return own if len(own) == 1 and source.suffix.lower() != ".npy" else kinds
 
 
+def _load(kinds: list[str], given: dict[str, Any]) -> tuple[str, Any]:
+    """The first kind that the content suits."""
+    if len(kinds) == 1:
+        return kinds[0], _TYPES[kinds[0]](**given)
+    found, refusals = {}, []
+    for kind in kinds:
+        try:
+            loaded = _TYPES[kind](**given)
+            if kind == "waveform":
+                loaded.model_copy().prepare()
+        except FlowgraphError as error:
+            refusals.append(f"as a {kind}, {error.cause}")
+            continue
+        if kind == "constellation" and len(np.unique(loaded.points, axis=0)) < loaded.size:
+            refusals.append("as a constellation, it holds a point twice")
+            continue
+        found[kind] = loaded
+        if kind != "constellation" or loaded.size <= _SURELY_POINTS:
+            break
+    if len(found) > 1 and found["constellation"].size > 4096:
+        del found["constellation"]
+    if len(found) != 1:
+        cause = "may be a constellation or a waveform; say which with --kind"
+        cause = cause if found else "cannot be read:\n  " + "\n  ".join(refusals)
+        raise FlowgraphError(cause, place=Place(given["path"]))
+    return found.popitem()
+
+
 def convert(source: Path, target: Path, kind: str | None, settings: list[str]) -> None:
-    """Where the endings leave a choice, the first kind that the content suits is taken."""
     given = with_settings({"path": source}, settings)
     writing = {name: given.pop(name) for name in _WRITING if name in given}
     if kind:
         check_choice("kind", kind.lower(), _TYPES)
-    *doubtful, kind = (
-        [kind.lower()] if kind else ["waveform"] if writing else _kinds(source, target)
-    )
-    loaded = None
-    for other in doubtful:
-        with suppress(FlowgraphError):
-            loaded = _TYPES[other](**given)
-            if other == "matrix" or (
-                loaded.size <= 4096 and len(np.unique(loaded.points, axis=0)) == loaded.size
-            ):
-                kind = other
-                break
-        loaded = None
-    loaded = loaded or _TYPES[kind](**given)
+    kinds = [kind.lower()] if kind else ["waveform"] if writing else _kinds(source, target)
+    kind, loaded = _load(kinds, given)
     writers.check_suffix(target, _SUFFIXES[kind], f"a {kind}'s file")
     for path in sigmf_pair(target):
         check_no_input(path, loaded.files(FileUse.READ))
@@ -86,6 +103,7 @@ def _waveform(source: Any, sink: Any) -> str:
         complete = True
     finally:
         sink.finish(complete)
-    return (
-        f"{count} samples on {('one polarization', 'two polarizations')[facts.polarizations - 1]}"
-    )
+    if facts.polarizations == 1:
+        return f"{count} samples on one polarization"
+    hint = "; read it with channels=2" * (sink.path.suffix.lower() in RAW)
+    return f"{count} samples on two polarizations{hint}"

@@ -14,7 +14,7 @@ from ruamel.yaml.error import YAMLError
 
 from fiberflow.flowgraph.errors import FlowgraphError, Place, unknown
 from fiberflow.flowgraph.files import read_text
-from fiberflow.flowgraph.limits import DEEPEST, MOST_BYTES, MOST_VALUES, line_too_deep, written_out
+from fiberflow.flowgraph.limits import DEEPEST, MOST_ALIASED, MOST_BYTES, line_too_deep, written_out
 from fiberflow.flowgraph.mending import with_decimal_points, with_title_as_comment
 from fiberflow.flowgraph.units import NUMBER
 
@@ -94,15 +94,9 @@ def parse(text: str, file: Path | None = None) -> Any:
         place = Place(file, line) if file else None
         raise FlowgraphError(f"is nested too deeply, in more than {DEEPEST} brackets", place=place)
     try:
-        if (
-            re.search(r"\*\w", text)
-            and "&" in text
-            and written_out(_yaml().compose(text), _children, {}) > MOST_VALUES
-        ):
-            cause = (
-                f"with its aliases written out, holds more than {MOST_VALUES} values, or contains "
-                "itself"
-            )
+        aliased = "*" in text and "&" in text
+        if aliased and written_out(_yaml().compose(text), _children, {}) > MOST_ALIASED + len(text):
+            cause = f"its aliases stand for more than {MOST_ALIASED} values, or it contains itself"
             raise FlowgraphError(cause, place=Place(file) if file else None)
         return _yaml().load(text)
     except FlowgraphError:
@@ -149,7 +143,7 @@ def read_document(path: Path) -> Document:
 
 
 def parse_document(text: str, path: Path) -> Document:
-    root = parse(text := with_title_as_comment(text), path)
+    root = parse(text := with_title_as_comment(text, SECTIONS), path)
     if (mended := with_decimal_points(text, root, path)) != text:
         root = parse(mended, path)
     if not isinstance(root, dict):

@@ -13,7 +13,7 @@ from fiberflow.flowgraph.units import (
     NUMBER,
     PLAIN,
     UNITS,
-    spelled,
+    spelled_unit,
     split_quantity,
     with_decimal_point,
 )
@@ -46,7 +46,7 @@ def evaluate(text: str, lookup: Callable[[str], Any]) -> float | str:
     def operand(match: re.Match[str]) -> str:
         value = lookup(match["name"]) if match["name"] else match["number"]
         number, symbol = split_quantity(str(value))
-        symbol, written = spelled(symbol, UNITS), spelled(match["symbol"] or "", UNITS)
+        symbol, written = spelled_unit(symbol, UNITS), spelled_unit(match["symbol"] or "", UNITS)
         if written not in UNITS:
             raise ValueError(f"the unit '{written}' may be one of several; mind its case")
         if symbol and match["symbol"]:

@@ -14,7 +14,7 @@ from fiberflow.flowgraph.diagram import draw_diagram
 from fiberflow.flowgraph.document import Document, read_document
 from fiberflow.flowgraph.editing import assign
 from fiberflow.flowgraph.errors import FlowgraphError, FlowgraphWarning, Place, located, unknown
-from fiberflow.flowgraph.files import write_file
+from fiberflow.flowgraph.files import check_no_input, write_file
 from fiberflow.flowgraph.naming import free_name
 from fiberflow.flowgraph.network import Network
 from fiberflow.flowgraph.parameters import FileUse
@@ -62,7 +62,10 @@ class Flowgraph:
         return any(isinstance(block, Sink) and block.is_scope for block in blocks)
 
     def connect(self, *stops: Block | BoundPort | str) -> None:
-        """Wire blocks in a row, adding the new ones. A stop is a block, a port, or a name."""
+        """Wire blocks in a row, adding the new ones. A stop is a block, a port, or a name.
+
+        A block by itself is only added, as suits a subgraph without ports.
+        """
         added = list(self._added)
 
         def name_of(stop: Any, document: Document) -> str:
@@ -84,7 +87,8 @@ class Flowgraph:
 
         def add(document: Document) -> None:
             chain = " -> ".join(name_of(stop, document) for stop in stops)
-            open_section(document, "connections").append(chain)
+            if len(stops) != 1 or not isinstance(stops[0], Block):
+                open_section(document, "connections").append(chain)
 
         self._edit(add)
         self._added = added
@@ -128,10 +132,12 @@ class Flowgraph:
                 )
         self._document, self._built = document, built
 
+    def _read_files(self) -> list[Path]:
+        return [path for block in self._built.blocks.values() for path in block.files(FileUse.READ)]
+
     def _inputs(self) -> list[Path]:
         """The files that no output may replace."""
-        read = [path for block in self._built.blocks.values() for path in block.files(FileUse.READ)]
-        return [*read, *([self._document.file] if self._document.file else [])]
+        return [*self._read_files(), *([self._document.file] if self._document.file else [])]
 
     def _wires(self) -> list[Wire]:
         return read_wires(self._built.chains, self._built.blocks)
@@ -239,6 +245,7 @@ class Flowgraph:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a graph file. Comments stay, and paths are rewritten to lead to the same files."""
+        check_no_input(Path(path), self._read_files())
         write_file(Path(path), self._text(Path(path).absolute().parent).encode())
 
     def _text(self, folder: Path) -> str:

@@ -8,7 +8,9 @@ MOST_BYTES = 2**24
 DEEPEST = 100
 """Of brackets."""
 MOST_VALUES = 5_000_000
-"""With aliases and variables written out."""
+"""With variables written out."""
+MOST_ALIASED = 100_000
+"""The values that aliases may add."""
 MOST_BLOCKS = 50_000
 """With subgraphs and repeats unfolded."""
 MOST_INCLUDES = 100
@@ -17,8 +19,8 @@ MOST_INCLUDES = 100
 
 def line_too_deep(text: str) -> int | None:
     depth = 0
-    for found in re.finditer(r"[][{}]", text):
-        depth = max(depth + (1 if found[0] in "[{" else -1), 0)
+    for found in re.finditer(r"""[][{}]|(?<!\S)(?:#.*|"[^"\n]*"|'[^'\n]*')""", text):
+        depth = max(depth + (found[0] in "[{") - (found[0] in "]}"), 0)
         if depth > DEEPEST:
             return text.count("\n", 0, found.start()) + 1
     return None

@@ -1,28 +1,30 @@
 """Turns what people write in a graph file into the YAML that they meant, line for line."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
+
+from ruamel.yaml.comments import CommentedMap, CommentedSeq
 
 from fiberflow.flowgraph.errors import FlowgraphError, Place
 from fiberflow.flowgraph.limits import items_of
 from fiberflow.flowgraph.units import with_decimal_point
 
 
-def with_title_as_comment(text: str) -> str:
+def with_title_as_comment(text: str, sections: Iterable[str]) -> str:
     """Plain lines above the first section."""
-    start = re.search(r"^(format|title|description|variables|blocks):", text, re.MULTILINE)
+    start = re.search(rf"""(?m)^["']?({"|".join(sections)})["']? *:""", text)
     head = text[: start.start()] if start else ""
     return re.sub(r"(?m)^(?!\w+:|---|[\s#%{]|$)", "# ", head) + text[len(head) :]
 
 
-def _mappings(value: Any) -> Iterator[Any]:
-    if isinstance(value, dict):
+def _nested(value: Any, kind: type) -> Iterator[Any]:
+    if isinstance(value, kind):
         yield value
     for item in items_of(value):
         if isinstance(item, dict | list):
-            yield from _mappings(item)
+            yield from _nested(item, kind)
 
 
 def with_decimal_points(text: str, root: Any, path: Path) -> str:
@@ -30,10 +32,8 @@ def with_decimal_points(text: str, root: Any, path: Path) -> str:
     if not re.search(r"\d,\d", text):
         return text
     lines = text.split("\n")
-    for mapping in _mappings(root):
-        for key, (row, column, *_) in (
-            (mapping.lc.data or {}).items() if hasattr(mapping, "lc") else ()
-        ):
+    for mapping in _nested(root, CommentedMap):
+        for key, (row, column, *_) in (mapping.lc.data or {}).items():
             before, after = lines[row][:column], lines[row][column:]
             if (
                 mapping.get(key) is None
@@ -45,8 +45,9 @@ def with_decimal_points(text: str, root: Any, path: Path) -> str:
                 except ValueError as error:
                     raise FlowgraphError(str(error), place=Place(path, row + 1)) from None
                 lines[row] = f"{before[:-1]}.{after}"
-    for row, line in enumerate(lines):
-        found = re.search(r"\[[^][]*\]", line.partition("#")[0])
+    for sequence in _nested(root, CommentedSeq):
+        row = sequence.lc.line
+        found = re.match(r"""(&\S+ +)?\[[^]["']*\]""", lines[row][sequence.lc.col :])
         if found and re.search(r"\d,\d", found[0]) and re.search(r"\d[,;] +[-−\d]", found[0]):
             cause = (
                 f"in {found[0][:60]}, a comma may part two numbers or mark a decimal; write "

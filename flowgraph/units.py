@@ -36,6 +36,12 @@ def spelled(symbol: str, known: Collection[str]) -> str:
     )
 
 
+def spelled_unit(symbol: str, known: Collection[str]) -> str:
+    """As `spelled`; but mHz and MW are units of their own, and no slips of the shift key."""
+    meant = spelled(symbol, known)
+    return symbol if symbol[:1] in "mM" and meant[1:] == symbol[1:] != "" else meant
+
+
 def split_quantity(text: str) -> tuple[float, str]:
     """The number and the unit symbol, which may be empty, of a text such as `-2.5 dBm`."""
     match = _QUANTITY.fullmatch(
@@ -74,7 +80,7 @@ class Unit:
         if not isinstance(value, str):
             return value
         number, symbol = split_quantity(value)
-        conversion = self._conversions.get(spelled(symbol, self._conversions) or self.symbol)
+        conversion = self._conversions.get(spelled_unit(symbol, self._conversions) or self.symbol)
         if conversion is None:
             if not self.symbol:
                 raise ValueError(f"'{value}' should be a plain number, with no unit")

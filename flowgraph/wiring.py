@@ -133,5 +133,6 @@ def mismatch(source: End, given: Port, target: End, taken: Port) -> str:
             converts = inputs and outputs and inputs[0].kinds != outputs[0].kinds
             if converts and given.overlaps(inputs[0]) and outputs[0].overlaps(taken):
                 bridges.append(name)
-    cure = f"put a {' or a '.join(bridges)} between them" if bridges else "connect another port"
+    named = [f"{'an' if name[0] in 'AEIO' else 'a'} {name}" for name in bridges]
+    cure = f"put {' or '.join(named)} between them" if bridges else "connect another port"
     return f"{source} gives {given.noun}, but {target} takes {taken.noun}; {cure}"

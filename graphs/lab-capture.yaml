@@ -20,7 +20,7 @@ blocks:
   noise: {type: AWGN, es_n0: $es_n0}
   front_end: {type: CoherentReceiver, linewidth: 100 kHz}
   adc: {type: ADC, sample_rate: $sample_rate, delay: $delay}
-  samples: {type: WaveformSink, path: $capture, length: $symbols * ($sample_rate / 32 GHz)}
+  samples: {type: WaveformSink, path: $capture, length: $symbols * $sample_rate // 32 GHz}
   symbols: {type: WaveformSink, path: $sent, length: $symbols}
 connections:
   - bits -> modulator -> shaper -> laser -> rotation -> noise -> front_end -> adc -> samples

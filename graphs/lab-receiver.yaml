@@ -20,6 +20,7 @@ blocks:
     roll_off: $roll_off
     constellation: {type: QAM, order: $order}
   spectrum: {type: SpectrumScope}
+  squelch: {type: Squelch}
   corrector: {type: IQCorrector}
   resampler: {type: Resampler, samples_per_symbol: 2}
   compensator: {type: DispersionCompensator, dispersion: $dispersion, either_sign: true}
@@ -29,6 +30,7 @@ blocks:
   equalizer: {type: AdaptiveEqualizer}
   frequency: {type: FrequencyRecovery}
   phase: {type: PhaseRecovery}
+  refiner: {type: AdaptiveEqualizer, algorithm: decision-directed, step: 0.02}
   lock: {type: Synchronizer, path: $sent}
   snr: {type: SNRMeter}
   information: {type: InformationMeter}
@@ -37,8 +39,8 @@ blocks:
   ber: {type: ErrorCounter}
   scatter: {type: ScatterScope}
 connections:
-  - recording -> corrector -> resampler -> compensator -> coarse -> matched -> timing -> equalizer
-  - equalizer -> frequency -> phase -> lock -> snr
+  - recording -> squelch -> corrector -> resampler -> compensator -> coarse -> matched -> timing
+  - timing -> equalizer -> frequency -> phase -> refiner -> lock -> snr
   - recording -> spectrum
   - lock -> information
   - lock -> decided -> ber

@@ -1,15 +1,20 @@
 """What several test modules need."""
 
+import io
 import subprocess
 import sys
+import warnings
+from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 
 from fiberflow import blocks as b
-from fiberflow.flowgraph import Flowgraph, Input, Sink, Stream, Tally
+from fiberflow.cli.main import main
+from fiberflow.flowgraph import Flowgraph, FlowgraphWarning, Input, Sink, Stream, Tally
 
 ROOT = Path(__file__).parents[1]
 HAMMING = [[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0, 1]]
@@ -28,9 +33,23 @@ def command(*arguments):
 
 
 def fiberflow(*arguments, **options):
-    return subprocess.run(
-        command(*arguments), capture_output=True, text=True, timeout=300, **options
-    )
+    """In this process, which spares seconds, unless options of `subprocess.run` ask for another."""
+    if options:
+        return subprocess.run(
+            command(*arguments), capture_output=True, text=True, timeout=300, **options
+        )
+    printed, complaints = io.StringIO(), io.StringIO()
+    with (
+        patch("sys.argv", ["fiberflow", *map(str, arguments)]),
+        patch("sys.excepthook"),
+        warnings.catch_warnings(action="default", category=FlowgraphWarning),
+        redirect_stdout(printed),
+        redirect_stderr(complaints),
+        pytest.raises(SystemExit) as ended,
+    ):
+        main()
+    status = ended.value.code or 0
+    return subprocess.CompletedProcess(arguments, status, printed.getvalue(), complaints.getvalue())
 
 
 def counts_of(sweep):

@@ -28,7 +28,7 @@ def open_arrays(path: Path) -> dict[str, Stored] | None:
             if (stored := _npy(path, path.stem, lambda: path.open("rb"))) is None:
                 raise FlowgraphError("holds objects or text, and no numbers; nothing is unpickled")
             return {stored.name: stored}
-    if head.startswith(b"PK"):
+    if head.startswith((b"PK\3\4", b"PK\5\6")):
         with parsing(path, ".npz"):
             return _npz(path)
     if any(head[at:].startswith(_HDF5) for at in (0, 512, 1024)):

@@ -44,6 +44,8 @@ def _is_title(line: str) -> bool:
     """Or a header; but not a row with a slip of the pen."""
     words = line.split()
     numbers = sum(word.lstrip("-").isdigit() for word in words)
+    if re.match(r"\s*(\d{4}-\d\d-\d\d|[^\W\d]{5})", line):
+        return True
     return bool(re.search(r"[^\W\d]{2}|^\s*[^\W\d]", line)) and numbers < max(len(words) - 2, 3)
 
 
@@ -58,6 +60,10 @@ class _Lines:
             text = re.sub(r"(?<=\d),(?=0+\b)", ".", text)
         if re.search(r"\.|\d[eE]", text):
             text = re.sub(r"\d+(\.\d*([eE][+-]?\d+)?|[eE][+-]?\d+)", _whole, text)
+        if re.search(r"(?m)^ *[01]{4,} *\n *[01]{4,} *$", text[:100_000]) and not re.search(
+            r"(?m)^[\d ]*\d \d", text[:4096]
+        ):
+            text = re.sub(r"(?m)^ *[01]+ *$", lambda row: " ".join(row[0]), text)
         stripped = re.sub(r"""[,;"'\[\]]""", " ", text).split("\n")
         self._lines = [(number, line) for number, line in enumerate(stripped, 1) if line.strip()]
         titles = (_is_title(line) for _, line in self._lines)
@@ -220,5 +226,7 @@ def _read_market(lines: _Lines, banner: str) -> ParityChecks:
             if value
             else set()
         )
+    if max(height, width) > 16 * len(edges) + 1000:
+        raise lines.error(f"has only {len(edges)} ones in {height} rows and {width} columns")
     rows, columns = np.array(list(edges), np.int64).reshape(-1, 2).T - 1
     return ParityChecks(from_edges(rows, columns, (height, width)))

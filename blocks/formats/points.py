@@ -12,6 +12,7 @@ from fiberflow.blocks.formats.stored import by_channel
 from fiberflow.blocks.formats.tables import (
     TableKind,
     TextTable,
+    axis_of,
     in_axis_order,
     plain_name,
     write_numbers,
@@ -27,6 +28,7 @@ _MOST_BYTES = 2**25
 _PRIORS = re.compile(r"p|px|pmf|priors?|probs?|probabilit(y|ies)|weights?")
 _LABELS = re.compile(r"l|.*(label|lbin|bits|binary|gray|mapping).*|b(it)?\d+|code|bestl.*")
 _INDEX = re.compile(r"|index|idx|n|no|nr|k|symbol|point|unnamed0")
+_POLAR = re.compile(r"phase|angle|theta|phi|arg")
 _POINTS = re.compile(r"x|c|points|const(ellation)?|symbols")
 
 
@@ -121,23 +123,27 @@ def _sort_out(columns: list[tuple[str | None, Array]], count: int | None) -> Poi
     def named(role: re.Pattern[str]) -> list[int]:
         return [
             at
-            for at, (name, _) in left.items()
-            if name is not None and role.fullmatch(plain_name(name))
+            for at, (name, column) in left.items()
+            if name is not None and role.fullmatch(plain_name(name)) and not column.imag.any()
         ]
 
     def take(places: list[int]) -> list[Array]:
         return [left.pop(at)[1] for at in places]
 
+    if polar := named(_POLAR):
+        raise FlowgraphError(f"has a column '{left[polar[0]][0]}'; give the points as I and Q")
+    axes = [at for at, (name, _) in left.items() if name and axis_of(name) is not None]
+    axes = axes if len(axes) > 1 and not count else []
     priors, marked, indices = take(named(_PRIORS)), take(named(_LABELS)), take(named(_INDEX))
     if not marked and (size >= 4 or count):
         bits = [
             at
             for at, (_, column) in left.items()
-            if np.isin(column, (0, 1)).all() and 2 * column.sum() == size
+            if np.isin(column, (0, 1)).all() and 2 * column.sum() == size and at not in axes
         ]
         marked = take(bits if len(bits) == width and (count or len(left) > width) else [])
         marked += take(
-            [at for at, (_, c) in left.items() if _as_labels(c) is not None][
+            [at for at, (_, c) in left.items() if at not in axes and _as_labels(c) is not None][
                 : None if count else len(left) - 1
             ]
         )
@@ -148,11 +154,13 @@ def _sort_out(columns: list[tuple[str | None, Array]], count: int | None) -> Poi
             for at, (_, c) in left.items()
             if not c.imag.any() and c.real.min() >= 0 and abs(c.sum() - 1) < 0.02
         ]
-        priors = take(likely[-1:])
+        priors = take([at for at in likely if at not in axes][-1:])
     if count and left:
         raise FlowgraphError(f"has a column that is neither the labels of {size} points nor priors")
     if not (count or left):
         raise FlowgraphError("holds no points; a file of labels goes to 'labels_path'")
+    if axes and (odd := [name for at, (name, _) in left.items() if at not in axes]):
+        raise FlowgraphError(f"the column '{odd[0]}' is no coordinate, label or prior; remove it")
     rest = list(left.values())
     ordered = np.array(
         [rest[index][1] for index in in_axis_order([name or "" for name, _ in rest])]

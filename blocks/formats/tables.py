@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing, suppress
 from itertools import islice
+from os.path import commonprefix
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,7 +26,10 @@ _PLAIN = str.maketrans(
 )
 # A spreadsheet's #N/A or #DIV/0! is a missing number, and starts no comment.
 _COMMENT = re.compile(r"%|//|```|#(?!N/A|[A-Z/0]+[!?])")
-_NUMERIC = re.compile(r"""[-+.,;|\s"'()\[\]eEijIJb]*\d[-+.,;|\s"'()\[\]\deEijIJb]*""")
+_NUMERIC = re.compile(
+    r"""(?!\d{4}-\d\d-\d\d)[-+*.,;|\s"'()\[\]eEijIJb]*\d[-+*.,;|\s"'()\[\]\deEijIJb]*"""
+)
+_MISSING = re.compile(r"(?i)[-+]?(nan|inf|null|none|na|#[A-Z/0]+[!?]?)")
 _OTHER_SEPARATOR = re.compile(r"""[\dij]"?(?:\s*[;|]\s*|\s+)"?[-+(\d]|"[-+]?\d+,\d[^,"]*"|\d;""")
 
 
@@ -103,7 +107,15 @@ class TextTable:
             raise self._error(f"holds no {self._kind.row}s")
         # Over its index, pandas writes an empty name, and over the other columns their numbers.
         first, second = (lines[index][1] for index in (numeric * 2)[:2])
-        return numeric[bool(re.fullmatch(r"[,;]0([,;]\d+)*", first) and second[0] not in ",;")]
+        indexed = re.fullmatch(r"[,;]0([,;]\d+)*", first) and second[0] not in ",;"
+        cells = re.split("[,;\t]", first)
+        counting = (
+            self._kind.row == "sample"
+            and len(cells) > 1
+            and cells in ([str(start + at) for at in range(len(cells))] for start in (0, 1))
+            and all(lines[index][1].count(".") == len(cells) for index in (numeric * 2)[1:5])
+        )
+        return numeric[bool(indexed or counting)]
 
     def _has_decimal_commas(self, rows: list[tuple[int, str]]) -> bool:
         commas = [
@@ -142,7 +154,10 @@ class TextTable:
         setting = len(cells) == 2 and re.fullmatch(
             r"(?i)(?!nan|inf|null|none)[^\W\d]{2}\D+|fs|dt", cells[0]
         )
-        if len(cells) == self.columns > len(others) == 1 and not setting:
+        missing = others and all(_MISSING.fullmatch(cell) for cell in others)
+        if len(cells) == self.columns and (
+            missing or (len(cells) > len(others) == 1 and not setting)
+        ):
             self._row(line, number)
         if (
             len(others) == len(cells) > self.columns
@@ -182,11 +197,7 @@ class TextTable:
         values = []
         for word in self._words(line):
             try:
-                values.append(
-                    complex(
-                        re.sub(r"^0b|(?<=[\d.+-])(i)$", lambda m: "j" * bool(m[1]), word.lower())
-                    )
-                )
+                values.append(complex(re.sub(r"\*?[ij]$", "j", word.lower().removeprefix("0b"))))
             except ValueError:
                 values.append(cmath.nan)
             if not cmath.isfinite(values[-1]) or "_" in word:
@@ -247,8 +258,18 @@ def axis_of(name: str) -> int | None:
     return None
 
 
+def axes_of(names: list[str]) -> list[int] | None:
+    """If the names are those of the first axes, apart from a start or an end that they share."""
+    plain = [plain_name(name) for name in names]
+    start, end = (len(commonprefix([name[::way] for name in plain])) for way in (1, -1))  # noqa: RUF071
+    cuts = [slice(at, None) for at in range(start + 1)] + [slice(-at - 1) for at in range(end)]
+    for cut in cuts:
+        axes = [axis for name in plain if (axis := axis_of(name[cut])) is not None]
+        if sorted(axes) == list(range(len(names))):
+            return axes
+    return None
+
+
 def in_axis_order(names: list[str]) -> list[int]:
     """The order that puts I before Q and x before y, if all the names tell theirs."""
-    axes = [axis_of(name) for name in names]
-    known = set(axes) == set(range(len(names)))
-    return sorted(range(len(names)), key=lambda index: axes[index] or 0 if known else index)
+    return sorted(range(len(names)), key=(axes_of(names) or range(len(names))).__getitem__)

@@ -10,7 +10,7 @@ import numpy as np
 from fiberflow.blocks.formats import raw
 from fiberflow.blocks.formats.containers import listed, open_arrays, pick
 from fiberflow.blocks.formats.stored import Stored
-from fiberflow.blocks.formats.tables import TableKind, TextTable, axis_of, in_axis_order, plain_name
+from fiberflow.blocks.formats.tables import TableKind, TextTable, axes_of, in_axis_order, plain_name
 from fiberflow.flowgraph.errors import FlowgraphError, Place, located, unknown
 from fiberflow.flowgraph.stream import Array
 
@@ -38,8 +38,7 @@ class Recording:
         if self.count not in ((1, 2) if self.is_complex else (1, 2, 4)):
             raise FlowgraphError(
                 f"has {self.count} {'complex' if self.is_complex else 'real'} channels, but takes "
-                "one "
-                "or two complex ones, or I and Q of each; choose them with 'variable'",
+                "one or two complex ones, or I and Q of each; choose them with 'variable'",
                 place=Place(self.path),
             )
 
@@ -127,6 +126,10 @@ def _of_arrays(
     ):
         raise FlowgraphError(f"needs dense arrays of one length, not {listed(arrays)}")
 
+    names = [array.name for array in arrays]
+    if [array.channels for array in arrays] == [2, 2] and axes_of(names) == [0, 1]:
+        chosen = chosen or [0, 2, 1, 3]
+
     def channels() -> Iterator[Array]:
         for parts in zip(*(array.pieces() for array in arrays), strict=True):
             yield np.concatenate(parts)[chosen or slice(None)]
@@ -160,12 +163,15 @@ def _of_container(
         for a in arrays.values()
         if a.length > 1 and 0 < a.channels <= _MOST_CHANNELS and not a.sparse
     ]
-    long = (
-        long
-        if len(long) == 1
-        else [a for a in long if not _CLOCK.fullmatch(plain_name(a.name)) or a.dtype.kind == "c"]
-    )
-    candidates = [a for a in long if a.dtype.kind == "c"] or long
+    clocks = [a for a in long if a.channels == 1 and len(long) > 1 and _is_clock(a)]
+    if len(clocks) < len(long):
+        long = [array for array in long if array not in clocks]
+    longest = max((array.length for array in long), default=0)
+    candidates = [
+        a
+        for a in long
+        if a.dtype.kind == "c" and a.length >= min(longest, 64 if symbols else longest / 2)
+    ] or long
     if symbols and len(candidates) > 1:
         candidates = [a for a in candidates if _has_few_values(a)] or candidates
     best = [a for a in candidates if a.length == max(a.length for a in candidates)]
@@ -173,12 +179,48 @@ def _of_container(
         raise FlowgraphError(f"holds {listed(long or arrays.values())}; choose with 'variable'")
     best.sort(key=lambda array: array.name.lower())
     best = [best[index] for index in in_axis_order([array.name for array in best])]
-    others = [array for array in candidates if array.length >= 64 and array not in best]
-    doubt = (
-        f"{path.name} also holds {listed(others)}; reading {listed(best)}, unless 'variable' says "
-        "otherwise"
+    others = [
+        array
+        for array in long
+        if array not in best and array.length >= (64 if array in candidates else best[0].length + 1)
+    ]
+    doubt = None
+    if others:
+        doubt = f"{path.name} also holds {listed(others)}; reading {listed(best)}"
+    elif len(best) == 2 and re.fullmatch(
+        r"(?!ch|pol|[cer]x?\d|[iq]\d).*\d", plain_name(best[0].name)
+    ):
+        doubt = f"reading {listed(best)} of {path.name} as parts of one recording"
+    chosen = None
+    if len(best) == 1 and best[0].channels > 1:
+        first, *rest = next(best[0].pieces())
+        if _rises(first) and not any(map(_rises, rest)):
+            chosen, rate = list(range(1, best[0].channels)), rate or _rate_of_times(first)
+    return _of_arrays(
+        path, best, chosen, rate, doubt and f"{doubt}, unless 'variable' says otherwise"
     )
-    return _of_arrays(path, best, None, rate, doubt if others else None)
+
+
+def _rises(values: Array) -> bool:
+    """As times do, even where they were written with too few digits."""
+    if len(values) <= 8 or values.imag.any():
+        return False
+    with np.errstate(all="ignore"):
+        steps = np.diff(values.real.astype(float))
+    return bool(steps.min() >= 0 and np.count_nonzero(steps) >= 8)
+
+
+def _is_clock(array: Stored) -> bool:
+    head = next(array.pieces())[0]
+    named = _CLOCK.fullmatch(plain_name(array.name)) and array.dtype.kind != "c"
+    return _rises(head) or bool(named and len(head) <= 8)
+
+
+def _rate_of_times(times: Array, unit: float = 1.0) -> float | None:
+    """None from a mere count of the samples, or from too few digits."""
+    steps = np.diff(times.real.astype(float))
+    steady = np.ptp(steps) < 0.5 * steps.mean() and steps.mean() != 1
+    return _rate_of(steps.mean() * unit, True) if steady else None
 
 
 def _rate_of(value: float, interval: bool) -> float | None:
@@ -194,7 +236,7 @@ def _belong_together(names: list[str]) -> bool:
     """As I and Q do, x and y, or ch1 to ch4."""
     if len(names) not in (2, 4):
         return False
-    if {axis_of(name) for name in names} == set(range(len(names))):
+    if axes_of(names):
         return True
     stems = {
         re.sub(r"\d" if len(names) == 4 else r"\d|[xy]|[iq]$|^[iq]", "", name.lower())
@@ -212,20 +254,12 @@ def _of_text(table: TextTable, variable: Names) -> Recording:
     head, names, rate = next(table.pieces()), table.names, None
     named = [at for at, name in enumerate(names) if _CLOCK.fullmatch(plain_name(name))]
     clock = named[-1] if named else 0
-    steps = np.diff(head[:, clock].real)
-    steady = (
-        len(head) > 8
-        and steps.min() > 0
-        and np.ptp(steps) < 0.5 * steps.mean()
-        and not head[:, clock].imag.any()
-    )
-    rest = [at for at in range(table.columns) if at not in (named or [0] * bool(steady))] or [0]
-    if steady and clock not in rest and steps.mean() != 1:
+    rising = [at for at in range(table.columns) if _rises(head[:, at])]
+    rest = [at for at in range(table.columns) if at not in (named or [0] * (rising == [0]))] or [0]
+    if clock in rising and clock not in rest:
         unit = re.search(r"[(\[_ ]([munpµ])s\b", names[clock].lower()) if names else None
-        rate = _rate_of(
-            steps.mean() * (1e3 ** -("mµnp".index(unit[1].replace("u", "µ")) + 1) if unit else 1),
-            True,
-        )
+        power = "mµnp".index(unit[1].replace("u", "µ")) + 1 if unit else 0
+        rate = _rate_of_times(head[:, clock], 1e3**-power)
     in_order = in_axis_order([names[at] if names else "" for at in rest])
     chosen = _numbers(variable, table.columns, names) or [rest[index] for index in in_order]
     is_complex = bool(head[:, chosen].imag.any())

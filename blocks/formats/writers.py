@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 import numpy as np
-import scipy.io
+import scipy
 
 from fiberflow.blocks.formats import raw
 from fiberflow.blocks.formats.hdf5 import require_h5py

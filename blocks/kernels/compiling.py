@@ -22,7 +22,7 @@ from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-OPTIONS = {"nogil": True, "error_model": "numpy"}
+OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 _KERNEL_MODULES: set[str] = set()
 
@@ -41,7 +41,7 @@ def kernel(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A part of a kernel, which only kernels can call."""
     _KERNEL_MODULES.add(function.__module__)
-    options = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    options = {"forceinline": True, "no_cpython_wrapper": True}
     # It allocates nothing, and counting references to its arrays would cost more than its work.
     return cast(Function, numba.njit(**OPTIONS, **options, _nrt=False)(function))
 

@@ -1,6 +1,6 @@
 """95 % confidence intervals for error rates."""
 
-from scipy.special import betaincinv, stdtrit
+import scipy
 
 _TAIL = 0.025
 
@@ -12,12 +12,12 @@ def binomial_interval(errors: float, trials: float, one_more: float = 1.0) -> tu
     """
     if trials <= 0:
         return 0.0, 1.0
-    low = betaincinv(errors, trials - errors + 1, _TAIL) if errors > 0 else 0.0
+    low = scipy.special.betaincinv(errors, trials - errors + 1, _TAIL) if errors > 0 else 0.0
     if errors >= trials:
         return float(low), 1.0
     # A sum and its square, taken as so many events of equal size (Fay and Feuer 1997).
     size = (errors + one_more**2) / (errors + one_more)
-    high = betaincinv((errors + one_more) / size, (trials - errors) / size, 1 - _TAIL)
+    high = scipy.special.betaincinv((errors + one_more) / size, (trials - errors) / size, 1 - _TAIL)
     return float(low), float(high)
 
 
@@ -33,6 +33,6 @@ def bit_error_interval(
     clustering = 1.0
     if frames > 1 and 0 < errors < bits:
         variance = (squares - errors**2 / frames) * frames / (frames - 1)
-        few_frames = (float(stdtrit(frames - 1, 1 - _TAIL)) / 1.96) ** 2
+        few_frames = (float(scipy.special.stdtrit(frames - 1, 1 - _TAIL)) / 1.96) ** 2
         clustering = max(1.0, few_frames * variance / (errors * (1 - errors / bits)))
     return binomial_interval(errors / clustering, bits / clustering, max(1.0, burst / clustering))

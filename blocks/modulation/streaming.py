@@ -8,7 +8,7 @@ from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
-import scipy.fft
+import scipy
 
 from fiberflow.blocks.kernels.compiling import kernel
 from fiberflow.blocks.kernels.simd import LANES, load, load_complex, splat, total

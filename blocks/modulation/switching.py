@@ -7,8 +7,8 @@ Hamming distance of their labels.
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 import scipy.sparse
-from scipy.spatial import KDTree
 
 from fiberflow.blocks.kernels.compiling import inlined, kernel
 from fiberflow.blocks.modulation.signal_set import gray
@@ -49,8 +49,10 @@ def gaussian_confusions(points: Array, priors: Array, variance: float) -> Any:
     They are whole numbers, so that rounding sends no machine down another path.
     """
     coordinates, size = np.ascontiguousarray(points).view(float), len(points)
-    reach = np.ravel(KDTree(coordinates).query(coordinates, [min(_NEIGHBOURS, size)])[0])
-    near = KDTree(coordinates).query_ball_point(coordinates, reach * (1 + 1e-6))
+    reach = np.ravel(
+        scipy.spatial.KDTree(coordinates).query(coordinates, [min(_NEIGHBOURS, size)])[0]
+    )
+    near = scipy.spatial.KDTree(coordinates).query_ball_point(coordinates, reach * (1 + 1e-6))
     rows, columns = np.repeat(np.arange(size), [len(row) for row in near]), np.concatenate(near)
     rows, columns = rows[rows != columns], columns[rows != columns]
     squares = np.sum(abs(points[rows] - points[columns]) ** 2, axis=1)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import ClassVar, Literal
 
 import numpy as np
-import scipy.fft
+import scipy
 from pydantic import Field
 
 from fiberflow.blocks.optics.link import (

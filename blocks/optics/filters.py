@@ -3,7 +3,7 @@
 from typing import Literal
 
 import numpy as np
-import scipy.fft
+import scipy
 from pydantic import Field
 
 from fiberflow.blocks.modulation.pulses import filtered

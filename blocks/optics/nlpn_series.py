@@ -10,8 +10,8 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy
 from numpy.polynomial.polynomial import polyval
-from scipy.special import i0e, ive
 
 from fiberflow.blocks.optics.nlpn_statistics import Stages, harmonic_matrices, noise_variance
 from fiberflow.flowgraph import FlowgraphError
@@ -44,8 +44,8 @@ def conditional_turn(
     exponent += abs(argument.real) - argument + np.log(variance / b)
     if across is not None:
         exponent += np.log(variance / b) - across * (d / b + excess)
-    bessel = ive(np.asarray(bessel_orders)[..., np.newaxis], argument)
-    return np.asarray(np.exp(exponent) * bessel / i0e(2 * received * sent / variance))
+    bessel = scipy.special.ive(np.asarray(bessel_orders)[..., np.newaxis], argument)
+    return np.asarray(np.exp(exponent) * bessel / scipy.special.i0e(2 * received * sent / variance))
 
 
 def centre_terms(stages: Stages, polarizations: int) -> tuple[float, float, float, float]:
@@ -156,5 +156,5 @@ def received_density(stages: Stages, sent: Array, received: Array) -> Array:
         offsets = np.angle(along[part]) - series.centres[rows]
         each = replace(series, coefficients=series.coefficients[:, rows])
         result[part] = 2 * np.pi * each.density(offsets[:, np.newaxis])[:, 0]
-    marginal = i0e(2 * amplitudes * radius / variance) * np.exp(-exponents)
+    marginal = scipy.special.i0e(2 * amplitudes * radius / variance) * np.exp(-exponents)
     return np.asarray(result * marginal / (np.pi * variance) ** len(sent))

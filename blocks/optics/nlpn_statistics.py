@@ -20,9 +20,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-import scipy.fft
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import i0e, ive
 
 from fiberflow.blocks.optics.link import Amplifier, DistributedSpan, Element, Span
 from fiberflow.flowgraph import FlowgraphError
@@ -170,7 +169,9 @@ def phase_density(stages: Stages, energy: float, polarizations: int, phases: Arr
 
 def rice_density(received: Array, sent: Array | float, variance: float) -> Array:
     """Of the received amplitude, which the Kerr effect leaves alone."""
-    scaled = i0e(2 * received * sent / variance) * np.exp(-((received - sent) ** 2) / variance)
+    scaled = scipy.special.i0e(2 * received * sent / variance) * np.exp(
+        -((received - sent) ** 2) / variance
+    )
     return np.asarray(2 * received / variance * scaled)
 
 
@@ -185,7 +186,9 @@ def coefficient_phase(matrix: Array, bessel_order: int, received: Array, sent: f
     huge = abs(argument) > 1e8
     tame = np.where(huge, 1, argument)
     slow = np.where(
-        huge, -np.angle(argument) / 2, np.angle(ive(bessel_order, tame) * np.exp(-1j * tame.imag))
+        huge,
+        -np.angle(argument) / 2,
+        np.angle(scipy.special.ive(bessel_order, tame) * np.exp(-1j * tame.imag)),
     )
     fast = -((a * sent**2 + d * received**2 + (received - sent) ** 2) / b).imag
     return np.asarray(fast + np.unwrap(slow) - np.angle(b))

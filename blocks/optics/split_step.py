@@ -4,7 +4,7 @@ import math
 from functools import lru_cache
 
 import numpy as np
-import scipy.fft
+import scipy
 from numpy.typing import DTypeLike
 
 from fiberflow.blocks.kernels.compiling import kernel

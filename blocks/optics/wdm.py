@@ -7,7 +7,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
-import scipy.fft
+import scipy
 from pydantic import Field
 
 from fiberflow.blocks.mapping.layers import _Numbered

@@ -16,6 +16,8 @@ from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Number, Out
 from fiberflow.flowgraph.stream import Array
 
 _MODES = {"cma": CMA, "radius-directed": RADIUS, "decision-directed": DECISION, "trained": TRAINED}
+_MOST_RINGS = 9
+"""Those of 64-QAM. Closer ones are mistaken so often that the CMA does better."""
 
 
 class AdaptiveEqualizer(Block):
@@ -31,7 +33,9 @@ class AdaptiveEqualizer(Block):
     """
 
     algorithm: Literal["cma", "radius-directed", "decision-directed", "trained"] | None = Field(
-        None, description="If left out: trained with a reference, and else radius-directed."
+        None,
+        description="If left out: trained with a reference, else radius-directed on up to nine "
+        "rings, else cma.",
     )
     taps: Count = Field(21, ge=1, le=1023, description="Of each filter; an odd number.")
     step: Number = Field(
@@ -57,16 +61,19 @@ class AdaptiveEqualizer(Block):
     ) -> Symbols:
         if self.taps % 2 == 0:
             raise FlowgraphError(f"should be odd, such as {self.taps + 1}", parameter="taps")
-        self._mode = _MODES[self.algorithm or ("trained" if reference else "radius-directed")]
+        constellation = known("constellation", self.constellation, stream.constellation)
+        self._targets, self._periodic = Targets.of(constellation), bool(stream.frame)
+        blind = "radius-directed" if len(self._targets.rings) <= _MOST_RINGS else "cma"
+        self._mode = _MODES[self.algorithm or ("trained" if reference else blind)]
         if (self._mode == TRAINED) != bool(reference):
             cause = "only 'trained' reads the input 'reference', and it needs it"
             raise FlowgraphError(cause, parameter="algorithm")
-        self._oversampling = 1 if isinstance(stream, Symbols) else round(oversampling_of(stream))
-        constellation = known("constellation", self.constellation, stream.constellation)
-        self._targets, self._periodic = Targets.of(constellation), bool(stream.frame)
+        self._oversampling = (
+            1 if isinstance(stream, Symbols) else round(oversampling_of(stream.but(frame=None)))
+        )
         frame = stream.frame and stream.frame // self._oversampling
         lengths = {
-            "input": self._oversampling * (frame or 1),
+            "input": stream.frame or self._oversampling,
             "reference": frame or 1,
             "output": frame or 1,
         }

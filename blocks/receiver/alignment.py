@@ -4,7 +4,7 @@ from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
-import scipy.fft
+import scipy
 
 from fiberflow.flowgraph import FlowgraphError
 from fiberflow.flowgraph.stream import Array
@@ -82,8 +82,7 @@ def _why(match: Match, every: list[Match], window: Array) -> str:
     if match.coherence * window.shape[1] > _CHANCE:
         return (
             f"the sent symbols are only {match.coherence:.0%} of the power in {name}; the SNR is "
-            "too "
-            "low, or the equalizer or the carrier recovery has not converged"
+            "too low, or the equalizer or the carrier recovery has not converged"
         )
     if any(other.coherence >= LEAST_COHERENCE for other in every):
         return f"{name} holds none of the sent symbols; is it missing, or the other one twice?"

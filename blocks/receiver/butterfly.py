@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from fiberflow.blocks.kernels.compiling import inlined, kernel
 from fiberflow.blocks.kernels.simd import LANES, aligned_zeros, load, splat, store, total
@@ -39,7 +39,7 @@ class Targets(NamedTuple):
         reach = 1.2 * abs(points.view(float)).max()
         axis = (np.arange(_GRID) + 0.5) * 2 * reach / _GRID - reach
         cells = np.stack(np.meshgrid(axis, axis, indexing="ij"), axis=-1)
-        nearest = points[KDTree(points.view(float).reshape(-1, 2)).query(cells)[1]]
+        nearest = points[scipy.spatial.KDTree(points.view(float).reshape(-1, 2)).query(cells)[1]]
         modulus = priors @ abs(points) ** 4 / (priors @ abs(points) ** 2)
         bounds = ((radii[1:] + radii[:-1]) / 2) ** 2
         return cls(

@@ -11,7 +11,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import i0e
+import scipy
 
 from fiberflow.blocks.kernels.compiling import inlined
 from fiberflow.blocks.kernels.elementary import angle_of, wrap
@@ -114,7 +114,7 @@ def density_table(stages: Stages, slot: SignalSet) -> DensityTable:
         argument = 2 * along[:, np.newaxis] * sent / variance
         rounding = 1e-12 + 1e-14 * argument
         logs = _with_tails(2 * np.pi * series.density(offsets[np.newaxis]), offsets, rounding)
-        rest[shell] = (logs + np.log(i0e(argument))).reshape(rest.shape[1:])
+        rest[shell] = (logs + np.log(scipy.special.i0e(argument))).reshape(rest.shape[1:])
         reaches[shell] = series.reach
         deviations[shell] = series.deviations[abs(along - sent).argmin()]
     one, launched, mixed, arrived = centre_terms(stages, slot.dimensions)

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.fft
+import scipy
 from pydantic import Field
 
 from fiberflow.blocks.modulation.pulses import oversampling_of, pulse_response

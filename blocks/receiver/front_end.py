@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
-import scipy.fft
+import scipy
 from pydantic import Field
 
 from fiberflow.blocks.kernels.noise import add_noise

@@ -7,7 +7,7 @@ import math
 from functools import cache
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 
 from fiberflow.blocks.kernels.compiling import inlined
 from fiberflow.flowgraph.stream import Array
@@ -34,9 +34,9 @@ def _log_odds() -> tuple[Array, Array]:
 
 
 @cache
-def _splines() -> tuple[CubicSpline, CubicSpline]:
+def _splines() -> "tuple[scipy.interpolate.CubicSpline, scipy.interpolate.CubicSpline]":
     logs, odds = _log_odds()
-    return CubicSpline(logs, odds), CubicSpline(odds, logs)
+    return scipy.interpolate.CubicSpline(logs, odds), scipy.interpolate.CubicSpline(odds, logs)
 
 
 def _from_odds(odds: Array) -> Array:

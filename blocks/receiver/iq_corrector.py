@@ -1,7 +1,7 @@
 """Removes the offset, the imbalance and the skew between I and Q."""
 
 import numpy as np
-import scipy.fft
+import scipy
 from pydantic import Field
 
 from fiberflow.blocks.modulation.pulses import filtered

@@ -4,8 +4,8 @@ import math
 from dataclasses import replace
 
 import numpy as np
+import scipy
 from pydantic import Field
-from scipy.ndimage import uniform_filter1d
 
 from fiberflow.blocks.modulation.subcarriers import Subcarriers
 from fiberflow.blocks.optics.link import Correction, accumulated_dispersion
@@ -87,7 +87,9 @@ class OFDMDemodulator(Block):
         """(frames, subcarriers, 2, 2). The lasers turn each training symbol by its own phase."""
 
         def smoothed(values: Array) -> Array:
-            return np.asarray(uniform_filter1d(values, self._smoothing, axis=-3, mode="constant"))
+            return np.asarray(
+                scipy.ndimage.uniform_filter1d(values, self._smoothing, axis=-3, mode="constant")
+            )
 
         crossed = smoothed(np.einsum("fpsk,qsk->fskpq", received, sent.conj()))
         if self._smoothing > 1:

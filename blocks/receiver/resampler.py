@@ -51,6 +51,8 @@ class Resampler(Block):
         ):
             self._size = round(size)
             self.set_frames(input=stream.frame, output=self._size)
+        elif stream.frame:
+            self.set_ratio(input=stream.frame, output=max(round(stream.frame / self._step), 1))
         else:
             ratio = Fraction(self._step).limit_denominator(_MOST_RATIO)
             # The true ratio decides what is given. Few digits of it serve to size the batches.

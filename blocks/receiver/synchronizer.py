@@ -1,22 +1,27 @@
 """Lines received symbols up with those that were sent."""
 
 import math
+import warnings
 from dataclasses import dataclass, field
 
 import numpy as np
+import scipy
 from pydantic import Field
 
 from fiberflow.blocks.formats.waveforms import read_symbols
+from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.blocks.receiver.alignment import LEAST_COHERENCE, NEAR, Match, align, not_locked
 from fiberflow.blocks.streams import Symbols, check_reference
 from fiberflow.blocks.units import Names
-from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output, Tally
+from fiberflow.flowgraph import Block, Count, FlowgraphError, FlowgraphWarning, Input, Output, Tally
 from fiberflow.flowgraph.parameters import InputPath
 from fiberflow.flowgraph.stream import Array
 from fiberflow.flowgraph.tally import FIXED, Curve
 
 _WINDOW, _LEAST, _RUN = 4096, 256, 128
 """In symbols: to lock on, the fewest that serve, and to tell a slip from."""
+_LOST = 16
+"""So many runs in a row without a match end the run."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -27,17 +32,17 @@ class Lock(Tally):
     swapped: bool = field(metadata=FIXED)
     conjugated: bool = field(metadata=FIXED)
     slips: int = 0
+    unmatched: int = 0
 
-    shown = ("delay", "swapped", "conjugated", "slips")
+    shown = ("delay", "swapped", "conjugated", "slips", "unmatched")
 
     def curves(self) -> dict[str, Curve]:
         return {"slips": Curve("Cycle slips", usual=False)}
 
     def summary(self) -> str:
         notes = ["swapped"] * self.swapped + ["conjugated"] * self.conjugated
-        return ", ".join(
-            [f"locked at a delay of {self.delay} symbols", *notes, f"{self.slips} slips"]
-        )
+        notes += [f"{self.slips} slips"] + [f"{self.unmatched} unmatched"] * bool(self.unmatched)
+        return ", ".join([f"locked at a delay of {self.delay} symbols", *notes])
 
 
 class Synchronizer(Block):
@@ -45,8 +50,9 @@ class Synchronizer(Block):
 
     The sent symbols come from `reference`, or from a file that holds one period of a repeated
     pattern; one polarization there may stand for both. `sent` gives them beside the output, for
-    meters. Gives `delay`, `swapped`, `conjugated` and `slips`. If it finds no match, or loses it,
-    the run ends with "not locked" and the cause.
+    meters. Gives `delay`, `swapped`, `conjugated`, `slips` and `unmatched`. With a file, the
+    unmatched symbols are left out of both outputs. If it finds no match, or loses it for 2048
+    symbols, the run ends with "not locked" and the cause.
     """
 
     path: InputPath | None = Field(None, description="The sent pattern, as for a WaveformSource.")
@@ -68,6 +74,12 @@ class Synchronizer(Block):
     _done: int
     _turns: Array
     _first_turns: Array
+    _usual: Array | None
+    """The ratio of noise to signal in a run, for each polarization."""
+    _gap: int
+    """The runs since the last one that matched; negative before the first."""
+    _gaps: int
+    _ended: bool
 
     def prepare(self, stream: Symbols, reference: Symbols | None) -> tuple[Symbols, Symbols]:
         if (reference is None) == (self.path is None):
@@ -75,6 +87,8 @@ class Synchronizer(Block):
         check_reference(stream, reference)
         self._pattern = read_symbols(self.path, self.variable) if self.path else None
         constellation = stream.constellation
+        if self._pattern is not None and constellation and constellation.dimensions == 1:
+            self._check_points(self._pattern[0, : 2**16], constellation)
         self._turn = 2 * math.pi / math.lcm(4, constellation._symmetry if constellation else 4)
         self._waiting = [np.zeros(0, np.complex64)] * stream.polarizations * 2
         if reference:
@@ -84,8 +98,18 @@ class Synchronizer(Block):
         aligned = stream.but(frame=None, noise_variance=None)
         return aligned, reference.but(frame=None) if reference else aligned
 
+    def _check_points(self, pattern: Array, constellation: SignalSet) -> None:
+        if abs(constellation.points.imag).max() > 1e-6 and not pattern.imag.any():
+            cause = "holds real numbers; it needs the complex symbols, not their labels or bits"
+            raise FlowgraphError(cause, parameter="path")
+        found, size = len(np.unique(pattern.round(3))), constellation.size
+        likely = np.count_nonzero(constellation.priors * len(pattern) > 20)
+        if size < found <= len(pattern) // 16 or 2 * found <= likely:
+            self.warn(f"the sent symbols take {found} values, but the constellation has {size}")
+
     def start(self) -> None:
         self._matches, self._done = None, 0
+        self._usual, self._gap, self._gaps, self._ended = None, -(2**62), 0, False
 
     def finish(self, complete: bool) -> None:
         if complete and self._matches is None:
@@ -93,6 +117,9 @@ class Synchronizer(Block):
             raise not_locked(
                 f"only {count} symbols arrived, and it takes {_LEAST}; is the recording too short?"
             )
+        if complete and self._gaps and self._pattern is not None:
+            message = f"{self._setup.path}: left out {self._gaps} gaps in which nothing matched"
+            warnings.warn(message, FlowgraphWarning, stacklevel=1)
 
     def work(self, symbols: Array, reference: Array | None) -> tuple[Array, Array]:
         rows = symbols.shape[1]
@@ -121,7 +148,9 @@ class Synchronizer(Block):
                 sent[index] = np.resize(np.roll(pattern, self._offsets[index] - self._done), count)
         self._waiting = [waiting[count:] for waiting in self._waiting]
         if count:
-            self._follow(received, sent)
+            kept = self._follow(received, sent)
+            if self._pattern is not None and not kept.all():
+                received, sent = received[:, kept], sent[:, kept]
         self._done += count
         return received[np.newaxis], sent[np.newaxis]
 
@@ -154,8 +183,8 @@ class Synchronizer(Block):
         self._first_turns = self._turns
         self.report(Lock(matches[0].delay, matches[0].row == 1, matches[0].conjugated))
 
-    def _follow(self, received: Array, sent: Array) -> None:
-        """Turns each run of symbols onto the sent ones, in place."""
+    def _follow(self, received: Array, sent: Array) -> Array:
+        """Turns each run of symbols onto the sent ones, in place, and tells which symbols match."""
         count = received.shape[1]
         starts = np.arange(max(count // _RUN, 1)) * _RUN
         products, powers, energies = (
@@ -164,15 +193,9 @@ class Synchronizer(Block):
         )
         coherence = abs(products) ** 2 / np.maximum(powers * energies, 1e-30)
         good = (coherence > LEAST_COHERENCE / 2) & (count >= _RUN // 4)
-        for first in range(0, len(starts) - 15, 16):
-            if (
-                not good[:, first : first + 16].any(axis=1).all()
-                and self._done + first * _RUN > _WINDOW
-            ):
-                raise not_locked(
-                    f"the match was lost after {self._done + first * _RUN} symbols; did the "
-                    "signal or its clock jump?"
-                )
+        lengths = np.diff(starts, append=count)
+        kept = self._matching(coherence) if count >= _RUN // 4 else np.array([not self._gap])
+        good &= kept
         turns, whole = (
             np.column_stack([self._turns, np.rint(np.angle(products) / self._turn)]),
             round(2 * math.pi / self._turn),
@@ -186,9 +209,44 @@ class Synchronizer(Block):
             if self.correct_slips
             else self._first_turns[:, np.newaxis] + 0 * turns[:, 1:]
         )
-        received *= (
-            np.exp(-1j * self._turn * applied)
-            .astype(np.complex64)
-            .repeat(np.diff(starts, append=count), axis=1)
-        )
-        self.report(Lock(0, False, False, int(slips)))
+        received *= np.exp(-1j * self._turn * applied).astype(np.complex64).repeat(lengths, axis=1)
+        self.report(Lock(0, False, False, int(slips), int(lengths[~kept].sum())))
+        return np.asarray(kept.repeat(lengths))
+
+    def _matching(self, coherence: Array) -> Array:
+        """A run that matches in part goes with the gap or the end that it borders on."""
+        noise, good = 1 / np.maximum(coherence, 1e-9) - 1, coherence > LEAST_COHERENCE / 2
+        if self._usual is None:
+            self._usual = np.array(
+                [
+                    np.median(row[own]) if own.any() else 0
+                    for row, own in zip(noise, good, strict=True)
+                ]
+            )
+        matched = np.asarray(good.all(axis=0))
+        poor = (noise > 3 * self._usual[:, np.newaxis] + 1e-3).any(axis=0) | ~matched
+        gaps = ~matched
+        gaps[[0, -1]] = poor[[0, -1]]
+        kept, last = ~scipy.ndimage.binary_propagation(gaps, mask=poor), -1 - self._gap
+        for index in [*np.flatnonzero(matched[1:] != matched[:-1]), len(matched) - 1]:
+            if self._ended:
+                break
+            if matched[index]:
+                self._gaps, self._gap, last = self._gaps + (self._gap > 0), 0, index
+            elif (gap := index - last) >= _LOST:
+                self._lose(self._done + (last + 1) * _RUN)
+            else:
+                self._gap = gap
+        if self._ended:
+            kept[max(last + 1, 0) :], self._gap = False, _LOST
+        return np.asarray(kept)
+
+    def _lose(self, time: int) -> None:
+        """Where the file of sent symbols ends, it was no repeated pattern."""
+        if self._pattern is not None:
+            period = self._pattern.shape[1]
+            self._ended = (time - self._offsets[0] + 2 * _RUN) % period <= 4 * _RUN < period // 8
+        if not self._ended:
+            raise not_locked(
+                f"the match was lost after {time} symbols; did the signal or its clock jump?"
+            )

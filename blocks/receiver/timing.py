@@ -4,9 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.fft
+import scipy
 from pydantic import Field
-from scipy.ndimage import uniform_filter1d
 
 from fiberflow.blocks.modulation.pulses import oversampling_of, root_raised_cosine
 from fiberflow.blocks.modulation.streaming import Interpolator
@@ -80,7 +79,8 @@ class TimingRecovery(Block):
         weights = (pulse * np.roll(pulse, _BLOCK // 2))[: _BLOCK // 2]
         self._edge, self._weights = np.flatnonzero(weights), weights[weights > 0]
         self._rest = np.zeros((stream.polarizations, 0), np.complex64)
-        self.set_ratio(input=2, output=2 - self.decimate)
+        unit = stream.frame if stream.frame and stream.frame % 2 else 2
+        self.set_ratio(input=unit, output=max(unit // (1 + self.decimate), 1))
         self.set_warm_up(16)
         self.set_look_ahead(_BLOCK)
         self.set_effort(6)
@@ -129,7 +129,7 @@ class TimingRecovery(Block):
             np.append(self._tones, tones * np.exp(-1j * ramp)),
             2 * self.window // _BLOCK | 1,
         )
-        smooth = uniform_filter1d(steady, width, mode="constant")[len(self._tones) :]
+        smooth = scipy.ndimage.uniform_filter1d(steady, width, mode="constant")[len(self._tones) :]
         self._tones = steady[-width:]
         delays = -(np.unwrap(np.angle(smooth)) + ramp) / (2 * np.pi)
         if self._anchor:

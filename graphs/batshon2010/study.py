@@ -6,9 +6,8 @@ of equal counts, in the split that needs the least SNR at the code's rate. IPQ h
 and every constellation gets up to five passes between demapper and decoder. Gains and reaches are
 read at a BER of 1e-5, on curves so steep that the paper's 1e-6 lies within about 0.05 dB.
 
-IPQ's gain in mutual information is as published, but a binary code does not collect it. Its labels
-cannot be Gray, which costs about as much in one pass, and a regular LDPC code wins little of that
-back by iterating. QAM and star-QAM have Gray labels. So the coded gains differ.
+IPQ's labels cannot be Gray, and in one pass that costs about all that its shape gains, as the claim
+on the GMI shows. The further passes win it back.
 """
 
 from fiberflow.graphs.batshon2010 import coded, rates

@@ -83,10 +83,11 @@ def best_recursive(study: Study, es_n0: float) -> tuple[list[int], float]:
 
 def highest_rate(
     study: Study, name: str, trials: Iterable[Settings], power: float
-) -> Settings | None:
-    """The first that gets below the outer code's threshold over the fiber."""
+) -> tuple[float, SweepResults] | None:
+    """The rate and the results of the first that gets below the threshold over the fiber."""
     for settings in trials:
-        folder = f"{name}-{settings['inner'].k}"
-        if ber_of(sweep_power(study, folder, settings, [power]), settings["passes"])[0] < THRESHOLD:
-            return settings
+        code = settings["inner"]
+        results = sweep_power(study, f"{name}-{code.k}", settings, [power])
+        if ber_of(results, settings["passes"])[0] < THRESHOLD:
+            return code.k / code.n, results
     return None

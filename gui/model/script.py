@@ -122,6 +122,8 @@ class _Script:
                 chains[-1].append(stops[1])
             else:
                 chains.append(stops)
+        wired = {end.block for wire in wires for end in (wire.source, wire.target)}
+        chains += [[names[name]] for name in built.blocks if name not in wired]
         title = document.section("title")
         graph = [f"graph = Flowgraph({_quoted(title) if title else ''})"]
         graph += [_call("graph.connect(", chain, ")") for chain in chains]

@@ -222,7 +222,7 @@ def test_a_setting_displaces_its_alternative(write):
 
 def test_a_wrong_connection_fails_at_once_and_adds_nothing():
     graph = Flowgraph()
-    with pytest.raises(FlowgraphError, match="put a PulseShaper between them"):
+    with pytest.raises(FlowgraphError, match="put an OFDMModulator or a PulseShaper between them"):
         graph.connect(b.Modulator(constellation=b.QAM(order=4)), b.FiberSpan(length=1))
     assert not graph.blocks
 

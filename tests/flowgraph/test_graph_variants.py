@@ -32,6 +32,9 @@ def meaning(path):
         GRAPH.replace("\n", "\r\n\r\n").encode("utf-16"),
         GRAPH.encode("utf-16-le"),
         GRAPH.replace(".", ","),
+        "connections:\n- bits -> modulator -> shaper -> span\n" + GRAPH.partition("connections")[0],
+        GRAPH.replace("format:", '"format" :'),
+        "# range [0, 1)\n" * 200 + 'title: "APSK [4,12, 16]"\n' + GRAPH,
         "My link, second try\n\n" + GRAPH,
         GRAPH.replace("dBm", "DBM")
         .replace("GBd", "gbd")
@@ -63,6 +66,11 @@ def nested(count, first, template):
         (GRAPH.replace("80.5", "1,500"), ":10: .*'1,500' may mean 1500 or 1.500"),
         (GRAPH.replace("32.5", "1,500"), ":7: '1,500' may mean"),
         (GRAPH.replace("1+2j, -1-2j", "0,5, -0,5"), ":6: .*may part two numbers or mark a decimal"),
+        (GRAPH.replace("-2.5 dBm", "1 MW"), "MW"),
+        (
+            "format: 1\nvariables:\n" + nested(18, "  a0: &-0 [1]", "  a{n}: &-{n} [*-{m}, *-{m}]"),
+            "aliases",
+        ),
         (GRAPH + "#" * 2**24, "larger than the limit of 16 MB"),
         (GRAPH + "title: " + "[" * 10**6, ":13: is nested too deeply"),
         (

@@ -36,7 +36,7 @@ def test_a_quantity_is_read_in_the_documented_unit(kind, given, name, value):
         (b.FiberSpan, {"lenght": 80}, "unknown parameter 'lenght'; did you mean 'length'"),
         (b.FiberSpan, {}, "FiberSpan: length: must be given"),
         (b.FiberSpan, {"length": "80 dB"}, "wrong unit; use km, m"),
-        (b.FiberSpan, {"length": "8,5 km"}, "write decimals with a point"),
+        (b.FiberSpan, {"length": "8,500 km"}, "may mean 8500 or 8.500"),
         (b.FiberSpan, {"length": -1}, "greater than or equal to 0 km, not -1"),
         (b.FiberSpan, {"length": float("nan")}, "length: should be"),
         (b.FiberSpan, {"length": True}, "True is not a number"),

@@ -60,9 +60,10 @@ def test_every_shipped_graph_opens_from_the_gallery_and_saves_back(sit, tmp_path
         user.will_name(path := tmp_path / f"{name.replace('/', '-')}.yaml")
         user.press("Ctrl+S")
         saved = load(path).blocks
-        if name == "file-transfer":  # whose paths follow the file, and so are spelt anew
-            assert saved["source"].path.samefile(original.blocks["source"].path)
-            assert all(saved[key] == original.blocks[key] for key in saved.keys() - {"source"})
+        if filed := {key for key, block in original.blocks.items() if getattr(block, "path", None)}:
+            # Paths follow the file, and so are spelt anew.
+            assert all(saved[k].path.resolve() == original.blocks[k].path.resolve() for k in filed)
+            assert all(saved[key] == original.blocks[key] for key in saved.keys() - filed)
         else:
             assert saved == original.blocks
             assert path.read_text() == shipped_graphs()[name].read_text()

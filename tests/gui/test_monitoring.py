@@ -185,7 +185,9 @@ def qt():
 
 def test_a_screenshot_is_taken_in_mid_run_and_the_status_is_0(qt, tmp_path):
     picture = tmp_path / "w.png"
-    outcome = fiberflow("gui", "--screenshot", picture, "--after", 1, "--size", "1400x800")
+    outcome = fiberflow(
+        "gui", "--screenshot", picture, "--after", 1, "--size", "1400x800", cwd=tmp_path
+    )
     assert (outcome.returncode, outcome.stderr) == (0, "")
     pixels = matplotlib.image.imread(picture)
     assert pixels.shape[:2] == (800, 1400)

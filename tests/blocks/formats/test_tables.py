@@ -43,6 +43,7 @@ def assert_same(one, other):
         "16-QAM, or less\n\n1.5+0.5i 10 .4\n-0.5 + 1I 00 .3\n(-1.5-0.5j) 11 .2\n0.5−1i 01 .1",
         "P,b0,b1,Im,Re\n4,1,0,0.5,1.5\n3,0,0,1,-0.5\n2,1,1,-0.5,-1.5\n1,0,1,-1,0.5",
         ",x,y,Bits,probability\n0,1.5,0.5,10,0.4\n1,-0.5,1,0,0.3\n2,-1.5,-0.5,11,0.2\n3,0.5,-1,1,0.1",
+        "2024-05-01\nsymbol,bits,p\n1.5+.5*i,10,4\n-.5+i,00,3\n-1.5-.5i,11,2\n.5-i,01,1",
         "1.5 0.5 1 0 0.4\n-0.5 1 0 0 0.3\n-1.5 -0.5 1 1 0.2\n0.5 -1 0 1 0.1",
     ],
 )
@@ -62,6 +63,9 @@ def test_a_constellation_table_as_people_save_it(text, write):
         (TABLE.replace("\n1.5,", "\nN/A,"), "x:2: 'N/A' is not a number"),
         ("I,Q\n1,\n-1,\n", "x:1: names 2 columns, but"),
         ("1,O\n-1,0\n0,1\n", "x:1: 'O' is not a number"),
+        ("I,Q\nNaN,NaN\n1,0\n-1,0\n", "x:2: 'NaN' is not a number"),
+        ("I,Q,energy,ring\n1,0,1,1\n-1,0,1,1\n", "'energy' is no coordinate"),
+        ("amplitude,phase\n1,0\n1,3.14\n", "give the points as I and Q"),
         (TABLE + "Total,4\n", "x:6: 'Total' is not a number"),
         (TABLE.replace(",3,", ",2,"), "x: .*each used once"),
     ],
@@ -69,6 +73,11 @@ def test_a_constellation_table_as_people_save_it(text, write):
 def test_an_ambiguous_table_names_its_cause(text, message, write):
     with pytest.raises(FlowgraphError, match=message):
         b.Constellation(path=write(text, "x"))
+
+
+def test_a_column_named_as_an_axis_holds_no_labels(write):
+    points = b.Constellation(path=write("I,Q\n1,0.5\n2,-0.5\n4,1.5\n3,-1", "x")).points[:, 0]
+    assert points / points[0].real == pytest.approx([1 + 0.5j, 2 - 0.5j, 4 + 1.5j, 3 - 1j])
 
 
 def test_labels_and_priors_from_another_file(write, tmp_path):
@@ -131,6 +140,8 @@ ROWS = "1 2 4 5\n1 3 4 6\n2 3 4 7\n"
             "cp1252"
         ),
         (ALIST + ROWS).encode("utf-16-le"),
+        "2024-05-01\nHamming 7 4 3\n" + ALIST,
+        "\n".join("".join(map(str, row)) for row in HAMMING),
         "a,b,c,d,e,f,g\n" + "\n".join(",".join(f'"{x}"' for x in row) for row in HAMMING),
         "\n".join(";".join(f"{x},0" for x in row) for row in HAMMING),
         "\n".join(" ".join(f"{x:.7e}" for x in row) for row in HAMMING),

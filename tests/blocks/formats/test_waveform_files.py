@@ -17,6 +17,7 @@ from fiberflow.flowgraph import Flowgraph, FlowgraphError, FlowgraphWarning, loa
 SAMPLES = (gaussian(np.random.default_rng(0), 2, 100) * 40).round().astype(np.complex64)
 REALS = np.ascontiguousarray(SAMPLES.T).view(np.float32)
 XI, XQ, YI, YQ = REALS.T
+TIMES = np.arange(100) / 8e10
 
 
 def read(path, **options):
@@ -66,6 +67,21 @@ def save_csv(path, header, mark=",", decimal=".", encoding="utf-8"):
             lambda p: scipy.io.savemat(
                 p, {f"ch{i + 1}": REALS[:, i] for i in range(4)}, do_compression=True
             ),
+            1,
+            None,
+        ),
+        (
+            "a.npz",
+            lambda p: np.savez(p, I=SAMPLES.real, Q=SAMPLES.imag, taps=SAMPLES[0, :21]),
+            1,
+            None,
+        ),
+        ("a.npz", lambda p: np.savez(p, samples=REALS, gain=np.ones(4), x=TIMES), 1, None),
+        ("a.npy", lambda p: np.save(p, np.column_stack([TIMES, REALS])), 1, 8e10),
+        ("a.csv", lambda p: save_csv(p, "t [ps],rx_YI,rx_YQ,rx_XI,rx_XQ"), 4, 8e10),
+        (
+            "a.csv",
+            lambda p: np.savetxt(p, REALS, "%.1f", ",", header="0,1,2,3", comments=""),
             1,
             None,
         ),
@@ -137,6 +153,15 @@ def test_a_choice_between_arrays_is_never_silent(tmp_path):
     np.savez(path, before=SAMPLES, after=SAMPLES[:, :70])
     with pytest.warns(FlowgraphWarning, match="also holds after"):
         read(path)
+    np.savez(path, run1=SAMPLES[0], run2=SAMPLES[1])
+    with pytest.warns(FlowgraphWarning, match="as parts of one recording"):
+        read(path)
+
+
+def test_convert_does_not_take_a_waveform_for_a_constellation(tmp_path, rng):
+    np.save(path := tmp_path / "a.npy", gaussian(rng, 1024))
+    with pytest.raises(FlowgraphError, match="say which with --kind"):
+        convert(path, tmp_path / "a.csv", None, [])
 
 
 def test_nothing_is_unpickled(tmp_path):
@@ -167,6 +192,10 @@ def test_an_output_never_replaces_an_input_and_a_failure_leaves_the_old_file(tmp
             copy(tmp_path / one, tmp_path / other)
         with pytest.raises(FlowgraphError, match="would replace an input"):
             convert(tmp_path / one, tmp_path / other, None, [])
+    graph = Flowgraph()
+    graph.connect(b.WaveformSource(path=source), b.SpectrumScope())
+    with pytest.raises(FlowgraphError, match="would replace an input"):
+        graph.save(source)
     own = (
         "format: 1\nblocks: "
         "{a: {type: RandomBits}, b: {type: FileSink, path: graph.yaml}}\nconnections: [a -> b]"
@@ -265,6 +294,6 @@ def test_a_damaged_file_is_read_or_refused_by_name(kind, name, examples, tmp_pat
         try:
             FORMATS[kind][0](path)
         except FlowgraphError as error:
-            assert path.stem in str(error) or error.parameter  # noqa: PT017
+            assert path.name in str(error) or error.parameter  # noqa: PT017
 
     check()

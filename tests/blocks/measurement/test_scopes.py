@@ -22,8 +22,9 @@ def test_the_spectrum_is_welchs(rng):
     frequencies, density = scipy.signal.welch(
         samples, 10, nperseg=64, noverlap=0, detrend=False, return_onesided=False
     )
-    assert line.x == pytest.approx(np.fft.fftshift(frequencies))
-    assert line.y == pytest.approx(10 * np.log10(1e3 * np.fft.fftshift(density)), abs=1e-4)
+    # Optical frequencies run against those of the envelope.
+    assert -line.x[::-1] == pytest.approx(np.fft.fftshift(frequencies))
+    assert line.y[::-1] == pytest.approx(10 * np.log10(1e3 * np.fft.fftshift(density)), abs=1e-4)
 
 
 def test_a_launched_spectrum_is_the_power_over_the_symbol_rate_and_ends_with_the_roll_off():

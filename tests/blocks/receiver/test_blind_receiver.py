@@ -4,7 +4,7 @@ from scipy import signal, stats
 from support import counted, gaussian, nmse_db, public, random_symbols
 
 from fiberflow import blocks as b
-from fiberflow.flowgraph import Flowgraph, FlowgraphError, load
+from fiberflow.flowgraph import Flowgraph, FlowgraphError, FlowgraphWarning, load
 
 QAM16 = b.QAM(order=16)
 
@@ -81,6 +81,13 @@ def test_it_follows_dispersion_of_either_sign_and_a_fast_clock(order, es_n0, cha
     assert results["timing"].clock_offset == pytest.approx(1e6 * 16 / 81920, abs=3)
 
 
+@pytest.mark.parametrize(("order", "es_n0", "loss"), [(64, 19, 0.5), (256, 28, 1.5)])
+def test_a_short_capture_of_many_points_is_refined(order, es_n0, loss, receive, rng):
+    sent = random_symbols(rng, 16384, order, polarizations=2)
+    samples = capture(rng, sent, 32e9, 50e9, es_n0=es_n0, linewidth=1e4)
+    assert receive(samples, sent, order=order)["snr"].snr_db > es_n0 - loss
+
+
 def test_one_pattern_serves_both_polarizations_or_a_single_one(receive, rng):
     pattern = random_symbols(rng, 4095)
     sent = np.tile([pattern, np.roll(pattern, 700)], 4)
@@ -100,8 +107,45 @@ def test_what_cannot_lock_is_reported(receive, rng):
         (good[:, :200], "too short"),
         (np.hstack([long, gaussian(rng, 2, 9000) * long.std()]), "lost after"),
     ):
-        with pytest.raises(FlowgraphError, match=f"lock: not locked: .*{cause}"):
+        with pytest.raises(FlowgraphError, match=f"not locked: .*{cause}"):
             receive(samples, sent)
+
+
+def test_what_does_not_match_at_the_ends_is_left_out(receive, rng):
+    sent = random_symbols(rng, 16384, polarizations=2)
+    good = capture(rng, sent, 32e9, 50e9)
+    quiet, glitched = 0.01 * good.std() * gaussian(rng, 2, 20000), good.copy()
+    glitched[0, [300, 20000]] = 100 * good.std()
+    for samples, pattern, unmatched in (
+        (np.hstack([quiet, good, quiet[:, :2000]]), sent, 256),
+        (good, sent[:, :14000], 256),
+        (good, sent[:, :10000], 4000),
+        (good, np.hstack([sent[:, 3000:0:-1], sent[:, 3000:]]), 2900),
+        (glitched, sent, 0),
+    ):
+        results = receive(samples, pattern)
+        assert results["snr"].snr_db > 15.4
+        assert unmatched <= results["lock"].unmatched <= 2 * unmatched + 1000 * bool(unmatched)
+    good[:, 15000:16000] = 0
+    with pytest.warns(FlowgraphWarning, match="left out 1 gap"):
+        assert receive(good, sent)["snr"].snr_db > 15.3
+
+
+def test_sent_symbols_of_another_constellation_are_noticed(receive, rng):
+    sent = random_symbols(rng, 8192, polarizations=2)
+    samples = capture(rng, sent, 32e9, 50e9)
+    with pytest.raises(FlowgraphError, match="not their labels"):
+        receive(samples, rng.integers(16, size=8192))
+    with pytest.warns(FlowgraphWarning, match="take 16 values, but the constellation has 64"):
+        receive(samples, sent, order=64)
+
+
+def test_a_capture_of_any_length_goes_through_direct_calls(rng):
+    samples = capture(rng, random_symbols(rng, 4096, polarizations=2), 32e9, 50e9)[:, :5993]
+    samples = b.Resampler()(samples, sample_rate=50e9, symbol_rate=32e9)[:, :7001]
+    facts = {"sample_rate": 2, "symbol_rate": 1, "roll_off": 0.1}
+    assert b.TimingRecovery()(samples, **facts).shape[1] > 5000
+    assert b.AdaptiveEqualizer(constellation=QAM16)(samples, **facts).shape == (2, 3500)
 
 
 def test_the_shipped_graphs_work_as_they_are(tmp_path, monkeypatch):

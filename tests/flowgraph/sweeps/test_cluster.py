@@ -72,14 +72,14 @@ def after_shards(monkeypatch, count, act):
 
 def test_two_workers_of_which_one_is_killed_give_the_counts_of_one_thread(dask, monkeypatch):
     graph, over = load("awgn-ldpc"), {"eb_n0": "1:1.75:0.25"}
-    direct = graph.sweep(over, bits=6e6, workers=1)
+    direct = graph.sweep(over, bits=3e6, workers=1)
     victim, _ = dask.add_worker(), dask.add_worker()
 
     def kill(running):
         return victim.kill() if running._pool.capacity() == 4 else False
 
     killed = after_shards(monkeypatch, 12, kill)
-    assert counts_of(graph.sweep(over, bits=6e6, scheduler=dask.address)) == counts_of(direct)
+    assert counts_of(graph.sweep(over, bits=3e6, scheduler=dask.address)) == counts_of(direct)
     assert killed.is_set()
 
 

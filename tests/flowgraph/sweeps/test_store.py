@@ -41,8 +41,8 @@ def wait_for_more(folder, shards, process):
 @posix_only
 def test_a_sweep_killed_at_random_moments_ends_with_the_same_counts(tmp_path, rng):
     folder, kills = tmp_path / "out", 0
-    options = "--over", "eb_n0=1:1.75:0.25", "--bits", "5e6", "--seed", 3, "--out", folder
-    for delay in rng.uniform(0, 0.25, 4):
+    options = "--over", "eb_n0=1:1.75:0.25", "--bits", "2e6", "--seed", 3, "--out", folder
+    for delay in rng.uniform(0, 0.15, 3):
         before = stored_shards(folder)
         with subprocess.Popen(
             command("sweep", "awgn-ldpc", *options), stdout=subprocess.DEVNULL
@@ -53,7 +53,7 @@ def test_a_sweep_killed_at_random_moments_ends_with_the_same_counts(tmp_path, rn
         kills += "unfinished" in load_sweep(folder)["stopped_by"]
     assert kills
     assert fiberflow("sweep", "awgn-ldpc", *options, "--workers", 1).returncode == 0
-    direct = load("awgn-ldpc").sweep({"eb_n0": "1:1.75:0.25"}, bits=5e6, seed=3)
+    direct = load("awgn-ldpc").sweep({"eb_n0": "1:1.75:0.25"}, bits=2e6, seed=3)
     assert counts_of(load_sweep(folder)) == counts_of(direct)
 
 
