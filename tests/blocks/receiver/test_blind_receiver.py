@@ -10,14 +10,26 @@ QAM16 = b.QAM(order=16)
 
 
 def capture(
-    rng, sent, rate, sample_rate, offset=0.0, ps_nm=0.0, roll_off=0.1, es_n0=16, linewidth=2e5
+    rng,
+    sent,
+    rate,
+    sample_rate,
+    offset=0.0,
+    ps_nm=0.0,
+    roll_off=0.1,
+    es_n0=16,
+    linewidth=2e5,
+    late=1,
 ):
     """By plain numpy, with a random rotation and delay. Its ends do not join."""
     count = sent.shape[1]
     size = round(count * sample_rate / rate)
     bins = np.rint(np.fft.fftfreq(size) * size).astype(int)
     edge = np.clip((abs(bins) / count - 0.5) / roll_off + 0.5, 0, 1)
-    turns = bins * rng.random() + ps_nm * 1e-3 * 1550e-9**2 / (2 * 3e8) * (bins * rate / count) ** 2
+    turns = (
+        bins * late * rng.random()
+        + ps_nm * 1e-3 * 1550e-9**2 / (2 * 3e8) * (bins * rate / count) ** 2
+    )
     spectrum = (
         np.fft.fft(sent)[:, bins % count] * np.cos(np.pi / 2 * edge) * np.exp(-2j * np.pi * turns)
     )
@@ -113,7 +125,7 @@ def test_what_cannot_lock_is_reported(receive, rng):
 
 def test_what_does_not_match_at_the_ends_is_left_out(receive, rng):
     sent = random_symbols(rng, 16384, polarizations=2)
-    good = capture(rng, sent, 32e9, 50e9)
+    good = capture(rng, sent, 32e9, 50e9, late=0)
     quiet, glitched = 0.01 * good.std() * gaussian(rng, 2, 20000), good.copy()
     glitched[0, [300, 20000]] = 100 * good.std()
     for samples, pattern, unmatched in (
