@@ -45,7 +45,7 @@ def reed_solomon() -> Iterator[str]:
     symbols = peer.field(np.packbits(words, axis=1))
     theirs = np.unpackbits(np.asarray(peer.decode(symbols[:16]), np.uint8), axis=1)
     require((ours(words) == messages).all() and (theirs == messages[:16]).all(), "RS(255, 239)")
-    yield race("RS(255, 239), 4 errors a word", ours, words, "galois", peer.decode, symbols, 70)
+    yield race("RS(255, 239), 4 errors a word", ours, words, "galois", peer.decode, symbols, 100)
 
 
 def bch() -> Iterator[str]:
@@ -55,7 +55,7 @@ def bch() -> Iterator[str]:
     theirs = peer.decode(lowest_first[:16])[:, ::-1]
     require((ours(words) == messages).all() and (theirs == messages[:16]).all(), "BCH(1023, 983)")
     yield race(
-        "BCH(1023, 983), 3 errors a word", ours, words, "komm", peer.decode, lowest_first, 70
+        "BCH(1023, 983), 3 errors a word", ours, words, "komm", peer.decode, lowest_first, 100
     )
 
 
@@ -65,9 +65,10 @@ def bcjr() -> Iterator[str]:
     trellis = komm.ConvolutionalCode([[0o117, 0o155]])
     peer = komm.BCJRDecoder(komm.TerminatedConvolutionalCode(trellis, 1024))
     words = b.Encoder(code=code)(rng.integers(2, size=(128, code.k)))
-    llrs = (2 - 4.0 * words + rng.normal(0, 2, words.shape)).astype(np.float32)
-    ours = b.Decoder(code=code, algorithm="bcjr").apply
+    llrs = (3 - 6.0 * words + rng.normal(0, 6**0.5, words.shape)).astype(np.float32)
     theirs = peer.decode(llrs[:2])
-    sure = abs(theirs) > 1e-3
-    require((ours(llrs)["output"][:2] == (theirs < 0))[sure].all(), "BCJR's decisions")
-    yield race("Exact BCJR, 64 states", ours, llrs, "komm", peer.decode, llrs, 30)
+    for name, algorithm, share in ("Exact", "bcjr", 0), ("Max-log", "max-log-bcjr", 0.03):
+        ours = b.Decoder(code=code, algorithm=algorithm)
+        differing = (ours(llrs)[:2] != (theirs < 0))[abs(theirs) > 1e-3]
+        require(differing.mean() <= share, "BCJR's decisions")
+        yield race(f"{name} BCJR, 64 states", ours, llrs, "komm", peer.decode, llrs, 60)

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse
 import torch
 from sionna.phy.fec.ldpc import LDPCBPDecoder
-from timing import best_times, require, row
+from timing import best_times, cost_row, require, row
 
 from fiberflow import blocks as b
 from fiberflow.flowgraph import load
@@ -37,7 +37,7 @@ def ldpc() -> Iterator[str]:
     torch.set_num_threads(1)
     rng = np.random.default_rng(1)
     for name, code in codes():
-        messages = rng.integers(2, size=(max(64, 2**20 // code.n // 64 * 64), code.k))
+        messages = rng.integers(2, size=(max(64, 2**21 // code.n // 64 * 64), code.k))
         sent = b.Encoder(code=code)(messages)
         llrs = (10 * (1 - 2.0 * sent) + rng.normal(0, 20**0.5, sent.shape)).astype(np.float32)
         common = {"code": code, "iterations": 10, "early_stop": False}
@@ -57,11 +57,31 @@ def ldpc() -> Iterator[str]:
         with torch.inference_mode():
             decoded = rivals[0]().numpy()[:, code.message_columns]
             require(np.mean(decoded != messages[: frames[0]]) < 1e-3, f"Sionna on {name}")
-            times = best_times(*(partial(decoder, llrs) for decoder in ours), *rivals, rounds=3)
+            times = best_times(*(partial(decoder, llrs) for decoder in ours), *rivals, rounds=2)
         peer = max(count * code.n / time for count, time in zip(frames, times[2:], strict=True))
-        for rule, time, target in (("sum-product", times[0], 35), ("8-bit min-sum", times[1], 250)):
+        for rule, time, target in (("sum-product", times[0], 80), ("8-bit min-sum", times[1], 800)):
             work = f"LDPC {rule}, {name}, n = {code.n}"
             yield row(work, llrs.size / time / 1e6, "Sionna", peer / 1e6, "Mbit/s", target)
+
+
+def waterfall() -> Iterator[str]:
+    """At a frame error rate of some per cent, against as many iterations in step."""
+    rng = np.random.default_rng(1)
+    for name, code, mean in (
+        ("AR4JA", b.AR4JA(rate=1 / 2, lift=512), 2.75),
+        ("unstructured", unstructured(2304), 2.85),
+    ):
+        llrs = rng.normal(mean, (2 * mean) ** 0.5, (1024, code.n)).astype(np.float32)
+        stopping, steady = (
+            b.Decoder(name="decoder", code=code),
+            b.Decoder(code=code, iterations=10, early_stop=False),
+        )
+        iterations = b.Subgraph(
+            blocks=[stopping, b.BitScope()], connections=["in -> decoder -> bit_scope"]
+        )(llrs).mean_iterations
+        ours, ten = best_times(partial(stopping, llrs), partial(steady, llrs), rounds=3)
+        work = f"LDPC with early stop, {name}, {iterations:.1f} iterations on average"
+        yield cost_row(work, 1e3 * ours, "implied", 1e2 * ten * iterations, "ms", 1.3)
 
 
 def quantization_loss() -> Iterator[str]:

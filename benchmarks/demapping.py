@@ -21,8 +21,8 @@ def exact_llrs() -> Iterator[str]:
     rng = np.random.default_rng(1)
     arbitrary = b.Constellation(points=rng.normal(size=(64, 2)))
     for name, constellation, target in (
-        ("64-QAM", b.QAM(order=64), 50),
-        ("64 arbitrary points", arbitrary, 8),
+        ("64-QAM", b.QAM(order=64), 80),
+        ("64 arbitrary points", arbitrary, 15),
     ):
         sent = b.Modulator(constellation=constellation)(rng.integers(2, size=6 * 2**18))
         symbols = b.AWGN(es_n0=-10 * np.log10(VARIANCE))(sent, seed=1)

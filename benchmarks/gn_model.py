@@ -1,5 +1,6 @@
 """The GN model against GNPy's, on a WDM link."""
 
+import logging
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -10,6 +11,8 @@ from gnpy.core.info import create_input_spectral_information
 from gnpy.tools.json_io import load_equipment
 
 SPANS, CHANNELS = 10, 41
+
+logging.getLogger("gnpy").setLevel(logging.ERROR)
 
 
 def gnpy_snrs(power: float) -> np.ndarray:

@@ -1,5 +1,8 @@
-"""Whole graphs: against OptiCommPy, and on two workers against one."""
+"""A whole uncoded link against OptiCommPy's: its pace, and the time to its first result."""
 
+import os
+import subprocess
+import sys
 from collections.abc import Iterator
 from functools import partial
 
@@ -7,12 +10,19 @@ import numpy as np
 from optic.comm.modulation import demodulateGray, modulateGray
 from optic.models.channels import awgn
 from optic.utils import parameters
-from timing import best_times, require, row
+from timing import best_times, cost_row, require, row
 
 from fiberflow import blocks as b
-from fiberflow.flowgraph import Flowgraph, load
+from fiberflow.flowgraph import Flowgraph
 
 ES_N0 = 14.0
+
+
+def given(**values: object) -> parameters:
+    """As OptiCommPy takes them."""
+    result = parameters()
+    vars(result).update(values)
+    return result
 
 
 def uncoded_graph() -> Flowgraph:
@@ -25,10 +35,8 @@ def uncoded_graph() -> Flowgraph:
 
 
 def opticommpy_ber(count: int) -> float:
-    channel = parameters()
-    channel.snr = ES_N0
     bits = np.random.default_rng().integers(2, size=count)
-    received = awgn(modulateGray(bits, 16, "qam"), channel)
+    received = awgn(modulateGray(bits, 16, "qam"), given(snr=ES_N0))
     return float(np.mean(demodulateGray(received, 16, "qam") != bits))
 
 
@@ -38,15 +46,35 @@ def uncoded_link() -> Iterator[str]:
     require(abs(opticommpy_ber(2**22) / ours()["ber"].rate - 1) < 0.03, "the BER of 16-QAM")
     times = best_times(ours, *(partial(opticommpy_ber, count) for count in counts))
     peer = max(count / time for count, time in zip(counts, times[1:], strict=True))
-    yield row("Uncoded 16-QAM graph", bits / times[0] / 1e6, "OptiCommPy", peer / 1e6, "Mbit/s", 10)
+    yield row("Uncoded 16-QAM graph", bits / times[0] / 1e6, "OptiCommPy", peer / 1e6, "Mbit/s", 15)
 
 
-def two_workers() -> Iterator[str]:
-    shipped = [
-        (name, load(name), bits)
-        for name, bits in (("quickstart", 6e7), ("long-haul", 1.1e7), ("awgn-ldpc", 4e7))
-    ]
-    for name, graph, bits in [("uncoded 16-QAM", uncoded_graph(), 2e9), *shipped]:
-        runs = [partial(graph.run, bits=bits, workers=workers) for workers in (2, 1)]
-        two, one = (bits / time / 1e6 for time in best_times(*runs, rounds=3))
-        yield row(f"Two workers, {name}", two, "one worker", one, "Mbit/s", 1.7)
+PROGRAMS = (
+    """
+from fiberflow import blocks as b
+from fiberflow.flowgraph import Flowgraph
+bits, ber, graph = b.RandomBits(), b.ErrorCounter(name="ber"), Flowgraph()
+graph.connect(bits, b.Modulator(constellation=b.QAM(order=16)), b.AWGN(es_n0=14), b.Slicer(), ber)
+graph.connect(bits, ber.reference)
+print(graph.run(bits=2**17, workers=1)["ber"].rate)
+""",
+    """
+import numpy as np
+from optic.comm.modulation import demodulateGray, modulateGray
+from optic.models.channels import awgn
+from optic.utils import parameters
+channel, bits = parameters(), np.random.default_rng().integers(2, size=2**17)
+channel.snr = 14
+print(np.mean(demodulateGray(awgn(modulateGray(bits, 16, "qam"), channel), 16, "qam") != bits))
+""",
+)
+
+
+def first_result() -> Iterator[str]:
+    """Each in a new process, with whatever it can cache in place."""
+    environment = {name: value for name, value in os.environ.items() if "BYTECODE" not in name}
+    commands = ([sys.executable, "-P", "-c", program] for program in PROGRAMS)
+    runs = [partial(subprocess.check_output, command, env=environment) for command in commands]
+    require(abs(float(runs[0]()) / float(runs[1]()) - 1) < 0.2, "the first BER")
+    ours, theirs = best_times(*runs, rounds=3)
+    yield cost_row("Start to first result", ours, "OptiCommPy", theirs, "s", 0.5)

@@ -1,6 +1,6 @@
 """Prints our speed as a ratio to each peer's, from one run on one thread. `make bench` runs it.
 
-Names of cases, or parts of names, on the command line choose among them.
+Names of parts, or pieces of the names of cases, on the command line choose among them.
 """
 
 import os
@@ -20,32 +20,18 @@ def processor() -> str:
     return next(names, platform.processor())
 
 
-CASES = (
-    "fiber.split_step",
-    "decoding.ldpc",
-    "demapping.exact_llrs",
-    "links.uncoded_link",
-    "links.two_workers",
-    "decoding.quantization_loss",
-    "codes.reed_solomon",
-    "codes.bch",
-    "codes.bcjr",
-    "phase_noise.ring_splits",
-    "phase_noise.receivers",
-    "protographs.construction",
-    "protographs.bit_mappers",
-    "protographs.windowed_decoding",
-    "gn_model.wdm_link",
-    "iterative.ipq_design",
-    "iterative.iterative_demapping",
-    "iterative.back_propagation",
-    "sweeps.overhead",
-    "sweeps.memory",
-    "window.frame_rate",
-    "window.delay",
-    "window.throughput",
-    "window.memory",
-)
+PARTS = {
+    "peers": """fiber.split_step fiber.whole_span decoding.ldpc decoding.waterfall
+        demapping.exact_llrs codes.reed_solomon codes.bch codes.bcjr receivers.equalizer
+        receivers.phase_search links.uncoded_link long_haul.long_haul links.first_result
+        gn_model.wdm_link""",
+    "core": """engine.scheduler engine.two_workers engine.growth engine.compilation
+        decoding.quantization_loss phase_noise.ring_splits phase_noise.receivers
+        protographs.construction protographs.bit_mappers protographs.windowed_decoding
+        iterative.ipq_design iterative.iterative_demapping iterative.back_propagation""",
+    "long": """sweeps.overhead sweeps.memory
+        window.frame_rate window.delay window.throughput window.memory""",
+}
 
 
 def main() -> None:
@@ -53,8 +39,9 @@ def main() -> None:
     found = {package.name: package.version for package in distributions()}
     print(f"{processor()}; {', '.join(f'{name} {found.get(name)}' for name in wanted)}\n")
     print("| Work | Ours | Against | Ratio | Target |\n| --- | --- | --- | --- | --- |")
-    for case in CASES:
-        if not sys.argv[1:] or any(word in case for word in sys.argv[1:]):
+    words = sys.argv[1:] or PARTS
+    for part, case in ((part, case) for part, cases in PARTS.items() for case in cases.split()):
+        if any(word == part if word in PARTS else word in case for word in words):
             module, name = case.split(".")
             for row in getattr(import_module(module), name)():
                 print(row, flush=True)

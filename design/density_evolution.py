@@ -15,7 +15,7 @@ from scipy.optimize import brentq
 from fiberflow.blocks.coding.irregular import Degrees, nodes_per_edge
 from fiberflow.blocks.kernels.compiling import kernel
 from fiberflow.blocks.modulation.signal_set import SignalSet
-from fiberflow.blocks.receiver.likelihoods import bit_llrs
+from fiberflow.blocks.receiver.bit_llrs import bit_llrs
 from fiberflow.design.arguments import make, whole, within
 from fiberflow.design.channels import quadrature_for
 from fiberflow.design.information import gmi_threshold

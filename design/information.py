@@ -8,8 +8,9 @@ from scipy.special import entr
 
 from fiberflow.blocks.measurement.information import bit_doubts
 from fiberflow.blocks.modulation.signal_set import SignalSet, label_bits
+from fiberflow.blocks.receiver.bit_llrs import bit_llrs
 from fiberflow.blocks.receiver.gaussian_llrs import variance_of
-from fiberflow.blocks.receiver.likelihoods import bit_llrs, log_evidence
+from fiberflow.blocks.receiver.likelihoods import log_evidence
 from fiberflow.design.arguments import within
 from fiberflow.design.channels import quadrature_for
 from fiberflow.design.link import NLPNLink, check_constellation

@@ -162,8 +162,7 @@ class Block(Component):
 
     def _for_shard(self, seed: int, shard: int, path: str) -> Self:
         copy = self.model_copy()
-        copy._key = (seed, shard, path)
-        copy._generator = copy._tally = None
+        copy._key, copy._generator, copy._tally = (seed, shard, path), None, None
         return copy
 
     def _nested(self) -> Iterator["Block"]:

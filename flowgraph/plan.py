@@ -21,9 +21,9 @@ from fiberflow.flowgraph.parameters import FileUse
 BATCH = 2**21
 FIRST_SHARD = 2**14
 """For each block of the graph: with many, small shards would be all overhead."""
-LONGEST_SHARD = 2**23
-SHARD_EFFORT = 2**28
-"""Values × effort in a full-grown shard: a few tenths of a second."""
+LONGEST_SHARD = 2**25
+BATCH_EFFORT, BLOCK_EFFORT = 2**28, 2**23
+"""Values × effort in a batch: about a tenth of a second, and enough to outweigh each block's call."""
 _WORKING_COPIES = 8
 
 
@@ -49,10 +49,11 @@ class Plan:
         self.single_shard = any(node.block.single_shard for node in nodes)
         self.finite = any(isinstance(node.block, Source) and node.block.finite for node in nodes)
         self._longest = max(1 / node.rate for node in nodes)
-        self._full_grown = min(LONGEST_SHARD, SHARD_EFFORT // network.effort)
+        affordable = max(BATCH_EFFORT, BLOCK_EFFORT * len(nodes)) // network.effort
+        self._full_grown = min(LONGEST_SHARD, 2 * affordable)
         self._shares: dict[Fraction, Share] = {}
 
-        batch = max(Fraction(min(BATCH, self._full_grown)), self._longest)
+        batch = max(Fraction(min(BATCH, affordable)), self._longest)
         self.batch_steps = {node.path: math.ceil(batch * node.rate) for node in nodes}
         self._check_memory()
         latency = self._along_paths(lambda node: 1 / node.rate)

@@ -117,8 +117,11 @@ class Shard:
         started, complete = [], False
         try:
             for task in self._tasks:
-                with blamed(task.node.path, task.block):
+                try:
                     task.block.start()
+                except Exception:
+                    with blamed(task.node.path, task.block):
+                        raise
                 started.append(task)
             complete = all(proceed() for _ in self._batches(enough))
         finally:
@@ -129,11 +132,11 @@ class Shard:
         """Every block finishes, even if one before it fails to."""
         for index, task in enumerate(tasks):
             try:
-                with blamed(task.node.path, task.block):
-                    task.block.finish(complete)
+                task.block.finish(complete)
             except Exception:
                 self._finish(tasks[index + 1 :], False)
-                raise
+                with blamed(task.node.path, task.block):
+                    raise
 
     def _batches(self, enough: Callable[[Outcome], bool] | None) -> Iterator[None]:
         """Pauses before each batch."""

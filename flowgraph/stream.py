@@ -13,6 +13,13 @@ Array = NDArray[Any]
 Kind = TypeVar("Kind", bound="Stream")
 
 
+def _is_finite(array: Array) -> bool:
+    """A finite sum of squares proves it, and is several times faster."""
+    reals = np.ascontiguousarray(array).view(array.real.dtype)
+    with np.errstate(all="ignore"):
+        return bool(np.isfinite(np.vdot(reals, reals)) or np.isfinite(reals).all())
+
+
 @dataclass(frozen=True, kw_only=True)
 class Stream:
     """A kind of stream is a subclass, and its fields are its facts.
@@ -62,9 +69,7 @@ class Stream:
                 raise FlowgraphError(unknown("fact", name, names))
         if not np.can_cast(array.dtype, cls.dtype, "same_kind"):
             raise FlowgraphError(f"needs {cls.noun}, not an array of {array.dtype}")
-        # A test of the real numbers within is several times faster.
-        reals = np.ascontiguousarray(array).view(array.real.dtype)
-        if reals.dtype.kind == "f" and not np.isfinite(reals).all():
+        if array.dtype.kind in "fc" and not _is_finite(array):
             index = [int(i) for i in np.argwhere(~np.isfinite(array))[0]]
             raise FlowgraphError(f"the value at {index} is not finite")
         stream = cls(**facts)

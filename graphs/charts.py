@@ -110,7 +110,8 @@ class BERCurve(NamedTuple):
         """On straight lines in the logarithm; NaN if the curve does not get there.
 
         Where the first point below the target has no errors, or the upper bounds stay above it,
-        the slope of the last two points with errors is continued.
+        the slope of the last two points with errors is continued, or that down to the bound if it
+        is steeper.
         """
         below = np.flatnonzero(self.rates <= target)
         if not below.size or below[0] == 0:
@@ -118,6 +119,7 @@ class BERCurve(NamedTuple):
         last = below[0] - (self.rates[below[0]] == 0)
         at, step = self.x[below[0] - 1], self.x[below[0]] - self.x[below[0] - 1]
         fall = math.log(self.rates[max(last - 1, 0)] / self.rates[last])
+        fall = max(fall, math.log(self.rates[below[0] - 1] / self.highs[below[0]]))
 
         def meet(rates: Array) -> float:
             before, after = np.log(np.maximum(rates[below[0] - 1 : below[0] + 1], 1e-300) / target)

@@ -5,6 +5,8 @@ range. In double precision they are probabilities, which is several times faster
 for the frames whose metrics cannot underflow.
 """
 
+import math
+
 import numpy as np
 
 from fiberflow.blocks.coding.trellis import NEVER, Trellis, check_metrics, vectors
@@ -14,14 +16,16 @@ from fiberflow.blocks.kernels.simd import (
     LANES,
     Vector,
     bitmask,
+    from_bits,
     is_single,
     lanes_of,
     load,
     maximum,
+    odd_lanes,
     select,
     splat,
-    sqrt,
     store,
+    to_float,
 )
 from fiberflow.flowgraph.stream import Array
 
@@ -40,16 +44,19 @@ def label_posteriors(trellis: Trellis, metrics: Array, terminated: bool, exact: 
     check_metrics(trellis, metrics)
     if trellis.targets.shape[1] != 2:
         raise ValueError("the BCJR kernel needs two branches a state")
-    tame, spare = np.zeros(LANES, bool), np.zeros(LANES, np.float32)
+    tame = np.zeros(LANES, bool)
     if exact:
         # Every branch lies within a tail's length of the best path, on both sides.
         _find_tame(metrics, 2 * len(trellis.tails) + 3, tame)
     result = np.empty_like(metrics) if tame.all() else _run(trellis, metrics, terminated, exact)
-    for first in (0, _HALF):
-        if tame[first : first + _HALF].any():
-            weights = vectors(*metrics.shape[:2], dtype=np.float64)
-            _to_probabilities(metrics, first, tame, weights, spare)
-            _to_logarithms(_run(trellis, weights, terminated, True), first, tame, result, spare)
+    if tame.any():
+        weights = vectors(2, *metrics.shape[:2], dtype=np.float64)
+        _to_probabilities(metrics, tame.astype(np.float32), weights, np.empty(LANES, np.float32))
+        low, high = (
+            (_run(trellis, own, terminated, True) if lanes.any() else own).view(np.int32)
+            for own, lanes in zip(weights, tame.reshape(2, -1), strict=True)
+        )
+        _to_logarithms(low, high, tame.astype(np.int32), result)
     return result
 
 
@@ -85,31 +92,28 @@ def _find_tame(metrics: Array, reach: int, tame: Array) -> None:
 
 
 @kernel
-def _to_probabilities(
-    metrics: Array, first: int, tame: Array, weights: Array, spare: Array
-) -> None:
-    flat = weights.reshape(-1, _HALF)
-    for row in range(len(flat)):
-        store(spare, 0, exp(maximum(load(metrics, row * LANES), -_SINGLE_RANGE)))
+def _to_probabilities(metrics: Array, tame: Array, weights: Array, spare: Array) -> None:
+    """`weights` has the two halves of the lanes apart."""
+    low, high, wanted = weights[0].ravel(), weights[1].ravel(), load(tame, 0) > 0.5
+    for at in range(0, len(low), _HALF):
+        weight = exp(maximum(load(metrics, 2 * at), -_SINGLE_RANGE))
+        store(spare, 0, select(wanted, weight, 1.0))
         for lane in range(_HALF):
-            flat[row, lane] = spare[first + lane] if tame[first + lane] else 1.0
+            place = np.uint64(at + lane)
+            low[place], high[place] = spare[lane], spare[_HALF + lane]
 
 
 @kernel
-def _to_logarithms(sums: Array, first: int, tame: Array, result: Array, spare: Array) -> None:
-    """The sixteenth root brings any double into the range of a single. `sums` is overwritten."""
-    flat, logarithms = sums.reshape(-1, _HALF), result.reshape(-1, LANES)
-    for row in range(len(flat)):
-        store(sums, row * _HALF, sqrt(sqrt(sqrt(sqrt(load(sums, row * _HALF))))))
-    for lane in range(LANES):
-        spare[lane] = first <= lane < first + _HALF and tame[lane]
-    wanted = load(spare, 0) > 0.5
-    for row in range(len(flat)):
-        for lane in range(_HALF):
-            spare[first + lane] = flat[row, lane]
-        root = load(spare, 0)
-        logarithm = select(root > 0.0, log_ratio(root, splat(root, 1.0)) * 16.0, NEVER)
-        store(logarithms, row * LANES, select(wanted, logarithm, load(logarithms, row * LANES)))
+def _to_logarithms(low: Array, high: Array, tame: Array, result: Array) -> None:
+    """From the upper word of each double: its exponent, and twenty bits of its fraction."""
+    wanted, one = load(tame, 0) > 0, splat(result, 1.0)
+    for at in range(0, result.size, LANES):
+        words = odd_lanes(load(low, at), load(high, at))
+        fraction = from_bits((words & 0xFFFFF) << 3 | 0x3F800004)
+        logarithm = to_float((words >> 20) - 1023) * math.log(2) + log_ratio(fraction, one)
+        store(
+            result, at, select(wanted, select(words > 0xFFFFF, logarithm, NEVER), load(result, at))
+        )
 
 
 @inlined

@@ -35,7 +35,7 @@ from fiberflow.flowgraph.stream import Array
 SUM_PRODUCT_LIMIT = 40.0
 """The greatest message. Beyond it, products of exp(-LLR) would turn subnormal, and slow."""
 
-SCRATCH_VECTORS = 5
+SCRATCH_VECTORS = 3
 """For each edge of a check."""
 
 
@@ -87,44 +87,43 @@ def iterate(
 ) -> None:
     """Update a range of checks by the rule that is not `None`. Numba compiles only that one."""
     lanes = lanes_of(sweep.totals)
-    underway = load(sweep.underway, 0) > 0
+    flags = load(sweep.underway, 0)
+    masks = flags > 0, flags > 1 - sweep.incremental
     for group in range(groups[0], groups[1]):
         edges = layout.starts[np.uint64(group)], layout.starts[np.uint64(group + 1)]
         limit = load(sweep.limits, layout.group_masks[np.uint64(group)] * lanes)
         if sum_product is not None:
-            _sum_product(layout, sweep, edges, held, underway, limit)
+            _sum_product(layout, sweep, edges, held, masks, limit)
         if min_sum is not None:
-            _min_sum(layout, sweep, edges, held, underway, limit, min_sum)
+            _min_sum(layout, sweep, edges, held, masks, limit, min_sum)
         if pairwise is not None:
-            _corrected_min_sum(layout, sweep, edges, held, underway, limit)
+            _corrected_min_sum(layout, sweep, edges, held, masks, limit)
 
 
 @inlined
-def _receive(layout: Layout, sweep: Sweep, edge: int, at: int, underway: Vector) -> Vector:
-    """The message from a variable to a check. The scratch at `at` keeps it and the check's last."""
+def _receive(layout: Layout, sweep: Sweep, edge: int, underway: Vector) -> Vector:
+    """The message from a variable to a check."""
     lanes = lanes_of(sweep.messages)
     if not layout.period:
         prefetch(sweep.totals, layout.addresses[np.uint64(edge + LOOKAHEAD)])
         prefetch(sweep.messages, (edge + LOOKAHEAD) * lanes)
     former = select(underway, load(sweep.messages, edge * lanes), 0)
-    incoming = subtract_saturating(load(sweep.totals, layout.addresses[np.uint64(edge)]), former)
-    store(sweep.scratch, at, incoming)
-    if sweep.incremental:  # otherwise this stays zero
-        store(sweep.scratch, at + lanes, former)
-    return incoming
+    return subtract_saturating(load(sweep.totals, layout.addresses[np.uint64(edge)]), former)
 
 
 @inlined
 def _send(
-    layout: Layout, sweep: Sweep, edge: int, at: int, value: Vector, held: Held | None
+    layout: Layout, sweep: Sweep, edge: int, message: Vector, held: Held | None, counted: Vector
 ) -> None:
-    """Send `value` times the sign of what came in: add the message's change to the total.
+    """Add a message's change to the total. `counted` marks the lanes where that holds the last.
 
     The total is read afresh, since two edges of one group may meet the same variable.
     """
     lanes, address = lanes_of(sweep.messages), layout.addresses[np.uint64(edge)]
-    message = _signed(value, load(sweep.scratch, at))
-    former, before = load(sweep.scratch, at + lanes), load(sweep.target, address)
+    former, before = (
+        select(counted, load(sweep.messages, edge * lanes), 0),
+        load(sweep.target, address),
+    )
     if held is not None:
         if address < held.below:
             return
@@ -135,7 +134,7 @@ def _send(
         message = former + (after - before)
     store(sweep.messages, edge * lanes, message)
     store(sweep.target, address, after)
-    if layout.period:
+    if layout.period and layout.mirrors[np.uint64(edge)]:
         store(sweep.target, layout.mirrors[np.uint64(edge)], after)
 
 
@@ -164,7 +163,7 @@ def _min_sum(
     sweep: Sweep,
     edges: tuple[int, int],
     held: Held | None,
-    underway: Vector,
+    masks: tuple[Vector, Vector],
     limit: Vector,
     rule: MinSum,
 ) -> None:
@@ -173,8 +172,8 @@ def _min_sum(
     signs, starred = splat(limit, 0), is_single(limit) and rule.starred
     for index in range(last - first):
         at = SCRATCH_VECTORS * index * lanes
-        incoming = _receive(layout, sweep, first + index, at, underway)
-        store(sweep.scratch, at + 2 * lanes, abs(incoming))
+        incoming = _receive(layout, sweep, first + index, masks[0])
+        store(sweep.scratch, at, incoming)
         signs ^= incoming
         loser = greater_magnitude(least, abs(incoming))
         second = _min_star(second, loser) if starred else lesser_magnitude(second, loser)
@@ -188,8 +187,9 @@ def _min_sum(
     excess = _signed(minimum(to_least, limit), signs) - to_others
     for index in range(last - first):
         at = SCRATCH_VECTORS * index * lanes
-        is_least = load(sweep.scratch, at + 2 * lanes) == least
-        _send(layout, sweep, first + index, at, to_others + select(is_least, excess, 0), held)
+        incoming = load(sweep.scratch, at)
+        message = _signed(to_others + select(abs(incoming) == least, excess, 0), incoming)
+        _send(layout, sweep, first + index, message, held, masks[1])
 
 
 @inlined
@@ -198,7 +198,7 @@ def _corrected_min_sum(
     sweep: Sweep,
     edges: tuple[int, int],
     held: Held | None,
-    underway: Vector,
+    masks: tuple[Vector, Vector],
     limit: Vector,
 ) -> None:
     """Pair by pair, forward and backward, each minimum with its correction (Hu et al. 2001)."""
@@ -206,16 +206,18 @@ def _corrected_min_sum(
     signs, others = splat(limit, 0.0), splat(limit, 1e30)
     for index in range(last - first):
         at = SCRATCH_VECTORS * index * lanes
-        incoming = _receive(layout, sweep, first + index, at, underway)
+        incoming = _receive(layout, sweep, first + index, masks[0])
         signs ^= incoming
-        store(scratch, at + 2 * lanes, others)
+        store(scratch, at, incoming)
+        store(scratch, at + lanes, others)
         others = _min_star(others, abs(incoming))
     others = limit + 10.0
     for index in range(last - first - 1, -1, -1):
         at = SCRATCH_VECTORS * index * lanes
-        magnitude = minimum(_min_star(load(scratch, at + 2 * lanes), others), limit)
-        _send(layout, sweep, first + index, at, _signed(magnitude, signs), held)
-        others = _min_star(others, abs(load(scratch, at)))
+        incoming = load(scratch, at)
+        magnitude = minimum(_min_star(load(scratch, at + lanes), others), limit)
+        _send(layout, sweep, first + index, _signed(magnitude, signs ^ incoming), held, masks[1])
+        others = _min_star(others, abs(incoming))
 
 
 @inlined
@@ -232,7 +234,7 @@ def _sum_product(
     sweep: Sweep,
     edges: tuple[int, int],
     held: Held | None,
-    underway: Vector,
+    masks: tuple[Vector, Vector],
     limit: Vector,
 ) -> None:
     """With doubt = exp(-|LLR|), sum the weights of an odd and an even number of wrong signs.
@@ -245,21 +247,22 @@ def _sum_product(
     even = splat(limit, 1.0)
     for index in range(last - first):
         at = SCRATCH_VECTORS * index * lanes
-        incoming = _receive(layout, sweep, first + index, at, underway)
+        incoming = _receive(layout, sweep, first + index, masks[0])
         doubt = exp(maximum(-abs(incoming), -SUM_PRODUCT_LIMIT))
         signs ^= incoming
-        store(scratch, at + 2 * lanes, doubt)
-        store(scratch, at + 3 * lanes, odd)
-        store(scratch, at + 4 * lanes, even)
+        store(scratch, at, _signed(doubt, incoming))
+        store(scratch, at + lanes, odd)
+        store(scratch, at + 2 * lanes, even)
         odd, even = _with_edge(odd, even, doubt, index)
     odd, even = splat(limit, 0.0), splat(limit, 1.0)
     for index in range(last - first - 1, -1, -1):
         at = SCRATCH_VECTORS * index * lanes
-        odd_before, even_before = load(scratch, at + 3 * lanes), load(scratch, at + 4 * lanes)
+        odd_before, even_before = load(scratch, at + lanes), load(scratch, at + 2 * lanes)
         wrong = maximum(odd_before * even + even_before * odd, 1e-30)
         magnitude = minimum(log_ratio(even_before * even + odd_before * odd, wrong), limit)
-        _send(layout, sweep, first + index, at, _signed(magnitude, signs), held)
-        odd, even = _with_edge(odd, even, load(scratch, at + 2 * lanes), index)
+        doubt = load(scratch, at)
+        _send(layout, sweep, first + index, _signed(magnitude, signs ^ doubt), held, masks[1])
+        odd, even = _with_edge(odd, even, abs(doubt), index)
 
 
 @inlined

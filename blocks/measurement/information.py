@@ -8,14 +8,10 @@ from pydantic import Field
 
 from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.blocks.modulation.slots import to_points
+from fiberflow.blocks.receiver.bit_llrs import bit_llrs
 from fiberflow.blocks.receiver.demapper import constellation_for
 from fiberflow.blocks.receiver.factors import Factors, factorize
-from fiberflow.blocks.receiver.likelihoods import (
-    LEAST_VARIANCE,
-    bit_llrs,
-    log_evidence,
-    nearest_labels,
-)
+from fiberflow.blocks.receiver.likelihoods import LEAST_VARIANCE, log_evidence, nearest_labels
 from fiberflow.blocks.receiver.noise_estimate import NoiseEstimate
 from fiberflow.blocks.streams import Symbols, check_reference
 from fiberflow.flowgraph import Input, Sink, Tally

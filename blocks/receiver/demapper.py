@@ -7,10 +7,11 @@ from pydantic import Field
 
 from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.blocks.modulation.slots import to_points
+from fiberflow.blocks.receiver.bit_llrs import bit_llrs
 from fiberflow.blocks.receiver.density_table import DensityTable
 from fiberflow.blocks.receiver.exact_density import ExactDensity
 from fiberflow.blocks.receiver.factors import Factors, factorize
-from fiberflow.blocks.receiver.likelihoods import bit_llrs, point_metrics
+from fiberflow.blocks.receiver.likelihoods import point_metrics
 from fiberflow.blocks.receiver.link_model import model_for
 from fiberflow.blocks.receiver.noise_estimate import NoiseEstimate
 from fiberflow.blocks.streams import LLRs, SymbolLikelihoods, Symbols, check_reference, known

@@ -7,9 +7,10 @@ from pydantic import Field
 
 from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.blocks.optics.filters import cursor_of
+from fiberflow.blocks.receiver.bit_llrs import llrs_of_metrics
 from fiberflow.blocks.receiver.demapper import constellation_for
 from fiberflow.blocks.receiver.factors import Factors, factorize
-from fiberflow.blocks.receiver.likelihoods import llrs_of_metrics, nearest_labels
+from fiberflow.blocks.receiver.likelihoods import nearest_labels
 from fiberflow.blocks.receiver.memory_model import Memory
 from fiberflow.blocks.receiver.symbol_trellis import symbol_metrics
 from fiberflow.blocks.streams import ChannelStatistics, LLRs, Symbols, check_reference, known

@@ -64,6 +64,16 @@ def bitmask(typing: Any, mask: Any) -> Any:
 
 
 @primitive
+def odd_lanes(typing: Any, first: Any, second: Any) -> Any:
+    """Those of one vector, followed by those of another."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return pick(builder, values[0], values[1], range(1, 2 * first.lanes, 2))
+
+    return first(first, first), emit
+
+
+@primitive
 def total(typing: Any, vector: Any) -> Any:
     """The sum of the lanes of floats."""
 

@@ -1,0 +1,132 @@
+"""What the engine costs: its share of the time, two workers, growth, and the first compilation."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, chdir
+from functools import partial
+from unittest.mock import patch
+
+import numpy as np
+from timing import best_times, cost_row, row
+
+from fiberflow import blocks as b
+from fiberflow.flowgraph import Block, Flowgraph, Loop, load
+from fiberflow.flowgraph.registry import installed_types, shipped_graphs
+
+
+def outside_blocks(graph: Flowgraph) -> float:
+    """The share of a run's time that is in no block's own methods: queues, copies and merging."""
+    spent, depth = [0.0], [0]
+
+    def timed(method: Callable) -> Callable:
+        def call(*arguments: object) -> object:
+            began, depth[0] = time.perf_counter(), depth[0] + 1
+            try:
+                return method(*arguments)
+            finally:
+                depth[0] -= 1
+                spent[0] += (time.perf_counter() - began) * (not depth[0])
+
+        return call
+
+    kinds = [
+        kind for kind in installed_types().values() if issubclass(kind, Block) and kind is not Loop
+    ]
+    rules = {"workers": 1} | ({} if graph._plan().single_shard else {"seconds": 1.5})
+    graph.run(**rules | ({"seconds": 1e-3} if "seconds" in rules else {}))
+    with ExitStack() as stack:
+        for kind in kinds:
+            for name in ("start", "work", "finish"):
+                stack.enter_context(patch.object(kind, name, timed(getattr(kind, name))))
+        seconds = graph.run(**rules).seconds
+    return 1 - spent[0] / seconds
+
+
+def scheduler() -> Iterator[str]:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        chdir(folder),
+        warnings.catch_warnings(action="ignore"),
+    ):
+        shares = {name: 100 * outside_blocks(load(name)) for name in shipped_graphs()}
+    *others, worst = sorted(shares, key=shares.get)
+    yield cost_row(
+        f"Scheduler, median of {len(shares)} graphs",
+        np.median([*shares.values()]),
+        "limit",
+        5,
+        "%",
+        1,
+    )
+    for name in [*(name for name in others if shares[name] > 5), worst]:
+        yield cost_row(f"Scheduler, {name}", shares[name], "limit", 5, "%", 1)
+
+
+def two_workers() -> Iterator[str]:
+    for name, bits in (
+        ("textbook/uncoded", 8e8),
+        ("quickstart", 2e7),
+        ("long-haul", 5.5e6),
+        ("awgn-ldpc", 1.5e7),
+    ):
+        runs = [partial(load(name).run, bits=bits, workers=workers) for workers in (2, 1)]
+        two, one = (
+            run()["ber"].count / seconds / 1e6
+            for run, seconds in zip(runs[:1] * 2, best_times(*runs, rounds=2), strict=True)
+        )
+        yield row(f"Two workers, {name}", two, "one worker", one, "Mbit/s", 1.8)
+
+
+def peak_bytes(work: Callable) -> int:
+    tracemalloc.start()
+    try:
+        work()
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+def growth() -> Iterator[str]:
+    """A frame's length is a power of two, so that one grows 16 times."""
+    rng = np.random.default_rng(1)
+
+    def span(samples: int) -> Callable:
+        field = (0.02 * rng.normal(size=(2, 2 * samples))).astype(np.float32).view(np.complex64)
+        return partial(b.FiberSpan(length=20, step=1), field, sample_rate=8e10)
+
+    def code(lift: int) -> Callable:
+        decoder = b.Decoder(code=b.AR4JA(rate="1/2", lift=lift), iterations=10, early_stop=False)
+        return partial(decoder, rng.normal(2, 2, (32, 4 * lift)).astype(np.float32))
+
+    def link(spans: int, bits: float) -> Callable:
+        graph = load("long-haul")
+        graph.update({"spans": spans, "decoder.iterations": 1})
+        return partial(graph.run, bits=bits, workers=1)
+
+    for name, small, large, times, memory in (
+        ("16 × the samples in a frame", span(2**16), span(2**20), 16 * 20 / 16, 16),
+        ("10 × the code length", code(1620), code(16200), 10, 10),
+        ("10 × the spans", link(4, 1), link(40, 1), 10, 1),
+        ("10 × the bits", link(1, 2e6), link(1, 2e7), 10, 1),
+    ):
+        short, long = best_times(small, large, rounds=2)
+        yield cost_row(f"{name}: time", long / short, "algorithm", times, "×", 1.1)
+        yield cost_row(
+            f"{name}: memory", peak_bytes(large) / peak_bytes(small), "algorithm", memory, "×", 1.1
+        )
+
+
+def compilation() -> Iterator[str]:
+    with tempfile.TemporaryDirectory() as cache:
+        command = [sys.executable, "-P", "-m", "fiberflow.cli", "run", "quickstart", "--bits", "1"]
+        began = time.perf_counter()
+        subprocess.run(
+            command, env=os.environ | {"NUMBA_CACHE_DIR": cache}, capture_output=True, check=True
+        )
+        yield cost_row("First run of quickstart", time.perf_counter() - began, "limit", 30, "s", 1)
