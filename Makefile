@@ -4,7 +4,7 @@ PEERS := build/peers
 INSTALL := -m pip install --quiet --constraint constraints.txt
 FOLDERS := flowgraph blocks design graphs gui cli
 
-.PHONY: run gui test lint docs picture papers bench clean
+.PHONY: run gui test avx2 lint docs picture papers bench clean
 
 run: .venv/installed
 	$(BIN)/fiberflow run quickstart
@@ -14,6 +14,9 @@ gui: .venv/installed
 
 test: .venv/installed
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+
+avx2: .venv/installed
+	NUMBA_CPU_NAME=haswell NUMBA_CPU_FEATURES=+avx2,+fma $(BIN)/pytest --numprocesses auto tests/blocks
 
 lint: .venv/installed build/view
 	$(BIN)/ruff check .

@@ -26,7 +26,7 @@ PARTS = {
         receivers.phase_search links.uncoded_link long_haul.long_haul links.first_result
         gn_model.wdm_link""",
     "core": """engine.scheduler engine.two_workers engine.growth engine.compilation
-        decoding.quantization_loss phase_noise.ring_splits phase_noise.receivers
+        avx2.kernels decoding.quantization_loss phase_noise.ring_splits phase_noise.receivers
         protographs.construction protographs.bit_mappers protographs.windowed_decoding
         iterative.ipq_design iterative.iterative_demapping iterative.back_propagation""",
     "long": """sweeps.overhead sweeps.memory

@@ -23,7 +23,7 @@ FIRST_SHARD = 2**14
 """For each block of the graph: with many, small shards would be all overhead."""
 LONGEST_SHARD = 2**25
 BATCH_EFFORT, BLOCK_EFFORT = 2**28, 2**23
-"""Values × effort in a batch: about a tenth of a second, and enough to outweigh each block's call."""
+"""Values × effort in a batch: about 0.1 s, and enough to outweigh the call of each block."""
 _WORKING_COPIES = 8
 
 

@@ -88,5 +88,8 @@ def over_fiber(study: Study) -> None:
     finish_rates(
         axes, "BER", (1e-7, 1e-1), "Distance (km)", loc="upper left", bbox_to_anchor=(1, 1)
     )
-    caption = "Figure 5. The (8547, 6922) code at 0 dBm, with four steps a span backwards."
+    caption = (
+        "Figure 5. The (8547, 6922) code at 0 dBm, with four steps a span backwards. The curves "
+        "have stairs, since a span adds most of its noise in its last 30 km."
+    )
     study.figure("5-reach", figure, f"{caption} {MARKS}")

@@ -31,7 +31,7 @@ def run(study: Study) -> None:
     figure, (axes,) = panels(size=(5.4, 5.4))
     draw_rings(axes, ipq, cells=True)
     study.figure("1-64-ipq", figure, "Figure 1. 64-IPQ with its cells, for a source of variance 1.")
-    figure, pair = panels(1, 2, size=(10, 5))
+    figure, pair = panels(1, 2, size=(10, 5.4))
     for axes, order in zip(pair, (128, 256) if study.quick else (256, 1024), strict=True):
         draw_rings(axes, b.IPQ(order=order))
     study.figure("2-large", figure, "Figure 2. Two larger constellations.")

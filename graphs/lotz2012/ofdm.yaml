@@ -8,6 +8,7 @@ variables:
   launch: $power + 3.0103 dB
   spans: 12
   frame: 32
+  depth: 15  # the codewords in a frame, which are interleaved together
   linewidth: 100 kHz
   passes: 6
   outer: {type: ReedSolomon, n: 2720, k: 2550}
@@ -22,7 +23,7 @@ blocks:
   bits: {type: RandomBits}
   outer_encoder: {type: Encoder, code: $outer}
   encoder: {type: Encoder, code: $inner}
-  interleaver: {type: Interleaver, order: random}
+  interleaver: {type: Interleaver, order: random, rows: $depth}
   modulator: {type: Modulator, constellation: $points, polarizations: 2}
   ofdm: &ofdm {type: OFDMModulator, bandwidth: 24.1 GHz, subcarriers: 864, frame: $frame, power: $launch}
   optics: {type: IQModulator, drive: 0.1}
@@ -61,7 +62,7 @@ blocks:
       demapper: {type: SoftDemapper}
       deinterleaver: {type: Deinterleaver}
       decoder: {type: Decoder}
-      feedback: {type: Interleaver, order: random}
+      feedback: {type: Interleaver, order: random, rows: $depth}
       ber: {type: ErrorCounter}
     connections:
       - in -> demapper -> deinterleaver -> decoder -> out

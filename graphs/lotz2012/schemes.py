@@ -48,10 +48,19 @@ def run(study: Study, ldpc_link: SweepResults, power: float, es_n0: float) -> No
         "Figure 8. 64-QAM with the code of Table 2",
     )
     _rates(study, "9-ldpc", ldpc_link, [1, 2], "Figure 9. The same scheme")
+    shallow = search.sweep_power(study, "ldpc-shallow", table | {"depth": 1}, [power])
+    for name, results, at in (("across a frame", ldpc_link, row), ("by the word", shallow, 0)):
+        study.claim(
+            f"BER of 64-QAM and LDPC at rate 0.82 against that threshold, interleaved {name}",
+            published=0,
+            measured=ber_of(results, 2)[at],
+            tolerance=THRESHOLD,
+            interval=interval_of(results, "receiver[1].ber.interval", int(at)),
+        )
     rate = table["inner"].design_rate
     study.claim("Rate of the code of Table 2", published=0.8205, measured=rate, tolerance=1e-4)
 
-    percents, degrees = ([76, 66], [20]) if study.quick else (range(87, 74, -1), range(32, 22, -1))
+    percents, degrees = ([66], [12]) if study.quick else (range(87, 74, -1), range(32, 22, -1))
     trials: dict[str, Any] = {
         "64-IPM and the recursive code": (
             search.recursive(study, generators, prior, p) for p in percents

@@ -47,7 +47,9 @@ def graph_with(study: Study, name: str, settings: Settings) -> Flowgraph:
     if study.quick:
         graph.set("outer", b.ReedSolomon(n=255, k=239))
     if study.quick and name == "ofdm":
-        graph.update({"frame": 4, "link.span.accuracy": -22})
+        graph.update(
+            {"frame": 4, "depth": min(settings.get("depth", 4), 4), "link.span.accuracy": -22}
+        )
     return graph
 
 

@@ -3,8 +3,9 @@
 T. Lotz, W. Sauer-Greff and R. Urbansky, International Journal of Optoelectronic Engineering, 2012.
 Five channels go over 960 km by the split-step method. Powers are those of one polarization. Our
 receiver estimates the channel from 2 of 32 OFDM symbols, and the phase from 8 further subcarriers.
-The lasers' noise leaks between subcarriers, and varies from one OFDM symbol to the next, so the
-link is a little worse than a Gaussian channel of the same SNR.
+The lasers' noise leaks between subcarriers, and varies much from one OFDM symbol to the next, where
+the paper takes the noise as Gaussian. A codeword fills only two OFDM symbols, so we interleave the
+15 words of a frame; one claim shows what happens without that.
 
 The paper gives no polynomials, puncturing or labels. The study searches polynomials and labels on
 the Gaussian channel, with the parity bits spread evenly, and then lowers the rate on the fiber
