@@ -48,7 +48,7 @@ def bit_mappers() -> Iterator[str]:
 def windowed_decoding() -> Iterator[str]:
     """Both decoders update each edge 50 times."""
     code, rng = b.SpatiallyCoupled(**CHAIN), np.random.default_rng(1)
-    llrs = rng.normal(4, 8**0.5, (2, code.n)).astype(np.float32)
+    llrs = rng.normal(7, 14**0.5, (2, code.n)).astype(np.float32)
     for schedule in ("flooding", "layered"):
         common = {"code": code, "schedule": schedule, "early_stop": False}
         decoders = b.Decoder(**common, window=5, iterations=10), b.Decoder(**common, iterations=50)

@@ -36,6 +36,8 @@ class Setup:
     warm_up: int = 0
     look_ahead: int = 0
     warnings: tuple[str, ...] = ()
+    ignored_inputs: frozenset[str] = frozenset()
+    """Connected, but read by nothing inside, so that any rate will do."""
 
 
 class Block(Component):

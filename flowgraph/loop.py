@@ -1,6 +1,7 @@
 """Feedback without a cycle: a subgraph that runs several times over each frame."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 
@@ -93,6 +94,8 @@ class Loop(Composite):
             if period * network.item_rate(end) != lengths[name]:
                 raise FlowgraphError(f"in.{name} and out.{name} differ in rate; rename one")
         self.set_frames(**{name: length for name, length in lengths.items() if name != STOP})
+        unread = {name for name in given if not network.products[enclosure.inlets[name]].used}
+        self._setup = replace(self._setup, ignored_inputs=frozenset(unread))
         self.set_effort(self.times * network.effort)
         self._blanks = {}
         for name in self._carried:

@@ -93,6 +93,7 @@ class Network:
             for index, (wire, stream) in enumerate(zip(wires, inputs, strict=True))
             if wire and stream
         ]
+        feeds = [feed for feed in feeds if feed.port not in block._setup.ignored_inputs]
         products = [
             Product(end, stream, lengths.get(end.port, 1), end in self._used)
             for end, stream in zip(ends, outputs, strict=True)

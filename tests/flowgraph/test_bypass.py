@@ -38,3 +38,11 @@ def test_what_cannot_be_passed_on_is_refused():
     graph.set("modulator.bypass", True)
     with pytest.raises(FlowgraphError, match="gives bits, but slicer.input takes symbols"):
         graph.check()
+
+
+def test_a_scope_in_a_loop_can_be_bypassed_though_it_alone_reads_a_port():
+    graph = load("lotz2012/bicm-id")
+    graph.update({"inner.k": 3194, "passes": 1, "chart.bypass": True})
+    before = graph.run(bits=1)["receiver[0].ber"]
+    graph.set("receiver.trajectory.bypass", True)
+    assert graph.run(bits=1)["receiver[0].ber"].rate == pytest.approx(before.rate, rel=0.3)
