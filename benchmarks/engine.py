@@ -38,7 +38,7 @@ def outside_blocks(graph: Flowgraph) -> float:
     kinds = [
         kind for kind in installed_types().values() if issubclass(kind, Block) and kind is not Loop
     ]
-    rules = {"workers": 1} | ({} if graph._plan().single_shard else {"seconds": 1.5})
+    rules = {"workers": 1} | ({} if graph._plan().single_shard else {"seconds": 4})
     graph.run(**rules | ({"seconds": 1e-3} if "seconds" in rules else {}))
     with ExitStack() as stack:
         for kind in kinds:

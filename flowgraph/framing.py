@@ -8,7 +8,8 @@ from fiberflow.flowgraph.stream import Array
 
 
 def item_count(batch: Array) -> int:
-    return int(batch.shape[0] * batch.shape[-1])
+    shape: tuple[int, ...] = batch.shape
+    return shape[0] * shape[-1]
 
 
 def reframe(batch: Array, rows: int) -> Array:
@@ -24,8 +25,9 @@ def reframe(batch: Array, rows: int) -> Array:
 class Queue:
     """The items waiting on one wire. Its producer stops while it is full."""
 
-    def __init__(self, capacity: int) -> None:
-        self.capacity = capacity
+    def __init__(self, capacity: int, step: int = 1) -> None:
+        """`step` is the items that its reader takes in one."""
+        self.capacity, self.step = capacity, step
         self.size = 0
         self._batches: deque[Array] = deque()
 
@@ -41,6 +43,8 @@ class Queue:
     def take(self, items: int) -> Array:
         """The oldest items, in the frames they came in where that is possible, else in one."""
         self.size -= items
+        if items and item_count(self._batches[0]) == items:
+            return self._batches.popleft()
         parts = []
         while items:
             head = self._batches.popleft()

@@ -95,7 +95,7 @@ class Network:
         ]
         feeds = [feed for feed in feeds if feed.port not in block._setup.ignored_inputs]
         products = [
-            Product(end, stream, lengths.get(end.port, 1), end in self._used)
+            Product(end, stream, lengths.get(end.port, 1), end in self._used, stream.item_shape)
             for end, stream in zip(ends, outputs, strict=True)
         ]
         self.products.update({product.end: product for product in products})

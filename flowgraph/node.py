@@ -34,6 +34,8 @@ class Product:
     stream: Stream
     length: int
     used: bool
+    item_shape: tuple[int, ...]
+    """The stream's, at hand."""
 
 
 @dataclass(eq=False)
@@ -57,19 +59,24 @@ class Node:
 
     def work(self, block: Block, batches: Sequence[Array], steps: int) -> list[Array | None]:
         """Run a shard's copy of the block for some steps, on one batch for each feed."""
-        arguments: list[Any] = [None] * self.arity if self.feeds else [steps]
+        # This runs on caches that a kernel has just emptied, so it is kept to plain steps.
+        arguments: list[Any] = [None] * self.arity if batches else [steps]
         rows = steps
-        if self.feeds and not self.framed:
-            rows = 1 if steps % batches[0].shape[0] else batches[0].shape[0]
-        for feed, batch in zip(self.feeds, batches, strict=True):
-            arguments[feed.position] = feed.stream.conform(reframe(batch, rows))
+        if batches and not self.framed:
+            rows = 1 if steps % len(batches[0]) else len(batches[0])
+        for index, feed in enumerate(self.feeds):
+            batch = batches[index]
+            batch = batch if len(batch) == rows else reframe(batch, rows)
+            ready = batch.dtype == feed.stream.dtype and batch.flags.carray
+            arguments[feed.position] = batch if ready else feed.stream.conform(batch)
         try:
             returned = block.work(*arguments)
             made = self._checked(returned) if self.products else []
         except Exception:
             with blamed(self.path, block):
                 raise
-        self.announce(made)
+        if self.listeners:
+            self.announce(made)
         return made
 
     def announce(self, batches: Sequence[Array | None]) -> None:
@@ -82,8 +89,8 @@ class Node:
             raise FlowgraphError(
                 f"work gave {len(batches)} values for {len(self.products)} outputs"
             )
-        for product, batch in zip(self.products, batches, strict=True):
-            shape = product.stream.item_shape
+        for index, product in enumerate(self.products):
+            batch, shape = batches[index], product.item_shape
             if product.used and not (
                 isinstance(batch, np.ndarray) and batch.ndim >= 2 and batch.shape[1:-1] == shape
             ):

@@ -18,7 +18,7 @@ from fiberflow.flowgraph.parameters import FileUse
 
 # Durations, in values on the busiest wire. Threads share the interpreter between batches, and
 # scale well only if those are long.
-BATCH = 2**21
+BATCH = 2**22
 FIRST_SHARD = 2**14
 """For each block of the graph: with many, small shards would be all overhead."""
 LONGEST_SHARD = 2**25
@@ -50,7 +50,7 @@ class Plan:
         self.finite = any(isinstance(node.block, Source) and node.block.finite for node in nodes)
         self._longest = max(1 / node.rate for node in nodes)
         affordable = max(BATCH_EFFORT, BLOCK_EFFORT * len(nodes)) // network.effort
-        self._full_grown = min(LONGEST_SHARD, 2 * affordable)
+        self._full_grown = min(LONGEST_SHARD, 4 * affordable)
         self._shares: dict[Fraction, Share] = {}
 
         batch = max(Fraction(min(BATCH, affordable)), self._longest)

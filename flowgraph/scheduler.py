@@ -76,7 +76,9 @@ class Shard:
         tasks: dict[str, _Task] = {}
         readers: dict[object, list[Queue]] = {}
         for node in plan.nodes:
-            inputs = [Queue(plan.queue_steps[node.path] * feed.length) for feed in node.feeds]
+            inputs = [
+                Queue(plan.queue_steps[node.path] * feed.length, feed.length) for feed in node.feeds
+            ]
             for feed, queue in zip(node.feeds, inputs, strict=True):
                 readers[feed.source].append(queue)
             tasks[node.path] = _Task(
@@ -169,7 +171,7 @@ class Shard:
             return 0
         for queues in task.outputs:
             for queue in queues:
-                if queue.full:
+                if queue.size >= queue.capacity:
                     return 0
         if task.dry:
             return 0
@@ -180,8 +182,9 @@ class Shard:
             # A remainder joins the last batch: on its own it would waste the kernels' lanes.
             return planned if 0 < planned < 1.5 * task.batch else task.batch
         steps = 2 * task.batch
-        for feed, queue in zip(task.node.feeds, task.inputs, strict=True):
-            steps = min(steps, queue.size // feed.length)
+        for queue in task.inputs:
+            if queue.size < steps * queue.step:
+                steps = queue.size // queue.step
         if task.steps < task.skip:
             return min(steps, task.skip - task.steps)
         if task.steps + steps > task.quota:
@@ -189,8 +192,9 @@ class Shard:
         return steps
 
     def _consume(self, task: _Task, steps: int) -> None:
-        node = task.node
-        batches = [q.take(steps * f.length) for f, q in zip(node.feeds, task.inputs, strict=True)]
+        node, batches = task.node, []
+        for queue in task.inputs:
+            batches.append(queue.take(steps * queue.step))
         if task.steps + 1 > task.quota and node.framed and not node.products:
             share = task.quota - task.steps
             batches = [reframe(b, 1)[..., : math.ceil(share * item_count(b))] for b in batches]
@@ -231,9 +235,9 @@ class Shard:
             task.quota = min(task.quota, steps / source.node.rate * task.node.rate)
 
     def _deliver(self, task: _Task, batches: list[Array | None]) -> None:
-        for batch, queues in zip(batches, task.outputs, strict=True):
+        for index, batch in enumerate(batches):
             if batch is not None:
-                for queue in queues:
+                for queue in task.outputs[index]:
                     queue.put(batch)
 
     def _stall(self) -> FlowgraphError:

@@ -36,6 +36,6 @@ class Claim:
         values = (
             text(self.published),
             text(self.measured) + interval,
-            f"± {text(self.tolerance, 2)}",
+            f"± {text(self.tolerance, 3)}",
         )
         return [self.claim, *values, self.verdict]
