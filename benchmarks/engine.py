@@ -38,7 +38,7 @@ def outside_blocks(graph: Flowgraph) -> float:
     kinds = [
         kind for kind in installed_types().values() if issubclass(kind, Block) and kind is not Loop
     ]
-    rules = {"workers": 1} | ({} if graph._plan().single_shard else {"seconds": 4})
+    rules = {"workers": 1} | ({} if graph._plan().single_shard else {"seconds": 3})
     graph.run(**rules | ({"seconds": 1e-3} if "seconds" in rules else {}))
     with ExitStack() as stack:
         for kind in kinds:
@@ -70,15 +70,16 @@ def scheduler() -> Iterator[str]:
 
 def two_workers() -> Iterator[str]:
     for name, bits in (
-        ("textbook/uncoded", 8e8),
-        ("quickstart", 2e7),
-        ("long-haul", 5.5e6),
-        ("awgn-ldpc", 1.5e7),
+        ("textbook/uncoded", 2e9),
+        ("quickstart", 6e7),
+        ("long-haul", 1e7),
+        ("awgn-ldpc", 4e7),
     ):
-        runs = [partial(load(name).run, bits=bits, workers=workers) for workers in (2, 1)]
+        graph = load(name)
+        graph.run(bits=1)
+        runs = [graph.run(bits=bits, workers=workers) for workers in (2, 1) * 3]
         two, one = (
-            run()["ber"].count / seconds / 1e6
-            for run, seconds in zip(runs[:1] * 2, best_times(*runs, rounds=2), strict=True)
+            max(run["ber"].count / run.seconds / 1e6 for run in runs[at::2]) for at in (0, 1)
         )
         yield row(f"Two workers, {name}", two, "one worker", one, "Mbit/s", 1.8)
 
@@ -113,7 +114,7 @@ def growth() -> Iterator[str]:
         ("16 × the samples in a frame", span(2**16), span(2**20), 16 * 20 / 16, 16),
         ("10 × the code length", code(1620), code(16200), 10, 10),
         ("10 × the spans", link(4, 1), link(40, 1), 10, 1),
-        ("10 × the bits", link(1, 2e6), link(1, 2e7), 10, 1),
+        ("10 × the bits", link(1, 4e6), link(1, 4e7), 10, 1),
     ):
         short, long = best_times(small, large, rounds=2)
         yield cost_row(f"{name}: time", long / short, "algorithm", times, "×", 1.1)

@@ -11,6 +11,7 @@ from typing import Any
 from ruamel.yaml import YAML
 from ruamel.yaml.comments import CommentedMap
 from ruamel.yaml.error import YAMLError
+from ruamel.yaml.representer import RoundTripRepresenter
 
 from fiberflow.flowgraph.errors import FlowgraphError, Place, unknown
 from fiberflow.flowgraph.files import read_text
@@ -76,8 +77,18 @@ class Document:
         return Place(self.file, position[0] + 1 if position else None)
 
 
+class _Representer(RoundTripRepresenter):
+    """Spells `null` out."""
+
+
+_Representer.add_representer(
+    type(None), lambda self, _: self.represent_scalar("tag:yaml.org,2002:null", "null")
+)
+
+
 def _yaml() -> YAML:
     yaml = YAML()
+    yaml.Representer = _Representer
     yaml.preserve_quotes = True
     yaml.width = 4096
     yaml.indent(mapping=2, sequence=4, offset=2)
