@@ -43,7 +43,8 @@ def outside_blocks(graph: Flowgraph) -> float:
     with ExitStack() as stack:
         for kind in kinds:
             for name in ("start", "work", "finish"):
-                stack.enter_context(patch.object(kind, name, timed(getattr(kind, name))))
+                if getattr(kind, name) is not getattr(Block, name):
+                    stack.enter_context(patch.object(kind, name, timed(getattr(kind, name))))
         seconds = graph.run(**rules).seconds
     return 1 - spent[0] / seconds
 

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import time
 from collections.abc import Iterator
 from functools import partial
 
@@ -70,11 +71,17 @@ print(np.mean(demodulateGray(awgn(modulateGray(bits, 16, "qam"), channel), 16, "
 )
 
 
-def first_result() -> Iterator[str]:
-    """Each in a new process, with whatever it can cache in place."""
+def first_line(program: str) -> tuple[float, float]:
+    """The seconds until a new process has printed a number, and that number."""
     environment = {name: value for name, value in os.environ.items() if "BYTECODE" not in name}
-    commands = ([sys.executable, "-P", "-c", program] for program in PROGRAMS)
-    runs = [partial(subprocess.check_output, command, env=environment) for command in commands]
-    require(abs(float(runs[0]()) / float(runs[1]()) - 1) < 0.2, "the first BER")
-    ours, theirs = best_times(*runs, rounds=3)
-    yield cost_row("Start to first result", ours, "OptiCommPy", theirs, "s", 0.5)
+    began, command = time.perf_counter(), [sys.executable, "-Pu", "-c", program]
+    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE) as process:
+        number = float(process.stdout.readline())
+        return time.perf_counter() - began, number
+
+
+def first_result() -> Iterator[str]:
+    """With whatever each can cache in place."""
+    ours, theirs = np.min([[*map(first_line, PROGRAMS)] for _ in range(7)], axis=0)
+    require(abs(ours[1] / theirs[1] - 1) < 0.2, "the first BER")
+    yield cost_row("Start to first result", ours[0], "OptiCommPy", theirs[0], "s", 0.5)

@@ -14,11 +14,12 @@ from fiberflow import design
 
 CHAIN = {"components": [[1, 2, 1], [3, 2, 3]], "positions": 30, "lift": 3000}
 BUILD = f"""
-import resource, time
+import re, time
 from fiberflow import blocks as b
 began = time.perf_counter()
 b.SpatiallyCoupled(**{CHAIN}, lifting="%s")
-print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)
+peak = re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]
+print(time.perf_counter() - began, int(peak) / 1024)
 """
 
 

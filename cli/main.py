@@ -1,5 +1,7 @@
 """The commands and their options. Each imports what it needs, so that `--help` is instant."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -305,6 +307,7 @@ def _show_warning(message: Warning | str, *details: object, **more: object) -> N
 def main() -> None:
     """Bad input ends with a message and status 2. A defect keeps its traceback."""
     warnings.showwarning = _show_warning
+    atexit.register(gc.freeze)  # collecting the compiler's objects would delay the exit by a third
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # for terminals that lack Greek letters
     try:

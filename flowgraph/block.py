@@ -163,8 +163,11 @@ class Block(Component):
         return call(self, arrays, facts, seed, list(self.outputs()))
 
     def _for_shard(self, seed: int, shard: int, path: str) -> Self:
-        copy = self.model_copy()
-        copy._key, copy._generator, copy._tally = (seed, shard, path), None, None
+        """Much faster than `model_copy`. State is set in `__dict__`, so the rest can be shared."""
+        copy, fresh = object.__new__(type(self)), {"_generator": None, "_tally": None}
+        object.__setattr__(copy, "__dict__", self.__dict__ | fresh | {"_key": (seed, shard, path)})
+        for slot in ("__pydantic_fields_set__", "__pydantic_extra__", "__pydantic_private__"):
+            object.__setattr__(copy, slot, getattr(self, slot))
         return copy
 
     def _nested(self) -> Iterator["Block"]:

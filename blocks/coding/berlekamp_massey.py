@@ -86,11 +86,18 @@ def _find_roots(field: FiniteField, size: int, length: int, scratch: Scratch) ->
             if rest[degree - power]:
                 step = power % order
                 exponent = (field.logarithms[rest[degree - power]] + step * first) % order
+                if _BLOCK * step <= order:  # the table holds two periods
+                    for lane in range(_BLOCK):
+                        sums[lane] ^= field.powers[np.uint64(exponent + lane * step)]
+                    continue
                 for lane in range(_BLOCK):
                     sums[lane] ^= field.powers[np.uint32(exponent)]
                     exponent += step
                     exponent -= order if exponent >= order else 0
-        for lane in range(min(_BLOCK, size - first)):
+        zeros = 0
+        for lane in range(_BLOCK):
+            zeros += sums[lane] == 0
+        for lane in range(min(_BLOCK, size - first) if zeros else 0):
             if sums[lane] == 0:
                 positions[found] = first + lane
                 found += 1

@@ -13,16 +13,18 @@ STANDARD = 17
 
 def run(study: Study) -> None:
     graph, bits = load("beygi2010/dispersion-map"), 4096 if study.quick else 1e5
-    dispersions = [0, 0.03, 0.1, 0.3, 1, STANDARD]
-    if not study.quick:
-        dispersions += [0.01, 0.02, 0.05, 0.2, 0.5, 2, 4, 8]
+    dispersions = [0, 0.1, STANDARD]
+    if study.quick:
+        graph.update({"link.standard.accuracy": -40, "link.compensating.accuracy": -40})
+    else:
+        dispersions += [0.01, 0.02, 0.03, 0.05, 0.2, 0.3, 0.5, 1, 2, 4, 8]
     with warnings.catch_warnings():
         warnings.filterwarnings(
             "ignore", ".*(without dispersion|beyond the signal)", FlowgraphWarning
         )
         real = study.sweep("dispersion-map", graph, {"dispersion": dispersions}, bits=bits)
     graph.set("shaper.samples_per_symbol", 1)
-    model = study.sweep("memoryless", graph, {"dispersion": [0]}, bits=1e6)
+    model = study.sweep("memoryless", graph, {"dispersion": [0]}, bits=1e5 if study.quick else 1e6)
     (promised,) = model["compensated.snr_db"] - model["plain.snr_db"]
     x, gains = real["dispersion"], real["compensated.snr_db"] - real["plain.snr_db"]
 

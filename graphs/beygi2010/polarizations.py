@@ -37,7 +37,7 @@ def _penalty(order: int, length: float) -> float:
 def run(study: Study) -> None:
     figure, (left, right) = panels(1, 2, (11, 4.6))
     snrs = np.arange(8, 26.1, 1 if study.quick else 0.5)
-    lengths = range(1000, 5001, 1000 if study.quick else 200)
+    lengths = range(1000, 5001, 3000 if study.quick else 200)
     for index, (order, name) in enumerate(NAMES.items()):
         for polarizations, style, kind in ((1, "--", "one polarization"), (2, "-", "two")):
             rates = _rates(order, snrs, LENGTH, polarizations)
