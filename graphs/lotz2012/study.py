@@ -12,7 +12,7 @@ the Gaussian channel, with the parity bits spread evenly, and then lowers the ra
 until the BER is below the outer code's threshold. For LDPC it varies the checks' degree instead.
 Spectral efficiencies are 2 × 6 × R × 0.93 × 0.9, as in the paper. The recursive code falls short of
 the published rate. That leaves only 0.13 bit to the mutual information, and the two curves of
-Figure 6 meet too early with every label and polynomial that was tried.
+Figure 6 meet too early, even with the best labels and polynomials found.
 
 The Reed-Solomon values come from the formula for independent errors, to the published digits. The
 concatenated code is simulated with three iterations. The paper does not give its interleaver, on
