@@ -171,7 +171,7 @@ class Shard:
             return 0
         for queues in task.outputs:
             for queue in queues:
-                if queue.size >= queue.capacity:
+                if queue.full:
                     return 0
         if task.dry:
             return 0

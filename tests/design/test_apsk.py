@@ -47,7 +47,7 @@ def test_no_radii_on_a_grid_are_better(counts, power):
     assert search.best(counts).sep <= min(search.split(counts, each).sep for each in gaps) * 1.0001
 
 
-@pytest.mark.parametrize("power", [-7, 0])
+@pytest.mark.parametrize("power", [-7, 0, 3])
 def test_the_joint_search_finds_what_trying_every_split_does(power):
     every = map(apsk._Search(link_at(power), 8).best, all_splits(8, 8))
     assert design.rank_ring_splits(link_at(power), 8)[0] == min(every, key=lambda split: split.sep)

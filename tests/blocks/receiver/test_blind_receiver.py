@@ -119,7 +119,8 @@ def test_what_cannot_lock_is_reported(receive, rng):
         (good[:, :200], "too short"),
         (np.hstack([long, gaussian(rng, 2, 9000) * long.std()]), "lost after"),
     ):
-        with pytest.raises(FlowgraphError, match=f"not locked: .*{cause}"):
+        block = "lock" if samples.any() else "squelch"
+        with pytest.raises(FlowgraphError, match=f"{block}: not locked: .*{cause}"):
             receive(samples, sent)
 
 
