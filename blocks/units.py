@@ -1,12 +1,13 @@
 """The units of an optical link, as types for parameters."""
 
+import math
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field, PlainValidator
 
 from fiberflow.flowgraph.stream import Array
-from fiberflow.flowgraph.units import PLAIN, Count, Unit
+from fiberflow.flowgraph.units import DECIBEL, PLAIN, Count, Plausible, Unit
 
 _PREFIXES = {"k": 1e3, "M": 1e6, "G": 1e9, "T": 1e12}
 
@@ -20,23 +21,82 @@ HERTZ = Unit("Hz", _prefixed("Hz", "S/s", "Sa/s"))
 BAUD = Unit("Bd", _prefixed("Bd", "baud", "Baud"))
 NANOMETRE = Unit("nm", {"um": 1e3, "µm": 1e3, "μm": 1e3})
 
-Length = Annotated[float, Unit("km", {"m": 1e-3})]
+_KM = Unit("km", {"m": 1e-3})
+_LOSS = Unit("dB/km", {"dB/m": 1e3})
+_D = Unit("ps/nm/km", {"ps/(nm km)": 1, "ps/(nm·km)": 1, "s/m^2": 1e6})
+_TOTAL = Unit("ps/nm", {"ns/nm": 1e3})
+_SLOPE = Unit("ps/nm²/km", {"ps/nm^2/km": 1, "ps/nm2/km": 1})
+_BETA2 = Unit("ps²/km", {"ps^2/km": 1, "ps2/km": 1, "s²/m": 1e27, "s^2/m": 1e27})
+_GAMMA = Unit("/W/km", {"1/W/km": 1, "/(W km)": 1, "/W/m": 1e3})
+_PS = Unit("ps", {"fs": 1e-3, "ns": 1e3, "us": 1e6, "µs": 1e6, "μs": 1e6})
+_PPM = Unit("ppm")
+_PMD = Unit("ps/√km", {"ps/sqrt(km)": 1, "ps/km^0.5": 1})
+_RADIAN = Unit("rad", {"deg": np.pi / 180, "°": np.pi / 180})
+_DECIBELS_PER_NEPER = 10 / np.log(10)
+
+
+def _as_ratio(ratio: float) -> float:
+    return 10 * math.log10(ratio)
+
+
+def _frequencies(low: float, high: float, typical: float, **more: Any) -> Plausible:
+    return Plausible(HERTZ, low, high, typical, {f"{p}Hz": n for p, n in _PREFIXES.items()}, **more)
+
+
+# A rate of 1 is a way to count time in symbols or in samples.
+SYMBOL_RATES = Plausible(BAUD, 1e6, 2e12, 3e10, also=(1,))
+SAMPLE_RATES = Plausible(
+    HERTZ, 1e4, 1e15, 1e11, {f"{p}S/s": n for p, n in _PREFIXES.items()}, also=(1,)
+)
+BANDWIDTHS = _frequencies(1e6, 1e14, 3e10)
+LINEWIDTHS = _frequencies(1e3, 1e10, 2e5)
+OFFSETS = _frequencies(1e4, 1e13, 1e9)
+CARRIERS = _frequencies(1e13, 2e15, 2e14)
+SPANS = Plausible(_KM, 0, 20_000, 80)
+STEPS = Plausible(_KM, 0, 99, 0.5)
+GAINS = Plausible(DECIBEL, 0, 50, 20, {"as a ratio": _as_ratio})
+SMALL_ANGLES = Plausible(_RADIAN, 0, 0.8, 0.05)
+
+Length = Annotated[float, _KM, Plausible(_KM, 0, 50_000, 1000)]
 Wavelength = Annotated[float, NANOMETRE]
 Frequency = Annotated[float, HERTZ]
-SymbolRate = Annotated[float, BAUD]
-Attenuation = Annotated[float, Unit("dB/km", {"dB/m": 1e3})]
-Dispersion = Annotated[float, Unit("ps/nm/km", {"ps/(nm km)": 1, "ps/(nm·km)": 1, "s/m^2": 1e6})]
-AccumulatedDispersion = Annotated[float, Unit("ps/nm", {"ns/nm": 1e3})]
-DispersionSlope = Annotated[float, Unit("ps/nm²/km", {"ps/nm^2/km": 1, "ps/nm2/km": 1})]
-GroupVelocityDispersion = Annotated[
-    float, Unit("ps²/km", {"ps^2/km": 1, "ps2/km": 1, "s²/m": 1e27, "s^2/m": 1e27})
+Bandwidth = Annotated[float, HERTZ, BANDWIDTHS]
+Linewidth = Annotated[float, HERTZ, LINEWIDTHS]
+FrequencyOffset = Annotated[float, HERTZ, OFFSETS]
+SampleRate = Annotated[float, HERTZ, SAMPLE_RATES]
+SymbolRate = Annotated[float, BAUD, SYMBOL_RATES]
+Attenuation = Annotated[
+    float,
+    _LOSS,
+    Plausible(
+        _LOSS,
+        0.005,
+        5,
+        0.2,
+        {"dB/m": 1e3, "/km": _DECIBELS_PER_NEPER, "/m": 1e3 * _DECIBELS_PER_NEPER},
+        gap=(0.03, 0.07),  # α of common fibers, in 1/km
+    ),
 ]
-Nonlinearity = Annotated[float, Unit("/W/km", {"1/W/km": 1, "/(W km)": 1, "/W/m": 1e3})]
-Delay = Annotated[float, Unit("ps", {"fs": 1e-3, "ns": 1e3, "us": 1e6, "µs": 1e6, "μs": 1e6})]
-PartsPerMillion = Annotated[float, Unit("ppm")]
-ModeDispersion = Annotated[float, Unit("ps/√km", {"ps/sqrt(km)": 1, "ps/km^0.5": 1})]
+Dispersion = Annotated[float, _D, Plausible(_D, 1e-3, 500, 17, {"s/m^2": 1e6})]
+AccumulatedDispersion = Annotated[
+    float, _TOTAL, Plausible(_TOTAL, 3, 1e7, 2000, {"s/m": 1e3, "s/nm": 1e12})
+]
+DispersionSlope = Annotated[
+    float, _SLOPE, Plausible(_SLOPE, 1e-3, 5, 0.06, {"s/m^3": 1e-3, "ps/nm²/m": 1e3})
+]
+GroupVelocityDispersion = Annotated[
+    float, _BETA2, Plausible(_BETA2, 1e-3, 600, 21, {"s^2/m": 1e27, "s^2/km": 1e24, "fs^2/m": 1e-3})
+]
+Nonlinearity = Annotated[float, _GAMMA, Plausible(_GAMMA, 0.05, 100, 1.3, {"/W/m": 1e3})]
+Delay = Annotated[float, _PS, Plausible(_PS, 1e-3, 1e9, 10, {"s": 1e12, "ns": 1e3})]
+PartsPerMillion = Annotated[float, _PPM, Plausible(_PPM, 1e-2, 1e4, 40, {"as a ratio": 1e6})]
+ModeDispersion = Annotated[
+    float,
+    _PMD,
+    Plausible(_PMD, 1e-4, 30, 0.1, {"s/√m": 1e12 * 1e3**0.5, "s/√km": 1e12, "fs/√km": 1e-3}),
+]
 AngularSpeed = Annotated[float, Unit("rad/s", {"krad/s": 1e3, "Mrad/s": 1e6})]
-Angle = Annotated[float, Unit("rad", {"deg": np.pi / 180, "°": np.pi / 180})]
+Angle = Annotated[float, _RADIAN, Plausible(_RADIAN, 0, 2 * np.pi + 1e-3, 1)]
 Polarizations = Annotated[Count, Field(ge=1, le=2)]
 
 

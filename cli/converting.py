@@ -1,6 +1,5 @@
 """Moves a waveform, a constellation or a matrix from one format to another."""
 
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +11,10 @@ from fiberflow.blocks.formats.raw import SUFFIXES as RAW
 from fiberflow.blocks.formats.raw import sigmf_pair
 from fiberflow.cli.settings import with_settings
 from fiberflow.design.arguments import check_choice
-from fiberflow.flowgraph import FlowgraphError, FlowgraphWarning
+from fiberflow.flowgraph import FlowgraphError
 from fiberflow.flowgraph.errors import Place
 from fiberflow.flowgraph.files import check_no_input
+from fiberflow.flowgraph.findings import issue
 from fiberflow.flowgraph.parameters import FileUse
 
 b: Any = blocks
@@ -92,8 +92,7 @@ def convert(source: Path, target: Path, kind: str | None, settings: list[str]) -
 def _waveform(source: Any, sink: Any) -> str:
     """Not as a graph, which would round it to single precision."""
     facts, count, complete = source.prepare(), 0, False
-    for message in source._setup.warnings:
-        warnings.warn(message, FlowgraphWarning, stacklevel=1)
+    issue(source._findings())
     sink.prepare(facts)
     sink.start()
     try:

@@ -14,12 +14,7 @@ from rich.table import Table
 
 from fiberflow.flowgraph import Flowgraph, FlowgraphError, Results
 from fiberflow.flowgraph.files import check_no_input
-from fiberflow.flowgraph.wiring import without_copies
-
-_ENDINGS = {
-    "user": "Interrupted",
-    "end of input": "Reached the end of the input",
-}
+from fiberflow.flowgraph.naming import without_copies
 
 
 def plain_console(stderr: bool = False) -> Console:
@@ -63,10 +58,8 @@ def run_with_progress(graph: Flowgraph, **options: Any) -> Results:
                 if compiler.seen and not announced:
                     console.print("Compiling kernels; later runs will start at once.")
                     announced = True
-                share, latest = run.progress(), list(results.items())[-1:]
-                text = "".join(
-                    f"{name}: {tally.summary().splitlines()[0]}" for name, tally in latest
-                )
+                share, latest = run.progress(), list(results.summaries().items())[-1:]
+                text = "".join(f"{name}: {summary.splitlines()[0]}" for name, summary in latest)
                 progress.update(
                     task, total=None if share is None else 1, completed=share, description=text
                 )
@@ -86,15 +79,23 @@ def print_tables(title: str, results: Results, profile: bool) -> None:
     console = plain_console()
     table = Table("Block", "Result [95 % interval]", box=box.SIMPLE_HEAD)
     table.columns[0].overflow = table.columns[1].overflow = "fold"
-    for name, tally in results.items():
-        table.add_row(name, tally.summary())
+    for name, summary in results.summaries().items():
+        table.add_row(name, summary)
     console.print(title, style="bold")
-    if results:
+    if table.rows:
         console.print(table)
+    elif results:
+        console.print("The graph has only scopes; --scopes FILE draws them.")
     if profile:
         console.print(_profile(results))
-    ending = _ENDINGS.get(results.stopped_by or "", f"Met the rule on {results.stopped_by}")
-    console.print(f"{ending} after {results.seconds:.1f} s, with seed {results.seed}.")
+    if results.stopped_by == "user":
+        console.print(f"Interrupted after {results.seconds:.1f} s, with seed {results.seed}.")
+    else:
+        console.print(f"Ended after {results.seconds:.1f} s, because {results.reason}.")
+        console.print(f"The seed was {results.seed}.")
+    if count := len(results.warnings):
+        told = "the warning" if count == 1 else f"the {count} warnings"
+        console.print(f"These results are in doubt; see {told} above.")
 
 
 def _profile(results: Results) -> Table:

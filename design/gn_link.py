@@ -14,6 +14,8 @@ from fiberflow.blocks.streams import Symbols
 from fiberflow.blocks.units import watts
 from fiberflow.design.arguments import make, within
 from fiberflow.flowgraph import FlowgraphError, FlowgraphWarning
+from fiberflow.flowgraph.audit import implausible
+from fiberflow.flowgraph.findings import issue
 from fiberflow.flowgraph.units import DECIBEL
 
 _MOST_SPANS = 100_000
@@ -41,6 +43,7 @@ class GNLink:
                 f"should be 1 or 2, not {polarizations!r}", parameter="polarizations"
             )
         self._channel = make(GNChannel, symbol_rate=symbol_rate, spans=spans, **parameters)
+        issue(implausible(self._channel))
         carrier = make(PulseShaper, symbol_rate=symbol_rate, wavelength=wavelength).wavelength
         self._stream = Symbols(polarizations=polarizations, wavelength=carrier)
         self._budget = self._channel._budget(self._stream, self._channel.spans)

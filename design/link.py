@@ -19,7 +19,9 @@ from fiberflow.blocks.receiver.link_model import link_model
 from fiberflow.blocks.streams import OpticalField, Symbols
 from fiberflow.design.arguments import check_choice, check_type, finite, make
 from fiberflow.flowgraph import Block, Flowgraph, FlowgraphError, FlowgraphWarning, Subgraph
+from fiberflow.flowgraph.audit import implausible
 from fiberflow.flowgraph.enclosure import Enclosure
+from fiberflow.flowgraph.findings import issue
 from fiberflow.flowgraph.stream import Array
 from fiberflow.flowgraph.wiring import INLET, OUTLET, End, Wire
 
@@ -46,7 +48,8 @@ class NLPNLink:
     ) -> None:
         given: dict[str, Any] = {} if segments is None else {"segments": segments}
         given |= {"power": power, "length": length, **parameters}
-        stream = NLPNChannel(**given).prepare(_launched(polarizations))
+        issue(implausible(channel := NLPNChannel(**given)))
+        stream = channel.prepare(_launched(polarizations))
         if segments is None:
             span: Any = stream.link[0]
             stream = stream.but(link=(dataclasses.replace(span, segments=None),))
@@ -72,7 +75,7 @@ class NLPNLink:
                 cause = "should start with a block that takes symbols, such as a PulseShaper"
                 raise FlowgraphError(cause, parameter="link")
             network = Enclosure({"link": chain}, wires, inlet, ["output"]).network
-        network.issue_warnings()
+        issue(network.warnings())
         streams = [product.stream for product in network.products.values()]
         signals = [s for s in streams if isinstance(s, Symbols | OpticalField) and s.link]
         if not signals:

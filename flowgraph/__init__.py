@@ -8,12 +8,13 @@ from fiberflow.flowgraph.loop import Loop
 from fiberflow.flowgraph.ports import Input, Output
 from fiberflow.flowgraph.results import Results
 from fiberflow.flowgraph.run import Run
-from fiberflow.flowgraph.stream import Stream
+from fiberflow.flowgraph.stream import Audit, Stream
 from fiberflow.flowgraph.sweeps.table import SweepResults, load_sweep
 from fiberflow.flowgraph.tally import Tally
-from fiberflow.flowgraph.units import Count, Decibels, Number, Power, Unit
+from fiberflow.flowgraph.units import Count, Decibels, Number, Plausible, Power, Unit
 
 __all__ = [
+    "Audit",
     "Block",
     "Count",
     "Decibels",
@@ -24,6 +25,7 @@ __all__ = [
     "Loop",
     "Number",
     "Output",
+    "Plausible",
     "Power",
     "Repeat",
     "Results",

@@ -2,16 +2,18 @@
 
 import hashlib
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeVar
 
 import numpy as np
-from pydantic import ConfigDict, Field, PrivateAttr
+from pydantic import BeforeValidator, ConfigDict, Field, PrivateAttr
 
 from fiberflow.flowgraph.component import Component
-from fiberflow.flowgraph.errors import FlowgraphError, unknown
+from fiberflow.flowgraph.errors import UNNAMED, FlowgraphError, FlowgraphWarning, unknown
+from fiberflow.flowgraph.findings import Findings, distinct
+from fiberflow.flowgraph.naming import without_copies
 from fiberflow.flowgraph.ports import Input, Output, Port
 from fiberflow.flowgraph.stream import Array, Stream
 from fiberflow.flowgraph.tally import Tally
@@ -22,6 +24,14 @@ if TYPE_CHECKING:
 Direction = TypeVar("Direction", bound=Port)
 
 LONGEST_FRAME = 2**26
+AUDITS = 8
+"""The most batches of a block that are audited, if they are too short to tell."""
+_MOST_FINDINGS = 20
+_SILENCE = "The names of the warnings that are meant, here or in the blocks inside."
+
+
+def _names(given: Any) -> Any:
+    return given.replace(",", " ").split() if isinstance(given, str) else given or ()
 
 
 @dataclass(frozen=True)
@@ -35,7 +45,7 @@ class Setup:
     effort: int = 1
     warm_up: int = 0
     look_ahead: int = 0
-    warnings: tuple[str, ...] = ()
+    relied_on: frozenset[str] = frozenset()
     ignored_inputs: frozenset[str] = frozenset()
     """Connected, but read by nothing inside, so that any rate will do."""
 
@@ -56,6 +66,9 @@ class Block(Component):
 
     name: str | None = Field(default=None, description="The block's name in results and messages.")
     bypass: bool = Field(default=False, description="Pass the first input on, and do nothing.")
+    silence: Annotated[tuple[str, ...], BeforeValidator(_names)] = Field(
+        default=(), description=_SILENCE
+    )
 
     _reads_at_once: ClassVar[bool] = False
 
@@ -63,6 +76,8 @@ class Block(Component):
     _key: tuple[int, int, str] = (0, 0, "")
     _generator: np.random.Generator | None = PrivateAttr(None)
     _tally: Tally | None = PrivateAttr(None)
+    _found: Findings = ()
+    _audits: int = 0
 
     def prepare(self, *streams: Any, **unused: Any) -> Any:
         """Turn the facts of the inputs into those of the outputs; by default, pass the first on."""
@@ -78,7 +93,14 @@ class Block(Component):
 
     @abstractmethod
     def work(self, *batches: Any, **unused: Any) -> Any:
-        """Process one batch. The inputs are shared with other blocks, and must not be changed."""
+        """Process one batch."""
+
+    def audit(self, *batches: Any, **unused: Any) -> None:
+        """Check the block's assumptions, and `warn` of any that fails.
+
+        Once a run, it gets a batch of each input and then what `work` made of them for each
+        output. It runs on a copy, so that it changes no state and no random draw.
+        """
 
     def finish(self, complete: bool) -> None:
         """Release what `start` took. `complete` is false if the shard failed or was cut short."""
@@ -119,9 +141,33 @@ class Block(Component):
         """In `prepare`: say how many frames it may hold back, so that no shard waits for them."""
         self._setup = replace(self._setup, look_ahead=frames)
 
-    def warn(self, message: str) -> None:
-        """In `prepare`: tell the user of something doubtful. The engine adds the place."""
-        self._setup = replace(self._setup, warnings=(*self._setup.warnings, message))
+    def rely_on(self, *facts: str) -> None:
+        """In `prepare`: name facts that set its result, so that the audit is strict upstream."""
+        self._setup = replace(self._setup, relied_on=self._setup.relied_on.union(facts))
+
+    def warn(
+        self,
+        message: str,
+        *,
+        name: str = UNNAMED,
+        cure: str = "",
+        measured: float | None = None,
+        promised: float | None = None,
+        parameter: str | None = None,
+    ) -> None:
+        """Tell the user of something doubtful, once a run. The engine adds the place.
+
+        `name` is the short word by which the warning can be silenced.
+        """
+        finding = FlowgraphWarning(
+            message, name=name, cure=cure, measured=measured, promised=promised, parameter=parameter
+        )
+        self._keep([finding])
+
+    def _keep(self, findings: Iterable[FlowgraphWarning]) -> None:
+        path = without_copies(self._setup.path)
+        placed = (one.at(self.place(one.parameter), path) for one in findings)
+        self._found = distinct([*self._found, *placed])[:_MOST_FINDINGS]
 
     def is_used(self, output: str) -> bool:
         """Whether anything reads an output. `work` may give `None` for one that is not used."""
@@ -162,13 +208,37 @@ class Block(Component):
 
         return call(self, arrays, facts, seed, list(self.outputs()))
 
-    def _for_shard(self, seed: int, shard: int, path: str) -> Self:
+    def _for_shard(self, seed: int, shard: int, path: str, audited: bool = False) -> Self:
         """Much faster than `model_copy`. State is set in `__dict__`, so the rest can be shared."""
-        copy, fresh = object.__new__(type(self)), {"_generator": None, "_tally": None}
+        copy, audits = object.__new__(type(self)), AUDITS if audited else 0
+        fresh = {"_generator": None, "_tally": None, "_found": (), "_audits": audits}
         object.__setattr__(copy, "__dict__", self.__dict__ | fresh | {"_key": (seed, shard, path)})
         for slot in ("__pydantic_fields_set__", "__pydantic_extra__", "__pydantic_private__"):
             object.__setattr__(copy, slot, getattr(self, slot))
         return copy
+
+    def _for_audit(self) -> Self:
+        seed, shard, path = self._key
+        return self._for_shard(seed, shard, f"the audit of {path}")
+
+    @classmethod
+    def _is_foreign(cls) -> bool:
+        """Whether its `work` is a user's, of which the engine takes nothing on trust."""
+        return not str(getattr(cls.work, "__module__", "")).startswith("fiberflow.")
+
+    @classmethod
+    def _can_silence(cls) -> bool:
+        """A user's block may have a parameter of its own by that name."""
+        return cls.model_fields["silence"].description == _SILENCE
+
+    def _silences(self, path: str) -> Iterator[tuple[str, tuple[str, ...]]]:
+        """What is silenced here and inside, by path."""
+        if self.silence and self._can_silence():
+            yield path, self.silence
+
+    def _findings(self) -> Findings:
+        """Of a shard's copy, and of the blocks that it runs itself."""
+        return self._found
 
     def _nested(self) -> Iterator["Block"]:
         """This block and all inside it, unless it is bypassed."""

@@ -8,13 +8,19 @@ import time
 from contextlib import suppress
 from functools import partial
 
-from fiberflow.flowgraph.ledger import FAILED, Ledger
+from fiberflow.flowgraph.findings import Findings
+from fiberflow.flowgraph.ledger import END_OF_INPUT, FAILED, Ledger
 from fiberflow.flowgraph.plan import Plan
 from fiberflow.flowgraph.results import Results
 from fiberflow.flowgraph.scheduler import Outcome, Shard
 from fiberflow.flowgraph.stop import Judge
 
 STOPPED_BY_USER = "user"
+_REASONS = {
+    STOPPED_BY_USER: "it was interrupted",
+    END_OF_INPUT: "it had reached the end of the input",
+    FAILED: "a block failed",
+}
 
 
 class Campaign:
@@ -91,7 +97,18 @@ class Campaign:
                 self._seconds(),
                 outcome.seconds,
                 self.stopped_by,
+                self._plan.network.warnings(outcome.findings),
+                self._reason(),
             )
+
+    def warnings(self) -> Findings:
+        with self._changed:
+            return self._plan.network.warnings(self._ledger.merged.findings)
+
+    def _reason(self) -> str:
+        if self.stopped_by in self._judge.limits:
+            return self._judge.explain(self.stopped_by)
+        return _REASONS.get(self.stopped_by or "", "")
 
     def version(self) -> object:
         """Far cheaper than `results`, and different whenever there are new counts."""
@@ -149,7 +166,9 @@ class Campaign:
             self._stepping_to = max(self._stepping_to - 1, 0)
             return self._judge.verdict(outcome, self._seconds()) is not None
 
-        shard = self._running[index] = Shard(self._plan, self._seed, index)
+        shard = self._running[index] = Shard(
+            self._plan, self._seed, index, index == 0, self._judge.duration
+        )
         try:
             proceed = partial(self._proceed, index)
             complete = shard.run(proceed, enough if self._plan.single_shard else None)

@@ -41,6 +41,7 @@ class Component(BaseModel):
 
     _digests: dict[Path, str] = PrivateAttr(default_factory=dict)
     _texts: dict[str, str] = PrivateAttr(default_factory=dict)
+    _lists: dict[str, tuple[Any, ...]] = PrivateAttr(default_factory=dict)
     _places: dict[str | None, Place] = PrivateAttr(default_factory=dict)
 
     def __init_subclass__(cls, **options: Any) -> None:
@@ -57,6 +58,7 @@ class Component(BaseModel):
         except ValidationError as error:
             raise self._explain(error.errors()[0]) from None
         self._texts = {name: value for name, value in given.items() if isinstance(value, str)}
+        self._lists = {name: tuple(v) for name, v in given.items() if isinstance(v, list | tuple)}
         if self._reads_at_once:
             with suppress(FlowgraphError):  # reading the file gives the better message
                 self._digests = {path: digest(path) for path in self.files(FileUse.READ)}
@@ -116,6 +118,10 @@ class Component(BaseModel):
             for name, parameter in self.parameters().items()
             if parameter.attribute in self.model_fields_set
         }
+
+    def as_written(self, name: str) -> Any:
+        """A parameter that was given, with the units of a list's items too."""
+        return self._lists.get(name) or self.given()[name]
 
     def files(self, use: FileUse) -> Iterator[Path]:
         """The files that this object and those inside it read, or write."""

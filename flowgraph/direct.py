@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from fiberflow.flowgraph.block import Block
+from fiberflow.flowgraph.audit import audit_array
+from fiberflow.flowgraph.block import Block, Setup
 from fiberflow.flowgraph.enclosure import Enclosure
 from fiberflow.flowgraph.errors import FlowgraphError, located
+from fiberflow.flowgraph.findings import issue
 from fiberflow.flowgraph.framing import item_count, reframe
 from fiberflow.flowgraph.ports import Input
 from fiberflow.flowgraph.stream import Array, Stream
@@ -42,8 +44,13 @@ def call(
     wires += [Wire(End(name, port), End(OUTLET, port)) for port in outputs]
     streams = {port: stream for port, (stream, _) in adopted.items()}
     enclosure = Enclosure({name: block}, wires, streams, outputs)
-    enclosure.network.issue_warnings()
-    copies = enclosure.start(secrets.randbits(64) if seed is None else int(seed), 0)
+    called = block._for_shard(0, 0, name)
+    called._setup = Setup(name)
+    for port, (stream, batch) in adopted.items():
+        called._keep(stream.doubts(facts))
+        audit_array(called, port, stream, batch, enclosure.relied_on(port))
+    issue(before := enclosure.network.warnings(called._found))
+    copies = enclosure.start(secrets.randbits(64) if seed is None else int(seed), 0, audited=True)
     complete = False
     try:
         results = enclosure.evaluate(copies, {port: batch for port, (_, batch) in adopted.items()})
@@ -51,6 +58,8 @@ def call(
     finally:
         for copy in copies:
             copy.finish(complete)
+    found = (finding for copy in copies for finding in copy._findings())
+    issue(enclosure.network.warnings([*called._found, *found])[len(before) :])
     if not outputs:
         return {path: tally for copy in copies for path, tally in copy._tallies().items()}
     first = next(iter(given))

@@ -57,12 +57,16 @@ class Enclosure:
     def stream(self, outlet: str) -> Stream:
         return self.network.products[self.outlets[outlet]].stream
 
-    def start(self, seed: int, shard: int, prefix: str = "") -> list[Block]:
+    def relied_on(self, inlet: str) -> frozenset[str]:
+        """The facts of an inlet that the blocks behind it rely on."""
+        return self.network.nodes[self.inlets[inlet].block].relied_on
+
+    def start(self, seed: int, shard: int, prefix: str = "", audited: bool = False) -> list[Block]:
         """Fresh copies of the blocks, for `evaluate`, with paths under `prefix`."""
         blocks = []
         for node in self._nodes:
             block = node.block._for_shard(
-                seed, shard, prefix + node.path.removeprefix(self._prefix)
+                seed, shard, prefix + node.path.removeprefix(self._prefix), audited
             )
             with blamed(node.path, block):
                 block.start()

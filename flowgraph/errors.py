@@ -1,10 +1,15 @@
 """Errors and warnings that name the place and the cause."""
 
+import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
+from typing import Any
+
+UNNAMED = "doubtful"
+"""The name of a warning whose block gave none."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +46,61 @@ class FlowgraphError(ValueError):
 
 
 class FlowgraphWarning(UserWarning):
-    """A graph that runs, but perhaps not as its author meant."""
+    """A graph that runs, but perhaps not as its author meant.
+
+    `name` is what the block's parameter `silence` takes. `measured` and `promised` are the
+    numbers behind the `cause`, where there are any.
+    """
+
+    def __init__(
+        self,
+        *cause: object,
+        name: str = UNNAMED,
+        cure: str = "",
+        measured: float | None = None,
+        promised: float | None = None,
+        place: Place | None = None,
+        block: str | None = None,
+        parameter: str | None = None,
+    ) -> None:
+        super().__init__(*cause)
+        self.cause = " ".join(map(str, cause))
+        self.name, self.cure = name, cure
+        self.measured, self.promised = (
+            None if value is None or not math.isfinite(value) else float(value)
+            for value in (measured, promised)
+        )
+        self.place, self.block, self.parameter = place, block, parameter
+
+    def at(
+        self, place: Place | None, block: str | None, parameter: str | None = None
+    ) -> "FlowgraphWarning":
+        """A copy, with whichever of these it still lacks."""
+        copy = FlowgraphWarning(self.cause)
+        vars(copy).update(vars(self))
+        copy.place, copy.block = self.place or place, self.block or block
+        copy.parameter = self.parameter or parameter
+        return copy
+
+    @property
+    def advice(self) -> str:
+        """The cause, the cure, and how to silence it."""
+        text = "; ".join(filter(None, (self.cause, self.cure)))
+        return f"{text} [if meant, silence: {self.name}]" if self.block else text
+
+    def __str__(self) -> str:
+        parts = (self.place, self.block, self.parameter, self.advice)
+        return ": ".join(str(part) for part in parts if part)
+
+    def __repr__(self) -> str:
+        return f"FlowgraphWarning({str(self)!r})"
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data for JSON."""
+        names = "name", "block", "parameter", "cause", "measured", "promised", "cure"
+        file, line = (str(self.place.file), self.place.line) if self.place else (None, None)
+        fields = {name: getattr(self, name) for name in names}
+        return fields | {"file": file, "line": line, "message": str(self)}
 
 
 class BlockFailure(RuntimeError):

@@ -12,10 +12,21 @@ from matplotlib import rc_context
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.path import Path as Strokes
 
 from fiberflow.flowgraph.errors import FlowgraphError
 from fiberflow.flowgraph.files import check_writable, write_file
-from fiberflow.flowgraph.panels import Density, Line, Panel, Trace, decades, group_panels, height_of
+from fiberflow.flowgraph.panels import (
+    ARROW,
+    Density,
+    Line,
+    Panel,
+    Trace,
+    decades,
+    group_panels,
+    height_of,
+)
 from fiberflow.flowgraph.stream import Array
 
 FORMATS = ("png", "pdf", "svg", "jpg")
@@ -47,6 +58,27 @@ def use_decades(axes: Axes, rates: Array) -> None:
             lambda value, _: f"1e{math.log10(value):.0f}".replace("1e0", "1")
         )
         axes.tick_params(axis="y", which="minor", labelleft=False)
+
+
+def arrow_style(color: Any, size: float = 20) -> dict[str, Any]:
+    """For points without errors."""
+    codes = [Strokes.LINETO if index else Strokes.MOVETO for s in ARROW for index in range(len(s))]
+    marker = Strokes([corner for stroke in ARROW for corner in stroke], codes)
+    return {
+        "marker": marker,
+        "markersize": size,
+        "fillstyle": "none",
+        "linestyle": "",
+        "color": color,
+    }
+
+
+def draw_arrows(axes: Axes, trace: Trace, color: Any) -> dict[str, Artist]:
+    """Gives their entry for the legend, if there are any."""
+    if not len(arrows := trace.arrows):
+        return {}
+    axes.plot(trace.x[arrows], trace.drawn[arrows], clip_on=False, **arrow_style(color))
+    return {trace.arrow_label: Line2D([], [], **arrow_style("0.3", 12))}
 
 
 def check_picture_path(path: Path) -> None:
@@ -98,20 +130,16 @@ def _draw_lines(axes: Axes, lines: list[Line]) -> None:
 
 
 def _draw_traces(axes: Axes, traces: list[Trace]) -> None:
-    handles = {}
+    handles: dict[str, Artist] = {}
+    arrows: dict[str, Artist] = {}
     for index, trace in enumerate(traces):
         color, seen = f"C{index}", trace.y > 0
-        if seen.any():
+        if len(trace.y):
             (handles[trace.title],) = axes.plot(trace.x[seen], trace.y[seen], ".-", color=color)
-            axes.fill_between(
-                trace.x[seen], trace.low[seen], trace.high[seen], color=color, alpha=0.2
-            )
-        if not seen.all():
-            (handles[f"{trace.title}: no errors, upper bound"],) = axes.plot(
-                trace.x[~seen], trace.high[~seen], "v:", color=color, markersize=4
-            )
+        axes.fill_between(trace.x[seen], trace.low[seen], trace.high[seen], color=color, alpha=0.2)
+        arrows |= draw_arrows(axes, trace, color)
     axes.set(xlim=(0, None))
     axes.ticklabel_format(axis="x", scilimits=(-3, 4))
     if handles:
-        use_decades(axes, np.concatenate([trace.drawn for trace in traces]))
-        add_legend(axes, handles)
+        use_decades(axes, np.concatenate([trace.reach for trace in traces]))
+        add_legend(axes, handles | arrows)

@@ -15,6 +15,7 @@ from fiberflow.flowgraph.document import Document, read_document
 from fiberflow.flowgraph.editing import assign
 from fiberflow.flowgraph.errors import FlowgraphError, FlowgraphWarning, Place, located, unknown
 from fiberflow.flowgraph.files import check_no_input, write_file
+from fiberflow.flowgraph.findings import Findings, issue
 from fiberflow.flowgraph.naming import free_name
 from fiberflow.flowgraph.network import Network
 from fiberflow.flowgraph.parameters import FileUse
@@ -149,7 +150,7 @@ class Flowgraph:
     def check(self) -> dict[str, Stream]:
         """Raise if the graph cannot run. Gives the facts on every wire, by its `block.port`."""
         plan = self._plan()
-        plan.network.issue_warnings()
+        issue(plan.network.warnings())
         if self._built.stop.given():
             Judge(self._built.stop, plan)
         if self._built.sweep.over:
@@ -171,9 +172,9 @@ class Flowgraph:
 
         prepared = prepare()
 
-        def launch(paused: bool) -> Campaign:
+        def launch(paused: bool, warn: Callable[[Findings], None]) -> Campaign:
             plan, judge = prepared
-            plan.network.issue_warnings()
+            warn(plan.network.warnings())
             return Campaign(plan, judge, seed, threads, paused)
 
         def change(name: str, value: Any) -> None:

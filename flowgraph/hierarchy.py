@@ -120,6 +120,11 @@ class Composite(Block):
             for block in self._blocks.values():
                 yield from block._nested()
 
+    def _silences(self, path: str) -> Iterator[tuple[str, tuple[str, ...]]]:
+        yield from super()._silences(path)
+        for name, block in self._blocks.items():
+            yield from block._silences(f"{path}.{name}")
+
     if not TYPE_CHECKING:
 
         def __getattr__(self, name: str) -> Any:

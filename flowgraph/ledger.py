@@ -41,4 +41,4 @@ class Ledger:
             self.count += 1
             self.stopped_by = self._judge.verdict(self.merged, self._seconds(self.merged))
             if self._judge.single_shard and not self.stopped_by:
-                self.stopped_by = END_OF_INPUT
+                self.stopped_by = END_OF_INPUT if self._judge.duration is None else "bits"

@@ -11,6 +11,7 @@ from pydantic import Field, PrivateAttr
 from fiberflow.flowgraph.block import LONGEST_FRAME, Block
 from fiberflow.flowgraph.enclosure import Enclosure
 from fiberflow.flowgraph.errors import FlowgraphError, unknown
+from fiberflow.flowgraph.findings import Findings
 from fiberflow.flowgraph.framing import reframe
 from fiberflow.flowgraph.hierarchy import Composite, partner
 from fiberflow.flowgraph.network import Network
@@ -69,8 +70,7 @@ class Loop(Composite):
                 raise FlowgraphError(cause, parameter="carry")
         self._enclosure = enclosure = self._enclose(given)
         network = enclosure.network
-        for message in network.warnings():
-            self.warn(message)
+        self.rely_on(*(fact for name in given for fact in enclosure.relied_on(name)))
         for name in self._carried:
             inlet, outlet = enclosure.inlets[name], enclosure.outlets[partner(name)]
             if (ratio := network.item_rate(outlet) / network.item_rate(inlet)) != 1:
@@ -140,7 +140,10 @@ class Loop(Composite):
         for index in range(self.times):
             if index == len(self._passes):
                 seed, shard, path = self._key
-                self._passes.append(self._enclosure.start(seed, shard, f"{path}[{index}]."))
+                audited = self._audits > 0 and index == 0
+                self._passes.append(
+                    self._enclosure.start(seed, shard, f"{path}[{index}].", audited)
+                )
             outputs = self._enclosure.evaluate(self._passes[index], inputs)
             outputs = {name: reframe(batch, len(remaining)) for name, batch in outputs.items()}
             for name, batch in outputs.items():
@@ -164,6 +167,10 @@ class Loop(Composite):
 
     def _inner_network(self) -> Network:
         return self._enclosure.network
+
+    def _findings(self) -> Findings:
+        inside = (block for blocks in getattr(self, "_passes", []) for block in blocks)
+        return (*self._found, *(finding for block in inside for finding in block._findings()))
 
     def _tallies(self) -> dict[str, Tally]:
         tallies: dict[str, Tally] = {}

@@ -13,3 +13,7 @@ def html_table(headings: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
 
     body = "\n".join(line("td", row) for row in rows)
     return f"<table><thead>{line('th', headings)}</thead><tbody>\n{body}\n</tbody></table>"
+
+
+def html_paragraphs(texts: Iterable[str]) -> str:
+    return "".join(f"<p>{html.escape(text)}</p>" for text in texts)

@@ -1,4 +1,4 @@
-"""Names for what a Python program left unnamed."""
+"""The names of blocks: those that a Python program left out, and those of copies."""
 
 import re
 from collections.abc import Container
@@ -15,6 +15,11 @@ def free_name(component: Component, taken: Container[str]) -> str:
             raise FlowgraphError(f"two blocks are named '{name}'; rename one")
         return str(name)
     return numbered(stem_of(type(component)), taken)
+
+
+def without_copies(path: str) -> str:
+    """`link.span` for `link[3].span`."""
+    return re.sub(r"\[\d+\]", "", path) if "[" in path else path
 
 
 def stem_of(kind: type) -> str:

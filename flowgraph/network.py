@@ -1,19 +1,22 @@
 """Orders a graph, works out the facts and rates of its streams, and refuses what cannot run."""
 
 import math
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from functools import cached_property
 
 import networkx as nx
 
+from fiberflow.flowgraph.audit import implausible
 from fiberflow.flowgraph.block import Block, Setup, facts_of_outputs
-from fiberflow.flowgraph.errors import FlowgraphError, FlowgraphWarning, Place
+from fiberflow.flowgraph.dead_ends import dead_ends
+from fiberflow.flowgraph.errors import FlowgraphError, FlowgraphWarning
+from fiberflow.flowgraph.findings import Findings, distinct, is_silenced, subject_of
 from fiberflow.flowgraph.flatten import FlatGraph
 from fiberflow.flowgraph.node import Feed, Node, Product, blamed
 from fiberflow.flowgraph.ports import Output
 from fiberflow.flowgraph.stream import Stream
-from fiberflow.flowgraph.wiring import End, Wire, mismatch, without_copies
+from fiberflow.flowgraph.wiring import End, Wire, mismatch
 
 
 class Network:
@@ -39,6 +42,12 @@ class Network:
         for path in self._order():
             self.nodes[path] = self._prepare(path)
         self._balance()
+        self._trace_reliance()
+        self._silences = {
+            path: names
+            for name, block in blocks.items()
+            for path, names in block._silences(prefix + name)
+        }
 
     def _trace_inputs(self, blocks: Mapping[str, Block], prefix: str) -> dict[End, Wire]:
         wires = {}
@@ -85,8 +94,17 @@ class Network:
         block._setup = Setup(path, frozenset(end.port for end in ends if end in self._used))
         wires = [self._wires.get(End(path, name)) for name in block.inputs()]
         inputs = [self._stream_on(wire, block) if wire else None for wire in wires]
-        with blamed(path, block):
-            outputs = facts_of_outputs(block, block.prepare(*inputs))
+        block._found, block._audits = (), 0
+        block._keep(implausible(block))
+        try:
+            with blamed(path, block):
+                outputs = facts_of_outputs(block, block.prepare(*inputs))
+        except FlowgraphError as error:
+            # A number in the wrong unit, here or upstream, is the likelier cause.
+            blocks = block, *(node.block for node in self.nodes.values())
+            if slip := next((w for one in blocks for w in one._found if w.name == "unit"), None):
+                error.cause += f". Note {slip.block}.{slip.parameter}: {slip.cause}; {slip.cure}"
+            raise
         lengths = block._setup.lengths
         feeds = [
             Feed(wire.target.port, index, wire.source, stream, lengths.get(wire.target.port, 1))
@@ -99,7 +117,8 @@ class Network:
             for end, stream in zip(ends, outputs, strict=True)
         ]
         self.products.update({product.end: product for product in products})
-        return Node(path, block, feeds, products, len(inputs), block._setup.framed)
+        framed, foreign = block._setup.framed, block._is_foreign()
+        return Node(path, block, feeds, products, len(inputs), framed, foreign)
 
     def _stream_on(self, wire: Wire, block: Block) -> Stream:
         stream, port = self.products[wire.source].stream, block.inputs()[wire.target.port]
@@ -142,6 +161,12 @@ class Network:
             for node in part:
                 node.rate /= peak
 
+    def _trace_reliance(self) -> None:
+        for node in reversed(self.nodes.values()):
+            if facts := node.relied_on | node.block._setup.relied_on:
+                for feed in node.feeds:
+                    self.nodes[feed.source.block].relied_on |= facts
+
     @property
     def effort(self) -> int:
         return sum(node.block._setup.effort for node in self.nodes.values())
@@ -160,19 +185,17 @@ class Network:
         inner = (node.block._inner_network() for node in self.nodes.values())
         return next(filter(None, (network.find(end) for network in inner if network)), None)
 
-    def doubts(self) -> list[FlowgraphError]:
-        """What the blocks found doubtful; once only for the copies in a Repeat."""
-        found: dict[tuple[str, Place | None], FlowgraphError] = {}
-        for path, node in self.nodes.items():
-            if node.block._setup.warnings:
-                name, place = without_copies(path), node.block.place()
-                cause = "; ".join(node.block._setup.warnings)
-                found[name, place] = FlowgraphError(cause, place=place, block=name)
-        return list(found.values())
+    @cached_property
+    def _findings(self) -> Findings:
+        """Of the copies in a Repeat, the last speaks, since it has gathered the most."""
+        found: dict[tuple[str, ...], FlowgraphWarning] = {}
+        for node in self.nodes.values():
+            inner = node.block._inner_network()
+            for finding in (*node.block._found, *(inner._findings if inner else ())):
+                found[subject_of(finding)] = finding
+        return (*found.values(), *dead_ends(self.nodes, self._flat, self.taps.values()))
 
-    def warnings(self) -> list[str]:
-        return [str(doubt) for doubt in self.doubts()]
-
-    def issue_warnings(self) -> None:
-        for message in self.warnings():
-            warnings.warn(message, FlowgraphWarning, stacklevel=4)
+    def warnings(self, audited: Iterable[FlowgraphWarning] = ()) -> Findings:
+        """What was found before any data moved, and then by the audit, unless it is silenced."""
+        findings = distinct([*self._findings, *audited])
+        return tuple(one for one in findings if not is_silenced(one, self._silences))

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from fiberflow.flowgraph.audit import audit_batch
 from fiberflow.flowgraph.block import Block
 from fiberflow.flowgraph.errors import BlockFailure, FlowgraphError
 from fiberflow.flowgraph.framing import reframe
@@ -48,6 +49,10 @@ class Node:
     products: list[Product]
     arity: int
     framed: bool
+    foreign: bool
+    """Whether the block is a user's. It may then change its inputs, and reuse its outputs."""
+    relied_on: frozenset[str] = frozenset()
+    """The facts that blocks downstream rely on."""
     rate: Fraction = Fraction(1)
     """Steps in a unit of time, in which the graph's busiest wire carries one value."""
     listeners: tuple[Callable[[Sequence[Array | None]], None], ...] = ()
@@ -70,14 +75,30 @@ class Node:
             ready = batch.dtype == feed.stream.dtype and batch.flags.carray
             arguments[feed.position] = batch if ready else feed.stream.conform(batch)
         try:
-            returned = block.work(*arguments)
+            returned = block.work(*(_copies(arguments) if self.foreign else arguments))
             made = self._checked(returned) if self.products else []
         except Exception:
             with blamed(self.path, block):
                 raise
+        if self.foreign:
+            made = _copies(made)
+        if block._audits > 0:
+            self._audit(block, arguments, made)
         if self.listeners:
             self.announce(made)
         return made
+
+    def _audit(self, block: Block, arguments: list[Any], made: list[Array | None]) -> None:
+        inputs: list[tuple[Stream, Array] | None] = [None] * self.arity
+        for feed in self.feeds:
+            inputs[feed.position] = feed.stream, arguments[feed.position]
+        outputs = [
+            (product.stream, batch if product.used else None)
+            for product, batch in zip(self.products, made, strict=True)
+        ]
+        first = self.feeds[0].length if self.feeds else 1
+        declared = [product.length / first for product in self.products]
+        audit_batch(block, inputs, outputs, declared, self.relied_on)
 
     def announce(self, batches: Sequence[Array | None]) -> None:
         for listener in self.listeners:
@@ -98,6 +119,10 @@ class Node:
                 got = getattr(batch, "shape", type(batch).__name__)
                 raise FlowgraphError(f"'{product.end.port}' needs the shape ({axes}), not {got}")
         return batches
+
+
+def _copies(values: list[Any]) -> list[Any]:
+    return [value.copy() if isinstance(value, np.ndarray) else value for value in values]
 
 
 @contextmanager

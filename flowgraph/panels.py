@@ -11,6 +11,14 @@ from fiberflow.flowgraph.stream import Array
 
 Row = tuple[Any, ...]
 
+_MOST_ARROWS = 12
+ARROW = (((-0.3, 0), (0.3, 0)), ((0, 0), (0, -1)), ((-0.25, -0.6), (0, -1), (0.25, -0.6)))
+"""The strokes of the mark of a point without errors, which lies at (0, 0)."""
+
+
+def no_errors_label(unit: str) -> str:
+    return f"no errors (drawn at 1/{unit})"
+
 
 def _none() -> Array:
     return np.zeros(0, complex)
@@ -90,15 +98,37 @@ class Line:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Trace(Line):
-    """A rate on a logarithmic axis, with its interval. Where `y` is 0, only `high` is known."""
+    """A rate on a logarithmic axis, with its interval.
+
+    A point without errors is joined to no other. It is an arrow that points down from the rate
+    that one error would give.
+    """
 
     low: Array
     high: Array
+    trials: Array
+    unit: str
+    """Of the trials, such as `bits`."""
 
     @property
     def drawn(self) -> Array:
-        """The rate, or its bound where there were no errors."""
-        return np.where(self.y > 0, self.y, self.high)
+        """The rate, or the height of the arrow."""
+        return np.where(self.y == 0, 1 / np.maximum(self.trials, 1), self.y)
+
+    @property
+    def arrows(self) -> Array:
+        """The indices of the points without errors; of a history, a few up to the latest."""
+        clean = np.flatnonzero(self.y == 0)
+        return clean if self.swept else clean[:: -(len(clean) // _MOST_ARROWS + 1)][::-1]
+
+    @property
+    def reach(self) -> Array:
+        """The rates that the axis must show, with room for the arrows."""
+        return np.concatenate([self.drawn, self.drawn[self.y == 0] / 2])
+
+    @property
+    def arrow_label(self) -> str:
+        return no_errors_label(self.unit)
 
     def rows(self) -> Iterator[Row]:
         yield self.x_label, self.y_label, "Interval low", "Interval high"

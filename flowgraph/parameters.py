@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 from pydantic import AfterValidator
 from pydantic.fields import FieldInfo
 
-from fiberflow.flowgraph.units import Unit
+from fiberflow.flowgraph.units import Plausible, Unit
 
 
 class FileUse(Enum):
@@ -49,7 +49,13 @@ class Parameter:
     def unit(self) -> str:
         return next((part.symbol for part in self._parts() if isinstance(part, Unit)), "")
 
-    @property
+    @cached_property
+    def plausible(self) -> Plausible | None:
+        """The field's own, or else that of its type."""
+        own = (part for part in self.field.metadata[::-1] if isinstance(part, Plausible))
+        return next(own, None) or next((p for p in self._parts() if isinstance(p, Plausible)), None)
+
+    @cached_property
     def file_use(self) -> FileUse | None:
         return next((part for part in self._parts() if isinstance(part, FileUse)), None)
 

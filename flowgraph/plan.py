@@ -100,6 +100,15 @@ class Plan:
             )
         return self._shares[duration]
 
+    def stretch(self, duration: Fraction | None) -> Share:
+        """Of a single shard in which every sink gets as much: a whole number of longest frames."""
+        if duration is None:
+            return Share({}, {})
+        duration = self._longest * max(math.ceil(duration / self._longest), 1)
+        quota = {path: math.ceil(duration * self.network.nodes[path].rate) for path in self.skip}
+        quota = {path: max(steps, self.skip[path] + 1) for path, steps in quota.items()}
+        return Share(quota, self._demand({path: n + self._held[path] for path, n in quota.items()}))
+
     def _demand(self, wanted: Mapping[str, int]) -> dict[str, int]:
         """The steps of every node that it takes to give some nodes theirs."""
         steps = {node.path: wanted.get(node.path, 0) for node in self.nodes}

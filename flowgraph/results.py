@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from fiberflow.flowgraph.errors import unknown
-from fiberflow.flowgraph.markup import html_table
+from fiberflow.flowgraph.findings import Findings
+from fiberflow.flowgraph.markup import html_paragraphs, html_table
 from fiberflow.flowgraph.panels import Panel
 from fiberflow.flowgraph.tally import Tally
 
@@ -27,6 +28,10 @@ class Results(Mapping[str, Any]):
     """The time spent in each block, over all workers."""
     stopped_by: str | None
     """A stop rule's name, `end of input` or `user`; `None` while the run goes on."""
+    warnings: Findings = ()
+    """What is doubtful about the graph or its data, less what is silenced."""
+    reason: str = ""
+    """Why the run ended, in words."""
 
     def __getitem__(self, name: str) -> Any:
         if name not in self._tallies:
@@ -39,15 +44,21 @@ class Results(Mapping[str, Any]):
     def __len__(self) -> int:
         return len(self._tallies)
 
+    def summaries(self) -> dict[str, str]:
+        """Each result for a person. Scopes that only draw are left out."""
+        return {name: tally.summary() for name, tally in self.items() if not tally.is_picture()}
+
     def __repr__(self) -> str:
-        lines = (
-            f"{name}: {'; '.join(tally.summary().splitlines())}" for name, tally in self.items()
-        )
-        return "\n".join(lines) or "no results"
+        lines = [f"{name}: {'; '.join(s.splitlines())}" for name, s in self.summaries().items()]
+        lines = lines or [f"only pictures: {', '.join(self)}" if self else "no results"]
+        if self.warnings:
+            named = (f"{warning.name} on {warning.block}" for warning in self.warnings)
+            lines.append(f"in doubt: {', '.join(named)}")
+        return "\n".join(lines)
 
     def _repr_html_(self) -> str:
-        rows = ((name, tally.summary()) for name, tally in self.items())
-        return html_table(("Block", "Result [95 % interval]"), rows)
+        table = html_table(("Block", "Result [95 % interval]"), self.summaries().items())
+        return table + html_paragraphs(f"Warning: {warning}" for warning in self.warnings)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data for JSON, in which a value that is not finite becomes `None`."""
@@ -58,6 +69,7 @@ class Results(Mapping[str, Any]):
             "stopped_by": self.stopped_by,
             "seconds": self.seconds,
             "block_seconds": self.block_seconds,
+            "warnings": [warning.to_dict() for warning in self.warnings],
         }
 
     def panels(self) -> list[Panel]:

@@ -8,6 +8,7 @@ from typing import Any, Self
 
 from fiberflow.flowgraph.campaign import Campaign
 from fiberflow.flowgraph.errors import FlowgraphError
+from fiberflow.flowgraph.findings import Findings, issue, subject_of
 from fiberflow.flowgraph.results import Results
 
 
@@ -32,11 +33,20 @@ class Run:
     """What `Flowgraph.start` returns. As a context manager, it stops when the block is left."""
 
     def __init__(
-        self, launch: Callable[[bool], Campaign], change: Callable[[str, Any], None]
+        self,
+        launch: Callable[[bool, Callable[[Findings], None]], Campaign],
+        change: Callable[[str, Any], None],
     ) -> None:
         self._launch, self._change = launch, change
-        self._campaign = launch(False)
+        self._issued: set[tuple[str, ...]] = set()
+        self._campaign = launch(False, self._issue)
         self._retired: list[Campaign] = []
+
+    def _issue(self, warnings: Findings) -> None:
+        """Those that are new. They are raised in the caller's thread, where filters work."""
+        new = [warning for warning in warnings if subject_of(warning) not in self._issued]
+        self._issued.update(map(subject_of, new))
+        issue(new)
 
     @property
     def paused(self) -> bool:
@@ -64,13 +74,16 @@ class Run:
         No result ever mixes two settings. A refused value leaves the run as it was.
         """
         self._change(name, value)
-        former, self._campaign = self._campaign, self._launch(self.paused)
+        self._issued.clear()
+        former, self._campaign = self._campaign, self._launch(self.paused, self._issue)
         self._retired = [campaign for campaign in self._retired if not campaign.wait(0)] + [former]
         former.stop()
 
     def results(self) -> Results:
         """The results so far."""
-        return self._campaign.results()
+        results = self._campaign.results()
+        self._issue(results.warnings)
+        return results
 
     def progress(self) -> float | None:
         """From 0 to 1 towards the nearest stop rule, or `None` if there is none."""
@@ -83,6 +96,7 @@ class Run:
             # Short waits let Ctrl-C through on every platform.
             for campaign in [*self._retired, self._campaign]:
                 campaign.wait(min(left, 0.2))
+            self._issue(self._campaign.warnings())
         if self._campaign.failure:
             raise self._campaign.failure
         return self.results()

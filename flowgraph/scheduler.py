@@ -11,9 +11,10 @@ import numpy as np
 
 from fiberflow.flowgraph.block import Block, Source
 from fiberflow.flowgraph.errors import FlowgraphError
+from fiberflow.flowgraph.findings import Findings, distinct
 from fiberflow.flowgraph.framing import Queue, item_count, reframe
 from fiberflow.flowgraph.node import Node, blamed
-from fiberflow.flowgraph.plan import Plan, Share
+from fiberflow.flowgraph.plan import Plan
 from fiberflow.flowgraph.stream import Array
 from fiberflow.flowgraph.tally import Tally, merge_tallies
 
@@ -27,6 +28,8 @@ class Outcome:
     """The time spent in each block."""
     supplied: int = 0
     """The items that the first source gave."""
+    findings: Findings = ()
+    """Those that are silenced too."""
 
     def merged(self, later: "Outcome") -> "Outcome":
         seconds = {path: self.seconds.get(path, 0) + spent for path, spent in later.seconds.items()}
@@ -34,6 +37,7 @@ class Outcome:
             merge_tallies(self.tallies, later.tallies),
             self.seconds | seconds,
             self.supplied + later.supplied,
+            distinct(self.findings + later.findings) if later.findings else self.findings,
         )
 
 
@@ -69,10 +73,18 @@ def _keep_freed_memory() -> None:
 class Shard:
     """One independent run of a plan, which the seed and the index determine."""
 
-    def __init__(self, plan: Plan, seed: int, index: int) -> None:
+    def __init__(
+        self,
+        plan: Plan,
+        seed: int,
+        index: int,
+        audited: bool = False,
+        duration: Fraction | None = None,
+    ) -> None:
+        """A single-shard plan runs for the `duration`, if one is known."""
         _keep_freed_memory()
         self._plan = plan
-        share = Share({}, {}) if plan.single_shard else plan.share(index)
+        share = plan.stretch(duration) if plan.single_shard else plan.share(index)
         tasks: dict[str, _Task] = {}
         readers: dict[object, list[Queue]] = {}
         for node in plan.nodes:
@@ -83,7 +95,7 @@ class Shard:
                 readers[feed.source].append(queue)
             tasks[node.path] = _Task(
                 node,
-                node.block._for_shard(seed, index, node.path),
+                node.block._for_shard(seed, index, node.path, audited),
                 inputs,
                 [readers.setdefault(product.end, []) for product in node.products],
                 batch=plan.batch_steps[node.path],
@@ -105,6 +117,7 @@ class Shard:
             {path: tally for task in self._tasks for path, tally in task.block._tallies().items()},
             {task.node.path: task.seconds for task in self._tasks},
             first.steps * first.node.products[0].length if first.node.products else 0,
+            tuple(finding for task in self._tasks for finding in task.block._findings()),
         )
 
     def run(
@@ -161,7 +174,18 @@ class Shard:
             if not advanced:
                 raise self._stall()
             if enough and enough(self.outcome()):
-                return
+                if self._plan.finite:
+                    return
+                self._level_up()
+                enough = None
+
+    def _level_up(self) -> None:
+        """End where the sink that is furthest on stands, so that files cover the same stretch."""
+        reached = max(task.steps / task.node.rate for task in self._terminals)
+        share = self._plan.stretch(reached)
+        for task in self._tasks:
+            task.quota = min(task.quota, share.quota.get(task.node.path, math.inf))
+            task.supply = share.supply[task.node.path]
 
     def _ready(self, task: _Task) -> int:
         """The steps that a task can take now."""

@@ -1,6 +1,7 @@
 """The rules that end a run."""
 
 import warnings
+from fractions import Fraction
 from typing import Annotated
 
 from pydantic import Field
@@ -10,7 +11,7 @@ from fiberflow.flowgraph.component import Component
 from fiberflow.flowgraph.errors import FlowgraphError, FlowgraphWarning, unknown
 from fiberflow.flowgraph.plan import Plan
 from fiberflow.flowgraph.scheduler import Outcome
-from fiberflow.flowgraph.tally import ErrorTally
+from fiberflow.flowgraph.tally import ErrorTally, rounded
 from fiberflow.flowgraph.units import Count, Seconds, Unit
 
 DEFAULT_BITS = 1_000_000
@@ -39,7 +40,8 @@ class Judge:
     def __init__(self, rules: StopRules, plan: Plan, endless: bool = False) -> None:
         self.single_shard = plan.single_shard
         self.limits = {} if endless else rules.limits()
-        if not (self.limits or endless or plan.finite):
+        self._by_default = not (self.limits or endless or plan.finite)
+        if self._by_default:
             self.limits = {"bits": DEFAULT_BITS}
         writers = [n.path for n in plan.nodes if isinstance(n.block, Sink) and n.block.single_shard]
         if self.limits and plan.finite and writers:
@@ -47,6 +49,29 @@ class Judge:
             warnings.warn(message, FlowgraphWarning, stacklevel=5)
             self.limits = {}
         self.counter = self._find_counter(rules, plan)
+        self.duration = self._duration(plan) if plan.single_shard and not plan.finite else None
+        """For a single shard without an end of its own: the time that the rule on bits takes."""
+
+    def _duration(self, plan: Plan) -> Fraction | None:
+        node = plan.network.nodes[self.counter] if self.counter else plan.nodes[0]
+        ends = node.feeds if self.counter else node.products
+        if "bits" not in self.limits or not ends:
+            return None
+        steps = -(-int(self.limits["bits"]) // ends[0].length) + plan.skip.get(node.path, 0)
+        return steps / node.rate
+
+    def explain(self, rule: str) -> str:
+        """Why a rule has ended a run, in words."""
+        limit, who = self.limits[rule], f"{self.counter} had counted"
+        if rule == "seconds":
+            return f"the {limit:g} s of the stop rule were over"
+        if rule == "width":
+            return f"the interval of {self.counter} had narrowed to {100 * limit:g} % of its BER"
+        counted = {"bits": "bits", "errors": "bit errors", "frame_errors": "frame errors"}[rule]
+        why = "that a run takes without a stop rule" if self._by_default else "of the stop rule"
+        return (
+            f"{who if self.counter else 'the source had sent'} the {rounded(limit)} {counted} {why}"
+        )
 
     def _find_counter(self, rules: StopRules, plan: Plan) -> str | None:
         sinks = {n.path: n.block for n in plan.nodes if isinstance(n.block, Sink)}

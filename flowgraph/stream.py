@@ -1,13 +1,14 @@
 """The facts of a stream: what is known of it before any data moves."""
 
 import dataclasses
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fiberflow.flowgraph.errors import FlowgraphError, unknown
+from fiberflow.flowgraph.errors import FlowgraphError, FlowgraphWarning, unknown
 
 Array = NDArray[Any]
 Kind = TypeVar("Kind", bound="Stream")
@@ -18,6 +19,27 @@ def _is_finite(array: Array) -> bool:
     reals = np.ascontiguousarray(array).view(array.real.dtype)
     with np.errstate(all="ignore"):
         return bool(np.isfinite(np.vdot(reals, reals)) or np.isfinite(reals).all())
+
+
+@dataclass(frozen=True)
+class Audit:
+    """What a kind of stream is told when it checks a batch against its facts."""
+
+    ENOUGH: ClassVar[int] = 4096
+    """The values that a batch should have, for its statistics to tell."""
+
+    warn: Callable[..., None]
+    """`Block.warn` of the block that gave the batch, or that was called on it."""
+    taken: tuple[tuple["Stream", Array], ...]
+    """What that block took for it: the facts and the batch of each connected input."""
+    ratio: float
+    """The items given for each one of the first input; NaN if several outputs share those."""
+    relied_on: frozenset[str]
+    """The facts that blocks downstream have named in `rely_on`."""
+    foreign: bool
+    """Whether the batch comes from outside the library."""
+    kinds: tuple[type["Stream"], ...] = ()
+    """For an array that a block was called on: the kinds that its port takes."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,6 +103,21 @@ class Stream:
         if batch.shape[1:-1] != shape:
             raise FlowgraphError(f"needs items of shape {shape}, not {batch.shape[1:-1]}")
         return stream.but(frame=stream.frame or array.shape[-1]), stream.conform(batch)
+
+    @classmethod
+    def doubts(cls, facts: Mapping[str, Any]) -> Iterable[FlowgraphWarning]:
+        """Of the facts that came with a user's array, those that suggest another unit."""
+        return ()
+
+    def audit(self, batch: Array, audit: Audit) -> None:
+        """Check the facts against one of the first batches of a run, and warn of what differs."""
+        if batch.dtype.kind in "fc" and not audit.kinds and not _is_finite(batch):
+            before = (array for _, array in audit.taken if array.dtype.kind in "fc")
+            if all(map(_is_finite, before)):
+                share = float(np.mean(~np.isfinite(batch)))
+                cause = f"{100 * share:.3g} % of the values that it gives are NaN or infinite"
+                cure = "look for a division by zero or an overflow"
+                audit.warn(cause, name="not-finite", cure=cure, measured=share, promised=0)
 
     def conform(self, batch: Array) -> Array:
         """The batch as kernels may expect it: contiguous, and of this kind's element type."""

@@ -77,6 +77,10 @@ class Tally:
         """What a window shows of it, given what it showed earlier in the run."""
         return self
 
+    def is_picture(self) -> bool:
+        """Whether it is only there to be looked at, so that a table of results leaves it out."""
+        return not self.readings() and bool(self.panels())
+
     def without_pictures(self) -> "Tally | None":
         """What a sweep stores of it, if anything."""
         return self
@@ -106,6 +110,18 @@ class ErrorTally(Tally):
     def relative_width(self) -> float:
         """The width of the error rate's interval, as a fraction of the rate."""
         return math.inf
+
+
+TRIALS = {"interval": ("count", "bits"), "frame_interval": ("frames", "frames")}
+"""For the interval of an error rate: the result that counts its trials, and what they are."""
+
+
+def rounded(count: float) -> str:
+    """A large count to two digits, as in 1.3e7."""
+    if count < 100_000:
+        return f"{count:.0f}"
+    mantissa, exponent = f"{count:.1e}".split("e")
+    return f"{mantissa.removesuffix('.0')}e{int(exponent)}"
 
 
 def merge_tallies(earlier: dict[str, Tally], later: dict[str, Tally]) -> dict[str, Tally]:

@@ -1,7 +1,6 @@
 """Reads connections such as `bits -> encoder -> counter.reference` into wires between ports."""
 
 import inspect
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -41,11 +40,6 @@ def check_name(name: str) -> None:
         raise FlowgraphError(
             f"'{name}' cannot name a block; leave out '.', '[', ']', '->' and outer spaces"
         )
-
-
-def without_copies(path: str) -> str:
-    """`link.span` for `link[3].span`."""
-    return re.sub(r"\[\d+\]", "", path)
 
 
 def stops_of(chain: str) -> list[str]:

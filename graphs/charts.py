@@ -10,11 +10,12 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from fiberflow.flowgraph import SweepResults
-from fiberflow.flowgraph.figure import use_decades
+from fiberflow.flowgraph.figure import arrow_style, use_decades
+from fiberflow.flowgraph.panels import no_errors_label
 from fiberflow.flowgraph.stream import Array
 
 POWER = "Launch power (dBm)"
-MARKS = "Bars are 95 % intervals. A triangle is a point without errors, at the rate of one error."
+MARKS = "Bars are 95 % intervals. An arrow is a point without errors, at the rate of one error."
 
 
 def panels(
@@ -35,11 +36,24 @@ def finish_rates(
     axes.legend(**{"fontsize": "small", **legend})
 
 
-def mark_simulated(axes: Axes, x: ArrayLike, rates: ArrayLike, **style: Any) -> None:
-    """Points without errors are left out."""
-    seen = np.asarray(rates) > 0
+def mark_simulated(
+    axes: Axes, x: ArrayLike, results: SweepResults, column: str, rows: Any = ..., **style: Any
+) -> None:
+    """Some rows of a counter's `rate` or `frame_error_rate`."""
+    counter, _, rate = column.rpartition(".")
+    trials, unit = ("count", "bits") if rate == "rate" else ("frames", "frames")
+    x, rates, counts = np.asarray(x), results[column][rows], results[f"{counter}.{trials}"][rows]
     style = {"marker": "o", "linestyle": "", "markerfacecolor": "none", **style}
-    axes.plot(np.asarray(x)[seen], np.asarray(rates)[seen], **style)
+    (line,) = axes.plot(x, np.where(rates > 0, rates, np.nan), **style)
+    mark_error_free(axes, x[rates == 0], counts[rates == 0], unit, line.get_color())
+
+
+def mark_error_free(axes: Axes, x: Array, trials: Array, unit: str, color: Any) -> None:
+    """Arrows at the rate of one error, which the legend names once."""
+    if len(x):
+        axes.plot(x, 1 / trials, **arrow_style(color))
+        if no_errors_label(unit) not in (line.get_label() for line in axes.lines):
+            axes.plot([], [], label=no_errors_label(unit), **arrow_style("0.3", 12))
 
 
 def interval_of(results: SweepResults, column: str, row: int = 0) -> tuple[float, float]:
@@ -134,10 +148,9 @@ class BERCurve(NamedTuple):
         return Crossing(at + step * share, *ends)
 
     def draw(self, axes: Axes, **style: Any) -> None:
-        """A point without errors is a triangle, at the rate of one error."""
+        """A point without errors is an arrow, at the rate of one error."""
         seen = self.rates > 0
         spread = np.abs([self.lows - self.rates, self.highs - self.rates])[:, seen]
         style = {"marker": "o", "markersize": 3.5, "elinewidth": 0.7, **style}
         drawn = axes.errorbar(self.x[seen], self.rates[seen], spread, **style)
-        color = drawn.lines[0].get_color()
-        axes.plot(self.x[~seen], 1 / self.counts[~seen], "v", color=color, markerfacecolor="none")
+        mark_error_free(axes, self.x[~seen], self.counts[~seen], "bits", drawn.lines[0].get_color())

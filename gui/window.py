@@ -123,7 +123,7 @@ class Window(QMainWindow):
     def tick(self) -> None:
         session = self.desk.session
         session.poll()
-        if (seen := (session.checked, session.failure)) != self._seen:
+        if (seen := (session.checked, session.problems)) != self._seen:
             self._seen = seen
             if session.checked and session.checked.built:
                 self.desk.editor.built = session.checked.built.blocks

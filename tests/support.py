@@ -52,6 +52,13 @@ def fiberflow(*arguments, **options):
     return subprocess.CompletedProcess(arguments, status, printed.getvalue(), complaints.getvalue())
 
 
+def caught(call, *arguments, **keywords):
+    """The warnings of a call, by name."""
+    with warnings.catch_warnings(record=True, action="always", category=FlowgraphWarning) as issued:
+        call(*arguments, **keywords)
+    return {warning.message.name: warning.message for warning in issued}
+
+
 def counts_of(sweep):
     """Every column of every point, to the last bit."""
     assert "unfinished" not in sweep["stopped_by"]

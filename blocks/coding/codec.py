@@ -41,7 +41,7 @@ Algorithm = Literal[
     "bcjr",
     "max-log-bcjr",
 ]
-_SURE = 100.0
+_SURE, _HARD = 100.0, 4.0
 _SETTINGS = (
     "schedule",
     "iterations",
@@ -105,11 +105,13 @@ class Decoder(Block):
     _kind_of_tally: type[Tally]
     _soft: bool
     _by_verdict: bool
+    _hard_llr: float
 
     def prepare(self, stream: Signal) -> tuple[Bits, LLRs, LLRs, Bits, Bits]:
         sent = stream.codes[-1] if stream.codes else None
         code = known("code", self.code, sent)
         soft = self.is_used("posterior") or self.is_used("extrinsic")
+        stream = self._with_hard_floats(stream, code)
         self._check(stream, code, sent)
         algorithm = self._algorithm(code, soft)
         self._soft, self._by_verdict = soft, soft and algorithm not in code._soft_algorithms
@@ -135,6 +137,19 @@ class Decoder(Block):
         llrs = stream.to(LLRs, frame=n, decoded=True)
         return message, llrs, llrs, Bits(), llrs.to(Bits)
 
+    def _with_hard_floats(self, stream: Signal, code: Code) -> Signal:
+        """An array of floats is never refused for holding bits: they become LLRs of one size."""
+        self._hard_llr = 0.0
+        if isinstance(stream, Bits) and stream.from_floats:
+            try:
+                code._check_input(stream)
+            except FlowgraphError:
+                cause = f"got 0.0 and 1.0, which it takes for bits with LLRs of ±{_HARD:g}"
+                self.warn(cause, name="not-llrs", cure="true LLRs gain about 2 dB")
+                self._hard_llr = _HARD
+                return stream.to(LLRs)
+        return stream
+
     def _algorithm(self, code: Code, soft: bool) -> str:
         choices = code._algorithms
         if self.algorithm and self.algorithm not in choices:
@@ -150,19 +165,22 @@ class Decoder(Block):
             )
             raise FlowgraphError(f"{cause}; leave it out to follow the Encoder", parameter="code")
         if sent and sent is not code and sent != code:
-            self.warn(f"decodes {code}, but the Encoder applied {sent}")
+            self.warn(f"decodes {code}, but the Encoder applied {sent}", name="mismatch")
         if doubt := code._check_input(stream):
-            self.warn(doubt)
-        for name in _SETTINGS:
-            given = name in self.model_fields_set and getattr(self, name) is not None
-            if given and name not in code._settings:
-                self.warn(f"{name} has no effect on a {type(code).__name__} code")
+            self.warn(doubt, name="code")
+        given = [
+            n for n in _SETTINGS if n in self.model_fields_set and getattr(self, n) is not None
+        ]
+        if unused := [name for name in given if name not in code._settings]:
+            verb = "has" if len(unused) == 1 else "have"
+            cause = f"{' and '.join(unused)} {verb} no effect on a {type(code).__name__} code"
+            self.warn(cause, name="unused")
         if self.algorithm != "min-sum" and "scale" in code._settings:
             for name, neutral in (("scale", 1), ("offset", 0), ("precision", "single")):
                 if getattr(self, name) != neutral:
                     raise FlowgraphError("needs 'algorithm: min-sum'", parameter=name)
         if self.precision != "int8" and "llr_step" in self.model_fields_set & set(code._settings):
-            self.warn("llr_step has no effect without 'precision: int8'")
+            self.warn("llr_step has no effect without 'precision: int8'", name="unused")
         inner = [mapped for mapped in stream.mappings if mapped.depth >= len(stream.codes)]
         if any(mapped.order is not None for mapped in inner):
             raise FlowgraphError(
@@ -174,8 +192,8 @@ class Decoder(Block):
         self.report(self._kind_of_tally())
 
     def work(self, received: Array) -> tuple[Array | None, ...]:
-        if self._soft and received.dtype == np.uint8:
-            received = 1 - 2 * received.astype(np.float32)
+        if (self._soft or self._hard_llr) and received.dtype == np.uint8:
+            received = (1 - 2 * received.astype(np.float32)) * (self._hard_llr or 1)
         decoded = self._decoding(received)
         if self._by_verdict:
             decoded = _with_llrs(decoded, received)

@@ -30,10 +30,10 @@ class DecoderTally(Tally):
         ]
 
     def summary(self) -> str:
-        return (
-            f"{self.failures} of {self.frames} frames did not converge, "
-            f"{self.mean_iterations:.1f} iterations on average"
-        )
+        outcome = f"all {self.frames} frames converged"
+        if self.failures:
+            outcome = f"{self.failures} of {self.frames} frames did not converge"
+        return f"{outcome}, {self.mean_iterations:.1f} iterations on average"
 
 
 @dataclass(frozen=True, repr=False)

@@ -32,8 +32,9 @@ class Scrambler(Block):
                 2, size=self.frame, dtype=np.uint8
             )
         elif unused := sorted(self.model_fields_set & {"frame", "seed"}):
-            self.warn(f"{unused[0]} has no effect while 'pattern' is connected")
-        return stream
+            self.warn(f"{unused[0]} has no effect while 'pattern' is connected", name="unused")
+        added = (self.frame, self.seed) if pattern is None else pattern.origin
+        return stream.but(scrambled=stream.scrambled ^ {added})
 
     def work(self, values: Array, pattern: Array | None) -> Array:
         pattern = self._pattern if pattern is None else pattern

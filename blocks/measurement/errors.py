@@ -10,11 +10,12 @@ from pydantic import Field
 
 from fiberflow.blocks.kernels.compiling import kernel
 from fiberflow.blocks.measurement.intervals import binomial_interval, bit_error_interval
+from fiberflow.blocks.measurement.references import audit_bits
 from fiberflow.blocks.streams import Bits, LLRs
 from fiberflow.flowgraph import Count, Input, Sink
 from fiberflow.flowgraph.panels import Panel, Trace
 from fiberflow.flowgraph.stream import Array
-from fiberflow.flowgraph.tally import FIXED, Curve, ErrorTally, Reading, Tally
+from fiberflow.flowgraph.tally import FIXED, Curve, ErrorTally, Reading, Tally, rounded
 
 Sums = tuple[int, int, int, int, int]
 
@@ -27,6 +28,8 @@ class ErrorCount(ErrorTally):
     squares: int = 0
     """The sum over the frames of their squared numbers of errors."""
     bursty: bool = field(default=False, metadata=FIXED)
+    stage: str = field(default="", metadata=FIXED)
+    """`pre-FEC` before a decoder, or `framed` if the user has said what a frame is."""
 
     shown = (
         "errors",
@@ -77,15 +80,19 @@ class ErrorCount(ErrorTally):
         return self.count, self.errors, self.frames, self.frame_errors, self.squares
 
     def readings(self) -> list[Reading]:
-        return [
-            _reading("BER", self.errors, self.count, "bits", self.interval),
-            _reading("FER", self.frame_errors, self.frames, "frames", self.frame_interval),
-        ]
+        bits = _reading("BER", self.errors, self.count, "bits", self.interval)
+        frames = _reading("FER", self.frame_errors, self.frames, "frames", self.frame_interval)
+        return [bits, frames] if self._has_frames else [bits]
+
+    @property
+    def _has_frames(self) -> bool:
+        """Whether a decoder made them, or the user asked for them."""
+        return self.bursty or self.stage == "framed"
 
     def watched(self, before: Tally | None) -> Tally:
         """A window keeps the history that a plain counter does not."""
         if not isinstance(before, ErrorHistory):
-            return ErrorHistory(*self._sums, self.bursty)
+            return ErrorHistory(*self._sums, self.bursty, self.stage)
         added: Any = [now - then for now, then in zip(self._sums, before._sums, strict=True)]
         return before.merged(ErrorHistory(*added))
 
@@ -93,16 +100,19 @@ class ErrorCount(ErrorTally):
         if not self.count:
             return "no bits counted"
         low, high = self.interval
-        if not self.errors:
-            return (
-                f"BER < {high:.1e}, no errors in {self.count} bits\n"
-                f"FER < {self.frame_interval[1]:.1e}, {self.frames} frames"
-            )
-        frames_low, frames_high = self.frame_interval
+        stage = "post-FEC " if self.bursty else "pre-FEC " if self.stage == "pre-FEC" else ""
+        bits = f"no errors in {rounded(self.count)} bits"
+        if self.errors:
+            bits = f"{stage}BER {self.rate:.3e} [{low:.2e}, {high:.2e}], {self.errors} errors in "
+            bits += f"{rounded(self.count)} bits"
+        if not self._has_frames:
+            return bits
+        low, high = self.frame_interval
+        if not self.frame_errors:
+            return f"{bits}\nFER < {high:.1e}, as none of {self.frames} frames was wrong"
         return (
-            f"BER {self.rate:.3e} [{low:.2e}, {high:.2e}], {self.errors} in {self.count} bits\n"
-            f"FER {self.frame_error_rate:.3e} [{frames_low:.2e}, {frames_high:.2e}], "
-            f"{self.frame_errors} in {self.frames} frames"
+            f"{bits}\nFER {self.frame_error_rate:.3e} [{low:.2e}, {high:.2e}], "
+            f"{self.frame_errors} of {self.frames} frames wrong"
         )
 
 
@@ -125,16 +135,26 @@ class ErrorHistory(ErrorCount):
         return dataclasses.replace(super().merged(later), history=tuple(history))
 
     def without_pictures(self) -> ErrorCount:
-        return ErrorCount(*self._sums, self.bursty)
+        return ErrorCount(*self._sums, self.bursty, self.stage)
 
     def panels(self) -> list[Panel]:
         moments = [*self.history, self._sums] if self.count else []
         table = np.array([_rates(sums, self.bursty) for sums in moments]).reshape(-1, 8).T
         return [
-            Trace("{name}", f"{unit} counted", f"{rate} so far", x, y, low=low, high=high)
+            Trace(
+                "{name}",
+                f"{unit.title()} counted",
+                f"{rate} so far",
+                x,
+                y,
+                low=low,
+                high=high,
+                trials=x,
+                unit=unit,
+            )
             for unit, rate, (x, y, low, high) in (
-                ("Bits", "BER", table[:4]),
-                ("Frames", "FER", table[4:]),
+                ("bits", "BER", table[:4]),
+                ("frames", "FER", table[4:]),
             )
         ]
 
@@ -149,8 +169,10 @@ def _rates(sums: Sums, bursty: bool) -> tuple[float, ...]:
 def _reading(label: str, errors: int, count: int, unit: str, ends: tuple[float, float]) -> Reading:
     if not count:
         return Reading(label, "–")
+    if not errors and unit == "bits":
+        return Reading(label, "no errors", f"in {rounded(count)} bits")
     if not errors:
-        return Reading(label, f"< {ends[1]:.1e}", f"0 in {count:.3g} {unit}")
+        return Reading(label, f"< {ends[1]:.1e}", f"no errors in {rounded(count)} {unit}")
     return Reading(label, f"{errors / count:.2e}", f"{ends[0]:.2e} to {ends[1]:.2e}")
 
 
@@ -176,17 +198,28 @@ class ErrorCounter(Sink):
     counts_errors = True
 
     _bursty: bool
+    _stage: str
+    _facts: tuple[Bits | LLRs, Bits]
     _counts: type[ErrorCount] = ErrorCount
 
     def prepare(self, stream: Bits | LLRs, reference: Bits, valid: Bits | None) -> None:
         frame = self.frame or stream.frame or UNCODED_FRAME
         self.set_frames(input=frame, reference=frame)
-        self._bursty = stream.decoded
+        self._bursty, self._facts = stream.decoded, (stream, reference)
+        self._stage = "pre-FEC" if stream.codes else ""
+        self._stage = "framed" if self.frame or valid else self._stage
         if stream.reorderings != reference.reorderings:
-            self.warn("a BitMapper has reordered only one of the input and the reference")
+            self.warn(
+                "a BitMapper has reordered only one of the input and the reference",
+                name="reference",
+            )
+
+    def audit(self, received: Array, reference: Array, valid: Array | None) -> None:
+        bits = received if received.dtype == np.uint8 else received < 0
+        audit_bits(self, self._facts, bits, reference)
 
     def start(self) -> None:
-        self.report(self._counts(bursty=self._bursty))
+        self.report(self._counts(bursty=self._bursty, stage=self._stage))
 
     def work(self, received: Array, reference: Array, valid: Array | None) -> None:
         bits = received if received.dtype == np.uint8 else (received < 0).view(np.uint8)

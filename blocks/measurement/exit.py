@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from fiberflow.blocks.measurement.information import bit_doubts
+from fiberflow.blocks.measurement.references import audit_bits
 from fiberflow.blocks.receiver.gaussian_llrs import variance_of
 from fiberflow.blocks.streams import Bits, LLRs
 from fiberflow.flowgraph import Block, Input, Number, Output, Sink
@@ -151,12 +152,23 @@ class EXITScope(Sink):
 
     is_scope = True
 
+    _facts: tuple[LLRs, LLRs, Bits]
+
     def prepare(self, stream: LLRs, prior: LLRs, reference: Bits) -> None:
         frame = reference.codeword or prior.frame or _UNCODED_FRAME
         self.set_frames(input=frame, prior=frame, reference=frame)
         self.set_effort(6)
+        self._facts = stream, prior, reference
         if len({part.reorderings for part in (stream, prior, reference)}) > 1:
-            self.warn("a BitMapper or an Interleaver has reordered only some of the inputs")
+            self.warn(
+                "a BitMapper or an Interleaver has reordered only some of the inputs",
+                name="reference",
+            )
+
+    def audit(self, extrinsic: Array, prior: Array, reference: Array) -> None:
+        for facts, llrs in zip(self._facts, (extrinsic, prior), strict=False):
+            if llrs.any():
+                audit_bits(self, (facts, self._facts[2]), llrs < 0, reference, noisy=True)
 
     def start(self) -> None:
         self.report(Transfer(self.curve, np.zeros((1, 3))))

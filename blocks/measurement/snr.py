@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fiberflow.blocks.kernels.moments import error_moments
+from fiberflow.blocks.measurement.references import audit_symbols
 from fiberflow.blocks.streams import Symbols, check_reference
 from fiberflow.flowgraph import Input, Sink, Tally
 from fiberflow.flowgraph.stream import Array
@@ -69,10 +70,15 @@ class SNRMeter(Sink):
     reference = Input(Symbols, description="the symbols that were sent")
 
     _polarizations: int
+    _facts: tuple[Symbols, Symbols]
 
     def prepare(self, stream: Symbols, reference: Symbols) -> None:
         check_reference(stream, reference)
         self._polarizations = stream.polarizations
+        self._facts = stream, reference
+
+    def audit(self, symbols: Array, reference: Array) -> None:
+        audit_symbols(self, self._facts, symbols, reference)
 
     def start(self) -> None:
         self.report(SignalToNoise(0, *np.zeros((3, self._polarizations))))

@@ -1,5 +1,6 @@
 """From bits to symbols."""
 
+import math
 from fractions import Fraction
 
 import numpy as np
@@ -7,6 +8,7 @@ from pydantic import Field
 
 from fiberflow.blocks.kernels.compiling import kernel
 from fiberflow.blocks.kernels.packing import leading_bits
+from fiberflow.blocks.levels import MATTERS, SURE, decibels
 from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.blocks.modulation.slots import from_points
 from fiberflow.blocks.streams import Bits, Symbols
@@ -25,6 +27,7 @@ class Modulator(Block):
     output = Output(Symbols)
 
     _table: Array
+    _shaped: bool
 
     def prepare(self, stream: Bits) -> Symbols:
         constellation = self.constellation
@@ -39,6 +42,7 @@ class Modulator(Block):
             raise FlowgraphError(
                 "shaped bits need a BitMapper after the Encoder, to give them signs"
             )
+        self._shaped = bool(stream.matchers)
         self.set_ratio(input=slot.bits, output=slot.length)
         self._table = constellation.points[constellation._by_label].astype(np.complex64)
         return stream.to(
@@ -51,13 +55,53 @@ class Modulator(Block):
             decoded=False,
             link=(),
             power=None,
+            noise_density=0.0,
+            kerr_input=None,
         )
+
+    def audit(self, bits: Array, symbols: Array) -> None:
+        audit_priors(self, self.constellation, bits, self._shaped)
 
     def work(self, bits: Array) -> Array:
         width = self.constellation.bits
         points = np.empty((bits.size // width, self._table.shape[1]), np.complex64)
         _look_up(bits.reshape(-1), width, self._table, points)
         return from_points(points, len(bits), self.polarizations)
+
+
+def audit_priors(block: Block, constellation: SignalSet, bits: Array, shaped: bool) -> None:
+    """Do the labels come as often as the priors say? `shaped` bits have passed a matcher."""
+    width, order = constellation.bits, constellation._by_label
+    count = min(bits.size // width, 2**15)
+    if count < 256:
+        return
+    labels = np.zeros(count, np.int32)
+    for column in bits.reshape(-1)[: count * width].reshape(count, width).T:
+        labels = 2 * labels + (column & 1)
+    seen, priors = np.bincount(labels, minlength=len(order)) / count, constellation.priors[order]
+
+    def departure(values: Array, least: float) -> float:
+        """Of their mean from that under the priors, if it is sure and large enough."""
+        mean = priors @ values
+        chance = SURE * math.sqrt(priors @ (values - mean) ** 2 / count)
+        return float(seen @ values - mean) * bool(abs(seen @ values - mean) > max(least, chance))
+
+    energies = np.mean(abs(constellation.points[order]) ** 2, axis=1)
+    if departure(energies, MATTERS - 1) or departure(-np.log2(priors + 1e-12), 0.05):
+        cure = "the bits are not random, so put a Scrambler before it"
+        if shaped:
+            cure = "give the DistributionMatcher the same constellation, and longer codewords"
+        elif np.ptp(priors) > 1e-9:
+            cure = "a shaped constellation needs a DistributionMatcher before the Encoder"
+        energy = float(seen @ energies)
+        block.warn(
+            f"the bits do not follow the constellation's priors: the symbols have a mean energy "
+            f"of {energy:.3g}, not 1, so SNR and launch power are {decibels(energy):+.1f} dB off",
+            name="power",
+            cure=cure,
+            measured=energy,
+            promised=1,
+        )
 
 
 @kernel

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from fiberflow.blocks.mapping.layers import _Numbered, layer_names
-from fiberflow.blocks.modulation.modulator import Modulator
+from fiberflow.blocks.modulation.modulator import Modulator, audit_priors
 from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.blocks.streams import Bits, Symbols
 from fiberflow.blocks.units import Polarizations
@@ -36,7 +36,12 @@ class MultilevelModulator(_Numbered):
         given: dict[str, Any] = {"polarizations": self.polarizations}
         self._modulator = Modulator(constellation=self.constellation, **given)
         rate = sum(layer.code_rate for layer in layers) / len(layers)
-        return self._modulator.prepare(Bits(code_rate=rate, layers=layers))
+        origins = {layer.origin for layer in layers}
+        origin = origins.pop() if len(origins) == 1 else None
+        return self._modulator.prepare(Bits(code_rate=rate, layers=layers, origin=origin))
+
+    def audit(self, *batches: Array) -> None:
+        audit_priors(self, self.constellation, np.stack(batches[:-1], axis=-1), shaped=False)
 
     def work(self, *layers: Array) -> Array:
         return self._modulator.work(np.stack(layers, axis=-1).reshape(len(layers[0]), -1))

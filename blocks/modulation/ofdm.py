@@ -7,7 +7,7 @@ from pydantic import Field
 
 from fiberflow.blocks.modulation.subcarriers import Subcarriers
 from fiberflow.blocks.streams import OpticalField, Symbols
-from fiberflow.blocks.units import Frequency, Wavelength, watts
+from fiberflow.blocks.units import Bandwidth, Wavelength, watts
 from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Number, Output, Power
 from fiberflow.flowgraph.stream import Array
 
@@ -20,7 +20,7 @@ class OFDMModulator(Block):
     symbol rate is the `bandwidth`, so an Es/N0 is that of each subcarrier.
     """
 
-    bandwidth: Frequency = Field(gt=0, description="Of all subcarriers, pilots included.")
+    bandwidth: Bandwidth = Field(gt=0, description="Of all subcarriers, pilots included.")
     subcarriers: Count = Field(ge=2, le=2**16, description="Those that carry data.")
     pilots: Count = Field(8, ge=0, le=2**16, description="Further ones, for the common phase.")
     prefix: Number = Field(0.1, ge=0, le=1, description="As a share of the symbol without it.")
@@ -49,6 +49,7 @@ class OFDMModulator(Block):
         self._amplitude = math.sqrt(watts(self.power) / stream.polarizations / used)
         self.set_frames(input=layout.payload, output=slot * self.frame)
         self.set_effort(3)
+        self.rely_on("power")
         return stream.to(
             OpticalField,
             frame=slot * self.frame,

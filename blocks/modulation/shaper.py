@@ -51,6 +51,7 @@ class PulseShaper(Block):
     def prepare(self, stream: Symbols) -> OpticalField:
         symbols, oversampling = self.frame or stream.frame or DEFAULT_FRAME, self.samples_per_symbol
         self.set_frames(input=symbols, output=symbols * oversampling)
+        self.rely_on("power")
         power = watts(self.power) / stream.polarizations
         self._response = np.asarray(math.sqrt(power), np.float32)
         if oversampling > 1:
@@ -58,9 +59,9 @@ class PulseShaper(Block):
             self._response = self._response * pulse
         if self.roll_off and "roll_off" in self.model_fields_set:
             if oversampling == 1:
-                self.warn("roll_off has no effect at one sample a symbol")
+                self.warn("roll_off has no effect at one sample a symbol", name="unused")
             elif self.pulse == "nrz":
-                self.warn("roll_off has no effect on NRZ pulses")
+                self.warn("roll_off has no effect on NRZ pulses", name="unused")
         return stream.to(
             OpticalField,
             frame=symbols * oversampling,
@@ -71,6 +72,7 @@ class PulseShaper(Block):
             link=stream.link or noise_so_far(stream.noise_variance, power * oversampling),
             wavelength=self.wavelength,
             power=self.power,
+            noise_density=(stream.noise_variance or 0) / self.symbol_rate,
         )
 
     def work(self, symbols: Array) -> Array:

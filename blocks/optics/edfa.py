@@ -2,14 +2,14 @@
 
 import math
 from itertools import takewhile
-from typing import ClassVar
+from typing import Annotated, ClassVar
 
 from pydantic import Field
 
 from fiberflow.blocks.kernels.noise import add_noise
 from fiberflow.blocks.optics.link import NEPERS_PER_DECIBEL, Amplifier, Span, photon_energy
 from fiberflow.blocks.streams import OpticalField, known
-from fiberflow.blocks.units import linear
+from fiberflow.blocks.units import GAINS, linear
 from fiberflow.flowgraph import Block, Decibels, FlowgraphError, Input, Number, Output
 from fiberflow.flowgraph.component import Component
 from fiberflow.flowgraph.stream import Array
@@ -42,7 +42,7 @@ class EDFA(_AmplifierNoise, Block):
     F = (1 + 2 n_sp (G − 1))/G.
     """
 
-    gain: Decibels | None = Field(
+    gain: Annotated[Decibels, GAINS] | None = Field(
         None,
         ge=0,
         le=150,
@@ -64,7 +64,7 @@ class EDFA(_AmplifierNoise, Block):
             link=(*stream.link, self._amplifier),
             power=None if stream.power is None else stream.power + decibels,
             noise_variance=None if photons else stream.noise_variance,
-        )
+        ).with_white_noise(photons * photon_energy(stream.wavelength))
 
     def _lost(self, stream: OpticalField) -> float:
         latest = takewhile(lambda element: isinstance(element, Span), reversed(stream.link))

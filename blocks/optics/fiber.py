@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import replace
-from typing import ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 import scipy
 from pydantic import Field
 
+from fiberflow.blocks.optics.aliasing import audit_edges
 from fiberflow.blocks.optics.link import (
     NEPERS_PER_DECIBEL,
     Span,
@@ -20,9 +21,11 @@ from fiberflow.blocks.optics.polarization import (
     random_rotation,
     through_plate,
 )
-from fiberflow.blocks.optics.split_step import DEFAULT_ACCURACY, MOST_STEPS, propagate
+from fiberflow.blocks.optics.split_step import DEFAULT_ACCURACY, MOST_STEPS, propagate, step_error
 from fiberflow.blocks.streams import OpticalField, Signal, known
 from fiberflow.blocks.units import (
+    SPANS,
+    STEPS,
     Attenuation,
     Dispersion,
     DispersionSlope,
@@ -30,12 +33,14 @@ from fiberflow.blocks.units import (
     Length,
     ModeDispersion,
     Nonlinearity,
+    watts,
 )
 from fiberflow.flowgraph import Block, Count, Decibels, FlowgraphError, Input, Number, Output
 from fiberflow.flowgraph.component import Component
 from fiberflow.flowgraph.stream import Array
 
 STANDARD_DISPERSION = 17.0
+_MOST_STEP_ERROR = -40.0
 MIXING = 1.5
 """The sample rate, in widths of a comb, that keeps aliased mixing products off its middle."""
 
@@ -43,7 +48,7 @@ MIXING = 1.5
 class _Fiber(Component):
     """The parameters of a span."""
 
-    length: Length = Field(ge=0, le=100_000, description="Of the span.")
+    length: Annotated[Length, SPANS] = Field(ge=0, le=100_000, description="Of the span.")
     loss: Attenuation = Field(0.2, ge=0, description="Of power.")
     dispersion: Dispersion | None = Field(None, description="D; 17 if this and beta2 are left out.")
     beta2: GroupVelocityDispersion | None = Field(None, description="Instead of dispersion.")
@@ -82,7 +87,7 @@ class FiberSpan(_Fiber, Block):
 
     pmd: ModeDispersion = Field(0.0, ge=0, description="The mean DGD over the root of the length.")
     pmd_sections: Count = Field(16, ge=1, le=10_000, description="The random plates that make it.")
-    step: Length | None = Field(
+    step: Annotated[Length, STEPS] | None = Field(
         None, gt=0, description="Equal steps no longer than this; chosen for accuracy if left out."
     )
     accuracy: Decibels | None = Field(
@@ -101,6 +106,7 @@ class FiberSpan(_Fiber, Block):
     _sample_rate: float
     _delays: Array
     _plates: list[Array]
+    _has_design: bool
 
     def prepare(self, stream: OpticalField) -> OpticalField:
         if self.step and self.length / self.step > MOST_STEPS:
@@ -112,6 +118,8 @@ class FiberSpan(_Fiber, Block):
             self._sample_rate = known("sample_rate", stream.sample_rate)
             self.set_effort(60 if span.gamma else 4)
             self._check_sampling(stream, accumulated_dispersion(link))
+            self._check_step(stream)
+        self._has_design = bool(stream.bandwidth) and stream.power is not None
         if self.pmd:
             check_two_polarizations(stream, "pmd")
             # The sections add up as a random walk, whose mean is √(8/3π) of its RMS.
@@ -127,6 +135,7 @@ class FiberSpan(_Fiber, Block):
             raise FlowgraphError("needs periodic frames; give the WaveformSource its frame")
         return stream.but(
             link=link,
+            kerr_input=stream.kerr_input or (stream if span.gamma else None),
             power=None if stream.power is None else stream.power - self.loss * self.length,
             noise_variance=None if span.gamma or self.pmd else stream.noise_variance,
         )
@@ -136,21 +145,43 @@ class FiberSpan(_Fiber, Block):
             return
         if math.isclose(self._sample_rate, stream.symbol_rate or 0) and self._span.gamma:
             self.warn(
-                "one sample a symbol cannot hold dispersion with the Kerr effect; "
-                "set 'dispersion: 0', or raise the shaper's samples_per_symbol"
+                "one sample a symbol cannot hold dispersion with the Kerr effect",
+                name="aliasing",
+                cure="set 'dispersion: 0', or raise the shaper's samples_per_symbol",
             )
         if stream.channels and self._span.gamma and self._sample_rate < MIXING * stream.bandwidth:
             self.warn(
                 f"four-wave mixing will alias into the comb; raise the multiplexer's sample_rate "
-                f"to {MIXING * stream.bandwidth / 1e9:.0f} GS/s or more"
+                f"to {MIXING * stream.bandwidth / 1e9:.0f} GS/s or more",
+                name="aliasing",
             )
         memory, frame = whole.spread(stream.bandwidth), stream.frame / self._sample_rate
         if memory > 0.5 * frame:
             rate = stream.symbol_rate or stream.channels[0].stream.symbol_rate or self._sample_rate
             self.warn(
                 f"dispersion spreads a pulse over {memory * rate:.0f} symbols, and a "
-                f"frame has {frame * rate:.0f}; raise the shaper's frame"
+                f"frame has {frame * rate:.0f}; raise the shaper's frame",
+                name="short-frame",
             )
+
+    def _check_step(self, stream: OpticalField) -> None:
+        if not (self.step and stream.bandwidth) or stream.power is None:
+            return
+        step, facts = min(self.step, self.length), (watts(stream.power), stream.bandwidth)
+        if (error := step_error(self._span, step, *facts)) > _MOST_STEP_ERROR:
+            self.warn(
+                f"steps of {step:g} km may leave an error of {error:.0f} dB in each span",
+                name="coarse-step",
+                cure="leave it out, and the steps are chosen for −55 dB",
+                measured=error,
+                promised=_MOST_STEP_ERROR,
+                parameter="step",
+            )
+
+    def audit(self, field: Array, result: Array) -> None:
+        """Where the link has a design, its receiver judges the aliasing against the noise."""
+        if self._span.gamma and self._span.dispersive and not self._has_design:
+            audit_edges(self, field, result, self._sample_rate)
 
     def start(self) -> None:
         self._plates = [

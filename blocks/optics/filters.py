@@ -9,7 +9,7 @@ from pydantic import Field
 from fiberflow.blocks.modulation.pulses import filtered
 from fiberflow.blocks.modulation.streaming import Margins
 from fiberflow.blocks.streams import OpticalField, Symbols, known
-from fiberflow.blocks.units import Frequency, Table
+from fiberflow.blocks.units import Bandwidth, FrequencyOffset, Table
 from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Number, Output
 from fiberflow.flowgraph.stream import Array
 
@@ -20,8 +20,8 @@ class OpticalFilter(Block):
     The stream's power by design stays, so the filter is taken to pass the signal.
     """
 
-    bandwidth: Frequency = Field(gt=0, description="B, between the points of half power.")
-    offset: Frequency = Field(0.0, description="Of its centre, upward in optical frequency.")
+    bandwidth: Bandwidth = Field(gt=0, description="B, between the points of half power.")
+    offset: FrequencyOffset = Field(0.0, description="Of its centre, upward in optical frequency.")
     shape: Literal["super-gaussian", "rectangular"] = Field(
         "super-gaussian", description="Of the pass band."
     )
@@ -40,6 +40,12 @@ class OpticalFilter(Block):
         exponent = np.minimum(np.minimum(distance, 100) ** (2 * self.order) / 2, 60)
         passed = distance <= 1 if self.shape == "rectangular" else 0.5**exponent
         self._response = passed.astype(np.float32)
+        if stream.symbol_rate and not stream.channels:
+            inside = abs(scipy.fft.fftfreq(frame, 1 / rate)) <= stream.symbol_rate / 2
+            if (share := float(np.mean(self._response[inside] ** 2))) < 0.5:
+                cause = f"passes {100 * share:.0f} % of the signal, but is taken to pass it all"
+                cure = "its bandwidth counts both sides of the carrier"
+                self.warn(cause, name="power", cure=cure, measured=share, promised=1)
         self.set_frames(input=frame, output=frame)
         self.set_effort(2)
         return stream.but(noise_variance=None)

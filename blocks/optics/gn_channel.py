@@ -6,14 +6,13 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from fiberflow.blocks.kernels.noise import add_noise
-from fiberflow.blocks.optics.awgn import with_noise
+from fiberflow.blocks.optics.awgn import Noise, with_noise
 from fiberflow.blocks.optics.edfa import _AmplifierNoise
 from fiberflow.blocks.optics.fiber import _Fiber
 from fiberflow.blocks.optics.gn_model import Budget, coherence, interference
 from fiberflow.blocks.optics.link import photon_energy
 from fiberflow.blocks.streams import OpticalField, Symbols, known
-from fiberflow.blocks.units import Frequency, SymbolRate, watts
+from fiberflow.blocks.units import Bandwidth, SymbolRate, watts
 from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output, Power
 from fiberflow.flowgraph.stream import Array
 
@@ -32,7 +31,7 @@ class GNChannel(_Fiber, _AmplifierNoise, Block):
     )
     symbol_rate: SymbolRate | None = Field(None, gt=0, description="The shaper's if left out.")
     channels: Count = Field(1, ge=1, le=10_000, description="In the WDM comb.")
-    spacing: Frequency | None = Field(None, gt=0, description="Between the channels.")
+    spacing: Bandwidth | None = Field(None, gt=0, description="Between the channels.")
     channel: Count | None = Field(
         None, ge=1, description="The one received, from 1; the middle one if left out."
     )
@@ -46,7 +45,7 @@ class GNChannel(_Fiber, _AmplifierNoise, Block):
     input = Input(Symbols, OpticalField)
     output = Output(Symbols, OpticalField, description="of the input's kind")
 
-    _variance: float
+    _noise: Noise
 
     def prepare(self, stream: Symbols | OpticalField) -> Symbols | OpticalField:
         if stream.channels:
@@ -56,8 +55,9 @@ class GNChannel(_Fiber, _AmplifierNoise, Block):
         if snr < 1e-10:
             raise FlowgraphError("leaves no signal above the noise", parameter="power")
         if doubt := self._doubt(stream):
-            self.warn(doubt)
-        stream, self._variance = with_noise(stream, 1 / snr)
+            self.warn(doubt, name="model")
+        self.rely_on("power")
+        stream, self._noise = with_noise(stream, 1 / snr, stream.symbol_rate or self.symbol_rate)
         return stream
 
     def _budget(self, stream: Symbols | OpticalField, spans: int) -> Budget:
@@ -101,4 +101,4 @@ class GNChannel(_Fiber, _AmplifierNoise, Block):
         return np.asarray((np.arange(self.channels) - own) * (self.spacing or 0.0))
 
     def work(self, signal: Array) -> Array:
-        return add_noise(signal, self._variance, self.rng)
+        return self._noise.add(signal, self.rng)

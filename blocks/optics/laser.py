@@ -9,7 +9,7 @@ from fiberflow.blocks.kernels.compiling import kernel
 from fiberflow.blocks.kernels.elementary import cos_sin, multiply
 from fiberflow.blocks.kernels.simd import lanes_of, load_complex, load_some, store_complex
 from fiberflow.blocks.streams import Complex, OpticalField, Samples, Symbols, known
-from fiberflow.blocks.units import Frequency
+from fiberflow.blocks.units import FrequencyOffset, Linewidth
 from fiberflow.flowgraph import Block, FlowgraphError, Input, Output
 from fiberflow.flowgraph.stream import Array
 
@@ -93,8 +93,8 @@ class Laser(Block):
     waveform's periodic frames it returns at the end of each, and the offset is rounded to suit.
     """
 
-    linewidth: Frequency = Field(0.0, ge=0, description="Full width at half maximum.")
-    offset: Frequency = Field(0.0, description="Of the optical frequency, upward.")
+    linewidth: Linewidth = Field(0.0, ge=0, description="Full width at half maximum.")
+    offset: FrequencyOffset = Field(0.0, description="Of the optical frequency, upward.")
 
     input = Input(OpticalField, Samples, Symbols)
     output = Output(OpticalField, Samples, Symbols, description="of the input's kind")

@@ -74,6 +74,8 @@ class Correction:
 
     undo: Callable[[Array], Array] | None = None
     """`None` if it was fitted to the data."""
+    scaled: bool = False
+    """Whether the gain was fitted too, against what was sent."""
 
 
 Element = Span | Amplifier | DistributedSpan | Correction

@@ -1,5 +1,7 @@
 """The memoryless channel with nonlinear phase noise."""
 
+from typing import Annotated
+
 from pydantic import Field
 
 from fiberflow.blocks.kernels.noise import add_noise
@@ -13,7 +15,16 @@ from fiberflow.blocks.optics.link import (
 )
 from fiberflow.blocks.optics.split_step import kerr
 from fiberflow.blocks.streams import Symbols
-from fiberflow.blocks.units import Attenuation, Frequency, Length, Nonlinearity, linear, watts
+from fiberflow.blocks.units import (
+    CARRIERS,
+    Attenuation,
+    Bandwidth,
+    Frequency,
+    Length,
+    Nonlinearity,
+    linear,
+    watts,
+)
 from fiberflow.flowgraph import Block, Count, Input, Number, Output, Power
 from fiberflow.flowgraph.stream import Array
 
@@ -37,8 +48,8 @@ class NLPNChannel(Block):
     )
     n_sp: Number = Field(1.41, ge=0, description="The spontaneous-emission factor.")
     loss: Attenuation = Field(0.251, ge=0, description="That the gain makes up for: 0.0578 /km.")
-    bandwidth: Frequency = Field(42.7e9, gt=0, description="Of the noise.")
-    frequency: Frequency = Field(1.936e14, gt=0, description="Of the carrier.")
+    bandwidth: Bandwidth = Field(42.7e9, gt=0, description="Of the noise.")
+    frequency: Annotated[Frequency, CARRIERS] = Field(1.936e14, gt=0, description="Of the carrier.")
 
     input = Input(Symbols)
     output = Output(Symbols)
@@ -52,6 +63,7 @@ class NLPNChannel(Block):
         self._variance = span.noise_variance / power / self.segments
         self._turn = span.gamma * self.length * power / self.segments
         self.set_effort(self.segments)
+        self.rely_on("power")
         before = stream.link or noise_so_far(stream.noise_variance, power)
         if stream.link and stream.power is not None:
             before = (*before, Amplifier(linear(self.power - stream.power), 0.0))

@@ -57,6 +57,14 @@ def propagate(
     return result
 
 
+def step_error(span: Span, step: float, power: float, bandwidth: float) -> float:
+    """In dB: the error of equal steps on a flat spectrum in W and Hz. See `_Stepper`."""
+    spread = abs(span.beta2) / 2 * (math.pi * bandwidth) ** 2 / math.sqrt(3)
+    kerr_rate = span.gamma * power
+    share = _ERROR_CONSTANT * step**2 * spread * (spread + span.alpha + kerr_rate)
+    return 20 * math.log10(max(kerr_rate * span.effective_length * min(share, 1), 1e-30))
+
+
 def take_steps(
     frames: Array, span: Span, sample_rate: float, distances: Array, turns: Array
 ) -> Array:

@@ -21,7 +21,7 @@ from fiberflow.blocks.optics.link import (
     accumulated_dispersion,
 )
 from fiberflow.blocks.streams import Channel, OpticalField, known
-from fiberflow.blocks.units import Frequency, dbm, watts
+from fiberflow.blocks.units import Bandwidth, SampleRate, dbm, linear, watts
 from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output
 from fiberflow.flowgraph.stream import Array
 
@@ -35,8 +35,8 @@ class Multiplexer(_Numbered):
     """
 
     channels: Count = Field(ge=1, le=256, description="The number of inputs.")
-    spacing: Frequency = Field(gt=0, description="Of the grid.")
-    sample_rate: Frequency | None = Field(
+    spacing: Bandwidth = Field(gt=0, description="Of the grid.")
+    sample_rate: SampleRate | None = Field(
         None, gt=0, description="If left out, the first channel's, doubled until it is 1.5 combs."
     )
 
@@ -62,7 +62,10 @@ class Multiplexer(_Numbered):
                     f"{duration * 1e9:.6g} ns at 'channel1'; make them equal"
                 )
             if len(streams) > 1 and (stream.symbol_rate or 0) > self.spacing * (1 + 1e-9):
-                self.warn(f"'{name}' is wider than the spacing, and overlaps its neighbours")
+                self.warn(
+                    f"'{name}' is wider than the spacing, and overlaps its neighbours",
+                    name="overlap",
+                )
         offsets = (np.arange(self.channels) - (self.channels - 1) / 2) * self.spacing
         self._centres = [-round(offset * duration) for offset in offsets]
         powers = [watts(stream.power) for stream in streams if stream.power is not None]
@@ -87,7 +90,8 @@ class Multiplexer(_Numbered):
             raise FlowgraphError(cause, parameter="sample_rate")
         self.set_frames(output=self._size, **dict(zip(self.inputs(), frames, strict=True)))
         self.set_effort(3)
-        return comb.but(frame=self._size, sample_rate=self._size / duration)
+        noise = sum(s.noise_density * watts(s.power or 0) for s in streams) / (sum(powers) or 1)
+        return comb.but(noise_density=noise, frame=self._size, sample_rate=self._size / duration)
 
     def work(self, *fields: Array) -> Array:
         spectrum = np.zeros((*fields[0].shape[:2], self._size), np.result_type(*fields))
@@ -106,7 +110,7 @@ class ChannelSelector(Block):
     """
 
     channel: Count | None = Field(None, ge=1, description="From 1; the middle one if left out.")
-    bandwidth: Frequency | None = Field(
+    bandwidth: Bandwidth | None = Field(
         None, gt=0, description="That passes; the grid's spacing if left out."
     )
     retime: bool = Field(True, description="Remove the channel's walk-off and its carrier's phase.")
@@ -143,6 +147,7 @@ class ChannelSelector(Block):
         return own.but(
             link=(*own.link, *(_seen_at(element, omega, size / frame) for element in comb.link)),
             power=power,
+            noise_density=comb.noise_density * linear((comb.power or 0) - (power or 0)),
             wavelength=1e9 * LIGHT_SPEED / (1e9 * LIGHT_SPEED / comb.wavelength + offset),
             noise_variance=None,
         )

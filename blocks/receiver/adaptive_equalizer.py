@@ -11,7 +11,8 @@ from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.blocks.modulation.streaming import Margins
 from fiberflow.blocks.optics.link import Correction
 from fiberflow.blocks.receiver.butterfly import CMA, DECISION, RADIUS, TRAINED, Butterfly, Targets
-from fiberflow.blocks.streams import OpticalField, Samples, Symbols, check_reference, known
+from fiberflow.blocks.receiver.constellation import points_for
+from fiberflow.blocks.streams import OpticalField, Samples, Symbols, check_reference
 from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Number, Output
 from fiberflow.flowgraph.stream import Array
 
@@ -61,7 +62,7 @@ class AdaptiveEqualizer(Block):
     ) -> Symbols:
         if self.taps % 2 == 0:
             raise FlowgraphError(f"should be odd, such as {self.taps + 1}", parameter="taps")
-        constellation = known("constellation", self.constellation, stream.constellation)
+        constellation = points_for(self, self.constellation, stream)
         self._targets, self._periodic = Targets.of(constellation), bool(stream.frame)
         blind = "radius-directed" if len(self._targets.rings) <= _MOST_RINGS else "cma"
         self._mode = _MODES[self.algorithm or ("trained" if reference else blind)]

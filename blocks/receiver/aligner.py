@@ -4,12 +4,15 @@ import numpy as np
 from pydantic import Field
 
 from fiberflow.blocks.kernels.moments import error_moments
+from fiberflow.blocks.measurement.references import audit_symbols
 from fiberflow.blocks.optics.link import Correction
 from fiberflow.blocks.streams import Symbols, check_reference
 from fiberflow.flowgraph import Block, Count, Input, Output
 from fiberflow.flowgraph.stream import Array
 
 DEFAULT_WINDOW = 4096
+_SHORTEST = 32
+"""A shorter window flatters the SNR by more than 0.1 dB."""
 
 
 class ReferenceAligner(Block):
@@ -26,11 +29,24 @@ class ReferenceAligner(Block):
     reference = Input(Symbols, description="the symbols that were sent")
     output = Output(Symbols)
 
+    _facts: tuple[Symbols, Symbols]
+
     def prepare(self, stream: Symbols, reference: Symbols) -> Symbols:
         check_reference(stream, reference)
+        self._facts = stream, reference
         window = self.window or stream.frame or DEFAULT_WINDOW
         self.set_frames(input=window, reference=window, output=window)
-        return stream.but(link=(*stream.link, Correction())) if stream.link else stream
+        if self.window and window < _SHORTEST:
+            self.warn(
+                f"a fit to {window} symbols also removes {100 / window:.0f} % of the noise",
+                name="short-window",
+                cure=f"take {_SHORTEST} or more",
+                parameter="window",
+            )
+        return stream.but(link=(*stream.link, Correction(scaled=True))) if stream.link else stream
+
+    def audit(self, symbols: Array, reference: Array, aligned: Array | None) -> None:
+        audit_symbols(self, self._facts, symbols, reference, steady=False)
 
     def work(self, symbols: Array, reference: Array) -> Array:
         energy, _, correlation = error_moments(symbols, reference)

@@ -8,7 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import Field
 
+from fiberflow.blocks.optics.aliasing import audit_sampling
 from fiberflow.blocks.optics.link import (
+    NEPERS_PER_DECIBEL,
     Amplifier,
     Correction,
     Element,
@@ -55,6 +57,7 @@ class BackPropagator(Block):
 
     _parts: list[Span | _Stretch]
     _sample_rate: float
+    _stream: OpticalField | Samples
 
     def prepare(self, stream: OpticalField | Samples) -> OpticalField | Samples:
         frame, self._sample_rate = (
@@ -69,7 +72,11 @@ class BackPropagator(Block):
             and stream.oversampling == 1
             and stream.symbol_rate
         ):
-            self.warn("one sample a symbol cannot hold dispersion with the Kerr effect")
+            self.warn(
+                "one sample a symbol cannot hold dispersion with the Kerr effect", name="aliasing"
+            )
+        self._stream = stream
+        self._check_power(stream)
         self._parts = []
         for (beta2, beta3, kerr), run in groupby(
             spans, lambda s: (s.beta2, s.beta3, bool(s.gamma))
@@ -85,6 +92,26 @@ class BackPropagator(Block):
         gathered = accumulated_dispersion(stream.link)
         inverse = Span(1.0, beta2=-gathered.beta2, beta3=-gathered.beta3)
         return stream.but(link=(*stream.link, inverse, Correction()), noise_variance=None)
+
+    def _check_power(self, stream: OpticalField | Samples) -> None:
+        first = stream.kerr_input
+        if first and first.power is not None and stream.power is not None:
+            link = stream.link[len(first.link) :]
+            gains = sum(math.log(one.gain) for one in link if isinstance(one, Amplifier))
+            gains -= sum(one.alpha * one.length for one in link if isinstance(one, Span))
+            if abs(stray := stream.power - first.power - gains / NEPERS_PER_DECIBEL) > 0.1:
+                self.warn(
+                    f"{stray:+.2f} dB of the power comes from neither a span nor an EDFA, so it "
+                    "undoes the Kerr effect at a wrong power",
+                    name="power",
+                    cure="model a loss as a FiberSpan without gamma, and a gain as an EDFA",
+                    measured=stray,
+                    promised=0,
+                )
+
+    def audit(self, field: Array, result: Array) -> None:
+        if self.kerr_share:
+            audit_sampling(self, self._stream, undone=True)
 
     def work(self, field: Array) -> Array:
         accuracy = DEFAULT_ACCURACY if self.accuracy is None else self.accuracy

@@ -9,6 +9,7 @@ from fiberflow.blocks.modulation.pilots import PILOTS, pilot_symbols
 from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.blocks.optics.laser import rotate
 from fiberflow.blocks.optics.link import Correction
+from fiberflow.blocks.receiver.constellation import points_for
 from fiberflow.blocks.receiver.frequency import symmetry_of
 from fiberflow.blocks.receiver.phase_search import GROUP, Search, running_sums
 from fiberflow.blocks.streams import Symbols, check_reference, known
@@ -64,7 +65,7 @@ class PhaseRecovery(Block):
         elif reference:
             raise FlowgraphError("only 'pilots' reads the input 'reference'", parameter="method")
         else:
-            constellation = known("constellation", self.constellation, stream.constellation)
+            constellation = points_for(self, self.constellation, stream)
             blind = self.method == "blind-phase-search"
             self._symmetry = constellation._symmetry if blind else symmetry_of(constellation)
             self._search = Search.of(constellation, self.test_phases)

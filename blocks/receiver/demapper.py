@@ -5,27 +5,21 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
+from fiberflow.blocks.measurement.references import audit_symbols
 from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.blocks.modulation.slots import to_points
+from fiberflow.blocks.receiver.assumptions import audit_grid, audit_variance
 from fiberflow.blocks.receiver.bit_llrs import bit_llrs
+from fiberflow.blocks.receiver.constellation import constellation_for
 from fiberflow.blocks.receiver.density_table import DensityTable
 from fiberflow.blocks.receiver.exact_density import ExactDensity
 from fiberflow.blocks.receiver.factors import Factors, factorize
 from fiberflow.blocks.receiver.likelihoods import point_metrics
 from fiberflow.blocks.receiver.link_model import model_for
 from fiberflow.blocks.receiver.noise_estimate import NoiseEstimate
-from fiberflow.blocks.streams import LLRs, SymbolLikelihoods, Symbols, check_reference, known
+from fiberflow.blocks.streams import LLRs, SymbolLikelihoods, Symbols, check_reference
 from fiberflow.flowgraph import Block, FlowgraphError, Input, Number, Output
 from fiberflow.flowgraph.stream import Array
-
-
-def constellation_for(given: SignalSet | None, stream: Symbols) -> SignalSet:
-    """A receiver's own constellation, which may differ from the sent one but not in its bits."""
-    constellation, sent = known("constellation", given, stream.constellation), stream.constellation
-    if sent and (sent.bits, sent.dimensions) != (constellation.bits, constellation.dimensions):
-        cause = f"is {constellation}, but the Modulator sent {sent}; leave it out to follow that"
-        raise FlowgraphError(cause, parameter="constellation")
-    return constellation
 
 
 class SoftDemapper(Block):
@@ -57,6 +51,8 @@ class SoftDemapper(Block):
     output = Output(LLRs)
     likelihoods = Output(SymbolLikelihoods, description="of each point, for trellises and layers")
 
+    _set: SignalSet
+    _facts: tuple[Symbols, Symbols]
     _factors: Factors
     _whole: Factors
     _size: int
@@ -69,7 +65,8 @@ class SoftDemapper(Block):
         self, stream: Symbols, reference: Symbols | None, prior: LLRs | None
     ) -> tuple[LLRs, SymbolLikelihoods]:
         check_reference(stream, reference)
-        constellation = constellation_for(self.constellation, stream)
+        constellation = constellation_for(self, self.constellation, stream)
+        self._set, self._facts = constellation, (stream, reference or stream)
         slot = constellation.slot(stream.polarizations)
         self.set_ratio(
             input=slot.length,
@@ -96,6 +93,14 @@ class SoftDemapper(Block):
             self._whole = self._factors if self._exact else factorize(constellation, whole=True)
         llrs = stream.to(LLRs, frame=stream.codeword)
         return llrs, stream.to(SymbolLikelihoods, frame=None, constellation=constellation)
+
+    def audit(self, symbols: Array, reference: Array | None, *others: Array | None) -> None:
+        if self._exact:
+            return
+        if reference is not None:
+            audit_symbols(self, self._facts, symbols, reference)
+        if audit_grid(self, self._facts[0], self._set, symbols, reference) and self._variance:
+            audit_variance(self, self._set, self._variance, symbols, reference)
 
     def start(self) -> None:
         self._estimate = NoiseEstimate(self._factors)

@@ -19,8 +19,9 @@ from fiberflow.blocks.kernels.simd import (
 )
 from fiberflow.blocks.modulation.signal_set import SignalSet, label_bits
 from fiberflow.blocks.modulation.slots import to_points
+from fiberflow.blocks.receiver.assumptions import audit_grid
 from fiberflow.blocks.receiver.compensation import Compensation, decide_ring
-from fiberflow.blocks.receiver.demapper import constellation_for
+from fiberflow.blocks.receiver.constellation import constellation_for
 from fiberflow.blocks.receiver.exact_density import ExactDensity
 from fiberflow.blocks.receiver.factors import Factors, factorize
 from fiberflow.blocks.receiver.likelihoods import nearest_labels
@@ -50,7 +51,7 @@ class Detector(Block):
         """As 32-bit integers, in the order in which they were sent."""
 
     def prepare(self, stream: Symbols) -> Bits:
-        constellation = constellation_for(self.constellation, stream)
+        constellation = constellation_for(self, self.constellation, stream)
         slot = constellation.slot(stream.polarizations)
         self.set_ratio(input=slot.length, output=slot.bits)
         self._width = width = self._prepare_rule(stream, constellation)
@@ -69,14 +70,18 @@ class Slicer(Detector):
     """Gives the label of the nearest point."""
 
     _factors: Factors
-    _dimensions: int
+    _stream: Symbols
+    _set: SignalSet
 
     def _prepare_rule(self, stream: Symbols, constellation: SignalSet) -> int:
-        self._factors, self._dimensions = factorize(constellation), constellation.dimensions
+        self._factors, self._stream, self._set = factorize(constellation), stream, constellation
         return constellation.bits
 
+    def audit(self, symbols: Array, bits: Array | None) -> None:
+        audit_grid(self, self._stream, self._set, symbols, hard=True)
+
     def _labels(self, symbols: Array) -> Array:
-        return nearest_labels(self._factors, to_points(symbols, self._dimensions))
+        return nearest_labels(self._factors, to_points(symbols, self._set.dimensions))
 
 
 class MLDetector(Detector):

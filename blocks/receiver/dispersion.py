@@ -44,6 +44,7 @@ class DispersionCompensator(Block):
             self._inverse = Span(
                 1.0, beta2=self.dispersion * dispersion_to_beta2(stream.wavelength)
             )
+            self._compare(stream, self.dispersion)
         elif stream.link or stream.power is not None:
             gathered = accumulated_dispersion(stream.link)
             self._inverse = Span(1.0, beta2=-gathered.beta2, beta3=-gathered.beta3)
@@ -72,6 +73,23 @@ class DispersionCompensator(Block):
             if stream.link or stream.frame
             else stream
         )
+
+    def _compare(self, stream: OpticalField | Samples, given: float) -> None:
+        """Removing a part is a dispersion map. Removing next to nothing, or adding, is a slip."""
+        gathered = -accumulated_dispersion(stream.link).beta2 / dispersion_to_beta2(
+            stream.wavelength
+        )
+        left = abs(abs(gathered) - abs(given) if self.either_sign else gathered - given)
+        mapped = any(isinstance(one, Span) and not (one.alpha or one.gamma) for one in stream.link)
+        if given and abs(gathered) > 10 and left > 0.9 * abs(gathered) and not mapped:
+            self.warn(
+                f"is {given:g} ps/nm, but the link has gathered {gathered:.5g}",
+                name="mismatch",
+                cure="it is D × length, with the fiber's sign; leave it out to follow the link",
+                measured=given,
+                promised=gathered,
+                parameter="dispersion",
+            )
 
     def _filter_for(self, sign: int) -> Callable[[Array], Array]:
         span = Span(1.0, beta2=sign * self._inverse.beta2, beta3=self._inverse.beta3)

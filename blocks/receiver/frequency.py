@@ -10,6 +10,7 @@ from pydantic import Field
 from fiberflow.blocks.modulation.pulses import oversampling_of, pulse_response
 from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.blocks.optics.laser import turned
+from fiberflow.blocks.receiver.constellation import points_for
 from fiberflow.blocks.streams import Complex, OpticalField, Samples, Symbols, known
 from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output, Tally
 from fiberflow.flowgraph.stream import Array
@@ -70,9 +71,7 @@ class FrequencyRecovery(Block):
     def prepare(self, stream: Complex) -> Complex:
         self._power, self._period = 0, None
         if isinstance(stream, Symbols):
-            self._power = symmetry_of(
-                known("constellation", self.constellation, stream.constellation)
-            )
+            self._power = symmetry_of(points_for(self, self.constellation, stream))
             self._rate = stream.symbol_rate or math.nan
         else:
             pulse = pulse_response(

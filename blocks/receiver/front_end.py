@@ -1,7 +1,7 @@
 """From a field to electrical samples, and to numbers of few bits."""
 
 import math
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 import scipy
@@ -14,7 +14,17 @@ from fiberflow.blocks.optics.laser import Carrier
 from fiberflow.blocks.optics.link import photon_energy
 from fiberflow.blocks.receiver.iq_corrector import delay_response, skewed
 from fiberflow.blocks.streams import OpticalField, Samples, known
-from fiberflow.blocks.units import Angle, Delay, Frequency, PartsPerMillion, linear
+from fiberflow.blocks.units import (
+    SMALL_ANGLES,
+    Angle,
+    Bandwidth,
+    Delay,
+    FrequencyOffset,
+    Linewidth,
+    PartsPerMillion,
+    SampleRate,
+    linear,
+)
 from fiberflow.flowgraph import Block, Count, Decibels, FlowgraphError, Input, Number, Output
 from fiberflow.flowgraph.stream import Array
 
@@ -26,9 +36,9 @@ class CoherentReceiver(Block):
     polarization. The electrical filter has the magnitude of a fifth-order Bessel, and no delay.
     """
 
-    linewidth: Frequency = Field(0.0, ge=0, description="Of the local oscillator.")
-    offset: Frequency = Field(0.0, description="Of its optical frequency, above the carrier.")
-    bandwidth: Frequency | None = Field(
+    linewidth: Linewidth = Field(0.0, ge=0, description="Of the local oscillator.")
+    offset: FrequencyOffset = Field(0.0, description="Of its optical frequency, above the carrier.")
+    bandwidth: Bandwidth | None = Field(
         None, gt=0, description="Electrical, at half power; unlimited if left out."
     )
     quantum_efficiency: Number | None = Field(
@@ -60,6 +70,7 @@ class CoherentReceiver(Block):
         self.set_frames(input=frame, output=frame)
         self.set_effort(3)
         ideal = not (self.linewidth or self.offset or self.bandwidth or self._shot_noise)
+        stream = stream.with_white_noise(self._shot_noise / rate)
         return stream.to(Samples, noise_variance=stream.noise_variance if ideal else None)
 
     def start(self) -> None:
@@ -76,7 +87,9 @@ class IQImbalance(Block):
     """Makes the Q branch of each polarization stronger, turned and later than the I branch."""
 
     gain: Decibels = Field(0.0, ge=-60, le=60, description="Of Q over I. The mean power stays.")
-    phase: Angle = Field(0.0, description="By which Q leans from 90° towards I.")
+    phase: Annotated[Angle, SMALL_ANGLES] = Field(
+        0.0, description="By which Q leans from 90° towards I."
+    )
     skew: Delay = Field(0.0, description="By which Q lags.")
 
     input = Input(Samples, OpticalField)
@@ -118,7 +131,7 @@ class ADC(Block):
         gt=0,
         description="Where it clips, in RMS values; the best for a Gaussian if left out.",
     )
-    sample_rate: Frequency | None = Field(
+    sample_rate: SampleRate | None = Field(
         None, gt=0, description="Behind an ideal filter, to a whole frame; the input's if left out."
     )
     clock_offset: PartsPerMillion = Field(0.0, ge=-1e4, le=1e4, description="By which it is fast.")
@@ -144,7 +157,8 @@ class ADC(Block):
                 )
             rate *= self._size / frame
             if rate < (stream.bandwidth or 0) * (1 - 1e-9):
-                self.warn(f"cuts into a signal {(stream.bandwidth or 0) / 1e9:.4g} GHz wide")
+                cause = f"cuts into a signal {(stream.bandwidth or 0) / 1e9:.4g} GHz wide"
+                self.warn(cause, name="sample-rate", cure="raise its sample_rate")
         self._full_scale = self.full_scale or _best_full_scale(self.bits)
         self.set_frames(input=frame, output=self._size)
         self.set_effort(3)

@@ -70,8 +70,8 @@ def _doubts(stream: Symbols, link: tuple[Element, ...], stages: Stages) -> Itera
 def model_for(block: Block, stream: Symbols, power: float | None = None) -> LinkModel:
     """In a block's `prepare`, with the doubts as its warnings."""
     model = link_model(stream, power)
-    for doubt in model.doubts:
-        block.warn(doubt)
+    if model.doubts:
+        block.warn("; ".join(model.doubts), name="model")
     return model
 
 

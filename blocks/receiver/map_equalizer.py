@@ -8,7 +8,7 @@ from pydantic import Field
 from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.blocks.optics.filters import cursor_of
 from fiberflow.blocks.receiver.bit_llrs import llrs_of_metrics
-from fiberflow.blocks.receiver.demapper import constellation_for
+from fiberflow.blocks.receiver.constellation import constellation_for
 from fiberflow.blocks.receiver.factors import Factors, factorize
 from fiberflow.blocks.receiver.likelihoods import nearest_labels
 from fiberflow.blocks.receiver.memory_model import Memory
@@ -22,8 +22,8 @@ MOST_STATES, MOST_BRANCHES, MOST_SCORES = 2**14, 2**20, 2**27
 _FEW_BRANCHES = 4096
 
 
-def _planar(stream: Symbols, given: SignalSet | None) -> SignalSet:
-    constellation = constellation_for(given, stream)
+def _planar(block: Block, stream: Symbols, given: SignalSet | None) -> SignalSet:
+    constellation = constellation_for(block, given, stream)
     if constellation.dimensions > 1:
         raise FlowgraphError("takes points of one complex dimension", parameter="constellation")
     return constellation
@@ -60,7 +60,7 @@ class ChannelTrainer(Block):
 
     def prepare(self, stream: Symbols, reference: Symbols) -> ChannelStatistics:
         check_reference(stream, reference)
-        constellation = _planar(stream, self.constellation)
+        constellation = _planar(self, stream, self.constellation)
         self._memory = Memory(constellation.size, self.before, self.after)
         self._points = constellation.points[constellation._by_label, 0]
         self._factors, frame = factorize(constellation), _frame(stream, constellation)
@@ -119,7 +119,7 @@ class MAPEqualizer(Block):
     def prepare(
         self, stream: Symbols, statistics: ChannelStatistics | None, prior: LLRs | None
     ) -> LLRs:
-        constellation = _planar(stream, self.constellation)
+        constellation = _planar(self, stream, self.constellation)
         if (statistics is None) == (self.taps is None):
             raise FlowgraphError("needs either a ChannelTrainer at 'statistics', or taps")
         if statistics:
@@ -155,7 +155,8 @@ class MAPEqualizer(Block):
         if 1 < candidates < points and not self.states:
             self.warn(
                 f"keeps {candidates} of {points} points for each symbol, which suits only mild "
-                "interference; give 'states' to choose"
+                "interference; give 'states' to choose",
+                name="pruned",
             )
         states = candidates**memory
         if (

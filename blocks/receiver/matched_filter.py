@@ -8,6 +8,7 @@ from pydantic import Field
 
 from fiberflow.blocks.modulation.pulses import filtered, match, oversampling_of, pulse_response
 from fiberflow.blocks.modulation.streaming import OverlapSave
+from fiberflow.blocks.optics.aliasing import audit_sampling
 from fiberflow.blocks.optics.link import accumulated_dispersion
 from fiberflow.blocks.streams import OpticalField, Samples, Symbols, known
 from fiberflow.blocks.units import watts
@@ -36,6 +37,7 @@ class MatchedFilter(Block):
     _response_for: Callable[[int], Array]
     _response: Array | None
     _every: int
+    _stream: OpticalField | Samples
     _filter: OverlapSave
 
     def prepare(self, stream: OpticalField | Samples) -> Symbols | Samples:
@@ -49,6 +51,17 @@ class MatchedFilter(Block):
         )
         if oversampling > 1 and self.roll_off is not None:
             pulse, roll_off = "root-raised-cosine", self.roll_off
+            if stream.power is not None and abs(self.roll_off - (stream.roll_off or 0)) > 0.02:
+                sent = "NRZ pulses" if stream.roll_off is None else f"{stream.roll_off:g}"
+                self.warn(
+                    f"is {self.roll_off:g}, but the PulseShaper has {sent}, so symbols interfere",
+                    name="mismatch",
+                    cure="leave it out to follow the shaper",
+                    measured=self.roll_off,
+                    promised=stream.roll_off,
+                    parameter="roll_off",
+                )
+        self._stream = stream
 
         def response_for(size: int) -> Array:
             if oversampling == 1:
@@ -75,6 +88,9 @@ class MatchedFilter(Block):
         return stream.to(
             Symbols, frame=frame, noise_variance=stream.noise_variance if clean else None
         )
+
+    def audit(self, field: Array, result: Array) -> None:
+        audit_sampling(self, self._stream, undone=False)
 
     def start(self) -> None:
         if self._response is None:

@@ -8,8 +8,9 @@ from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.blocks.optics.link import Correction
 from fiberflow.blocks.optics.nlpn_statistics import Stage, noise_variance, whole_phase
 from fiberflow.blocks.receiver.compensation import Compensation, Method
+from fiberflow.blocks.receiver.constellation import points_for
 from fiberflow.blocks.receiver.link_model import model_for
-from fiberflow.blocks.streams import Symbols, known
+from fiberflow.blocks.streams import Symbols
 from fiberflow.flowgraph import Block, Input, Output, Power
 from fiberflow.flowgraph.stream import Array
 
@@ -43,10 +44,13 @@ class NLPNCompensator(Block):
     _compensation: Compensation
 
     def prepare(self, stream: Symbols) -> Symbols:
-        points = known("constellation", self.constellation, stream.constellation)
+        points = points_for(self, self.constellation, stream)
         model = model_for(self, stream, self.power)
         if model.corrections:
-            self.warn("follows a compensator or an aligner, and turns the symbols a second time")
+            self.warn(
+                "follows a compensator or an aligner, and turns the symbols a second time",
+                name="twice",
+            )
         stages = model.stages
         if self.amplification == "distributed":
             stages = (Stage(noise_variance(stages), whole_phase(stages), None),)

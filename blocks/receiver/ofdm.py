@@ -8,6 +8,7 @@ import scipy
 from pydantic import Field
 
 from fiberflow.blocks.modulation.subcarriers import Subcarriers
+from fiberflow.blocks.optics.aliasing import audit_sampling
 from fiberflow.blocks.optics.link import Correction, accumulated_dispersion
 from fiberflow.blocks.streams import OpticalField, Samples, Symbols, known
 from fiberflow.blocks.units import watts
@@ -38,6 +39,7 @@ class OFDMDemodulator(Block):
     _layout: Subcarriers
     _inverse: Array
     _smoothing: int
+    _stream: OpticalField | Samples
 
     def prepare(self, stream: OpticalField | Samples) -> Symbols:
         if stream.channels:
@@ -59,7 +61,8 @@ class OFDMDemodulator(Block):
             self.warn(
                 f"dispersion spreads the signal over {spread * 1e9:.3g} ns, and the prefix lasts "
                 f"{prefix * 1e9:.3g} ns; raise the modulator's prefix to "
-                f"{needed:g}, or add a DispersionCompensator"
+                f"{needed:g}, or add a DispersionCompensator",
+                name="short-prefix",
             )
         power = stream.polarizations if stream.power is None else watts(stream.power)
         gain = math.sqrt(len(layout.bins) * stream.polarizations / power)
@@ -67,8 +70,12 @@ class OFDMDemodulator(Block):
         self._inverse = (gain * np.exp(-1j * phase)).astype(np.complex64)
         self.set_frames(input=frame, output=layout.payload)
         self.set_effort(4)
+        self._stream = stream
         link = (*stream.link, Correction())
         return stream.to(Symbols, frame=layout.payload, noise_variance=None, link=link)
+
+    def audit(self, field: Array, result: Array) -> None:
+        audit_sampling(self, self._stream, undone=False)
 
     def work(self, field: Array) -> Array:
         layout = self._layout

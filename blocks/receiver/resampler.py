@@ -8,7 +8,7 @@ from pydantic import Field
 from fiberflow.blocks.modulation.pulses import resample
 from fiberflow.blocks.modulation.streaming import SteadyClock
 from fiberflow.blocks.streams import OpticalField, Samples, known
-from fiberflow.blocks.units import Frequency
+from fiberflow.blocks.units import SampleRate
 from fiberflow.flowgraph import Block, FlowgraphError, Input, Number, Output
 from fiberflow.flowgraph.stream import Array
 
@@ -23,7 +23,7 @@ class Resampler(Block):
     """
 
     samples_per_symbol: Number | None = Field(None, gt=0, description="2 if both are left out.")
-    sample_rate: Frequency | None = Field(None, gt=0, description="Instead.")
+    sample_rate: SampleRate | None = Field(None, gt=0, description="Instead.")
 
     exclusive = (("samples_per_symbol", "sample_rate"),)
 
@@ -45,7 +45,7 @@ class Resampler(Block):
                 f"than a factor of {_MOST_RATIO}; are the rates in Hz and Bd?"
             )
         if stream.symbol_rate and rate * min(self._step, 1) < stream.symbol_rate * (1 - 1e-9):
-            self.warn("has fewer samples than symbols")
+            self.warn("has fewer samples than symbols", name="sample-rate")
         if stream.frame and math.isclose(
             size := stream.frame / self._step, round(size), rel_tol=1e-12
         ):

@@ -1,7 +1,6 @@
 """Lines received symbols up with those that were sent."""
 
 import math
-import warnings
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,7 +12,7 @@ from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.blocks.receiver.alignment import LEAST_COHERENCE, NEAR, Match, align, not_locked
 from fiberflow.blocks.streams import Symbols, check_reference
 from fiberflow.blocks.units import Names
-from fiberflow.flowgraph import Block, Count, FlowgraphError, FlowgraphWarning, Input, Output, Tally
+from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output, Tally
 from fiberflow.flowgraph.parameters import InputPath
 from fiberflow.flowgraph.stream import Array
 from fiberflow.flowgraph.tally import FIXED, Curve
@@ -105,7 +104,10 @@ class Synchronizer(Block):
         found, size = len(np.unique(pattern.round(3))), constellation.size
         likely = np.count_nonzero(constellation.priors * len(pattern) > 20)
         if size < found <= len(pattern) // 16 or 2 * found <= likely:
-            self.warn(f"the sent symbols take {found} values, but the constellation has {size}")
+            self.warn(
+                f"the sent symbols take {found} values, but the constellation has {size}",
+                name="mismatch",
+            )
 
     def start(self) -> None:
         self._matches, self._done = None, 0
@@ -118,8 +120,7 @@ class Synchronizer(Block):
                 f"only {count} symbols arrived, and it takes {_LEAST}; is the recording too short?"
             )
         if complete and self._gaps and self._pattern is not None:
-            message = f"{self._setup.path}: left out {self._gaps} gaps in which nothing matched"
-            warnings.warn(message, FlowgraphWarning, stacklevel=1)
+            self.warn(f"left out {self._gaps} gaps in which nothing matched", name="gaps")
 
     def work(self, symbols: Array, reference: Array | None) -> tuple[Array, Array]:
         rows = symbols.shape[1]

@@ -18,5 +18,8 @@ class RandomBits(Source):
 
     output = Output(Bits)
 
+    def prepare(self) -> Bits:
+        return Bits(origin=self._setup.path)
+
     def work(self, count: int) -> Array:
         return random_bits(count, self.rng)

@@ -15,7 +15,7 @@ from fiberflow.blocks.formats.waveforms import Recording, open_recording
 from fiberflow.blocks.formats.writers import WAVEFORMS, Rows, check_suffix, write_waveform
 from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.blocks.streams import Complex, OpticalField, Samples, Symbols
-from fiberflow.blocks.units import Frequency, Names, SymbolRate, Wavelength
+from fiberflow.blocks.units import Names, SampleRate, SymbolRate, Wavelength
 from fiberflow.flowgraph import Count, FlowgraphError, Input, Number, Output, Sink, Source
 from fiberflow.flowgraph.parameters import FileUse, InputPath, OutputPath
 from fiberflow.flowgraph.stream import Array
@@ -35,7 +35,7 @@ class WaveformSource(Source):
     variable: Names | None = Field(
         None, description="The arrays or columns to read, by name or from 1; found if left out."
     )
-    sample_rate: Frequency | None = Field(None, gt=0, description="The file's if left out.")
+    sample_rate: SampleRate | None = Field(None, gt=0, description="The file's if left out.")
     symbol_rate: SymbolRate | None = Field(None, gt=0, description="Of the signal in it.")
     roll_off: Number | None = Field(None, ge=0, le=1, description="Of its pulses.")
     constellation: SignalSet | None = Field(None, description="That it carries.")
@@ -69,7 +69,7 @@ class WaveformSource(Source):
             self.path, self.variable, self.datatype, self.channels, symbols
         )
         if recording.doubt:
-            self.warn(recording.doubt)
+            self.warn(recording.doubt, name="file-layout")
         rate = self.sample_rate or recording.sample_rate
         if (
             rate
@@ -77,7 +77,8 @@ class WaveformSource(Source):
             and not math.isclose(rate, recording.sample_rate, rel_tol=1e-3)
         ):
             self.warn(
-                f"takes {rate:.6g} samples a second, but the file says {recording.sample_rate:.6g}"
+                f"takes {rate:.6g} samples a second, but the file says {recording.sample_rate:.6g}",
+                name="sample-rate",
             )
         points = self.constellation
         return _KINDS[self.kind](

@@ -3,7 +3,7 @@
 import json
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from os import PathLike
@@ -58,6 +58,18 @@ def read_axis(name: str, given: Any) -> Axis:
     except ValueError as error:
         raise FlowgraphError(str(error), parameter=name) from None
     return Axis(name, tuple(values), tuple(shown), "".join(units))
+
+
+def merged_order(stored: Sequence[float | str], given: Sequence[float | str]) -> list[float | str]:
+    """As given, if that covers the store. Two that both rise, or both fall, are interleaved."""
+    merged: list[Any] = list(dict.fromkeys([*stored, *given]))
+    if len(merged) == len(given):
+        return list(given)
+    if not any(isinstance(value, str) for value in merged):
+        for falling in (False, True):
+            if all(list(part) == sorted(part, reverse=falling) for part in (stored, given)):
+                return sorted(merged, reverse=falling)
+    return merged
 
 
 def _expand(given: Any) -> list[Any]:

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 from matplotlib import rc_context
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from fiberflow.flowgraph.figure import PLAIN_TEXT, add_legend, use_decades
+from fiberflow.flowgraph.figure import PLAIN_TEXT, add_legend, draw_arrows, use_decades
 from fiberflow.flowgraph.panels import Trace
-from fiberflow.flowgraph.stream import Array
 from fiberflow.flowgraph.sweeps.series import Series, series_of
 from fiberflow.flowgraph.sweeps.table import SweepResults
 
@@ -50,7 +50,9 @@ def _draw_panel(axes: Axes, results: SweepResults, series: list[Series]) -> None
         axes.set_xticks(range(len(ticks)), ticks, rotation=20, ha="right", parse_math=False)
     names = list(dict.fromkeys(one.result for one in series))
     grouped = any(one.group for one in series)
-    handles, rates, bounded = {}, [], False
+    handles: dict[str, Artist] = {}
+    arrows: dict[str, Artist] = {}
+    rates = []
     for result, group, line in series:
         kind = names.index(result)
         shade = group if grouped else kind
@@ -61,9 +63,9 @@ def _draw_panel(axes: Axes, results: SweepResults, series: list[Series]) -> None
             "linestyle": _LINES[kind % len(_LINES)] if grouped else "-",
         }
         if isinstance(line, Trace):
-            _draw_rates(axes, line.x, line.y, line.low, line.high, style)
-            rates += [line.y, line.high[line.y >= 0]]
-            bounded |= bool((line.y == 0).any())
+            _draw_rates(axes, line, style)
+            arrows |= draw_arrows(axes, line, style["color"])
+            rates += [line.reach, line.high[line.y > 0]]
         else:
             axes.plot(line.x, line.y, **style)
         handles[line.title] = Line2D([], [], **style)
@@ -72,19 +74,11 @@ def _draw_panel(axes: Axes, results: SweepResults, series: list[Series]) -> None
             axes.axvline(finding.value, color="0.4", linestyle=":", linewidth=1)
     if rates:
         use_decades(axes, np.concatenate(rates))
-    handles = dict(list(handles.items())[:_LONGEST_LEGEND])
-    if bounded:
-        handles["no errors: upper bound"] = Line2D(
-            [], [], color="0.3", marker="v", fillstyle="none", linestyle=""
-        )
-    add_legend(axes, handles)
+    add_legend(axes, dict(list(handles.items())[:_LONGEST_LEGEND]) | arrows)
     axes.grid(alpha=0.3)
 
 
-def _draw_rates(
-    axes: Axes, x: Array, y: Array, low: Array, high: Array, style: dict[str, Any]
-) -> None:
-    clean = y == 0
-    y = np.where(clean, np.nan, y)  # the line breaks there
-    axes.errorbar(x, y, np.maximum([y - low, high - y], 0), capsize=2, elinewidth=0.8, **style)
-    axes.plot(x[clean], high[clean], "v", color=style["color"], fillstyle="none", markersize=7)
+def _draw_rates(axes: Axes, trace: Trace, style: dict[str, Any]) -> None:
+    y = np.where(trace.y == 0, np.nan, trace.y)  # the line breaks there
+    bars = np.maximum([y - trace.low, trace.high - y], 0)
+    axes.errorbar(trace.x, y, bars, capsize=2, elinewidth=0.8, **style)

@@ -10,9 +10,9 @@ from datetime import timedelta
 from rich import progress as bars
 from rich.console import Console
 
+from fiberflow.flowgraph.sweeps.doubts import describe_settings
 from fiberflow.flowgraph.sweeps.driver import Progress
 from fiberflow.flowgraph.sweeps.experiment import Experiment
-from fiberflow.flowgraph.sweeps.summary import describe_settings
 
 _FIRST_LINE, _SPARSEST_LINES = 2.0, 60.0
 
@@ -30,6 +30,8 @@ def describe_progress(progress: Progress, experiment: Experiment) -> str:
     if progress.point is not None:
         units = {axis.name: axis.unit for axis in experiment.axes}
         parts.append(f"at {describe_settings(json.loads(experiment.key(progress.point)), units)}")
+    if progress.doubts:
+        parts.append(f"in doubt: {' '.join(progress.doubts)}")
     return ", ".join(parts)
 
 

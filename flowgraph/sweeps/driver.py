@@ -33,6 +33,8 @@ class Progress:
     """The one that has counted last."""
     results: Callable[[], SweepResults]
     """Reads the counts so far. Only the sweep's own thread may call it."""
+    doubts: tuple[str, ...]
+    """The names of the warnings so far."""
 
 
 @dataclass(eq=False)
@@ -73,6 +75,7 @@ class Driver:
         self._began, self._worked, self._latest_cost = time.monotonic(), 0.0, 0.0
         self._waiting = False
         self._latest: Point | None = None
+        self._doubts: dict[str, None] = {}
         self.searched: list[Track] = []
 
     def run(self) -> None:
@@ -138,6 +141,7 @@ class Driver:
             # A single shard cannot be continued, only run again for longer.
             if resumed.stopped_by or not job.plan.single_shard:
                 ledger = resumed
+                job.audited = 0 if records.is_audited(stored.sums) else stored.shards
         self._active[job] = _Active(track, point, record, ledger, submitted=ledger.count)
         if ledger.stopped_by:
             self._save(job)
@@ -158,7 +162,10 @@ class Driver:
     def _save(self, job: Job) -> None:
         active = self._active[job]
         ledger = active.ledger
-        sums = records.encode(ledger.merged) if ledger.count else None
+        warnings = job.plan.network.warnings(ledger.merged.findings)
+        self._doubts |= dict.fromkeys(warning.name for warning in warnings)
+        audited = ledger.count > job.audited
+        sums = records.encode(ledger.merged, warnings, audited) if ledger.count else None
         record = replace(active.record, shards=ledger.count, sums=sums)
         self._experiment.learn(self._store, ledger.merged)
         if not ledger.stopped_by:
@@ -200,7 +207,8 @@ class Driver:
     def _report(self) -> None:
         total = self._experiment.size
         left, results = self._seconds_left(total), partial(SweepResults, self._store)
-        self._watch(Progress(self._done, total, left, self._waiting, self._latest, results))
+        doubts = tuple(self._doubts)
+        self._watch(Progress(self._done, total, left, self._waiting, self._latest, results, doubts))
 
     def _seconds_left(self, total: int | None) -> float | None:
         """Points not yet begun are taken to cost what the dearest of the present ones will."""

@@ -15,7 +15,7 @@ from fiberflow.flowgraph.parameters import FileUse
 from fiberflow.flowgraph.scheduler import Outcome
 from fiberflow.flowgraph.stop import Judge
 from fiberflow.flowgraph.sweeps import courses
-from fiberflow.flowgraph.sweeps.axes import MOST_POINTS, Axis, read_axis
+from fiberflow.flowgraph.sweeps.axes import MOST_POINTS, Axis, merged_order, read_axis
 from fiberflow.flowgraph.sweeps.identity import Identity, differences, identify
 from fiberflow.flowgraph.sweeps.pools import Job
 from fiberflow.flowgraph.sweeps.settings import SweepSettings
@@ -31,7 +31,6 @@ Point = tuple[int, ...]
 """An index along each axis."""
 
 _TRIALS = 50
-_MOST_WARNINGS = 10
 _ELSEWHERE = "Its counts are untouched; restore that, or choose another folder"
 
 
@@ -44,7 +43,6 @@ class Experiment:
         self.graph, self.settings, self.seed = copy.copy(graph), settings, seed
         self._rules = rules
         self._scratch = copy.copy(graph)
-        self._warned: set[str] = set()
         self._curves: dict[str, Curve] = {}
         if not settings.over:
             raise FlowgraphError(
@@ -90,10 +88,6 @@ class Experiment:
         graph.update(values)
         plan = graph._plan()
         judge = Judge(graph._rules(self._rules), plan)
-        for message in plan.network.warnings():
-            if message not in self._warned and len(self._warned) < _MOST_WARNINGS:
-                self._warned.add(message)
-                warnings.warn(message, FlowgraphWarning, stacklevel=2)
         return Job(plan, judge, self.seed), identify(graph.blocks, graph._wires())
 
     def _first_that_builds(self) -> tuple[Point, Job, Identity]:
@@ -193,11 +187,7 @@ class Experiment:
             }
             store.note(reference=reference, curves={})
         order = {
-            axis.name: list(
-                dict.fromkeys([*about.get("order", {}).get(axis.name, []), *axis.shown])
-            )
-            for axis in self.axes
-            if not axis.numeric
+            axis.name: merged_order(_stored(store, axis.name), axis.shown) for axis in self.axes
         }
         units = {axis.name: axis.unit for axis in self.axes}
         store.note(seed=self.seed, units=units, order=order, plot=self.settings.plot, findings=[])
@@ -228,6 +218,14 @@ class Experiment:
             cause = f"the point {stored.settings} was counted with another graph or input file"
             raise store.error(f"{cause}. {_ELSEWHERE}")
         return digest
+
+
+def _stored(store: Store, name: str) -> list[float | str]:
+    """The values that a name has taken, in their order. Where none is noted, they rise."""
+    if not store.has_counts():
+        return []
+    noted: list[float | str] | None = store.about().get("order", {}).get(name)
+    return noted or sorted({json.loads(record.settings)[name] for record in store.records()})
 
 
 def _is_plain(value: Any) -> bool:

@@ -31,6 +31,8 @@ def identify(blocks: Mapping[str, Block], wires: Sequence[Wire], prefix: str = "
 def _entries(path: str, component: Component) -> Iterator[tuple[str, str]]:
     yield path, type(component).__name__
     inner = {"name"}
+    if isinstance(component, Block) and component._can_silence():
+        inner.add("silence")
     if isinstance(component, Composite):
         inner |= set(Composite.parameters())
         yield from identify(component._blocks, component._wires, f"{path}.").items()

@@ -4,7 +4,7 @@ import queue
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from fiberflow.flowgraph.errors import BlockFailure, FlowgraphError
@@ -21,6 +21,8 @@ class Job:
     judge: Judge
     seed: int
     wanted: bool = True
+    audited: int = 0
+    """The shard that is audited: the first, unless that was stored without an audit."""
 
     def run(self, index: int, proceed: Callable[[], bool] = lambda: True) -> Outcome | Exception:
         """A shard's sums without its pictures, or its failure without its traceback."""
@@ -29,7 +31,7 @@ class Job:
             return self.judge.verdict(outcome, sum(outcome.seconds.values())) is not None
 
         try:
-            shard = Shard(self.plan, self.seed, index)
+            shard = Shard(self.plan, self.seed, index, index == self.audited, self.judge.duration)
             shard.run(proceed, enough if self.plan.single_shard else None)
             outcome = shard.outcome()
             lean = {path: tally.without_pictures() for path, tally in outcome.tallies.items()}
@@ -38,7 +40,7 @@ class Job:
         except Exception as error:
             return RuntimeError(f"{type(error).__name__}: {error}")
         kept = {path: tally for path, tally in lean.items() if tally is not None}
-        return Outcome(kept, outcome.seconds, outcome.supplied)
+        return replace(outcome, tallies=kept)
 
 
 Delivery = tuple[Job, int, Outcome | Exception]

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 
 from fiberflow.flowgraph.errors import FlowgraphError
+from fiberflow.flowgraph.findings import Findings, from_dict
 from fiberflow.flowgraph.scheduler import Outcome
 from fiberflow.flowgraph.tally import TALLIES, Tally
 
 
-def encode(outcome: Outcome) -> str:
+def encode(outcome: Outcome, shown: Findings, audited: bool) -> str:
+    """`shown` are the point's warnings. The findings hold the silenced ones too."""
     tallies = {}
     for path, tally in outcome.tallies.items():
         try:
@@ -19,14 +21,29 @@ def encode(outcome: Outcome) -> str:
         except TypeError as error:
             raise FlowgraphError(str(error), block=path) from None
     seconds = sum(outcome.seconds.values())
-    return json.dumps({"tallies": tallies, "seconds": seconds, "supplied": outcome.supplied})
+    record: dict[str, Any] = {"tallies": tallies, "seconds": seconds, "supplied": outcome.supplied}
+    if audited:
+        record["audit"] = [finding.to_dict() for finding in outcome.findings]
+    if shown:
+        record["warnings"] = [warning.to_dict() for warning in shown]
+    return json.dumps(record)
+
+
+def is_audited(text: str) -> bool:
+    return "audit" in json.loads(text)
+
+
+def warnings_in(text: str | None) -> Findings:
+    found = json.loads(text).get("warnings", ()) if text and '"warnings"' in text else ()
+    return tuple(map(from_dict, found))
 
 
 def decode(text: str) -> Outcome:
     """The time comes back as one sum, under an empty name."""
     record = json.loads(text)
     tallies = {path: _decode(tally) for path, tally in record["tallies"].items()}
-    return Outcome(tallies, {"": record["seconds"]}, record["supplied"])
+    findings = tuple(map(from_dict, record.get("audit", ())))
+    return Outcome(tallies, {"": record["seconds"]}, record["supplied"], findings)
 
 
 def _encode(value: Any) -> Any:

@@ -7,7 +7,8 @@ from pathlib import Path
 from fiberflow.flowgraph.figure import render
 from fiberflow.flowgraph.files import write_file
 from fiberflow.flowgraph.markup import html_table
-from fiberflow.flowgraph.sweeps.summary import show, summary_html
+from fiberflow.flowgraph.sweeps.doubts import show
+from fiberflow.flowgraph.sweeps.summary import summary_html
 from fiberflow.flowgraph.sweeps.table import SweepResults
 
 _STYLE = """
@@ -45,7 +46,8 @@ def write_report(results: SweepResults, folder: Path) -> None:
     ]
     sections = {
         "Results": "<p>Brackets and error bars are 95 % intervals. "
-        f"A point without errors has only an upper bound.</p>{summary_html(results)}",
+        "A point without errors is an arrow at the rate that one error would give.</p>"
+        + summary_html(results),
         "Flowgraph": _image("svg+xml", about["diagram"].encode(), "The flowgraph"),
         "Parameters": html_table(["Name", "Value"], about["parameters"].items()),
         "Method": f"<p>Seed {results.seed:d}.</p>"

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fiberflow.flowgraph.panels import Line, Trace
-from fiberflow.flowgraph.sweeps.summary import describe_settings, shown_curves, with_unit
+from fiberflow.flowgraph.sweeps.doubts import describe_settings
+from fiberflow.flowgraph.sweeps.summary import shown_curves, trials_of, with_unit
 from fiberflow.flowgraph.sweeps.table import SweepResults
 
 
@@ -25,9 +26,10 @@ def series_of(results: SweepResults) -> dict[str, list[Series]]:
     if x.dtype == object:
         ticks = list(dict.fromkeys(x))
         x = np.array([ticks.index(name) for name in x])
-    groups: dict[tuple[Any, ...], list[int]] = {}
-    for index, row in enumerate(results):
-        groups.setdefault(tuple(row[name] for name in others), []).append(index)
+    rows = list(results)
+    groups: dict[tuple[Any, ...], list[int]] = {tuple(r[name] for name in others): [] for r in rows}
+    for index in np.argsort(x, kind="stable").tolist():
+        groups[tuple(rows[index][name] for name in others)].append(index)
 
     curves, x_label = shown_curves(results), with_unit(first, results._units[first])
     series: dict[str, list[Series]] = {}
@@ -48,6 +50,8 @@ def series_of(results: SweepResults) -> dict[str, list[Series]]:
             )
             if curve.interval:
                 low, high = (results[f"{curve.interval}_{end}"][members] for end in ("low", "high"))
-                line = Trace(**vars(line), low=low, high=high)
+                column, unit = trials_of(results, curve) or (None, "trials")
+                trials = results[column][members] if column else 1 / high
+                line = Trace(**vars(line), low=low, high=high, trials=trials, unit=unit)
             series.setdefault(curve.label, []).append(Series(name, group, line))
     return series

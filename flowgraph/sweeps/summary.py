@@ -1,13 +1,13 @@
 """A sweep's main columns and its findings in words, for terminals, notebooks and the report."""
 
-import html
 from collections.abc import Mapping
 from typing import Any
 
-from fiberflow.flowgraph.markup import html_table
+from fiberflow.flowgraph.markup import html_paragraphs, html_table
 from fiberflow.flowgraph.sweeps.courses import Finding
+from fiberflow.flowgraph.sweeps.doubts import describe_settings, show
 from fiberflow.flowgraph.sweeps.table import SweepResults
-from fiberflow.flowgraph.tally import Curve
+from fiberflow.flowgraph.tally import TRIALS, Curve, rounded
 
 
 def shown_curves(results: SweepResults) -> dict[str, Curve]:
@@ -22,33 +22,41 @@ def with_unit(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name
 
 
-def show(value: Any) -> str:
-    return "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
+def trials_of(results: SweepResults, curve: Curve) -> tuple[str, str] | None:
+    """For an error rate: the column that counts its trials, and what they are."""
+    block, _, interval = (curve.interval or "").rpartition(".")
+    if interval in TRIALS and (column := f"{block}.{TRIALS[interval][0]}") in results.columns:
+        return column, TRIALS[interval][1]
+    return None
 
 
-def describe_settings(settings: Mapping[str, Any], units: Mapping[str, str]) -> str:
-    return ", ".join(f"{name} = {show(v)} {units[name]}".rstrip() for name, v in settings.items())
-
-
-def _cell(row: Mapping[str, Any], name: str, curve: Curve) -> str:
+def _cell(row: Mapping[str, Any], name: str, curve: Curve, trials: tuple[str, str] | None) -> str:
     value = row[name]
     if value is None or not curve.interval:
         return f"{value:.4g}" if isinstance(value, float) else show(value)
     low, high = row[f"{curve.interval}_low"], row[f"{curve.interval}_high"]
-    return f"{value:.2e} [{low:.2e}, {high:.2e}]" if value else f"< {high:.1e}"
+    if value:
+        return f"{value:.2e} [{low:.2e}, {high:.2e}]"
+    if trials and trials[1] == "bits":
+        return f"no errors in {rounded(row[trials[0]])} bits"
+    return f"< {high:.1e}"
 
 
 def summary_table(results: SweepResults) -> tuple[list[str], list[list[str]]]:
     """Headings and rows."""
-    curves, units = shown_curves(results), results._units
-    headings = [*(with_unit(*axis) for axis in units.items()), *curves, "stopped by"]
+    curves, units, status = shown_curves(results), results._units, results._status
+    trials = {name: trials_of(results, curve) for name, curve in curves.items()}
+    notes = {"stopped by": status["stopped_by"]}
+    if "warnings" in status:
+        notes["in doubt"] = status["warnings"]
+    headings = [*(with_unit(*axis) for axis in units.items()), *curves, *notes]
     rows = [
         [
             *(show(row[axis]) for axis in units),
-            *(_cell(row, *curve) for curve in curves.items()),
-            stopped,
+            *(_cell(row, name, curve, trials[name]) for name, curve in curves.items()),
+            *map(show, noted),
         ]
-        for row, stopped in zip(results, results._status["stopped_by"], strict=True)
+        for row, *noted in zip(results, *notes.values(), strict=True)
     ]
     return headings, rows
 
@@ -94,5 +102,6 @@ def summary_lines(results: SweepResults, most_rows: int) -> list[str]:
 
 
 def summary_html(results: SweepResults) -> str:
-    notes = "".join(f"<p>{html.escape(remark)}</p>" for remark in remarks(results))
+    doubts = (f"Warning {warning}" for warning in results.warnings)
+    notes = html_paragraphs([*doubts, *remarks(results)])
     return notes + html_table(*summary_table(results))

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from fiberflow.flowgraph.errors import FlowgraphError, FlowgraphWarning
+from fiberflow.flowgraph.findings import issue
 from fiberflow.flowgraph.sweeps.courses import Finding
 from fiberflow.flowgraph.sweeps.driver import Driver, Progress, Track
 from fiberflow.flowgraph.sweeps.experiment import Experiment
@@ -98,6 +99,7 @@ def run_sweep(
             results = SweepResults(store)
             if folder:
                 results.save(folder)
+            issue(results.warnings)
             return results
 
         driver = Driver(experiment, store, pool, watch_and_save)

@@ -10,11 +10,13 @@ import numpy as np
 
 from fiberflow.flowgraph.errors import unknown
 from fiberflow.flowgraph.files import make_folder, write_table
+from fiberflow.flowgraph.findings import Findings
 from fiberflow.flowgraph.results import plain
 from fiberflow.flowgraph.scheduler import Outcome
 from fiberflow.flowgraph.stream import Array
 from fiberflow.flowgraph.sweeps import records
 from fiberflow.flowgraph.sweeps.courses import Finding
+from fiberflow.flowgraph.sweeps.doubts import gather
 from fiberflow.flowgraph.sweeps.store import Record, Store
 from fiberflow.flowgraph.tally import Curve
 
@@ -62,22 +64,32 @@ class SweepResults:
         self.findings = [Finding.from_json(finding) for finding in about.get("findings", [])]
         self._columns: dict[str, list[Any]] = {name: [] for name in self._units}
         self._status: dict[str, list[Any]] = {"stopped_by": [], "failure": []}
+        warned: dict[str, Findings] = {}
         for index, record in enumerate(store.records()):
+            warned[record.settings] = records.warnings_in(record.sums)
             for name, value in (row_of(record) | json.loads(record.settings)).items():
                 column = self._columns.setdefault(name, [])
                 column += [*[None] * (index - len(column)), value]
             self._status["stopped_by"].append(record.stopped_by or UNFINISHED)
             self._status["failure"].append(record.failure)
-        self._sort()
+        if any(warned.values()):
+            names = [" ".join(dict.fromkeys(w.name for w in found)) for found in warned.values()]
+            self._status = {"warnings": [name or None for name in names], **self._status}
+        points = list(warned.items())
+        self.warnings = gather([points[index] for index in self._sort()], self._units)
+        """Each once, with the `points` that it concerns."""
 
-    def _sort(self) -> None:
-        """Curve by curve, with the first axis innermost."""
+    def _sort(self) -> list[int]:
+        """Curve by curve, with the first axis innermost, and each axis in the order given."""
         count = len(self._status["failure"])
         axes = [*list(self._units)[1:], *list(self._units)[:1]]
-        listed = self._about.get("order", {})
+        listed = {
+            name: {value: index for index, value in enumerate(values)}
+            for name, values in self._about.get("order", {}).items()
+        }
 
         def rank(name: str, value: Any) -> float:
-            return float(listed[name].index(value) if value in listed.get(name, ()) else value)
+            return float(listed.get(name, {}).get(value, value))
 
         order = sorted(
             range(count), key=lambda i: [rank(name, self._columns[name][i]) for name in axes]
@@ -87,10 +99,11 @@ class SweepResults:
         for column in self._columns.values():
             column += [None] * (count - len(column))
             column[:] = [column[index] for index in order]
+        return order
 
     @property
     def columns(self) -> list[str]:
-        """The swept names, each `BLOCK.FIELD`, then `stopped_by` and `failure`."""
+        """The swept names, each `BLOCK.FIELD`, `warnings` if any, `stopped_by` and `failure`."""
         return list(self._columns)
 
     def __len__(self) -> int:
@@ -115,6 +128,7 @@ class SweepResults:
             "points": list(self),
             "findings": [vars(f) for f in self.findings],
             "seed": self.seed,
+            "warnings": [warning.to_dict() for warning in self.warnings],
         }
 
     def figure(self) -> "Figure":

@@ -87,7 +87,7 @@ def _gains(study: Study, qam: Any, fixed: dict[str, Any]) -> None:
     point = study.sweep(
         "lagrange", graph, {"channel.es_n0": [snr]}, frame_errors=errors, bits=1e10, counter="ber"
     )
-    mark_simulated(axes, [snr], point["ber.frame_error_rate"], color="C0")
+    mark_simulated(axes, [snr], point, "ber.frame_error_rate", color="C0")
     study.claim(
         f"Simulated block error rate at {snr} dB against our prediction, to 3 standard deviations "
         "and 5 %",

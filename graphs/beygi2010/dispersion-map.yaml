@@ -3,7 +3,6 @@ title: The compensator on a dispersion map
 description: >-
   NRZ QPSK over 40 spans of fiber, each followed by compensating fiber and an amplifier. Raise the
   dispersion towards the 17 ps/nm/km of standard fiber, and the compensator's gain in SNR goes.
-  The compensator warns, since this link is not the one that it models.
 variables:
   dispersion: 0.02 ps/nm/km
   launch: 3 dBm
@@ -25,8 +24,11 @@ blocks:
       standard: {type: FiberSpan, length: 50 km, loss: 0.2, dispersion: $dispersion, gamma: 1.2}
       compensating: {type: FiberSpan, length: 10 km, loss: 0.5, dispersion: -5 * $dispersion, gamma: 5}
       edfa: {type: EDFA, n_sp: 1.41}
-  receiver: {type: MatchedFilter}
-  compensator: {type: NLPNCompensator}
+  # The link has no filter, so the sampled band stands for one. Rectangular pulses and the noise
+  # fill any band: the results hold for 4 samples a symbol, and are lower with more.
+  receiver: {type: MatchedFilter, silence: aliasing}
+  # This graph is there to show what the compensator loses where its model does not hold.
+  compensator: {type: NLPNCompensator, silence: model}
   # Each aligner removes the mean phase, which dispersion changes too.
   aligner: {type: ReferenceAligner}
   plain_aligner: {type: ReferenceAligner}

@@ -1,10 +1,8 @@
 """Beyond the thesis: what is left of the compensator's gain on the map of its Figure 3.2."""
 
-import warnings
-
 import numpy as np
 
-from fiberflow.flowgraph import FlowgraphWarning, load
+from fiberflow.flowgraph import load
 from fiberflow.graphs.charts import panels
 from fiberflow.graphs.studies import Study
 
@@ -18,11 +16,7 @@ def run(study: Study) -> None:
         graph.update({"link.standard.accuracy": -40, "link.compensating.accuracy": -40})
     else:
         dispersions += [0.01, 0.02, 0.03, 0.05, 0.2, 0.3, 0.5, 1, 2, 4, 8]
-    with warnings.catch_warnings():
-        warnings.filterwarnings(
-            "ignore", ".*(without dispersion|beyond the signal)", FlowgraphWarning
-        )
-        real = study.sweep("dispersion-map", graph, {"dispersion": dispersions}, bits=bits)
+    real = study.sweep("dispersion-map", graph, {"dispersion": sorted(dispersions)}, bits=bits)
     graph.set("shaper.samples_per_symbol", 1)
     model = study.sweep("memoryless", graph, {"dispersion": [0]}, bits=1e5 if study.quick else 1e6)
     (promised,) = model["compensated.snr_db"] - model["plain.snr_db"]
@@ -46,7 +40,8 @@ def run(study: Study) -> None:
         "Beyond the thesis. NRZ QPSK at 42.7 GBd and 3 dBm over 40 spans of 50 km, each fully "
         "compensated by 10 km of compensating fiber, by the split-step method. The dotted lines "
         "are the thesis's memoryless model, which leaves out the noise beyond the signal's band; "
-        "here it fills four times that band. The effect of dispersion grows with the square "
+        "here it fills four times that band, which the results depend on: a wider one leaves the "
+        "compensator less to gain. The effect of dispersion grows with the square "
         f"of the symbol rate, so 17 ps/nm/km at 3.3 GBd is like 0.1 here.{half}"
     )
     study.figure("dispersion-map", figure, caption)

@@ -63,7 +63,7 @@ def run(study: Study) -> None:
     graph, errors = design.multilevel_graph(points, codes[at], channel), 30 if study.quick else 500
     rules = {"frame_errors": errors, "bits": errors * 2e5, "counter": "ber"}
     point = study.sweep("layered-rings", graph, {"channel.power": [powers[at]]}, **rules)
-    mark_simulated(axes, [powers[at]], point["ber.frame_error_rate"], color="C0")
+    mark_simulated(axes, [powers[at]], point, "ber.frame_error_rate", color="C0")
     finish_rates(axes, "Block error rate", (1e-15, 2))
     study.figure("layered-rings", figure, "Multilevel coding against one code of the same rate.")
     needed = [

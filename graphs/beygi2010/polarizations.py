@@ -47,7 +47,7 @@ def run(study: Study) -> None:
     graph = load("beygi2010/two-polarizations")
     simulated = study.sweep("8-psk", graph, {"launch": powers}, bits=bits, frame_errors=2000)
     at = [design.NLPNLink(power=power, length=LENGTH, polarizations=2).snr_db for power in powers]
-    mark_simulated(left, at, simulated["errors.frame_error_rate"], color="C1")
+    mark_simulated(left, at, simulated, "errors.frame_error_rate", color="C1")
     finish_rates(left, "SER", (1e-7, 1), "SNR in each polarization (dB)")
     right.set(xlabel="Length (km)", ylabel="Penalty at a SER of 1e-4 (dB)", ylim=(0, None))
     right.grid(alpha=0.3)

@@ -48,8 +48,8 @@ def _error_rates(study: Study, rings: Any) -> None:
         rates = [design.two_stage_sep(rings, power=power, length=length) for power in powers]
         axes.plot(powers, rates, color=f"C{index}", label=f"{length} km")
         rows = simulated["length"] == length
-        seen = simulated["errors.frame_error_rate"][rows]
-        mark_simulated(axes, simulated["launch"][rows], seen, color=f"C{index}")
+        column = "errors.frame_error_rate"
+        mark_simulated(axes, simulated["launch"][rows], simulated, column, rows, color=f"C{index}")
         study.claim(
             f"Power above which the SER of the four rings rises, {length} km",
             published=0,

@@ -27,7 +27,7 @@ def run(study: Study) -> None:
             name, graph, {"eb_n0": grid}, bits=bits, frame_errors=200, counter="ber"
         )
         for axes, column in ((left, "ber.rate"), (right, "ber.frame_error_rate")):
-            mark_simulated(axes, curve["eb_n0"], curve[column], linestyle="-", label=label)
+            mark_simulated(axes, curve["eb_n0"], curve, column, linestyle="-", label=label)
     finish_rates(left, "BER", (1e-8, 1), "Eb/N0 (dB)")
     finish_rates(right, "Block error rate", (1e-4, 1.3), "Eb/N0 (dB)")
     caption = "16-QAM at 3 bits a symbol, in blocks of 2040 symbols, with trellises of 64 states."

@@ -85,7 +85,7 @@ def _bit_errors(study: Study) -> None:
         axes.plot(powers, rates, style, label=name, linewidth=1.2)
     errors, graph = 200 if study.quick else 5000, load("hager2013/offsets")
     simulated = study.sweep("offsets", graph, {"offset": [-1.85, 0]}, errors=errors, bits=2e8)
-    mark_simulated(axes, [-5, -5], simulated["ber.rate"], color="0.3", label="Simulated")
+    mark_simulated(axes, [-5, -5], simulated, "ber.rate", color="0.3", label="Simulated")
     for place, power in enumerate((-10, -8, -6, -3)):
         inset(axes, best_split(8, power), power, (0.03 + 0.14 * place, 0.08))
     finish_rates(axes, "BEP", (1e-6, 1e-1))

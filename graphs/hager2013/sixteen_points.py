@@ -104,7 +104,7 @@ def _figure(
     likeliest = [design.symbol_error_probability(sets["16-QAM"], link, "ml") for link in links]
     axes.plot(powers, likeliest, ":", color="C0", label="16-QAM, ML detector")
     for counter in ("two_stage", "ml"):
-        mark_simulated(axes, launches, simulated[f"{counter}.frame_error_rate"], color="C0")
+        mark_simulated(axes, launches, simulated, f"{counter}.frame_error_rate", color="C0")
     axes.plot(fine, gaussian_sep(16, fine, LENGTH), "k-.", label="16-QAM, no Kerr effect")
     axes.plot(powers, [split.sep for split in best], "k.-", label="Best uniform set")
     for power, split in zip(powers, best, strict=True):

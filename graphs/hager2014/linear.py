@@ -21,7 +21,9 @@ def curves_of(
     """For each mapper, along `values` until the BER is below the target."""
     flowgraph = case.graph(graph)
     if study.quick and graph == "split-step":
-        flowgraph.update({"shaper.frame": 4096, "link.span.step": 24})
+        # A quick run trades accuracy for time.
+        coarse = {"link.span.step": 24, "link.span.silence": "coarse-step"}
+        flowgraph.update({"shaper.frame": 4096, **coarse})
     paths = {name: str(path.absolute()) for name, path in case.files.items()}
     results = study.sweep(
         f"{graph}-{case.key}",

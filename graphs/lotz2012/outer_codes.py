@@ -50,7 +50,9 @@ def _concatenated(study: Study) -> None:
         mark_simulated(
             axes,
             curves["input_ber"][rows] * 1e3,
-            curves["ber.rate"][rows],
+            curves,
+            "ber.rate",
+            rows,
             linestyle="-",
             label=label,
         )

@@ -22,7 +22,7 @@ from fiberflow.gui.model.outline import Link, Part
 from fiberflow.gui.model.tree import text_of
 
 _Flag, _Align = QGraphicsItem.GraphicsItemFlag, Qt.AlignmentFlag
-_UNSHOWN = ("type", "bypass", "blocks", "connections")
+_UNSHOWN = ("type", "bypass", "silence", "blocks", "connections")
 _REACH = 10
 """How near to a port counts as on it."""
 

@@ -28,6 +28,7 @@ class Properties(theme.Column):
         self.form: Form | None = None
         self.name: Field | None = None
         self.bypass: QCheckBox | None = None
+        self.silence: Field | None = None
 
     def show_subject(self, address: Address) -> None:
         """The graph itself has the empty address."""
@@ -51,9 +52,14 @@ class Properties(theme.Column):
             self.name.show_value(self._subject[-1])
         if self.bypass:
             self.bypass.setChecked(value_at(document, (*self._subject, "bypass")) is True)
+        if self.silence:
+            names = value_at(document, (*self._subject, "silence"))
+            self.silence.show_value(
+                ", ".join(map(str, names)) if isinstance(names, list) else names
+            )
 
     def _build(self, kind: type[Component] | None) -> None:
-        self.form, self.name, self.bypass, self._texts = None, None, None, {}
+        self.form, self.name, self.bypass, self.silence, self._texts = None, None, None, None, {}
         column, rows = QVBoxLayout(content := QWidget()), QFormLayout()
         column.setContentsMargins(8, 8, 8, 8)
         subject = self._subject
@@ -82,6 +88,10 @@ class Properties(theme.Column):
                     lambda: self._desk.attempt(self._desk.editor.toggle_bypass, subject[-1:])
                 )
                 self.bypass = bypass
+                rows.addRow("silence", silence := Field())
+                silence.setToolTip("The names of the warnings that are meant, between commas.")
+                silence.entered.connect(self._put_silence)
+                self.silence = silence
             column.addLayout(rows)
             self.form = Form(self._desk, kind, subject, owner) if kind else None
         if self.form:
@@ -91,6 +101,10 @@ class Properties(theme.Column):
 
     def _put_text(self, key: str, text: str) -> None:
         self._desk.attempt(self._desk.editor.put, (key,), text or None)
+
+    def _put_silence(self, text: str) -> None:
+        names = text.strip("[] ") or None
+        self._desk.attempt(self._desk.editor.put, (*self._subject, "silence"), names)
 
     def _rename(self, new: str) -> None:
         editor, (*holder, old) = self._desk.editor, self._subject

@@ -4,15 +4,16 @@ from dataclasses import dataclass, field
 
 from fiberflow.flowgraph.block import Sink
 from fiberflow.flowgraph.builder import Builder, Shelf
-from fiberflow.flowgraph.errors import BlockFailure, FlowgraphError
+from fiberflow.flowgraph.errors import BlockFailure, FlowgraphError, FlowgraphWarning
 from fiberflow.flowgraph.graph import Flowgraph
+from fiberflow.flowgraph.naming import without_copies
 from fiberflow.flowgraph.network import Network
 from fiberflow.flowgraph.node import blamed
 from fiberflow.flowgraph.parameters import FileUse
 from fiberflow.flowgraph.plan import Plan
 from fiberflow.flowgraph.stop import Judge
 from fiberflow.flowgraph.tally import Tally
-from fiberflow.flowgraph.wiring import read_wires, without_copies
+from fiberflow.flowgraph.wiring import read_wires
 from fiberflow.gui.model.draft import State
 
 
@@ -26,6 +27,8 @@ class Problem:
 
     @classmethod
     def of(cls, error: Exception, *, fatal: bool = True) -> "Problem":
+        if isinstance(error, FlowgraphWarning):
+            return cls(error.advice, error.block or "", error.parameter or "", fatal=False)
         if isinstance(error, FlowgraphError):
             path = without_copies(error.block or "")
             return cls(error.cause, path, error.parameter or "", fatal)
@@ -70,7 +73,7 @@ def check(state: State, shelf: Shelf) -> Checked:
         checked.problems = [_placed(error, state) for error in built.problems]
         if built.blocks and not built.problems:
             plan = Plan(Network(built.blocks, read_wires(built.chains, built.blocks)))
-            checked.problems = [Problem.of(doubt, fatal=False) for doubt in plan.network.doubts()]
+            checked.problems = [Problem.of(warning) for warning in plan.network.warnings()]
             checked.blanks, checked.plan = _blanks(plan), plan
             if built.stop.given() and not plan.finite:
                 Judge(built.stop, plan)

@@ -9,10 +9,10 @@ from itertools import accumulate
 
 from fiberflow.flowgraph.campaign import Campaign
 from fiberflow.flowgraph.errors import FlowgraphError, FlowgraphWarning
+from fiberflow.flowgraph.naming import without_copies
 from fiberflow.flowgraph.results import Results
 from fiberflow.flowgraph.stop import Judge, StopRules
 from fiberflow.flowgraph.tally import Tally
-from fiberflow.flowgraph.wiring import without_copies
 from fiberflow.gui.model.checking import Checked, Problem, check
 from fiberflow.gui.model.draft import Draft
 from fiberflow.gui.model.probe import Probe
@@ -76,7 +76,10 @@ class Session:
     @property
     def problems(self) -> list[Problem]:
         failure = [Problem.of(self.failure)] if self.failure else []
-        return failure + (self.checked.problems if self.checked else [])
+        known = self.checked.problems if self.checked else []
+        shown = self.results and self._versions and self._applied is self.checked
+        audited = map(Problem.of, self.results.warnings if self.results and shown else ())
+        return [*failure, *known, *(problem for problem in audited if problem not in known)]
 
     def follow(self, draft: Draft) -> None:
         """Stop, and forget all about the former draft."""

@@ -24,7 +24,7 @@ def status_of(session: Session) -> str:
             )
         return "Ready; press Run (F5)" if session.mode is Mode.IDLE else "Starting…"
     if results.stopped_by:
-        state = _ENDINGS.get(results.stopped_by, f"Met the rule on {results.stopped_by}")
+        state = _ENDINGS.get(results.stopped_by, f"Ended: {results.reason}")
     elif not session.settled:
         state = "Applying the change…"
     elif session.mode is Mode.PAUSE:

@@ -47,7 +47,8 @@ class LiveSweep:
                 experiment, folder, workers, None, lambda now: self._watch(now, experiment)
             )
             self._show(results)
-            self.status, self.remarks = f"Swept {len(results)} points", remarks(results)
+            self.remarks = [*(f"Warning {one}" for one in results.warnings), *remarks(results)]
+            self.status = f"Swept {len(results)} points"
         except KeyboardInterrupt:
             self.status = "Sweep stopped"
         except Exception as error:

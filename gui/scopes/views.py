@@ -28,7 +28,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from fiberflow.flowgraph.panels import Density, Line, Panel, Trace, decades, height_of
+from fiberflow.flowgraph.panels import ARROW, Density, Line, Panel, Trace, decades, height_of
 from fiberflow.flowgraph.stream import Array
 from fiberflow.gui import theme
 
@@ -203,37 +203,46 @@ def _rounded_out(low: float, high: float) -> Span:
     return step * math.floor(low / step), step * math.ceil(high / step)
 
 
+@cache
+def _arrow() -> QPainterPath:
+    """A symbol lies in a unit square around its point, and its y runs downward."""
+    path = QPainterPath()
+    for (x, y), *rest in ARROW:
+        path.moveTo(x / 2, -y / 2)
+        for x, y in rest:
+            path.lineTo(x / 2, -y / 2)
+    return path
+
+
 class _Curve:
-    """A line, its interval as a band, and the bounds where there were no errors."""
+    """A line, its interval as a band, and arrows where there were no errors."""
 
     def __init__(self, view: View, color: str) -> None:
         shade = QColor(color)
         shade.setAlpha(55)
-        self.band, self.line, self.bound = (view.add(QGraphicsPathItem()) for _ in range(3))
+        self.band, self.line = (view.add(QGraphicsPathItem()) for _ in range(2))
         self.band.setPen(pg.mkPen(shade))
         self.band.setBrush(shade)
         self.line.setPen(pg.mkPen(color))
-        self.bound.setPen(pg.mkPen(color, style=Qt.PenStyle.DashLine))
         self.markers = view.add(pg.ScatterPlotItem(pen=color, brush=color, size=6))
-        self.items = self.band, self.line, self.bound, self.markers
+        self.arrows = view.add(pg.ScatterPlotItem(pen=color, brush=None, size=26, symbol=_arrow()))
+        self.items = self.band, self.line, self.markers, self.arrows
 
     def draw(self, line: Line) -> None:
         x, y = (np.asarray(values, float) for values in line.outline())
-        clean = np.zeros(len(x), bool)
+        shown, arrows = np.isfinite(y), np.zeros(0, int)
         if isinstance(line, Trace):
-            seen, clean = y > 0, y == 0
+            shown, arrows = y > 0, line.arrows
             y, low, high = np.log10(np.maximum([line.drawn, line.low, line.high], 1e-30))
-            around = ((x[seen], x[seen][::-1]), (low[seen], high[seen][::-1]))
+            around = ((x[shown], x[shown][::-1]), (low[shown], high[shown][::-1]))
             self.band.setPath(_path(*map(np.concatenate, around)))
-        known = np.isfinite(y)
-        for item, shown in ((self.line, known & ~clean), (self.bound, known & clean)):
-            joined = np.append(shown[1:], False)[shown[: len(x)]] if len(x) else shown
-            item.setPath(_path(x[shown], y[shown], "all" if joined[:-1].all() else joined))
-        self.markers.setVisible(marked := line.swept or (isinstance(line, Trace) and len(x) <= 8))
-        if marked:
-            self.markers.setData(
-                x[known], y[known], symbol=np.where(clean, "t", "o")[known].tolist()
-            )
+        joined = np.append(shown[1:], False)[shown] if len(x) else shown
+        self.line.setPath(_path(x[shown], y[shown], "all" if joined[:-1].all() else joined))
+        marked = line.swept or (isinstance(line, Trace) and len(x) <= 8)
+        for item, points in ((self.markers, np.flatnonzero(shown & marked)), (self.arrows, arrows)):
+            item.setVisible(bool(len(points)))
+            if len(points):
+                item.setData(x[points], y[points])
 
 
 class CurvesView(View):
@@ -257,7 +266,7 @@ class CurvesView(View):
             self._ticks = first.ticks
             self.bottom.setTicks([list(enumerate(first.ticks))] if first.ticks else None)
         x = np.concatenate([line.x for line in group]).astype(float)
-        y = np.concatenate([line.drawn if isinstance(line, Trace) else line.y for line in group])
+        y = np.concatenate([line.reach if isinstance(line, Trace) else line.y for line in group])
         y = y[np.isfinite(y) & ((y > 0) | (not isinstance(first, Trace)))].astype(float)
         if not len(y):
             self.frame((0, 1), (-6, 0) if isinstance(first, Trace) else (0, 1), 0.02)
@@ -278,10 +287,10 @@ def legend_of(group: Sequence[Panel]) -> str:
     entries = []
     for index, line in enumerate(group[:_LONGEST_LEGEND]):
         if isinstance(line, Line):
-            bound = isinstance(line, Trace) and not line.swept and len(line.y) and not line.y[-1]
-            text = html.escape(
-                f"{'┄' if bound else '━'} {line.title}{' (upper bound)' * bool(bound)}"
-            )
+            text = html.escape(f"━ {line.title}")
             color = theme.CURVES[index % len(theme.CURVES)]
             entries.append(f'<span style="color: {color}">{text.replace(" ", "&nbsp;")}</span>')
-    return " &nbsp; ".join(entries) + " …" * (len(group) > _LONGEST_LEGEND)
+    entries += ["…"] * (len(group) > _LONGEST_LEGEND)
+    clean = [line for line in group if isinstance(line, Trace) and len(line.arrows)]
+    entries += [f"↧ {line.arrow_label}".replace(" ", "&nbsp;") for line in clean[:1]]
+    return " &nbsp; ".join(entries)

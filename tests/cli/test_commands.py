@@ -29,7 +29,7 @@ def test_the_table_has_intervals_and_the_picture_has_scopes(tmp_path):
         "run", "quickstart", "--bits", "2e5", "--profile", "--scopes", tmp_path / "s.png"
     )
     assert outcome.returncode == 0
-    for words in ("95 % interval", "BER <", "raw_ber", "link.edfa"):
+    for words in ("95 % interval", "no errors in", "FER <", "Ended after", "raw_ber", "link.edfa"):
         assert words in outcome.stdout
     picture = matplotlib.image.imread(tmp_path / "s.png")
     glowing = (picture[..., 0] > 0.9) & (picture[..., 2] < 0.3)

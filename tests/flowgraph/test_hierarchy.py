@@ -31,7 +31,7 @@ class Reached(Block):
 
 def accumulator(times, *more):
     wires = ["in -> add -> out", "in.sum -> add.other", "add -> out.sum", "add -> reached", *more]
-    blocks = {"add": Add(), "reached": Reached()}
+    blocks = {"add": Add(), "reached": Reached(silence=() if more else "no-effect")}
     return b.Loop(times=times, carry=["sum"], blocks=blocks, connections=wires)
 
 

@@ -45,6 +45,21 @@ def test_a_link_is_built_saved_and_run_and_its_ber_follows_a_slider(sit, tmp_pat
     assert not user.window.isWindowModified()
 
 
+def test_a_finding_shows_on_its_block_and_is_silenced_there(sit):
+    graph = load("awgn-ldpc")
+    graph.set("demapper.noise_variance", 5)
+    user = sit(graph)
+    user.press("F5")
+    user.count(shards=1)
+    user.until(lambda: "silence: noise-variance" in user.messages)
+    assert [problem.path for problem in user.session.problems] == ["demapper"]
+    user.click("demapper")
+    user.type("noise-variance", user.window.properties.silence)
+    user.count(shards=1)
+    user.until(lambda: not user.messages)
+    assert "silence: noise-variance" in user.text
+
+
 def test_every_shipped_graph_opens_from_the_gallery_and_saves_back(sit, tmp_path):
     user = sit()
     user.press("Ctrl+G")
@@ -55,7 +70,7 @@ def test_every_shipped_graph_opens_from_the_gallery_and_saves_back(sit, tmp_path
         user.settle()
         original = load(name)
         assert list(user.scene.blocks) == list(original.blocks)
-        assert bool(user.messages) == (name == "beygi2010/dispersion-map")  # which says why
+        assert not user.messages
         assert len(user.scene.wires) == len(original._wires())
         user.will_name(path := tmp_path / f"{name.replace('/', '-')}.yaml")
         user.press("Ctrl+S")

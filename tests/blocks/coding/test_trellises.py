@@ -160,9 +160,8 @@ def test_no_codeword_is_nearer_than_the_decoded_one(points, states, rng):
     transmitter = b.Subgraph(blocks=[b.Encoder(code=code), b.Modulator(constellation=points)])
     sent = transmitter(messages).reshape(300, 20)
     received = b.AWGN(es_n0=3 * points.bits - 3)(sent.ravel(), seed=1)
-    likelihoods = b.SoftDemapper(constellation=points, noise_variance=0.1).apply(received)[
-        "likelihoods"
-    ]
+    demapper = b.SoftDemapper(constellation=points, noise_variance=10 ** (0.3 - 0.3 * points.bits))
+    likelihoods = demapper.apply(received)["likelihoods"]
     links = ["in -> decoder", "decoder.codeword -> modulator -> out", "decoder -> out.message"]
     inner = {"decoder": b.Decoder(code=code), "modulator": b.Modulator(constellation=points)}
     result = b.Subgraph(blocks=inner, connections=links).apply(

@@ -74,7 +74,7 @@ def test_a_link_outside_the_model_is_refused(options, message):
 
 
 @pytest.mark.parametrize(
-    ("options", "message"), [({"length": 10}, "7 dB"), ({"symbol_rate": 32}, "at 32 Bd")]
+    ("options", "message"), [({"length": 10}, "7 dB"), ({"symbol_rate": "32 Bd"}, "at 32 Bd")]
 )
 def test_the_calculator_warns_where_the_model_does_not_hold(options, message):
     with pytest.warns(FlowgraphWarning, match=message):

@@ -96,7 +96,7 @@ def test_ofdm_undoes_dispersion_and_any_jones_matrix(rng):
         def work(self, field):
             return jones @ field
 
-    between = [b.FiberSpan(length=800, loss=0, gamma=0), Mixer(bandwidth=1e9)]
+    between = [b.FiberSpan(length=800, loss=0, gamma=0), Mixer(bandwidth=1e12, silence="power")]
     assert nmse_db(through_ofdm(sent, between), sent) < -35
 
 

@@ -149,8 +149,9 @@ def test_sent_symbols_of_another_constellation_are_noticed(receive, rng):
     samples = capture(rng, sent, 32e9, 50e9)
     with pytest.raises(FlowgraphError, match="not their labels"):
         receive(samples, rng.integers(16, size=8192))
-    with pytest.warns(FlowgraphWarning, match="take 16 values, but the constellation has 64"):
+    with pytest.warns(FlowgraphWarning) as issued:
         receive(samples, sent, order=64)
+    assert "take 16 values, but the constellation has 64" in str(issued[0].message)
 
 
 def test_a_capture_of_any_length_goes_through_direct_calls(rng):
@@ -203,7 +204,7 @@ def test_a_quarter_turn_a_swap_and_a_delay_leave_no_errors(delay):
             return 0.1j * np.roll(signal, delay, axis=-1)[:, ::-1].conj()
 
     modulator, lock = b.Modulator(constellation=QAM16, polarizations=2), b.Synchronizer(name="lock")
-    graph = counted(modulator, Scramble(), lock, b.Slicer())
+    graph = counted(modulator, Scramble(silence="power"), lock, b.Slicer())
     graph.connect(modulator, lock.reference)
     results = graph.run(bits=1, workers=1)
     assert results["ber"].errors <= 8 * max(delay, 0)

@@ -23,7 +23,7 @@ def test_tabulated_llrs_are_those_of_the_series(points, polarizations, power, me
     vectors, labels = (
         table[slots].reshape(len(slots), -1) for table in (points.points, points.labels)
     )
-    sent = vectors[rng.integers(len(slots), size=200)].T
+    sent = vectors[rng.choice(len(slots), 200, p=points.priors[slots].prod(1))].T
     received, link = through(chain, sent).T.squeeze(), design.NLPNLink.of(chain, polarizations)
     densities = [link.joint_density(abs(received), np.angle(received), x) for x in vectors]
     logs = np.log(np.array(densities) * points.priors[slots].prod(1)[:, None] + 1e-300)

@@ -149,13 +149,18 @@ def test_the_files_own_sweep_skips_beyond_the_first_error_free_point_of_each_cur
         )
 
 
-def test_no_errors_are_drawn_as_a_bound():
+def test_no_errors_are_an_unjoined_arrow_at_the_rate_of_one_and_rows_keep_their_order():
     results = qpsk().sweep({"eb_n0": [2, 20, 4]}, bits=1e5)
+    assert results["eb_n0"].tolist() == [2, 20, 4]
+    assert results["ber.errors"][0] > results["ber.errors"][2] > results["ber.errors"][1] == 0
+    assert results["ber.interval_high"][1] > 1 / results["ber.count"][1]
     (axes,) = results.figure().axes
-    bounds = [line for line in axes.lines if line.get_marker() == "v"]
-    assert bounds[0].get_xydata().tolist() == [[20, results["ber.interval_high"][2]]]
+    (arrows,) = [line for line in axes.lines if list(line.get_xdata()) == [20]]
+    assert arrows.get_ydata()[0] == 1 / results["ber.count"][1]
+    assert arrows.get_linestyle() == "None"
+    assert any("no errors" in text.get_text().lower() for text in axes.get_legend().get_texts())
     assert not any((np.asarray(line.get_ydata(), float) == 0).any() for line in axes.lines)
-    assert re.search(r"20 +< \d", repr(results))
+    assert re.search(r"20 +no errors in \S+ bits", repr(results))
 
 
 def test_a_search_finds_where_the_closed_form_crosses():
