@@ -1,10 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 PEERS := build/peers
 INSTALL := -m pip install --quiet --constraint constraints.txt
 FOLDERS := flowgraph blocks design graphs gui cli
 
-.PHONY: run gui test avx2 lint docs picture papers bench clean
+.PHONY: run gui test test-long avx2 lint docs picture papers bench clean
 
 run: .venv/installed
 	$(BIN)/fiberflow run quickstart
@@ -13,7 +14,10 @@ gui: .venv/installed
 	$(BIN)/fiberflow gui quickstart
 
 test: .venv/installed
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(PYTEST) -m 'not long'
+
+test-long: .venv/installed
+	$(PYTEST) -m long
 
 avx2: .venv/installed
 	NUMBA_CPU_NAME=haswell NUMBA_CPU_FEATURES=+avx2,+fma $(BIN)/pytest --numprocesses auto tests/blocks
