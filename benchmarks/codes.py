@@ -66,9 +66,14 @@ def bcjr() -> Iterator[str]:
     peer = komm.BCJRDecoder(komm.TerminatedConvolutionalCode(trellis, 1024))
     words = b.Encoder(code=code)(rng.integers(2, size=(128, code.k)))
     llrs = (3 - 6.0 * words + rng.normal(0, 6**0.5, words.shape)).astype(np.float32)
-    theirs = peer.decode(llrs[:2])
-    for name, algorithm, share in ("Exact", "bcjr", 0), ("Max-log", "max-log-bcjr", 0.03):
-        ours = b.Decoder(code=code, algorithm=algorithm)
-        differing = (ours(llrs)[:2] != (theirs < 0))[abs(theirs) > 1e-3]
-        require(differing.mean() <= share, "BCJR's decisions")
-        yield race(f"{name} BCJR, 64 states", ours, llrs, "komm", peer.decode, llrs, 60)
+    theirs, ours = peer.decode(llrs[:2]), b.Decoder(code=code, algorithm="bcjr")
+    require((ours(llrs)[:2] == (theirs < 0))[abs(theirs) > 1e-3].all(), "BCJR's decisions")
+    yield race("Exact BCJR, 64 states", ours, llrs, "komm", peer.decode, llrs, 60)
+
+    # komm has no max-log form. Its Viterbi decoder makes the same decisions, without LLRs.
+    viterbi = komm.ViterbiDecoder(peer.code, "soft")
+    ours = b.Decoder(code=code, algorithm="max-log-bcjr")
+    require(np.mean(ours(llrs)[:2] != viterbi.decode(llrs[:2])) < 1e-3, "the max-log decisions")
+    times = best_times(*(partial(one.decode, llrs[:16]) for one in (peer, viterbi)), rounds=1)
+    faster = (peer, viterbi)[np.argmin(times)].decode
+    yield race("Max-log BCJR, 64 states", ours, llrs, "komm", faster, llrs, 60)

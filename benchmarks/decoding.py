@@ -32,8 +32,20 @@ def codes() -> Iterator[tuple[str, b.LDPC | b.AR4JA]]:
     yield "unstructured", unstructured(64800)
 
 
+def sionna_decoders(code: b.LDPC | b.AR4JA, iterations: int) -> Iterator[LDPCBPDecoder]:
+    """Each check rule, and then the fastest of them under `torch.compile`."""
+    matrix = scipy.sparse.csr_matrix(code.parity_check)
+    for rule in ("boxplus", "boxplus-phi", "minsum"):
+        yield LDPCBPDecoder(matrix, rule, num_iter=iterations)
+    torch.compiler.reset()
+    decoder = LDPCBPDecoder(matrix, "boxplus", num_iter=iterations)
+    # As fast as the whole decoder compiled, which takes minutes since its loop is unrolled.
+    decoder._bp_iter = torch.compile(decoder._bp_iter, dynamic=False)
+    yield decoder
+
+
 def ldpc() -> Iterator[str]:
-    """Both of our decoders are set against Sionna's fastest check rule and batch size."""
+    """Both of our decoders are set against Sionna's fastest decoder and batch size."""
     torch.set_num_threads(1)
     rng = np.random.default_rng(1)
     for name, code in codes():
@@ -49,14 +61,13 @@ def ldpc() -> Iterator[str]:
         logits = torch.zeros(len(llrs), code.parity_check.shape[1])
         logits[:, code.sent_columns] = torch.from_numpy(-llrs)
         rivals, frames = [], []
-        for rule in ("boxplus", "boxplus-phi", "minsum"):
-            theirs = LDPCBPDecoder(scipy.sparse.csr_matrix(code.parity_check), rule, num_iter=10)
-            for count in (8, 32) if code.n < 10_000 else (2,):
+        for theirs in sionna_decoders(code, 10):
+            for count in (32, 128) if code.n < 10_000 else (2, 8):
                 rivals.append(partial(theirs, logits[:count]))
                 frames.append(count)
         with torch.inference_mode():
-            decoded = rivals[0]().numpy()[:, code.message_columns]
-            require(np.mean(decoded != messages[: frames[0]]) < 1e-3, f"Sionna on {name}")
+            decoded = rivals[-1]().numpy()[:, code.message_columns]
+            require(np.mean(decoded != messages[: frames[-1]]) < 1e-3, f"Sionna on {name}")
             times = best_times(*(partial(decoder, llrs) for decoder in ours), *rivals, rounds=2)
         peer = max(count * code.n / time for count, time in zip(frames, times[2:], strict=True))
         for rule, time, target in (("sum-product", times[0], 80), ("8-bit min-sum", times[1], 800)):

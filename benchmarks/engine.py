@@ -16,7 +16,9 @@ import numpy as np
 from timing import best_times, cost_row, row
 
 from fiberflow import blocks as b
+from fiberflow.blocks.optics import aliasing
 from fiberflow.flowgraph import Block, Flowgraph, Loop, load
+from fiberflow.flowgraph.audit import audit_batch
 from fiberflow.flowgraph.registry import installed_types, shipped_graphs
 
 
@@ -67,6 +69,32 @@ def scheduler() -> Iterator[str]:
     )
     for name in [*(name for name in others if shares[name] > 5), worst]:
         yield cost_row(f"Scheduler, {name}", shares[name], "limit", 5, "%", 1)
+
+
+def audit() -> Iterator[str]:
+    """The time in the audit, which is the same for a run of any length, as a share of 10 s."""
+    spent = [0.0]
+
+    def timed(*arguments: object) -> None:
+        began = time.perf_counter()
+        audit_batch(*arguments)
+        spent[0] += time.perf_counter() - began
+
+    shares = {}
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        for name in shipped_graphs():
+            rules = {"workers": 1} | ({} if name == "file-transfer" else {"bits": 1})
+            load(name).run(**rules)
+            aliasing._aliasing.cache_clear()
+            with patch("fiberflow.flowgraph.node.audit_batch", timed):
+                spent[0] = 0
+                load(name).run(**rules)
+            shares[name] = 10 * spent[0]
+    worst, median = max(shares, key=shares.get), np.median([*shares.values()])
+    yield cost_row(
+        f"Audit in a run of 10 s, median of {len(shares)} graphs", median, "limit", 1, "%", 1
+    )
+    yield cost_row(f"Audit in a run of 10 s, {worst}", shares[worst], "limit", 1, "%", 1)
 
 
 def two_workers() -> Iterator[str]:

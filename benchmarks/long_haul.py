@@ -1,17 +1,19 @@
 """The graph long-haul from end to end, against the same chain in Sionna and in OptiCommPy.
 
-Each tool gets its coarsest steps that leave a span within −55 dB. Neither has a fast encoder
-for this matrix, so they are given the codewords, and are timed from there.
+Each tool gets its coarsest steps that leave a span within −55 dB, and the fastest of its demappers
+and decoders, with the fewest iterations, that leave no error. Neither has a fast encoder for this
+matrix, so they are given the codewords, and are timed from there.
 """
 
 import logging
-import time
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
 import scipy.sparse
 import torch
+from decoding import sionna_decoders
 from fiber import RATE, coarsest, sionna_rules, sionna_span
 from links import given
 from optic.comm.fec import decodeLDPC
@@ -20,7 +22,6 @@ from optic.dsp.core import firFilter, pulseShape, upsample
 from optic.dsp.equalization import edc
 from optic.models.channels import manakovSSF
 from sionna.phy.channel.optical import EDFA
-from sionna.phy.fec.ldpc import LDPCBPDecoder
 from sionna.phy.mapping import Constellation, Demapper, Mapper
 from timing import best_times, require, row
 
@@ -44,31 +45,52 @@ def aligned(received, sent):
     return received, (abs(received - sent)[1000:-1000] ** 2).mean()
 
 
-def sionna_chain(span: Callable) -> Callable:
-    points = Constellation("custom", 8, points=torch.from_numpy(QAM.points[:, 0].astype("c8")))
-    mapper, demapper = Mapper(constellation=points), Demapper("app", constellation=points)
+def sionna_points() -> Constellation:
+    return Constellation("custom", 8, points=torch.from_numpy(QAM.points[:, 0].astype("c8")))
+
+
+def sionna_link(span: Callable) -> Callable:
+    mapper = Mapper(constellation=sionna_points())
     edfa = EDFA(g=GAIN, f=FIGURE, dt=1 / RATE, with_dual_polarization=True)
     backwards = sionna_span(70 * SPANS, 0, 21.668, 0, with_nonlinearity=False)
     edge = np.clip((abs(np.fft.fftfreq(2 * SYMBOLS, 0.5)) - 0.5) / 0.25 + 0.5, 0, 1)
     pulse = torch.from_numpy(np.cos(np.pi / 2 * edge).astype("f4"))
-    decoder = LDPCBPDecoder(scipy.sparse.csr_matrix(CODE.parity_check), "boxplus-phi", num_iter=50)
 
-    @torch.inference_mode()
-    def chain(bits: np.ndarray) -> tuple[np.ndarray, float]:
+    def link(bits: np.ndarray) -> tuple:
         sent = mapper(torch.from_numpy(bits).float()[None]).reshape(-1, 2)
         field = torch.fft.ifft(torch.fft.fft(sent.T).repeat(1, 2) * pulse) * 2 * WATTS**0.5
         for _ in range(SPANS):
             field = edfa(span(field))
-        received, variance = aligned(
-            torch.fft.ifft(torch.fft.fft(backwards(field)) * pulse)[:, ::2].T, sent
-        )
+        return aligned(torch.fft.ifft(torch.fft.fft(backwards(field)) * pulse)[:, ::2].T, sent)
+
+    return link
+
+
+def sionna_receiver(received: torch.Tensor, variance: torch.Tensor, messages: np.ndarray) -> float:
+    """The seconds that its fastest demapper and decoder take."""
+
+    def demap(demapper: Callable) -> torch.Tensor:
         llrs = torch.cat([demapper(part, variance) for part in received.reshape(-1, 1, 1024)], 1)
         logits = torch.zeros(WORDS, CODE.parity_check.shape[1])
         logits[:, CODE.sent_columns] = llrs[0, : WORDS * CODE.n].reshape(WORDS, -1)
-        words = torch.cat([decoder(part) for part in logits.split(8)])
-        return words.numpy()[:, CODE.message_columns], float(variance)
+        return logits
 
-    return chain
+    def decoding_time(decoder: Callable, logits: torch.Tensor) -> float:
+        def decode(iterations: int, batch: int = WORDS) -> np.ndarray:
+            words = torch.cat([decoder(part, num_iter=iterations) for part in logits.split(batch)])
+            return words.numpy()[:, CODE.message_columns]
+
+        fewest = bisect_left(range(65), True, 1, key=lambda n: (decode(n) == messages).all())
+        require(fewest < 65, "the bits of Sionna")
+        return min(best_times(*(partial(decode, fewest, size) for size in (8, WORDS)), rounds=1))
+
+    *_, compiled = sionna_decoders(CODE, 50)
+    totals = []
+    for method in ("app", "maxlog"):
+        demapper = Demapper(method, constellation=sionna_points())
+        forms = partial(demap, demapper), partial(demap, torch.compile(demapper))
+        totals.append(min(best_times(*forms, rounds=2)) + decoding_time(compiled, forms[0]()))
+    return min(totals)
 
 
 def opticommpy_spans(field: np.ndarray, spans: int, amplifier: str, **rule: object) -> np.ndarray:
@@ -81,10 +103,10 @@ def opticommpy_spans(field: np.ndarray, spans: int, amplifier: str, **rule: obje
         "Fs": RATE,
     }
     link = {"Ltotal": 70 * spans, "amp": amplifier, "NF": 10 * np.log10(FIGURE), "prgsBar": False}
-    return manakovSSF(field, given(**glass, **link, prec=np.complex64, maxIter=2, **rule))
+    return manakovSSF(field, given(**glass, **link, prec=np.complex64, **rule))
 
 
-def opticommpy_chain(rule: dict, bits: np.ndarray) -> tuple[np.ndarray, float]:
+def opticommpy_link(rule: dict, bits: np.ndarray) -> tuple:
     points = QAM.points[:, 0].astype(np.complex64)
     sent = points[np.packbits(bits)].reshape(-1, 2)
     pulse = pulseShape(given(pulseType="rrc", SpS=2, nFilterTaps=129, rollOff=0.25))
@@ -95,15 +117,29 @@ def opticommpy_chain(rule: dict, bits: np.ndarray) -> tuple[np.ndarray, float]:
     link = {"L": 70 * SPANS, "D": DISPERSION, "Fc": 193.4145e12, "Fs": RATE, "Rs": RATE / 2}
     field = edc(field, given(**link, NfilterCoeffs=2048, Nfft=8192))
     # Its filters leave a delay of one symbol.
-    received, variance = aligned(np.roll(firFilter(pulse, field)[::2], -1, axis=0), sent)
-    llrs = np.zeros((CODE.parity_check.shape[1], WORDS), np.float32)
-    soft = calcLLR(received.ravel(), variance, points, QAM.labels, np.full(256, 1 / 256))
-    llrs[CODE.sent_columns] = soft[: WORDS * CODE.n].reshape(WORDS, -1).T
+    return aligned(np.roll(firFilter(pulse, field)[::2], -1, axis=0), sent)
+
+
+def opticommpy_receiver(received: np.ndarray, variance: float, messages: np.ndarray) -> float:
+    """As for Sionna. Its decoders stop early by themselves."""
+    points, priors = QAM.points[:, 0].astype(np.complex64), np.full(256, 1 / 256)
     matrix = scipy.sparse.csr_matrix(CODE.parity_check)
-    words, *_ = decodeLDPC(llrs, given(H=matrix, maxIter=50, alg="SPA", prgsBar=False))
-    return words.T[:, CODE.message_columns], float(variance)
+    demap = partial(calcLLR, received.ravel(), variance, points, QAM.labels, priors)
+    llrs = np.zeros((matrix.shape[1], WORDS), np.float32)
+    llrs[CODE.sent_columns] = demap()[: WORDS * CODE.n].reshape(WORDS, -1).T
+    # Its filters spoil the two ends of the frame, so those words are left out and allowed for.
+    inner = np.ascontiguousarray(llrs[:, 1:-1])
+    decoders = [
+        partial(decodeLDPC, inner, given(H=matrix, maxIter=50, alg=rule, prgsBar=False))
+        for rule in ("SPA", "MSA")
+    ]
+    right = [d for d in decoders if (d()[0].T[:, CODE.message_columns] == messages[1:-1]).all()]
+    require(bool(right), "the bits of OptiCommPy")
+    demapping, *decoding = best_times(demap, *right, rounds=1)
+    return demapping + min(decoding) * WORDS / (WORDS - 2)
 
 
+@torch.inference_mode()
 def long_haul() -> Iterator[str]:
     rng = np.random.default_rng(1)
     messages = rng.integers(2, size=(WORDS + 1, CODE.k), dtype=np.uint8)
@@ -115,33 +151,32 @@ def long_haul() -> Iterator[str]:
     own = coarsest([partial(span, field, sample_rate=RATE) for span in own], truth, ACCURACY)
     GRAPH.set("link.span.accuracy", own.func.accuracy)
     spans = [coarsest(rules, truth, ACCURACY) for rules in sionna_rules(field, **GLASS)]
-    sionna = sionna_chain(spans[int(np.argmin(best_times(*spans, rounds=1)))].args[0])
+    sionna = sionna_link(spans[int(np.argmin(best_times(*spans, rounds=1)))].args[0])
 
     def one_span(**rule: object) -> np.ndarray:
         return opticommpy_spans(field.T.copy(), 1, "ideal", **rule).T / GAIN**0.5
 
-    equal = [partial(one_span, nlprMethod=False, hz=70 / steps) for steps in range(1, 129)]
-    phases = [partial(one_span, maxNlinPhaseRot=phase) for phase in np.geomspace(0.1, 3e-4, 63)]
-    spans = [coarsest(rules, truth, ACCURACY) for rules in (equal, phases)]
+    equal = [{"nlprMethod": False, "hz": 70 / steps} for steps in range(1, 257)]
+    phases = [{"maxNlinPhaseRot": phase} for phase in np.geomspace(0.1, 1e-4, 63)]
+    spans = [
+        coarsest([partial(one_span, maxIter=passes, **rule) for rule in rules], truth, ACCURACY)
+        for rules in (equal, phases)
+        for passes in (1, 2)
+    ]
     opticommpy = partial(
-        opticommpy_chain, spans[int(np.argmin(best_times(*spans, rounds=1)))].keywords
-    )
-    decodeLDPC(
-        np.ones((7, 1), np.float32),
-        given(H=scipy.sparse.csr_matrix(np.ones((2, 7))), prgsBar=False),
-    )
-    calcLLR(
-        symbols[0, :4].astype(complex), 0.1, QAM.points[:, 0].astype("c8"), QAM.labels, np.ones(256)
+        opticommpy_link, spans[int(np.argmin(best_times(*spans, rounds=1)))].keywords
     )
 
-    GRAPH.run(bits=1, workers=1)
-    for name, chain in (("Sionna", sionna), ("OptiCommPy", opticommpy)):
-        results = GRAPH.run(bits=3e6, workers=1)
-        began = time.perf_counter()
-        decoded, variance = chain(bits)
-        theirs = decoded.size / (time.perf_counter() - began)
-        require(abs(10 * np.log10(variance) + results["snr"].snr_db) < 0.25, f"the SNR of {name}")
-        # OptiCommPy's filters spoil the two ends of the frame.
-        require(np.mean(decoded[1:-1] != messages[1 : WORDS - 1]) < 1e-4, f"the bits of {name}")
-        ours = results["ber"].count / results.seconds
+    for name, link, receiver in (
+        ("Sionna", sionna, sionna_receiver),
+        ("OptiCommPy", opticommpy, opticommpy_receiver),
+    ):
+        received, variance = link(bits)
+        receiving = receiver(received, variance, messages[:WORDS])
+        run = partial(GRAPH.run, bits=3e6, workers=1)
+        own_time, sending = best_times(run, partial(link, bits), rounds=1)
+        results = run()
+        require(results["ber"].errors == 0, "our bits")
+        require(abs(10 * np.log10(float(variance)) + results["snr"].snr_db) < 0.25, f"{name}'s SNR")
+        ours, theirs = results["ber"].count / own_time, WORDS * CODE.k / (sending + receiving)
         yield row("The chain long-haul", ours / 1e6, name, theirs / 1e6, "Mbit/s", 15)
