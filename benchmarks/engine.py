@@ -18,8 +18,8 @@ from timing import best_times, cost_row, row
 from fiberflow import blocks as b
 from fiberflow.blocks.optics import aliasing
 from fiberflow.flowgraph import Block, Flowgraph, Loop, load
-from fiberflow.flowgraph.audit import audit_batch
-from fiberflow.flowgraph.registry import installed_types, shipped_graphs
+from fiberflow.flowgraph.core.registry import installed_types, shipped_graphs
+from fiberflow.flowgraph.scheduler.audit import audit_batch
 
 
 def outside_blocks(graph: Flowgraph) -> float:
@@ -86,7 +86,7 @@ def audit() -> Iterator[str]:
             rules = {"workers": 1} | ({} if name == "file-transfer" else {"bits": 1})
             load(name).run(**rules)
             aliasing._aliasing.cache_clear()
-            with patch("fiberflow.flowgraph.node.audit_batch", timed):
+            with patch("fiberflow.flowgraph.scheduler.node.audit_batch", timed):
                 spent[0] = 0
                 load(name).run(**rules)
             shares[name] = 10 * spent[0]

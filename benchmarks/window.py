@@ -11,8 +11,8 @@ from PySide6.QtCore import QEventLoop, Qt, QTimer
 from timing import cost_row, row
 
 from fiberflow.flowgraph import Results, load
+from fiberflow.flowgraph.core.wiring import End
 from fiberflow.flowgraph.graph import find_document
-from fiberflow.flowgraph.wiring import End
 from fiberflow.gui.application import application
 from fiberflow.gui.model.draft import Draft
 from fiberflow.gui.window import Window

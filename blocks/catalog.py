@@ -2,10 +2,10 @@
 
 import inspect
 
-from fiberflow.flowgraph.block import Block
-from fiberflow.flowgraph.component import Component
-from fiberflow.flowgraph.parameters import Parameter
-from fiberflow.flowgraph.registry import installed_types
+from fiberflow.flowgraph.core.block import Block
+from fiberflow.flowgraph.core.component import Component
+from fiberflow.flowgraph.core.parameters import Parameter
+from fiberflow.flowgraph.core.registry import installed_types
 
 _STAGES = (
     "sources",

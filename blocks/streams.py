@@ -11,8 +11,8 @@ import numpy as np
 from fiberflow.blocks.levels import LOOSE, MATTERS, Level, decibels, offset, stray_gain
 from fiberflow.blocks.units import BAUD, HERTZ, NANOMETRE, SAMPLE_RATES, SYMBOL_RATES, watts
 from fiberflow.flowgraph import Audit, FlowgraphError, FlowgraphWarning, Stream
-from fiberflow.flowgraph.stream import Array
-from fiberflow.flowgraph.units import DBM, PLAIN, POWERS, has_unit
+from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph.core.units import DBM, PLAIN, POWERS, has_unit
 
 if TYPE_CHECKING:
     from fiberflow.blocks.coding.code import Code

@@ -6,7 +6,7 @@ from typing import Any
 from fiberflow import design
 from fiberflow.cli.running import print_json
 from fiberflow.cli.settings import with_settings
-from fiberflow.flowgraph.results import plain
+from fiberflow.flowgraph.running.results import plain
 
 
 def print_budget(options: dict[str, Any], settings: list[str], snr: str | None, json: bool) -> None:

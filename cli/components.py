@@ -6,7 +6,7 @@ from typing import Any
 
 from fiberflow import blocks
 from fiberflow.flowgraph import Flowgraph, FlowgraphError
-from fiberflow.flowgraph.document import parse_value
+from fiberflow.flowgraph.files.document import parse_value
 
 b: Any = blocks
 

@@ -12,10 +12,10 @@ from fiberflow.blocks.formats.raw import sigmf_pair
 from fiberflow.cli.settings import with_settings
 from fiberflow.design.arguments import check_choice
 from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.errors import Place
-from fiberflow.flowgraph.files import check_no_input
-from fiberflow.flowgraph.findings import issue
-from fiberflow.flowgraph.parameters import FileUse
+from fiberflow.flowgraph.core.errors import Place
+from fiberflow.flowgraph.core.file_io import check_no_input
+from fiberflow.flowgraph.core.findings import issue
+from fiberflow.flowgraph.core.parameters import FileUse
 
 b: Any = blocks
 

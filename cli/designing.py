@@ -13,8 +13,8 @@ from fiberflow.cli.running import plain_console, print_json
 from fiberflow.cli.settings import apply_settings, with_settings
 from fiberflow.design.arguments import check_choice, make
 from fiberflow.flowgraph import FlowgraphError, load
-from fiberflow.flowgraph.figure import check_picture_path, render
-from fiberflow.flowgraph.files import check_writable, write_file
+from fiberflow.flowgraph.core.file_io import check_writable, write_file
+from fiberflow.flowgraph.display.figure import check_picture_path, render
 
 LABELINGS = ("auto", "gray", "offsets", "search")
 

@@ -15,8 +15,8 @@ from fiberflow.cli.designing import fiber_parameters
 from fiberflow.cli.running import plain_console, print_json
 from fiberflow.design.outer_codes import shape_of
 from fiberflow.flowgraph import FlowgraphError, FlowgraphWarning
-from fiberflow.flowgraph.document import parse_value
-from fiberflow.flowgraph.files import check_writable
+from fiberflow.flowgraph.core.file_io import check_writable
+from fiberflow.flowgraph.files.document import parse_value
 
 b: Any = blocks
 

@@ -56,7 +56,7 @@ def _open(name: str, settings: list[str] | None) -> "Flowgraph":
 
 
 def _rules(context: typer.Context) -> dict[str, Any]:
-    from fiberflow.flowgraph.stop import StopRules
+    from fiberflow.flowgraph.running.stopping import StopRules
 
     return {name: context.params[name] for name in StopRules.parameters()}
 

@@ -8,8 +8,8 @@ from fiberflow.cli.components import read_code, read_constellation
 from fiberflow.cli.running import print_json
 from fiberflow.cli.settings import apply_settings
 from fiberflow.flowgraph import FlowgraphError, load
-from fiberflow.flowgraph.files import check_no_input, check_writable
-from fiberflow.flowgraph.parameters import FileUse
+from fiberflow.flowgraph.core.file_io import check_no_input, check_writable
+from fiberflow.flowgraph.core.parameters import FileUse
 
 _SHOWN = 12
 

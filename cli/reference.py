@@ -7,11 +7,11 @@ from rich.table import Table
 
 from fiberflow.blocks.catalog import by_stage, own_parameters, paragraphs
 from fiberflow.cli.running import plain_console
-from fiberflow.flowgraph.block import Block, declared_ports
-from fiberflow.flowgraph.component import Component
-from fiberflow.flowgraph.parameters import Parameter
-from fiberflow.flowgraph.ports import Input, Output
-from fiberflow.flowgraph.registry import find_type
+from fiberflow.flowgraph.core.block import Block, declared_ports
+from fiberflow.flowgraph.core.component import Component
+from fiberflow.flowgraph.core.parameters import Parameter
+from fiberflow.flowgraph.core.ports import Input, Output
+from fiberflow.flowgraph.core.registry import find_type
 
 _HEADINGS = ("Parameter", "Unit", "Default", "Values", "Meaning")
 

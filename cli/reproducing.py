@@ -6,8 +6,8 @@ from rich import box
 from rich.table import Table
 
 from fiberflow.cli.running import plain_console, print_json
-from fiberflow.flowgraph.files import check_writable
-from fiberflow.flowgraph.registry import shipped_studies
+from fiberflow.flowgraph.core.file_io import check_writable
+from fiberflow.flowgraph.core.registry import shipped_studies
 from fiberflow.graphs.claims import HEADINGS
 from fiberflow.graphs.page import write_page
 from fiberflow.graphs.studies import Study, run_study

@@ -13,8 +13,8 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 
 from fiberflow.flowgraph import Flowgraph, FlowgraphError, Results
-from fiberflow.flowgraph.files import check_no_input
-from fiberflow.flowgraph.naming import without_copies
+from fiberflow.flowgraph.core.file_io import check_no_input
+from fiberflow.flowgraph.core.naming import without_copies
 
 
 def plain_console(stderr: bool = False) -> Console:
@@ -36,7 +36,7 @@ class _CompilerWatch(event.Listener):  # type: ignore[misc]
 
 
 def check_scopes(graph: Flowgraph, path: Path) -> None:
-    from fiberflow.flowgraph.figure import check_picture_path
+    from fiberflow.flowgraph.display.figure import check_picture_path
 
     check_picture_path(path)
     check_no_input(path, graph._inputs())

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from fiberflow.flowgraph import Flowgraph, FlowgraphError
-from fiberflow.flowgraph.document import parse_value
+from fiberflow.flowgraph.files.document import parse_value
 
 
 def split_setting(setting: str, form: str = "NAME=VALUE") -> tuple[str, str]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from fiberflow.cli.running import print_json
 from fiberflow.cli.settings import split_setting
 from fiberflow.flowgraph import Flowgraph, FlowgraphError, SweepResults, load_sweep
-from fiberflow.flowgraph.sweeps.summary import summary_lines
+from fiberflow.flowgraph.display.summary import summary_lines
 
 _MOST_ROWS = 200
 

@@ -25,7 +25,7 @@ from fiberflow.design.layers import (
 from fiberflow.design.link import NLPNLink, check_constellation
 from fiberflow.design.outer_codes import log_error_counts, word_error_probability
 from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 Rule = Literal["lagrange", "capacity", "balanced"]
 FamilyName = Literal["reed-solomon", "bch"]

@@ -16,7 +16,7 @@ from fiberflow.design.link import NLPNLink, check_link
 from fiberflow.design.ring_errors import ROUNDING, log_sep_and_slope, ring_table, sep_of_gaps
 from fiberflow.design.splits import Counts, all_splits, descend, likely_splits, number_of_splits
 from fiberflow.flowgraph import FlowgraphError, FlowgraphWarning
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 Radii = Literal["best", "uniform"]
 

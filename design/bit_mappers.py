@@ -14,7 +14,7 @@ from fiberflow.design.arguments import whole
 from fiberflow.design.pexit import Ensemble, fold
 from fiberflow.design.polytope import Polytope
 from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 _MOST_ROUNDS, _LEAST_GAIN = 12, 5e-4
 

@@ -11,7 +11,7 @@ from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.design.arguments import whole, within
 from fiberflow.design.density_evolution import Evolution
 from fiberflow.design.information import gmi_threshold
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 class DegreeDesign(NamedTuple):

@@ -20,8 +20,8 @@ from fiberflow.design.arguments import make, whole, within
 from fiberflow.design.channels import quadrature_for
 from fiberflow.design.information import gmi_threshold
 from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.component import Component
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.component import Component
+from fiberflow.flowgraph.core.stream import Array
 
 _STEP, _LEVELS = 0.125, 192
 """Of the LLRs' magnitudes, which saturate at their product."""

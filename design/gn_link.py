@@ -14,9 +14,9 @@ from fiberflow.blocks.streams import Symbols
 from fiberflow.blocks.units import watts
 from fiberflow.design.arguments import make, within
 from fiberflow.flowgraph import FlowgraphError, FlowgraphWarning
-from fiberflow.flowgraph.audit import implausible
-from fiberflow.flowgraph.findings import issue
-from fiberflow.flowgraph.units import DECIBEL
+from fiberflow.flowgraph.core.findings import issue
+from fiberflow.flowgraph.core.units import DECIBEL
+from fiberflow.flowgraph.scheduler.audit import implausible
 
 _MOST_SPANS = 100_000
 

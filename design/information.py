@@ -16,7 +16,7 @@ from fiberflow.design.channels import quadrature_for
 from fiberflow.design.link import NLPNLink, check_constellation
 from fiberflow.design.plane import Plane
 from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 def mutual_information(

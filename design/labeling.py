@@ -20,7 +20,7 @@ from fiberflow.design.channels import read_channel
 from fiberflow.design.link import NLPNLink, check_constellation, check_link
 from fiberflow.design.probabilities import Detector, transition_probabilities
 from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 _MOST_EXHAUSTIVE = 8
 _MOST_POINTS = 1024

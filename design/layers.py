@@ -19,7 +19,7 @@ from fiberflow.design.channels import read_channel
 from fiberflow.design.link import NLPNLink, check_constellation
 from fiberflow.design.quadrature import evenly_spread, exact_density, gaussian_nodes, nlpn_nodes
 from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 _MOST_POINTS = 4096
 _FARTHEST = 12

@@ -19,11 +19,11 @@ from fiberflow.blocks.receiver.link_model import link_model
 from fiberflow.blocks.streams import OpticalField, Symbols
 from fiberflow.design.arguments import check_choice, check_type, finite, make
 from fiberflow.flowgraph import Block, Flowgraph, FlowgraphError, FlowgraphWarning, Subgraph
-from fiberflow.flowgraph.audit import implausible
-from fiberflow.flowgraph.enclosure import Enclosure
-from fiberflow.flowgraph.findings import issue
-from fiberflow.flowgraph.stream import Array
-from fiberflow.flowgraph.wiring import INLET, OUTLET, End, Wire
+from fiberflow.flowgraph.core.findings import issue
+from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph.core.wiring import INLET, OUTLET, End, Wire
+from fiberflow.flowgraph.scheduler.array_network import Enclosure
+from fiberflow.flowgraph.scheduler.audit import implausible
 
 
 class NLPNLink:

@@ -9,7 +9,7 @@ from fiberflow.blocks.coding.algebraic import AlgebraicCode
 from fiberflow.blocks.coding.code import Code, Uncoded
 from fiberflow.design.arguments import check_type, finite
 from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 def shape_of(code: Code) -> tuple[int, int, int]:

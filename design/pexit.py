@@ -22,7 +22,7 @@ from fiberflow.design.information import doubts
 from fiberflow.design.link import check_constellation
 from fiberflow.design.pexit_kernel import Edges, analyse
 from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 _LOWEST, _HIGHEST, _PRECISION = -24.0, 72.0, 2e-4
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from fiberflow.blocks.kernels.compiling import inlined, kernel
 from fiberflow.blocks.receiver.gaussian_llrs import reciprocal
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 class Edges(NamedTuple):

@@ -15,7 +15,7 @@ from fiberflow.design.link import NLPNLink, check_constellation, check_link
 from fiberflow.design.probabilities import Detector
 from fiberflow.design.quadrature import exact_density
 from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

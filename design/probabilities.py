@@ -11,7 +11,7 @@ from fiberflow.design.arguments import check_choice
 from fiberflow.design.link import NLPNLink, check_constellation, check_link
 from fiberflow.design.quadrature import exact_density, nlpn_nodes
 from fiberflow.design.two_stage import two_stage_transitions
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 Detector = Literal["two-stage", "ml"]
 

@@ -12,7 +12,7 @@ from fiberflow.blocks.receiver.exact_density import ExactDensity
 from fiberflow.blocks.receiver.likelihoods import log_likelihood
 from fiberflow.blocks.receiver.link_model import LinkModel
 from fiberflow.design.link import NLPNLink
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 _METRICS = 2**26
 """About how many likelihoods one integral may cost."""

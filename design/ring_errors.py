@@ -22,7 +22,7 @@ from fiberflow.blocks.optics.nlpn_statistics import (
 )
 from fiberflow.design.link import NLPNLink
 from fiberflow.design.two_stage import gauss_rule
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 ROUNDING = 1e-15
 """The least chance of a wrong phase that the series can tell from 0."""

@@ -10,7 +10,7 @@ from scipy.special import entr, softmax
 from fiberflow.design.arguments import whole
 from fiberflow.design.link import NLPNLink, check_link
 from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 _PEAK, _MOST_RINGS = 3.5, 400
 

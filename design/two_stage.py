@@ -13,7 +13,7 @@ from fiberflow.blocks.optics.nlpn_statistics import harmonic_matrices, rice_dens
 from fiberflow.blocks.receiver.compensation import Compensation, Method
 from fiberflow.blocks.receiver.detectors import check_in_plane
 from fiberflow.design.link import NLPNLink
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 _REACH = 8
 """In σ, about the amplitude sent. Less than 1e-27 lies beyond."""

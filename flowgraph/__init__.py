@@ -1,17 +1,17 @@
 """The engine: graphs of blocks, their files, and their runs. It knows no optics and no Qt."""
 
-from fiberflow.flowgraph.block import Block, Sink, Source
-from fiberflow.flowgraph.errors import FlowgraphError, FlowgraphWarning
+from fiberflow.flowgraph.core.block import Block, Sink, Source
+from fiberflow.flowgraph.core.errors import FlowgraphError, FlowgraphWarning
+from fiberflow.flowgraph.core.ports import Input, Output
+from fiberflow.flowgraph.core.stream import Audit, Stream
+from fiberflow.flowgraph.core.tally import Tally
+from fiberflow.flowgraph.core.units import Count, Decibels, Number, Plausible, Power, Unit
 from fiberflow.flowgraph.graph import Flowgraph, load
-from fiberflow.flowgraph.hierarchy import Repeat, Subgraph
-from fiberflow.flowgraph.loop import Loop
-from fiberflow.flowgraph.ports import Input, Output
-from fiberflow.flowgraph.results import Results
-from fiberflow.flowgraph.run import Run
-from fiberflow.flowgraph.stream import Audit, Stream
-from fiberflow.flowgraph.sweeps.table import SweepResults, load_sweep
-from fiberflow.flowgraph.tally import Tally
-from fiberflow.flowgraph.units import Count, Decibels, Number, Plausible, Power, Unit
+from fiberflow.flowgraph.hierarchy.loop import Loop
+from fiberflow.flowgraph.hierarchy.subgraph import Repeat, Subgraph
+from fiberflow.flowgraph.running.results import Results
+from fiberflow.flowgraph.running.run import Run
+from fiberflow.flowgraph.sweeps.results import SweepResults, load_sweep
 
 __all__ = [
     "Audit",

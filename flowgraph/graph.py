@@ -7,30 +7,36 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
-from fiberflow.flowgraph.block import Block, Sink
-from fiberflow.flowgraph.builder import Builder
-from fiberflow.flowgraph.campaign import Campaign
-from fiberflow.flowgraph.diagram import draw_diagram
-from fiberflow.flowgraph.document import Document, read_document
-from fiberflow.flowgraph.editing import assign
-from fiberflow.flowgraph.errors import FlowgraphError, FlowgraphWarning, Place, located, unknown
-from fiberflow.flowgraph.files import check_no_input, write_file
-from fiberflow.flowgraph.findings import Findings, issue
-from fiberflow.flowgraph.naming import free_name
-from fiberflow.flowgraph.network import Network
-from fiberflow.flowgraph.parameters import FileUse
-from fiberflow.flowgraph.plan import Plan
-from fiberflow.flowgraph.ports import BoundPort
-from fiberflow.flowgraph.registry import shipped_graphs
-from fiberflow.flowgraph.results import Results
-from fiberflow.flowgraph.run import Run, thread_count, whole_number
-from fiberflow.flowgraph.saving import open_section, text_for
-from fiberflow.flowgraph.stop import Judge, StopRules
-from fiberflow.flowgraph.stream import Stream
+from fiberflow.flowgraph.core.block import Block, Sink
+from fiberflow.flowgraph.core.errors import (
+    FlowgraphError,
+    FlowgraphWarning,
+    Place,
+    located,
+    unknown,
+)
+from fiberflow.flowgraph.core.file_io import check_no_input, write_file
+from fiberflow.flowgraph.core.findings import Findings, issue
+from fiberflow.flowgraph.core.naming import free_name
+from fiberflow.flowgraph.core.parameters import FileUse
+from fiberflow.flowgraph.core.ports import BoundPort
+from fiberflow.flowgraph.core.registry import shipped_graphs
+from fiberflow.flowgraph.core.stream import Stream
+from fiberflow.flowgraph.core.wiring import Wire, check_name, read_wires
+from fiberflow.flowgraph.display.diagram import draw_diagram
+from fiberflow.flowgraph.files.builder import Builder
+from fiberflow.flowgraph.files.document import Document, read_document
+from fiberflow.flowgraph.files.editing import assign
+from fiberflow.flowgraph.files.saving import open_section, text_for
+from fiberflow.flowgraph.running.results import Results
+from fiberflow.flowgraph.running.run import Run, thread_count, whole_number
+from fiberflow.flowgraph.running.simulation import Campaign
+from fiberflow.flowgraph.running.stopping import Judge, StopRules
+from fiberflow.flowgraph.scheduler.network import Network
+from fiberflow.flowgraph.scheduler.plan import Plan
 from fiberflow.flowgraph.sweeps.experiment import Experiment
+from fiberflow.flowgraph.sweeps.results import SweepResults
 from fiberflow.flowgraph.sweeps.sweep import run_sweep
-from fiberflow.flowgraph.sweeps.table import SweepResults
-from fiberflow.flowgraph.wiring import Wire, check_name, read_wires
 
 
 class Flowgraph:
@@ -216,7 +222,7 @@ class Flowgraph:
         and `find`, `maximize`, `minimize`, `skip_after_error_free`, `skip_below` and `plot`. What
         is left out comes from the graph's file.
         """
-        from fiberflow.flowgraph.sweeps.display import show_progress
+        from fiberflow.flowgraph.sweeps.progress import show_progress
 
         experiment = self._experiment(seed, {"over": over, **options})
         folder = None if out is None else Path(out)

@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from fiberflow.flowgraph import SweepResults
-from fiberflow.flowgraph.figure import arrow_style, use_decades
-from fiberflow.flowgraph.panels import no_errors_label
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.panels import no_errors_label
+from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph.display.figure import arrow_style, use_decades
 
 POWER = "Launch power (dBm)"
 MARKS = "Bars are 95 % intervals. An arrow is a point without errors, at the rate of one error."

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from urllib.parse import quote
 
-from fiberflow.flowgraph.files import make_folder, read_bytes, write_file
+from fiberflow.flowgraph.core.file_io import make_folder, read_bytes, write_file
 from fiberflow.graphs.claims import HEADINGS
 from fiberflow.graphs.studies import Study
 

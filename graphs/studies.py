@@ -10,11 +10,11 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from fiberflow.flowgraph import Flowgraph, FlowgraphError, SweepResults
-from fiberflow.flowgraph.errors import unknown
-from fiberflow.flowgraph.figure import render
-from fiberflow.flowgraph.files import make_folder, write_file
-from fiberflow.flowgraph.registry import shipped_studies
-from fiberflow.flowgraph.results import plain
+from fiberflow.flowgraph.core.errors import unknown
+from fiberflow.flowgraph.core.file_io import make_folder, write_file
+from fiberflow.flowgraph.core.registry import shipped_studies
+from fiberflow.flowgraph.display.figure import render
+from fiberflow.flowgraph.running.results import plain
 from fiberflow.graphs.charts import Crossing
 from fiberflow.graphs.claims import Claim
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject, Signal
 
-from fiberflow.flowgraph.errors import FlowgraphError
+from fiberflow.flowgraph.core.errors import FlowgraphError
 from fiberflow.gui.model.checking import Problem
 from fiberflow.gui.model.draft import Draft
 from fiberflow.gui.model.editor import Editor

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QWidget
 
-from fiberflow.flowgraph.files import write_file
+from fiberflow.flowgraph.core.file_io import write_file
 from fiberflow.gui.asking import Answer, ask, ask_where
 from fiberflow.gui.desk import Desk
 from fiberflow.gui.model.script import script_for

@@ -6,9 +6,9 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
-from fiberflow.flowgraph.errors import FlowgraphError
+from fiberflow.flowgraph.core.errors import FlowgraphError
 from fiberflow.flowgraph.graph import find_document
-from fiberflow.flowgraph.run import available_cores
+from fiberflow.flowgraph.running.run import available_cores
 from fiberflow.gui import theme
 from fiberflow.gui.commands import add_commands
 from fiberflow.gui.desk import Desk

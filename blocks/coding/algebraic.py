@@ -13,7 +13,7 @@ from fiberflow.blocks.coding.division import Divider, append_parity, make_divide
 from fiberflow.blocks.coding.finite_field import MOST_BITS, FiniteField, finite_field
 from fiberflow.blocks.modulation.signal_set import label_bits
 from fiberflow.flowgraph import Count, FlowgraphError
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 class AlgebraicCode(Code):

@@ -11,7 +11,7 @@ import numpy as np
 from fiberflow.blocks.coding.division import Divider, divide, read_bits, register_bits
 from fiberflow.blocks.coding.finite_field import FiniteField, times, times_power
 from fiberflow.blocks.kernels.compiling import inlined, kernel
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 _BLOCK = 64
 """Positions that the search tries before it asks whether it has all roots."""

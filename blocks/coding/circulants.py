@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fiberflow.blocks.coding.matrices import Matrix
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 class Circulants(NamedTuple):

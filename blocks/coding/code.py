@@ -10,8 +10,8 @@ from pydantic import Field
 
 from fiberflow.blocks.streams import Signal
 from fiberflow.flowgraph import Count, FlowgraphError
-from fiberflow.flowgraph.component import Component
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.component import Component
+from fiberflow.flowgraph.core.stream import Array
 
 LONGEST = 2**24
 """In bits."""

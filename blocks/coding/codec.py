@@ -11,7 +11,7 @@ from fiberflow.blocks.coding.tallies import CorrectionTally, DecoderTally, Trell
 from fiberflow.blocks.modulation.signal_set import label_bits
 from fiberflow.blocks.streams import Bits, LLRs, Signal, SymbolLikelihoods, known
 from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Number, Output, Tally
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 class Encoder(Block):

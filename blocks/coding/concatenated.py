@@ -17,7 +17,7 @@ from fiberflow.blocks.coding.code import (
 )
 from fiberflow.blocks.mapping.permutations import by_columns, of_symbols
 from fiberflow.flowgraph import Count, FlowgraphError
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 class Concatenated(Code):

@@ -26,7 +26,7 @@ from fiberflow.blocks.kernels.simd import LANES, load, maximum, minimum, splat, 
 from fiberflow.blocks.streams import Signal
 from fiberflow.blocks.units import Table
 from fiberflow.flowgraph import Count, FlowgraphError
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 MOST_MEMORY = 10
 _GREATEST_LLR = 1e4

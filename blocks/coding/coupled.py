@@ -9,7 +9,7 @@ from fiberflow.blocks.coding.ldpc import Classes, ParityCheckCode
 from fiberflow.blocks.coding.protograph import EdgeCounts, LiftedCode, parity_first
 from fiberflow.blocks.coding.window import Coupling
 from fiberflow.flowgraph import Count, FlowgraphError
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 _MOST_ENTRIES = 2**24
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fiberflow.blocks.kernels.compiling import inlined
 from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 MOST_BITS = 16
 

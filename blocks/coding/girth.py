@@ -6,7 +6,7 @@ import scipy.sparse
 from fiberflow.blocks.coding.circulants import find_circulants
 from fiberflow.blocks.coding.matrices import Matrix
 from fiberflow.blocks.kernels.compiling import kernel
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 def girth_of(matrix: Matrix) -> int | None:

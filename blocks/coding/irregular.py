@@ -10,7 +10,7 @@ from fiberflow.blocks.coding.ldpc import ParityCheckCode
 from fiberflow.blocks.coding.lifting import untangle
 from fiberflow.blocks.coding.matrices import MOST_EDGES
 from fiberflow.flowgraph import Count, FlowgraphError, Number
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 def _normalised(shares: dict[int, float]) -> dict[int, float]:

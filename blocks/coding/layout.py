@@ -11,7 +11,7 @@ import numpy as np
 
 from fiberflow.blocks.coding.circulants import Circulants
 from fiberflow.blocks.coding.matrices import Matrix
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 LOOKAHEAD = 24
 """The edges by which a decoder across frames fetches ahead, and `addresses` runs over."""

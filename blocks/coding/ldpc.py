@@ -32,8 +32,8 @@ from fiberflow.blocks.kernels.simd import BYTES, LANES
 from fiberflow.blocks.streams import LLRs, Signal
 from fiberflow.blocks.units import read_table
 from fiberflow.flowgraph import Count, FlowgraphError, FlowgraphWarning
-from fiberflow.flowgraph.parameters import InputPath
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.parameters import InputPath
+from fiberflow.flowgraph.core.stream import Array
 
 
 class Classes(NamedTuple):

@@ -12,7 +12,7 @@ from fiberflow.blocks.coding.lifting import copies_for, lift_at_random, lift_wit
 from fiberflow.blocks.coding.matrices import MOST_EDGES
 from fiberflow.blocks.units import read_table
 from fiberflow.flowgraph import Count, FlowgraphError, Number
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 _CORE = np.array([[1, 2, 0, 0, 0], [0, 3, 1, 1, 1], [0, 1, 2, 2, 1]])
 _EXTENSION = np.array([[0, 0], [3, 1], [1, 3]])

@@ -13,7 +13,7 @@ from fiberflow.blocks.coding.ldpc import ParityCheckCode
 from fiberflow.blocks.coding.matrices import expand_circulants
 from fiberflow.blocks.kernels.compiling import inlined, kernel
 from fiberflow.flowgraph import Count, FlowgraphError
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 _MOST_WORK = 3_000_000_000
 """Of the search, in nodes visited: some tens of seconds."""

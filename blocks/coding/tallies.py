@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from fiberflow.flowgraph import Tally
-from fiberflow.flowgraph.tally import Curve, Reading
+from fiberflow.flowgraph.core.tally import Curve, Reading
 
 
 @dataclass(frozen=True, repr=False)

@@ -7,7 +7,7 @@ import numpy as np
 from fiberflow.blocks.coding.layout import Layout
 from fiberflow.blocks.kernels.compiling import inlined
 from fiberflow.blocks.kernels.simd import lanes_of, load, select, store, transpose
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 class Route(NamedTuple):

@@ -20,7 +20,7 @@ from fiberflow.blocks.kernels.simd import (
     splat,
     store,
 )
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 NEVER = -1e30
 """The metric of what cannot be."""

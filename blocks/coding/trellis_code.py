@@ -13,7 +13,7 @@ from fiberflow.blocks.modulation.rings import rings_of
 from fiberflow.blocks.modulation.signal_set import SignalSet, label_bits
 from fiberflow.blocks.streams import Signal, SymbolLikelihoods
 from fiberflow.flowgraph import Count, FlowgraphError
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 # The parity checks h⁰, h¹ and h² of Ungerboeck's codes, by their states.
 _PSK = {

@@ -11,7 +11,7 @@ import numpy as np
 from fiberflow.blocks.coding.matrices import Matrix
 from fiberflow.blocks.kernels.compiling import inlined, kernel
 from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 _ONE = np.uint64(1)
 _MOST_BYTES = 2**32

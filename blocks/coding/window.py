@@ -10,7 +10,7 @@ from fiberflow.blocks.coding.transfer import Transfer, admit, release
 from fiberflow.blocks.kernels.compiling import inlined, kernel
 from fiberflow.blocks.kernels.simd import lanes_of, load, splat, store
 from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 class Coupling(NamedTuple):

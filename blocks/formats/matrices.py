@@ -13,8 +13,8 @@ from fiberflow.blocks.formats.containers import listed, open_arrays, pick
 from fiberflow.blocks.formats.matrix_text import ParityChecks, read_matrix_text
 from fiberflow.blocks.formats.stored import MOST_BYTES
 from fiberflow.blocks.formats.tables import plain_name
-from fiberflow.flowgraph.errors import FlowgraphError, Place, located
-from fiberflow.flowgraph.files import Replacement, write_file
+from fiberflow.flowgraph.core.errors import FlowgraphError, Place, located
+from fiberflow.flowgraph.core.file_io import Replacement, write_file
 
 SUFFIXES = ".alist", ".qc", ".mtx", ".npz", ".mat", ".npy", ".csv", ".txt"
 

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fiberflow.blocks.coding.matrices import MOST_EDGES, Matrix, expand_circulants, from_edges
-from fiberflow.flowgraph.errors import FlowgraphError, Place
-from fiberflow.flowgraph.files import read_text
+from fiberflow.flowgraph.core.errors import FlowgraphError, Place
+from fiberflow.flowgraph.core.file_io import read_text
 
 
 class ParityChecks(NamedTuple):

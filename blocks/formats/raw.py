@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from fiberflow.blocks.formats.stored import Stored, flat_array, parsing
-from fiberflow.flowgraph.errors import FlowgraphError
-from fiberflow.flowgraph.files import read_text
+from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph.core.file_io import read_text
 
 SUFFIXES = dict.fromkeys((".cf32", ".fc32", ".cfile", ".raw", ".bin", ".iq"), "cf32")
 SUFFIXES |= {".cf64": "cf64", ".cs16": "ci16", ".sc16": "ci16", ".cs8": "ci8", ".cu8": "cu8"}

@@ -17,8 +17,8 @@ from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.blocks.streams import Bits, LLRs, Mapped, known
 from fiberflow.blocks.units import Polarizations, Table
 from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output
-from fiberflow.flowgraph.parameters import InputPath
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.parameters import InputPath
+from fiberflow.flowgraph.core.stream import Array
 
 
 class _Permuting(Block):

@@ -11,7 +11,7 @@ from fiberflow.blocks.mapping.permutations import by_columns, of_symbols
 from fiberflow.blocks.streams import Bits, LLRs, Mapped, known
 from fiberflow.blocks.units import Table
 from fiberflow.flowgraph import Count, FlowgraphError
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 class Interleaver(_Permuting):

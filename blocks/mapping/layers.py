@@ -9,8 +9,8 @@ from pydantic import Field
 from fiberflow.blocks.coding.code import Code
 from fiberflow.blocks.streams import Bits, known
 from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output
-from fiberflow.flowgraph.ports import BoundPort
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.ports import BoundPort
+from fiberflow.flowgraph.core.stream import Array
 
 MOST_LAYERS = 16
 

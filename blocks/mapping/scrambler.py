@@ -5,7 +5,7 @@ from pydantic import Field
 
 from fiberflow.blocks.streams import Bits, LLRs
 from fiberflow.flowgraph import Block, Count, Input, Output
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 class Scrambler(Block):

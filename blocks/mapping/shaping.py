@@ -11,7 +11,7 @@ from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.blocks.receiver.factors import factorize
 from fiberflow.blocks.streams import Bits
 from fiberflow.flowgraph import Block, FlowgraphError, Input, Output
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 def _amplitude_priors(constellation: SignalSet) -> Array:

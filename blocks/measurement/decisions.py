@@ -9,9 +9,9 @@ from fiberflow.blocks.kernels.compiling import kernel
 from fiberflow.blocks.measurement.pictures import Picture
 from fiberflow.blocks.streams import Bits, LLRs, SymbolLikelihoods
 from fiberflow.flowgraph import Input, Sink
-from fiberflow.flowgraph.panels import Line, Panel
-from fiberflow.flowgraph.stream import Array
-from fiberflow.flowgraph.tally import FIXED, Reading
+from fiberflow.flowgraph.core.panels import Line, Panel
+from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph.core.tally import FIXED, Reading
 
 _WIDTH, _HALF = 1 / 8, 4096
 """Of a bin, and the bins on each side of zero."""

@@ -13,9 +13,9 @@ from fiberflow.blocks.measurement.intervals import binomial_interval, bit_error_
 from fiberflow.blocks.measurement.references import audit_bits
 from fiberflow.blocks.streams import Bits, LLRs
 from fiberflow.flowgraph import Count, Input, Sink
-from fiberflow.flowgraph.panels import Panel, Trace
-from fiberflow.flowgraph.stream import Array
-from fiberflow.flowgraph.tally import FIXED, Curve, ErrorTally, Reading, Tally, rounded
+from fiberflow.flowgraph.core.panels import Panel, Trace
+from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph.core.tally import FIXED, Curve, ErrorTally, Reading, Tally, rounded
 
 Sums = tuple[int, int, int, int, int]
 

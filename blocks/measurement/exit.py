@@ -12,9 +12,9 @@ from fiberflow.blocks.measurement.references import audit_bits
 from fiberflow.blocks.receiver.gaussian_llrs import variance_of
 from fiberflow.blocks.streams import Bits, LLRs
 from fiberflow.flowgraph import Block, Input, Number, Output, Sink
-from fiberflow.flowgraph.panels import Line, Panel
-from fiberflow.flowgraph.stream import Array
-from fiberflow.flowgraph.tally import FIXED, Curve, Reading, Tally
+from fiberflow.flowgraph.core.panels import Line, Panel
+from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph.core.tally import FIXED, Curve, Reading, Tally
 
 _UNCODED_FRAME, _BINS = 4096, 50
 

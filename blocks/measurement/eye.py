@@ -13,9 +13,9 @@ from fiberflow.blocks.modulation.pulses import oversampling_of, pulse_response
 from fiberflow.blocks.streams import Complex, OpticalField, Samples
 from fiberflow.blocks.units import watts
 from fiberflow.flowgraph import Input, Number, Sink
-from fiberflow.flowgraph.panels import Density, Panel
-from fiberflow.flowgraph.stream import Array
-from fiberflow.flowgraph.tally import FIXED
+from fiberflow.flowgraph.core.panels import Density, Panel
+from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph.core.tally import FIXED
 
 _COLUMNS, _ROWS = 64, 160
 """Of the picture: for each symbol, and in all."""

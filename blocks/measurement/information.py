@@ -18,8 +18,8 @@ from fiberflow.blocks.receiver.likelihoods import LEAST_VARIANCE, log_evidence, 
 from fiberflow.blocks.receiver.noise_estimate import NoiseEstimate
 from fiberflow.blocks.streams import Symbols, check_reference
 from fiberflow.flowgraph import Input, Sink, Tally
-from fiberflow.flowgraph.stream import Array
-from fiberflow.flowgraph.tally import FIXED, Curve, Reading
+from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph.core.tally import FIXED, Curve, Reading
 
 _ON_THE_POINTS = 1e-3
 

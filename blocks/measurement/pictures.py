@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from fiberflow.flowgraph import Tally
-from fiberflow.flowgraph.tally import Reading
+from fiberflow.flowgraph.core.tally import Reading
 
 
 @dataclass(frozen=True, repr=False, eq=False)

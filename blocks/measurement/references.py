@@ -8,7 +8,7 @@ import scipy
 from fiberflow.blocks.levels import SURE, excerpt
 from fiberflow.blocks.streams import Signal
 from fiberflow.flowgraph import Block
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 _FEWEST = 1024
 _SEARCHED = 2**15

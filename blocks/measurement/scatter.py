@@ -10,9 +10,9 @@ from fiberflow.blocks.kernels.compiling import kernel
 from fiberflow.blocks.measurement.pictures import Picture, titles
 from fiberflow.blocks.streams import Symbols
 from fiberflow.flowgraph import Count, Input, Number, Sink
-from fiberflow.flowgraph.panels import Density, Panel
-from fiberflow.flowgraph.stream import Array
-from fiberflow.flowgraph.tally import FIXED
+from fiberflow.flowgraph.core.panels import Density, Panel
+from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph.core.tally import FIXED
 
 _LATEST = 4096
 

@@ -9,8 +9,8 @@ from fiberflow.blocks.kernels.moments import error_moments
 from fiberflow.blocks.measurement.references import audit_symbols
 from fiberflow.blocks.streams import Symbols, check_reference
 from fiberflow.flowgraph import Input, Sink, Tally
-from fiberflow.flowgraph.stream import Array
-from fiberflow.flowgraph.tally import Curve, Reading
+from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph.core.tally import Curve, Reading
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -9,9 +9,9 @@ from pydantic import Field
 from fiberflow.blocks.measurement.pictures import Picture, titles
 from fiberflow.blocks.streams import Complex, OpticalField, Samples, Symbols
 from fiberflow.flowgraph import Count, Input, Sink
-from fiberflow.flowgraph.panels import Line, Panel
-from fiberflow.flowgraph.stream import Array
-from fiberflow.flowgraph.tally import FIXED
+from fiberflow.flowgraph.core.panels import Line, Panel
+from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph.core.tally import FIXED
 
 _DEPTH = 1e-10
 """Of the picture. Further down, single precision has only its rounding to show."""

@@ -10,8 +10,8 @@ from fiberflow.blocks.formats.points import Points, read_points, reversed_bits
 from fiberflow.blocks.modulation.signal_set import SignalSet, check_size, gray, label_numbers
 from fiberflow.blocks.units import Angle, Names, Table
 from fiberflow.flowgraph import Count, FlowgraphError, Number
-from fiberflow.flowgraph.parameters import InputPath
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.parameters import InputPath
+from fiberflow.flowgraph.core.stream import Array
 
 
 def _levels(count: int) -> Array:

@@ -16,7 +16,7 @@ from fiberflow.blocks.modulation.switching import (
 )
 from fiberflow.blocks.units import Table
 from fiberflow.flowgraph import Count, FlowgraphError, Number
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 _PUBLISHED = {
     64: (

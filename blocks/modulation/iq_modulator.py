@@ -8,7 +8,7 @@ from pydantic import Field
 from fiberflow.blocks.streams import OpticalField, Samples, known
 from fiberflow.blocks.units import linear, watts
 from fiberflow.flowgraph import Block, Decibels, Input, Number, Output, Power
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 class IQModulator(Block):

@@ -14,7 +14,7 @@ from fiberflow.blocks.modulation.slots import from_points
 from fiberflow.blocks.streams import Bits, Symbols
 from fiberflow.blocks.units import Polarizations
 from fiberflow.flowgraph import Block, FlowgraphError, Input, Output
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 class Modulator(Block):

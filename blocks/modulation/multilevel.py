@@ -11,7 +11,7 @@ from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.blocks.streams import Bits, Symbols
 from fiberflow.blocks.units import Polarizations
 from fiberflow.flowgraph import Input, Output
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 class MultilevelModulator(_Numbered):

@@ -9,7 +9,7 @@ from fiberflow.blocks.modulation.subcarriers import Subcarriers
 from fiberflow.blocks.streams import OpticalField, Symbols
 from fiberflow.blocks.units import Bandwidth, Wavelength, watts
 from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Number, Output, Power
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 class OFDMModulator(Block):

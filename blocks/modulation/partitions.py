@@ -8,7 +8,7 @@ from pydantic import Field
 from fiberflow.blocks.modulation.rings import rings_of
 from fiberflow.blocks.modulation.signal_set import MOST_POINTS, SignalSet, check_size, label_bits
 from fiberflow.flowgraph import Count, FlowgraphError
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 _MOST_PARTITIONED = 1024
 

@@ -7,8 +7,8 @@ import scipy
 
 from fiberflow.blocks.streams import Complex, known
 from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.errors import unknown
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.errors import unknown
+from fiberflow.flowgraph.core.stream import Array
 
 
 def root_raised_cosine(size: int, samples_per_symbol: float, roll_off: float) -> Array:

@@ -11,7 +11,7 @@ from fiberflow.blocks.optics.link import noise_so_far
 from fiberflow.blocks.streams import OpticalField, Symbols
 from fiberflow.blocks.units import SymbolRate, Wavelength, watts
 from fiberflow.flowgraph import Block, Count, Input, Number, Output, Power
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 DEFAULT_FRAME = 32768
 

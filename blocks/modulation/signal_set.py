@@ -11,8 +11,8 @@ from pydantic import Field, PrivateAttr
 from fiberflow.blocks.formats.points import write_points
 from fiberflow.blocks.units import Table
 from fiberflow.flowgraph import FlowgraphError, Number
-from fiberflow.flowgraph.component import Component
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.component import Component
+from fiberflow.flowgraph.core.stream import Array
 
 MOST_POINTS = 2**16
 

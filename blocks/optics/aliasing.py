@@ -20,7 +20,7 @@ from fiberflow.blocks.optics.split_step import propagate
 from fiberflow.blocks.streams import Signal
 from fiberflow.blocks.units import watts
 from fiberflow.flowgraph import Block
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 _SYMBOLS = 512
 _LEAST_NOISE = 1e-4

@@ -10,7 +10,7 @@ from fiberflow.blocks.optics.link import Amplifier
 from fiberflow.blocks.streams import OpticalField, Symbols, known
 from fiberflow.blocks.units import linear, watts
 from fiberflow.flowgraph import Block, Decibels, FlowgraphError, Input, Output
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 OSNR_BANDWIDTH = 12.5e9
 

@@ -11,8 +11,8 @@ from fiberflow.blocks.optics.link import NEPERS_PER_DECIBEL, Amplifier, Span, ph
 from fiberflow.blocks.streams import OpticalField, known
 from fiberflow.blocks.units import GAINS, linear
 from fiberflow.flowgraph import Block, Decibels, FlowgraphError, Input, Number, Output
-from fiberflow.flowgraph.component import Component
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.component import Component
+from fiberflow.flowgraph.core.stream import Array
 
 USUAL_NOISE_FIGURE = 5.0
 

@@ -36,8 +36,8 @@ from fiberflow.blocks.units import (
     watts,
 )
 from fiberflow.flowgraph import Block, Count, Decibels, FlowgraphError, Input, Number, Output
-from fiberflow.flowgraph.component import Component
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.component import Component
+from fiberflow.flowgraph.core.stream import Array
 
 STANDARD_DISPERSION = 17.0
 _MOST_STEP_ERROR = -40.0

@@ -11,7 +11,7 @@ from fiberflow.blocks.modulation.streaming import Margins
 from fiberflow.blocks.streams import OpticalField, Symbols, known
 from fiberflow.blocks.units import Bandwidth, FrequencyOffset, Table
 from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Number, Output
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 class OpticalFilter(Block):

@@ -14,7 +14,7 @@ from fiberflow.blocks.optics.link import photon_energy
 from fiberflow.blocks.streams import OpticalField, Symbols, known
 from fiberflow.blocks.units import Bandwidth, SymbolRate, watts
 from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output, Power
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 class GNChannel(_Fiber, _AmplifierNoise, Block):

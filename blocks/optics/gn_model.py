@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fiberflow.blocks.optics.link import Span
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 class Budget(NamedTuple):

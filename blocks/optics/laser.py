@@ -11,7 +11,7 @@ from fiberflow.blocks.kernels.simd import lanes_of, load_complex, load_some, sto
 from fiberflow.blocks.streams import Complex, OpticalField, Samples, Symbols, known
 from fiberflow.blocks.units import FrequencyOffset, Linewidth
 from fiberflow.flowgraph import Block, FlowgraphError, Input, Output
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 class Carrier:

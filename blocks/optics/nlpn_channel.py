@@ -26,7 +26,7 @@ from fiberflow.blocks.units import (
     watts,
 )
 from fiberflow.flowgraph import Block, Count, Input, Number, Output, Power
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 class NLPNChannel(Block):

@@ -15,7 +15,7 @@ from numpy.polynomial.polynomial import polyval
 
 from fiberflow.blocks.optics.nlpn_statistics import Stages, harmonic_matrices, noise_variance
 from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 LEAST_VARIANCE = 1e-7
 """Beyond this SNR of 70 dB, the Bessel functions lose their digits."""

@@ -25,7 +25,7 @@ from numpy.typing import ArrayLike
 
 from fiberflow.blocks.optics.link import Amplifier, DistributedSpan, Element, Span
 from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from pydantic import Field
 from fiberflow.blocks.streams import Complex, OpticalField, Symbols, known
 from fiberflow.blocks.units import Angle, AngularSpeed, linear
 from fiberflow.flowgraph import Block, Decibels, FlowgraphError, Input, Output
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 def check_two_polarizations(stream: Complex, parameter: str | None = None) -> None:

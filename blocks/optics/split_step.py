@@ -20,7 +20,7 @@ from fiberflow.blocks.optics.fourier import (
 )
 from fiberflow.blocks.optics.link import Span, effective_length
 from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 DEFAULT_ACCURACY = -55.0
 MOST_STEPS = 10_000_000

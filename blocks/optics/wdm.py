@@ -23,7 +23,7 @@ from fiberflow.blocks.optics.link import (
 from fiberflow.blocks.streams import Channel, OpticalField, known
 from fiberflow.blocks.units import Bandwidth, SampleRate, dbm, linear, watts
 from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 class Multiplexer(_Numbered):

@@ -14,7 +14,7 @@ from fiberflow.blocks.receiver.butterfly import CMA, DECISION, RADIUS, TRAINED, 
 from fiberflow.blocks.receiver.constellation import points_for
 from fiberflow.blocks.streams import OpticalField, Samples, Symbols, check_reference
 from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Number, Output
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 _MODES = {"cma": CMA, "radius-directed": RADIUS, "decision-directed": DECISION, "trained": TRAINED}
 _MOST_RINGS = 9

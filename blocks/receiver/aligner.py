@@ -8,7 +8,7 @@ from fiberflow.blocks.measurement.references import audit_symbols
 from fiberflow.blocks.optics.link import Correction
 from fiberflow.blocks.streams import Symbols, check_reference
 from fiberflow.flowgraph import Block, Count, Input, Output
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 DEFAULT_WINDOW = 4096
 _SHORTEST = 32

@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 LEAST_COHERENCE = 0.3
 """The share of a polarization's power that must be the sent symbols."""

@@ -15,7 +15,7 @@ from fiberflow.blocks.receiver.factors import Factors, factorize
 from fiberflow.blocks.receiver.likelihoods import nearest_labels
 from fiberflow.blocks.streams import Symbols
 from fiberflow.flowgraph import Block
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 _FEWEST = 1024
 _PARTS = 32

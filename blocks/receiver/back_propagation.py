@@ -20,7 +20,7 @@ from fiberflow.blocks.optics.link import (
 from fiberflow.blocks.optics.split_step import DEFAULT_ACCURACY, propagate, take_steps
 from fiberflow.blocks.streams import OpticalField, Samples, known
 from fiberflow.flowgraph import Block, Decibels, FlowgraphError, Input, Number, Output
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 class _Stretch(NamedTuple):

@@ -32,7 +32,7 @@ from fiberflow.blocks.receiver.likelihoods import (
     scratch_for,
     take_axes,
 )
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 _GREATEST_PRIOR = 100.0
 _HEADROOM = 70.0

@@ -9,7 +9,7 @@ import scipy
 from fiberflow.blocks.kernels.compiling import inlined, kernel
 from fiberflow.blocks.kernels.simd import LANES, aligned_zeros, load, splat, store, total
 from fiberflow.blocks.modulation.signal_set import SignalSet
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 CMA, RADIUS, DECISION, TRAINED = range(4)
 

@@ -14,7 +14,7 @@ from fiberflow.blocks.receiver.frequency import symmetry_of
 from fiberflow.blocks.receiver.phase_search import GROUP, Search, running_sums
 from fiberflow.blocks.streams import Symbols, check_reference, known
 from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 class PhaseRecovery(Block):

@@ -32,8 +32,8 @@ from fiberflow.blocks.optics.nlpn_statistics import (
     whole_phase,
     with_noise,
 )
-from fiberflow.flowgraph.errors import FlowgraphError, unknown
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.errors import FlowgraphError, unknown
+from fiberflow.flowgraph.core.stream import Array
 
 Method = Literal["map", "mmse", "linear", "constant"]
 

@@ -19,7 +19,7 @@ from fiberflow.blocks.receiver.link_model import model_for
 from fiberflow.blocks.receiver.noise_estimate import NoiseEstimate
 from fiberflow.blocks.streams import LLRs, SymbolLikelihoods, Symbols, check_reference
 from fiberflow.flowgraph import Block, FlowgraphError, Input, Number, Output
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 class SoftDemapper(Block):

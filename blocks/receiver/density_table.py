@@ -33,7 +33,7 @@ from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.blocks.optics.nlpn_series import LEAST_VARIANCE, centre_terms, phase_series, wrapped
 from fiberflow.blocks.optics.nlpn_statistics import Stages, noise_variance, with_noise
 from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 MOST_HYPOTHESES = 4096
 _MOST_SHEETS = 2048

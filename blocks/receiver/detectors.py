@@ -28,7 +28,7 @@ from fiberflow.blocks.receiver.likelihoods import nearest_labels
 from fiberflow.blocks.receiver.link_model import model_for
 from fiberflow.blocks.streams import Bits, Symbols
 from fiberflow.flowgraph import Block, FlowgraphError, Input, Output
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 class Detector(Block):

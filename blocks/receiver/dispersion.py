@@ -12,7 +12,7 @@ from fiberflow.blocks.optics.split_step import propagate
 from fiberflow.blocks.streams import OpticalField, Samples, known
 from fiberflow.blocks.units import AccumulatedDispersion
 from fiberflow.flowgraph import Block, FlowgraphError, Input, Output
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 _MOST_MARGIN = 2**19
 

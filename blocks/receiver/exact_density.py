@@ -10,7 +10,7 @@ from fiberflow.blocks.receiver.density_table import DensityTable, density_table,
 from fiberflow.blocks.receiver.factors import Factors, factorize
 from fiberflow.blocks.receiver.link_model import LinkModel
 from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 @dataclass(frozen=True, eq=False)

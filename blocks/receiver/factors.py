@@ -7,7 +7,7 @@ import numpy as np
 
 from fiberflow.blocks.kernels.simd import LANES
 from fiberflow.blocks.modulation.signal_set import SignalSet, label_bits
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 IMPOSSIBLE = -1e30
 """The logarithm of a prior of zero."""

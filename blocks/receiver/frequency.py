@@ -13,8 +13,8 @@ from fiberflow.blocks.optics.laser import turned
 from fiberflow.blocks.receiver.constellation import points_for
 from fiberflow.blocks.streams import Complex, OpticalField, Samples, Symbols, known
 from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output, Tally
-from fiberflow.flowgraph.stream import Array
-from fiberflow.flowgraph.tally import Curve
+from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph.core.tally import Curve
 
 _SEGMENT = 1024
 

@@ -26,7 +26,7 @@ from fiberflow.blocks.units import (
     linear,
 )
 from fiberflow.flowgraph import Block, Count, Decibels, FlowgraphError, Input, Number, Output
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 class CoherentReceiver(Block):

@@ -9,7 +9,7 @@ from fiberflow.blocks.modulation.streaming import OverlapSave
 from fiberflow.blocks.streams import Samples, known
 from fiberflow.blocks.units import Delay
 from fiberflow.flowgraph import Block, FlowgraphError, Input, Output
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 _MARGIN, _MOST_SAMPLES = 64, 2**18
 

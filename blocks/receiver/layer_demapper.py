@@ -10,7 +10,7 @@ from fiberflow.blocks.kernels.elementary import log_sum
 from fiberflow.blocks.kernels.simd import LANES, load_some, maximum, select, store_some
 from fiberflow.blocks.streams import Bits, LLRs, SymbolLikelihoods, known
 from fiberflow.flowgraph import Block, FlowgraphError, Input, Output
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 _LEAST_LLR = 1e-30
 """A tie is no erasure."""

@@ -25,7 +25,7 @@ from fiberflow.blocks.kernels.simd import (
 )
 from fiberflow.blocks.receiver.density_table import DensityTable, exact_metric
 from fiberflow.blocks.receiver.factors import Factors
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 # Between them, these keep every metric finite in single precision.
 LEAST_VARIANCE = 1e-15

@@ -16,7 +16,7 @@ from fiberflow.blocks.receiver.symbol_trellis import symbol_metrics
 from fiberflow.blocks.streams import ChannelStatistics, LLRs, Symbols, check_reference, known
 from fiberflow.blocks.units import Table
 from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Number, Output
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 MOST_STATES, MOST_BRANCHES, MOST_SCORES = 2**14, 2**20, 2**27
 _FEW_BRANCHES = 4096

@@ -13,7 +13,7 @@ from fiberflow.blocks.optics.link import accumulated_dispersion
 from fiberflow.blocks.streams import OpticalField, Samples, Symbols, known
 from fiberflow.blocks.units import watts
 from fiberflow.flowgraph import Block, Input, Number, Output
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 _REACH, _SETTLING = 128, 16
 """Of the pulse on a recording, in symbols: all that is kept, and all that matters at the start."""

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 _MOST_PATTERNS = 4096
 _TRUST = 16

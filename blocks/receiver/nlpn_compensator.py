@@ -12,7 +12,7 @@ from fiberflow.blocks.receiver.constellation import points_for
 from fiberflow.blocks.receiver.link_model import model_for
 from fiberflow.blocks.streams import Symbols
 from fiberflow.flowgraph import Block, Input, Output, Power
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 class NLPNCompensator(Block):

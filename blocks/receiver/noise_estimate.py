@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fiberflow.blocks.kernels.moments import error_moments
 from fiberflow.blocks.receiver.factors import Factors
 from fiberflow.blocks.receiver.likelihoods import likeliest_variance
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 BLIND_WINDOW = 16384
 """The most symbols of one batch that a blind estimate looks at."""

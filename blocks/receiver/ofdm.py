@@ -13,7 +13,7 @@ from fiberflow.blocks.optics.link import Correction, accumulated_dispersion
 from fiberflow.blocks.streams import OpticalField, Samples, Symbols, known
 from fiberflow.blocks.units import watts
 from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 class OFDMDemodulator(Block):

@@ -7,7 +7,7 @@ import numpy as np
 from fiberflow.blocks.kernels.compiling import inlined, kernel
 from fiberflow.blocks.kernels.simd import LANES, Vector, load, maximum, minimum, splat, store
 from fiberflow.blocks.modulation.signal_set import SignalSet
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 GROUP = 8
 """The symbols that share one sum."""

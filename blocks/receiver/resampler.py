@@ -10,7 +10,7 @@ from fiberflow.blocks.modulation.streaming import SteadyClock
 from fiberflow.blocks.streams import OpticalField, Samples, known
 from fiberflow.blocks.units import SampleRate
 from fiberflow.flowgraph import Block, FlowgraphError, Input, Number, Output
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 _MOST_RATIO = 256
 

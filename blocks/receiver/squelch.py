@@ -9,7 +9,7 @@ from pydantic import Field
 from fiberflow.blocks.receiver.alignment import not_locked
 from fiberflow.blocks.streams import Samples
 from fiberflow.flowgraph import Block, Decibels, Input, Output, Tally
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 _RUN = 64
 """The samples over which power is averaged."""

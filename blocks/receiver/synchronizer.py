@@ -13,9 +13,9 @@ from fiberflow.blocks.receiver.alignment import LEAST_COHERENCE, NEAR, Match, al
 from fiberflow.blocks.streams import Symbols, check_reference
 from fiberflow.blocks.units import Names
 from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output, Tally
-from fiberflow.flowgraph.parameters import InputPath
-from fiberflow.flowgraph.stream import Array
-from fiberflow.flowgraph.tally import FIXED, Curve
+from fiberflow.flowgraph.core.parameters import InputPath
+from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph.core.tally import FIXED, Curve
 
 _WINDOW, _LEAST, _RUN = 4096, 256, 128
 """In symbols: to lock on, the fewest that serve, and to tell a slip from."""

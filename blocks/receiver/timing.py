@@ -11,8 +11,8 @@ from fiberflow.blocks.modulation.pulses import oversampling_of, root_raised_cosi
 from fiberflow.blocks.modulation.streaming import Interpolator
 from fiberflow.blocks.streams import OpticalField, Samples, Symbols
 from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output, Tally
-from fiberflow.flowgraph.stream import Array
-from fiberflow.flowgraph.tally import Curve
+from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph.core.tally import Curve
 
 _BLOCK = 1024
 """In samples. The clock may gain a quarter of a symbol in one, which is 480 ppm."""

@@ -11,10 +11,10 @@ from pydantic import Field
 from fiberflow.blocks.sources.random_bits import random_bits
 from fiberflow.blocks.streams import Bits
 from fiberflow.flowgraph import FlowgraphError, Input, Output, Sink, Source
-from fiberflow.flowgraph.errors import Place
-from fiberflow.flowgraph.files import Replacement, check_writable, read_text
-from fiberflow.flowgraph.parameters import InputPath, OutputPath
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.errors import Place
+from fiberflow.flowgraph.core.file_io import Replacement, check_writable, read_text
+from fiberflow.flowgraph.core.parameters import InputPath, OutputPath
+from fiberflow.flowgraph.core.stream import Array
 
 
 class FileSource(Source):

@@ -4,7 +4,7 @@ import numpy as np
 
 from fiberflow.blocks.streams import Bits
 from fiberflow.flowgraph import Output, Source
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.stream import Array
 
 
 def random_bits(count: int, rng: np.random.Generator) -> Array:

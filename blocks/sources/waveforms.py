@@ -17,8 +17,8 @@ from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.blocks.streams import Complex, OpticalField, Samples, Symbols
 from fiberflow.blocks.units import Names, SampleRate, SymbolRate, Wavelength
 from fiberflow.flowgraph import Count, FlowgraphError, Input, Number, Output, Sink, Source
-from fiberflow.flowgraph.parameters import FileUse, InputPath, OutputPath
-from fiberflow.flowgraph.stream import Array
+from fiberflow.flowgraph.core.parameters import FileUse, InputPath, OutputPath
+from fiberflow.flowgraph.core.stream import Array
 
 _KINDS = {"samples": Samples, "field": OpticalField, "symbols": Symbols}
 

@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from fiberflow.flowgraph.component import Component
-from fiberflow.flowgraph.document import Typed, parse_value, typed_in
-from fiberflow.flowgraph.errors import FlowgraphError
+from fiberflow.flowgraph.core.component import Component
+from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph.core.units import DBM, DECIBEL, UNITS, split_quantity
+from fiberflow.flowgraph.files.document import Typed, parse_value, typed_in
 from fiberflow.flowgraph.sweeps.identity import describe
-from fiberflow.flowgraph.units import DBM, DECIBEL, UNITS, split_quantity
 
 MOST_POINTS = 1_000_000
 

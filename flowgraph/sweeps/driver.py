@@ -8,15 +8,15 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
-from fiberflow.flowgraph.errors import BlockFailure, FlowgraphError
-from fiberflow.flowgraph.ledger import END_OF_INPUT, FAILED, Ledger
-from fiberflow.flowgraph.scheduler import Outcome
+from fiberflow.flowgraph.core.errors import BlockFailure, FlowgraphError
+from fiberflow.flowgraph.running.merging import END_OF_INPUT, FAILED, Ledger
+from fiberflow.flowgraph.running.workers import Job, Pool
+from fiberflow.flowgraph.scheduler.shard import Outcome
 from fiberflow.flowgraph.sweeps import records
-from fiberflow.flowgraph.sweeps.courses import Course, Row
 from fiberflow.flowgraph.sweeps.experiment import Experiment, Point
-from fiberflow.flowgraph.sweeps.pools import Job, Pool
+from fiberflow.flowgraph.sweeps.results import SweepResults, flatten, results_of
+from fiberflow.flowgraph.sweeps.searches import Course, Row
 from fiberflow.flowgraph.sweeps.store import Record, Store
-from fiberflow.flowgraph.sweeps.table import SweepResults, flatten, results_of
 
 SKIPPED = "skipped"
 

@@ -10,19 +10,19 @@ from collections.abc import Iterator, Mapping
 from itertools import islice, product
 from typing import TYPE_CHECKING, Any
 
-from fiberflow.flowgraph.errors import FlowgraphError, FlowgraphWarning, located, unknown
-from fiberflow.flowgraph.parameters import FileUse
-from fiberflow.flowgraph.scheduler import Outcome
-from fiberflow.flowgraph.stop import Judge
-from fiberflow.flowgraph.sweeps import courses
+from fiberflow.flowgraph.core.errors import FlowgraphError, FlowgraphWarning, located, unknown
+from fiberflow.flowgraph.core.parameters import FileUse
+from fiberflow.flowgraph.core.tally import Curve
+from fiberflow.flowgraph.files.sections import SweepSettings
+from fiberflow.flowgraph.files.variables import unit_of
+from fiberflow.flowgraph.running.stopping import Judge
+from fiberflow.flowgraph.running.workers import Job
+from fiberflow.flowgraph.scheduler.shard import Outcome
+from fiberflow.flowgraph.sweeps import searches as courses
 from fiberflow.flowgraph.sweeps.axes import MOST_POINTS, Axis, merged_order, read_axis
 from fiberflow.flowgraph.sweeps.identity import Identity, differences, identify
-from fiberflow.flowgraph.sweeps.pools import Job
-from fiberflow.flowgraph.sweeps.settings import SweepSettings
+from fiberflow.flowgraph.sweeps.results import flatten, results_of
 from fiberflow.flowgraph.sweeps.store import Record, Store
-from fiberflow.flowgraph.sweeps.table import flatten, results_of
-from fiberflow.flowgraph.tally import Curve
-from fiberflow.flowgraph.variables import unit_of
 
 if TYPE_CHECKING:
     from fiberflow.flowgraph.graph import Flowgraph

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from fiberflow.flowgraph.block import Block
-from fiberflow.flowgraph.component import Component, is_sparse
-from fiberflow.flowgraph.files import digest
-from fiberflow.flowgraph.hierarchy import Composite
-from fiberflow.flowgraph.parameters import FileUse
-from fiberflow.flowgraph.wiring import Wire
+from fiberflow.flowgraph.core.block import Block
+from fiberflow.flowgraph.core.component import Component, is_sparse
+from fiberflow.flowgraph.core.file_io import digest
+from fiberflow.flowgraph.core.parameters import FileUse
+from fiberflow.flowgraph.core.wiring import Wire
+from fiberflow.flowgraph.hierarchy.subgraph import Composite
 
 Identity = dict[str, str]
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from fiberflow.flowgraph.errors import FlowgraphError
-from fiberflow.flowgraph.findings import Findings, from_dict
-from fiberflow.flowgraph.scheduler import Outcome
-from fiberflow.flowgraph.tally import TALLIES, Tally
+from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph.core.findings import Findings, from_dict
+from fiberflow.flowgraph.core.tally import TALLIES, Tally
+from fiberflow.flowgraph.scheduler.shard import Outcome
 
 
 def encode(outcome: Outcome, shown: Findings, audited: bool) -> str:

@@ -9,8 +9,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, Self
 
-from fiberflow.flowgraph.errors import FlowgraphError, Place
-from fiberflow.flowgraph.files import make_folder
+from fiberflow.flowgraph.core.errors import FlowgraphError, Place
+from fiberflow.flowgraph.core.file_io import make_folder
 
 FILE_NAME = "sweep.sqlite"
 FORMAT = 1

@@ -10,14 +10,14 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from fiberflow.flowgraph.errors import FlowgraphError, FlowgraphWarning
-from fiberflow.flowgraph.findings import issue
-from fiberflow.flowgraph.sweeps.courses import Finding
+from fiberflow.flowgraph.core.errors import FlowgraphError, FlowgraphWarning
+from fiberflow.flowgraph.core.findings import issue
+from fiberflow.flowgraph.running.workers import Pool, Threads
 from fiberflow.flowgraph.sweeps.driver import Driver, Progress, Track
 from fiberflow.flowgraph.sweeps.experiment import Experiment
-from fiberflow.flowgraph.sweeps.pools import Pool, Threads
+from fiberflow.flowgraph.sweeps.results import SweepResults
+from fiberflow.flowgraph.sweeps.searches import Finding
 from fiberflow.flowgraph.sweeps.store import Store
-from fiberflow.flowgraph.sweeps.table import SweepResults
 
 _TABLE_SECONDS = 30
 """How often results.csv is brought up to date while the sweep runs."""
@@ -35,7 +35,7 @@ def _pool(experiment: Experiment, workers: int, scheduler: str | None) -> Pool:
     if experiment.writes_files:
         raise FlowgraphError("a graph that writes files cannot run on a cluster")
     try:
-        from fiberflow.flowgraph.sweeps.cluster import Cluster
+        from fiberflow.flowgraph.running.dask_workers import Cluster
     except ImportError:
         cause = "a cluster needs dask.distributed; in the clone, run: pip install '.[cluster]'"
         raise FlowgraphError(cause) from None

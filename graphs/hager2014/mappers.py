@@ -9,7 +9,7 @@ import numpy as np
 
 from fiberflow import blocks, design
 from fiberflow.flowgraph import Flowgraph, load
-from fiberflow.flowgraph.files import make_folder, write_file
+from fiberflow.flowgraph.core.file_io import make_folder, write_file
 from fiberflow.graphs.studies import Study
 
 b: Any = blocks

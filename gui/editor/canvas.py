@@ -17,8 +17,8 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QGraphicsLineItem, QGraphicsView, QToolTip
 
-from fiberflow.flowgraph.errors import FlowgraphError
-from fiberflow.flowgraph.wiring import End
+from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph.core.wiring import End
 from fiberflow.gui import theme
 from fiberflow.gui.desk import Desk
 from fiberflow.gui.editor.items import WireItem

@@ -17,9 +17,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from fiberflow.flowgraph.document import parse_value
-from fiberflow.flowgraph.errors import FlowgraphError
-from fiberflow.flowgraph.stop import StopRules
+from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph.files.document import parse_value
+from fiberflow.flowgraph.running.stopping import StopRules
 from fiberflow.flowgraph.sweeps.axes import read_axis
 from fiberflow.gui import theme
 from fiberflow.gui.desk import Desk

@@ -16,8 +16,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from fiberflow.flowgraph.parameters import FileUse, Parameter
-from fiberflow.flowgraph.saving import relative_to
+from fiberflow.flowgraph.core.parameters import FileUse, Parameter
+from fiberflow.flowgraph.files.saving import relative_to
 from fiberflow.gui import theme
 from fiberflow.gui.model.tree import text_of
 

@@ -8,11 +8,11 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
 from fiberflow.blocks.catalog import own_parameters
-from fiberflow.flowgraph.component import Component
-from fiberflow.flowgraph.document import parse_value
-from fiberflow.flowgraph.naming import numbered
-from fiberflow.flowgraph.parameters import FileUse, Parameter
-from fiberflow.flowgraph.registry import installed_types
+from fiberflow.flowgraph.core.component import Component
+from fiberflow.flowgraph.core.naming import numbered
+from fiberflow.flowgraph.core.parameters import FileUse, Parameter
+from fiberflow.flowgraph.core.registry import installed_types
+from fiberflow.flowgraph.files.document import parse_value
 from fiberflow.gui import theme
 from fiberflow.gui.desk import Desk
 from fiberflow.gui.editor.fields import Choice, Field

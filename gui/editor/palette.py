@@ -16,9 +16,9 @@ from PySide6.QtWidgets import (
 )
 
 from fiberflow.blocks.catalog import by_stage, paragraphs
-from fiberflow.flowgraph.document import read_document
-from fiberflow.flowgraph.errors import FlowgraphError
-from fiberflow.flowgraph.registry import shipped_graphs
+from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph.core.registry import shipped_graphs
+from fiberflow.flowgraph.files.document import read_document
 from fiberflow.gui import theme
 
 TYPE_FORMAT = "application/x-fiberflow-type"

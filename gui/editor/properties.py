@@ -6,8 +6,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QVBoxLayout, QWidget
 
 from fiberflow.blocks.catalog import paragraphs
-from fiberflow.flowgraph.component import Component
-from fiberflow.flowgraph.stop import StopRules
+from fiberflow.flowgraph.core.component import Component
+from fiberflow.flowgraph.running.stopping import StopRules
 from fiberflow.gui import theme
 from fiberflow.gui.desk import Desk
 from fiberflow.gui.editor.fields import Field

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPointF
 from PySide6.QtWidgets import QGraphicsScene
 
 from fiberflow.flowgraph import Stream
-from fiberflow.flowgraph.wiring import End
+from fiberflow.flowgraph.core.wiring import End
 from fiberflow.gui import theme
 from fiberflow.gui.desk import Desk
 from fiberflow.gui.editor.items import BlockItem, Bubble, WireItem

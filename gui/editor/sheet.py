@@ -16,10 +16,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from fiberflow.flowgraph.block import Block
-from fiberflow.flowgraph.hierarchy import Composite
-from fiberflow.flowgraph.naming import numbered, stem_of
-from fiberflow.flowgraph.registry import find_type
+from fiberflow.flowgraph.core.block import Block
+from fiberflow.flowgraph.core.naming import numbered, stem_of
+from fiberflow.flowgraph.core.registry import find_type
+from fiberflow.flowgraph.hierarchy.subgraph import Composite
 from fiberflow.gui import theme
 from fiberflow.gui.desk import Desk
 from fiberflow.gui.editor.canvas import Canvas

@@ -17,11 +17,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from fiberflow.flowgraph.component import Component
-from fiberflow.flowgraph.document import parse_value
-from fiberflow.flowgraph.errors import FlowgraphError
-from fiberflow.flowgraph.parameters import Parameter
-from fiberflow.flowgraph.variables import parameter_behind
+from fiberflow.flowgraph.core.component import Component
+from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph.core.parameters import Parameter
+from fiberflow.flowgraph.files.document import parse_value
+from fiberflow.flowgraph.files.variables import parameter_behind
 from fiberflow.gui import theme
 from fiberflow.gui.desk import Desk
 from fiberflow.gui.editor.fields import Field

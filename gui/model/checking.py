@@ -2,18 +2,18 @@
 
 from dataclasses import dataclass, field
 
-from fiberflow.flowgraph.block import Sink
-from fiberflow.flowgraph.builder import Builder, Shelf
-from fiberflow.flowgraph.errors import BlockFailure, FlowgraphError, FlowgraphWarning
+from fiberflow.flowgraph.core.block import Sink
+from fiberflow.flowgraph.core.errors import BlockFailure, FlowgraphError, FlowgraphWarning
+from fiberflow.flowgraph.core.naming import without_copies
+from fiberflow.flowgraph.core.parameters import FileUse
+from fiberflow.flowgraph.core.tally import Tally
+from fiberflow.flowgraph.core.wiring import read_wires
+from fiberflow.flowgraph.files.builder import Builder, Shelf
 from fiberflow.flowgraph.graph import Flowgraph
-from fiberflow.flowgraph.naming import without_copies
-from fiberflow.flowgraph.network import Network
-from fiberflow.flowgraph.node import blamed
-from fiberflow.flowgraph.parameters import FileUse
-from fiberflow.flowgraph.plan import Plan
-from fiberflow.flowgraph.stop import Judge
-from fiberflow.flowgraph.tally import Tally
-from fiberflow.flowgraph.wiring import read_wires
+from fiberflow.flowgraph.running.stopping import Judge
+from fiberflow.flowgraph.scheduler.network import Network
+from fiberflow.flowgraph.scheduler.node import blamed
+from fiberflow.flowgraph.scheduler.plan import Plan
 from fiberflow.gui.model.draft import State
 
 

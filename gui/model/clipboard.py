@@ -6,11 +6,11 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from fiberflow.flowgraph.builder import Shelf
-from fiberflow.flowgraph.document import Document, parse
-from fiberflow.flowgraph.errors import FlowgraphError
-from fiberflow.flowgraph.naming import numbered
-from fiberflow.flowgraph.saving import open_section, text_for
+from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph.core.naming import numbered
+from fiberflow.flowgraph.files.builder import Shelf
+from fiberflow.flowgraph.files.document import Document, parse
+from fiberflow.flowgraph.files.saving import open_section, text_for
 from fiberflow.gui.model.connections import open_chains, renamed, reserved_names, stop_for
 from fiberflow.gui.model.layout import Point, free_spot, positions_of, store_positions
 from fiberflow.gui.model.outline import Level, read_level

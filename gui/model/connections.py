@@ -6,10 +6,10 @@ from typing import Any
 import networkx as nx
 from ruamel.yaml.comments import CommentedSeq
 
-from fiberflow.flowgraph.document import Document
-from fiberflow.flowgraph.errors import FlowgraphError
-from fiberflow.flowgraph.saving import open_section
-from fiberflow.flowgraph.wiring import INLET, OUTLET, End, check_kinds
+from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph.core.wiring import INLET, OUTLET, End, check_kinds
+from fiberflow.flowgraph.files.document import Document
+from fiberflow.flowgraph.files.saving import open_section
 from fiberflow.gui.model.outline import Level, Link
 from fiberflow.gui.model.tree import make_room, mapping_at
 

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from fiberflow.flowgraph.builder import Shelf
-from fiberflow.flowgraph.document import Document, read_document
-from fiberflow.flowgraph.files import write_file
-from fiberflow.flowgraph.saving import text_for
+from fiberflow.flowgraph.core.file_io import write_file
+from fiberflow.flowgraph.files.builder import Shelf
+from fiberflow.flowgraph.files.document import Document, read_document
+from fiberflow.flowgraph.files.saving import text_for
 from fiberflow.gui.model.tree import editable
 
 _MOST_STATES = 200

@@ -8,18 +8,18 @@ from typing import Any
 
 from ruamel.yaml.comments import CommentedMap
 
-from fiberflow.flowgraph.block import Block, declared_ports
-from fiberflow.flowgraph.component import Component
-from fiberflow.flowgraph.document import SECTIONS, Document, parse_document
-from fiberflow.flowgraph.editing import set_parameter
-from fiberflow.flowgraph.errors import FlowgraphError
-from fiberflow.flowgraph.expressions import check_variable_name
-from fiberflow.flowgraph.hierarchy import Composite
-from fiberflow.flowgraph.naming import numbered, stem_of
-from fiberflow.flowgraph.ports import Input, Output
-from fiberflow.flowgraph.saving import open_section
-from fiberflow.flowgraph.stream import Stream
-from fiberflow.flowgraph.wiring import INLET, End, check_name
+from fiberflow.flowgraph.core.block import Block, declared_ports
+from fiberflow.flowgraph.core.component import Component
+from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph.core.naming import numbered, stem_of
+from fiberflow.flowgraph.core.ports import Input, Output
+from fiberflow.flowgraph.core.stream import Stream
+from fiberflow.flowgraph.core.wiring import INLET, End, check_name
+from fiberflow.flowgraph.files.document import SECTIONS, Document, parse_document
+from fiberflow.flowgraph.files.editing import set_parameter
+from fiberflow.flowgraph.files.expressions import check_variable_name
+from fiberflow.flowgraph.files.saving import open_section
+from fiberflow.flowgraph.hierarchy.subgraph import Composite
 from fiberflow.gui.model import clipboard, connections, layout, renaming
 from fiberflow.gui.model.draft import Draft
 from fiberflow.gui.model.layout import Point

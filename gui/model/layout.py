@@ -7,8 +7,8 @@ from typing import Any
 
 import networkx as nx
 
-from fiberflow.flowgraph.document import Document
-from fiberflow.flowgraph.saving import open_section
+from fiberflow.flowgraph.files.document import Document
+from fiberflow.flowgraph.files.saving import open_section
 from fiberflow.gui.model.outline import Level, Part
 
 Point = tuple[float, float]

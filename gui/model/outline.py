@@ -8,15 +8,15 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from fiberflow.flowgraph.block import Block
-from fiberflow.flowgraph.component import Component
-from fiberflow.flowgraph.document import Document
-from fiberflow.flowgraph.editing import kind_of
-from fiberflow.flowgraph.errors import FlowgraphError
-from fiberflow.flowgraph.hierarchy import Composite, straight_chain
-from fiberflow.flowgraph.ports import Input, Output, Port
-from fiberflow.flowgraph.stream import Stream
-from fiberflow.flowgraph.wiring import INLET, OUTLET, End, Wire, read_hop, stops_of
+from fiberflow.flowgraph.core.block import Block
+from fiberflow.flowgraph.core.component import Component
+from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph.core.ports import Input, Output, Port
+from fiberflow.flowgraph.core.stream import Stream
+from fiberflow.flowgraph.core.wiring import INLET, OUTLET, End, Wire, read_hop, stops_of
+from fiberflow.flowgraph.files.document import Document
+from fiberflow.flowgraph.files.editing import kind_of
+from fiberflow.flowgraph.hierarchy.subgraph import Composite, straight_chain
 from fiberflow.gui.model.tree import Address, value_at
 
 Route = tuple[str, ...]

@@ -3,18 +3,18 @@
 import math
 from collections.abc import Sequence
 
-from fiberflow.flowgraph.block import Block, Sink, declared_ports
-from fiberflow.flowgraph.enclosure import Enclosure
-from fiberflow.flowgraph.errors import BlockFailure, FlowgraphError
-from fiberflow.flowgraph.framing import Queue
-from fiberflow.flowgraph.hierarchy import Repeat
-from fiberflow.flowgraph.loop import Loop
-from fiberflow.flowgraph.node import Node, Product
-from fiberflow.flowgraph.ports import Input
-from fiberflow.flowgraph.registry import installed_types
-from fiberflow.flowgraph.stream import Array, Stream
-from fiberflow.flowgraph.tally import Tally
-from fiberflow.flowgraph.wiring import INLET, End, Wire
+from fiberflow.flowgraph.core.block import Block, Sink, declared_ports
+from fiberflow.flowgraph.core.errors import BlockFailure, FlowgraphError
+from fiberflow.flowgraph.core.ports import Input
+from fiberflow.flowgraph.core.registry import installed_types
+from fiberflow.flowgraph.core.stream import Array, Stream
+from fiberflow.flowgraph.core.tally import Tally
+from fiberflow.flowgraph.core.wiring import INLET, End, Wire
+from fiberflow.flowgraph.hierarchy.loop import Loop
+from fiberflow.flowgraph.hierarchy.subgraph import Repeat
+from fiberflow.flowgraph.scheduler.array_network import Enclosure
+from fiberflow.flowgraph.scheduler.framing import Queue
+from fiberflow.flowgraph.scheduler.node import Node, Product
 from fiberflow.gui.model.checking import Checked
 from fiberflow.gui.model.outline import Route, blocks_inside
 

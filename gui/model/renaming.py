@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from fiberflow.flowgraph.document import Document
-from fiberflow.flowgraph.errors import FlowgraphError
-from fiberflow.flowgraph.expressions import REFERENCE, check_variable_name
-from fiberflow.flowgraph.wiring import check_name
+from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph.core.wiring import check_name
+from fiberflow.flowgraph.files.document import Document
+from fiberflow.flowgraph.files.expressions import REFERENCE, check_variable_name
 from fiberflow.gui.model.connections import open_chains, renamed, reserved_names
 from fiberflow.gui.model.outline import Level
 from fiberflow.gui.model.tree import mapping_at, remove_key, rename_key

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from fiberflow.flowgraph.parameters import Parameter
-from fiberflow.flowgraph.units import UNITS, split_quantity
+from fiberflow.flowgraph.core.parameters import Parameter
+from fiberflow.flowgraph.core.units import UNITS, split_quantity
 
 _DECIBELS = ("dB", "dBm", "dBW")
 

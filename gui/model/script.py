@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from fiberflow import blocks as library
-from fiberflow.flowgraph.builder import Builder, Shelf
-from fiberflow.flowgraph.document import Document, parse
-from fiberflow.flowgraph.errors import FlowgraphError
-from fiberflow.flowgraph.expressions import REFERENCE
-from fiberflow.flowgraph.naming import numbered
-from fiberflow.flowgraph.registry import find_type
-from fiberflow.flowgraph.saving import text_for
-from fiberflow.flowgraph.wiring import read_wires
+from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph.core.naming import numbered
+from fiberflow.flowgraph.core.registry import find_type
+from fiberflow.flowgraph.core.wiring import read_wires
+from fiberflow.flowgraph.files.builder import Builder, Shelf
+from fiberflow.flowgraph.files.document import Document, parse
+from fiberflow.flowgraph.files.expressions import REFERENCE
+from fiberflow.flowgraph.files.saving import text_for
 
 _WIDTH = 100
 

@@ -7,12 +7,12 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from enum import Enum
 from itertools import accumulate
 
-from fiberflow.flowgraph.campaign import Campaign
-from fiberflow.flowgraph.errors import FlowgraphError, FlowgraphWarning
-from fiberflow.flowgraph.naming import without_copies
-from fiberflow.flowgraph.results import Results
-from fiberflow.flowgraph.stop import Judge, StopRules
-from fiberflow.flowgraph.tally import Tally
+from fiberflow.flowgraph.core.errors import FlowgraphError, FlowgraphWarning
+from fiberflow.flowgraph.core.naming import without_copies
+from fiberflow.flowgraph.core.tally import Tally
+from fiberflow.flowgraph.running.results import Results
+from fiberflow.flowgraph.running.simulation import Campaign
+from fiberflow.flowgraph.running.stopping import Judge, StopRules
 from fiberflow.gui.model.checking import Checked, Problem, check
 from fiberflow.gui.model.draft import Draft
 from fiberflow.gui.model.probe import Probe

@@ -1,7 +1,7 @@
 """The state of a session in a line."""
 
-from fiberflow.flowgraph.campaign import STOPPED_BY_USER
-from fiberflow.flowgraph.ledger import END_OF_INPUT, FAILED
+from fiberflow.flowgraph.running.merging import END_OF_INPUT, FAILED
+from fiberflow.flowgraph.running.simulation import STOPPED_BY_USER
 from fiberflow.gui.model.session import Mode, Session
 
 _ENDINGS = {

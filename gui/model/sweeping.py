@@ -4,15 +4,15 @@ import threading
 import time
 from pathlib import Path
 
+from fiberflow.flowgraph.core.panels import Line
+from fiberflow.flowgraph.display.series import series_of
+from fiberflow.flowgraph.display.summary import remarks
 from fiberflow.flowgraph.graph import Flowgraph
-from fiberflow.flowgraph.panels import Line
-from fiberflow.flowgraph.sweeps.display import describe_progress
 from fiberflow.flowgraph.sweeps.driver import Progress
 from fiberflow.flowgraph.sweeps.experiment import Experiment
-from fiberflow.flowgraph.sweeps.series import series_of
-from fiberflow.flowgraph.sweeps.summary import remarks
+from fiberflow.flowgraph.sweeps.progress import describe_progress
+from fiberflow.flowgraph.sweeps.results import SweepResults
 from fiberflow.flowgraph.sweeps.sweep import run_sweep
-from fiberflow.flowgraph.sweeps.table import SweepResults
 
 
 class LiveSweep:

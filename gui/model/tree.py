@@ -8,11 +8,11 @@ from ruamel.yaml.comments import CommentedBase, CommentedMap, CommentedSeq
 from ruamel.yaml.error import CommentMark, YAMLError
 from ruamel.yaml.tokens import CommentToken
 
-from fiberflow.flowgraph.block import Block
-from fiberflow.flowgraph.document import Document, dump
-from fiberflow.flowgraph.editing import entry_for, open_entry
-from fiberflow.flowgraph.errors import FlowgraphError
-from fiberflow.flowgraph.saving import open_section
+from fiberflow.flowgraph.core.block import Block
+from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph.files.document import Document, dump
+from fiberflow.flowgraph.files.editing import entry_for, open_entry
+from fiberflow.flowgraph.files.saving import open_section
 
 Address = tuple[str, ...]
 """The keys that lead from the root to a value."""

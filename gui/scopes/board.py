@@ -6,10 +6,10 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMainWindow
 
-from fiberflow.flowgraph.panels import Density, Group, Panel, group_panels
-from fiberflow.flowgraph.results import named_panels
-from fiberflow.flowgraph.tally import Tally
-from fiberflow.flowgraph.wiring import End
+from fiberflow.flowgraph.core.panels import Density, Group, Panel, group_panels
+from fiberflow.flowgraph.core.tally import Tally
+from fiberflow.flowgraph.core.wiring import End
+from fiberflow.flowgraph.running.results import named_panels
 from fiberflow.gui.desk import Desk
 from fiberflow.gui.model.probe import Probe
 from fiberflow.gui.model.sweeping import LiveSweep

@@ -17,9 +17,9 @@ from PySide6.QtWidgets import (
     QVBoxLayout,
 )
 
-from fiberflow.flowgraph.errors import FlowgraphError
-from fiberflow.flowgraph.files import write_table
-from fiberflow.flowgraph.panels import Density, Group, Panel, table_of
+from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph.core.file_io import write_table
+from fiberflow.flowgraph.core.panels import Density, Group, Panel, table_of
 from fiberflow.gui import theme
 from fiberflow.gui.asking import ask_where
 from fiberflow.gui.desk import Desk
@@ -186,7 +186,7 @@ class ScopeDock(ExportingDock):
         return [panel for group in self.groups for panel in group]
 
     def save_picture(self, path: Path) -> None:
-        from fiberflow.flowgraph.figure import save_panels
+        from fiberflow.flowgraph.display.figure import save_panels
 
         save_panels(self._panels(), path, points=self._as_points)
 

@@ -7,13 +7,13 @@ from pathlib import Path
 from PySide6.QtCore import QBuffer, Qt
 from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
 
-from fiberflow.flowgraph.block import Sink
-from fiberflow.flowgraph.errors import FlowgraphError
-from fiberflow.flowgraph.files import write_file, write_table
-from fiberflow.flowgraph.panels import group_panels
-from fiberflow.flowgraph.results import named_panels, plain
-from fiberflow.flowgraph.sweeps.table import SweepResults, flatten
-from fiberflow.flowgraph.tally import Reading, Tally
+from fiberflow.flowgraph.core.block import Sink
+from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph.core.file_io import write_file, write_table
+from fiberflow.flowgraph.core.panels import group_panels
+from fiberflow.flowgraph.core.tally import Reading, Tally
+from fiberflow.flowgraph.running.results import named_panels, plain
+from fiberflow.flowgraph.sweeps.results import SweepResults, flatten
 from fiberflow.gui import theme
 from fiberflow.gui.desk import Desk
 from fiberflow.gui.model.probe import Probe
@@ -99,7 +99,7 @@ class SweepDock(ScopeDock):
         return self.sweep.results
 
     def save_picture(self, path: Path) -> None:
-        from fiberflow.flowgraph.figure import check_picture_path, render
+        from fiberflow.flowgraph.display.figure import check_picture_path, render
 
         check_picture_path(path)
         write_file(path, render(self._results().figure(), path.suffix[1:].lower()))

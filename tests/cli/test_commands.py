@@ -9,7 +9,7 @@ import pytest
 from support import ROOT, fiberflow
 
 from fiberflow.flowgraph import load
-from fiberflow.flowgraph.registry import installed_types, shipped_graphs
+from fiberflow.flowgraph.core.registry import installed_types, shipped_graphs
 
 QUICKSTART = shipped_graphs()["quickstart"].read_text("utf-8")
 

@@ -12,7 +12,7 @@ from fiberflow import blocks as b
 from fiberflow import design
 from fiberflow.design.allocation import family_of
 from fiberflow.flowgraph import FlowgraphError, load
-from fiberflow.flowgraph.registry import shipped_graphs
+from fiberflow.flowgraph.core.registry import shipped_graphs
 
 QAM = b.Partitioned(constellation=b.QAM(order=16))
 PSK = b.Partitioned(constellation=b.PSK(order=8))

@@ -5,8 +5,8 @@ import pytest
 
 from fiberflow import blocks as b
 from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.expressions import evaluate
-from fiberflow.flowgraph.units import split_quantity
+from fiberflow.flowgraph.core.units import split_quantity
+from fiberflow.flowgraph.files.expressions import evaluate
 
 
 @pytest.mark.parametrize(

@@ -6,9 +6,9 @@ from support import Recorder, counted
 
 from fiberflow import blocks as b
 from fiberflow.flowgraph import Block, Flowgraph, FlowgraphError, Input, Output, Source
-from fiberflow.flowgraph.errors import BlockFailure
-from fiberflow.flowgraph.framing import Queue, item_count, reframe
-from fiberflow.flowgraph.scheduler import Shard
+from fiberflow.flowgraph.core.errors import BlockFailure
+from fiberflow.flowgraph.scheduler.framing import Queue, item_count, reframe
+from fiberflow.flowgraph.scheduler.shard import Shard
 
 
 class Reverse(Block):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from fiberflow.flowgraph import load
-from fiberflow.flowgraph.registry import shipped_graphs
+from fiberflow.flowgraph.core.registry import shipped_graphs
 
 SHIPPED = ["awgn-ldpc", "file-transfer", "long-haul", "quickstart"]
 PEAK_MEMORY = """

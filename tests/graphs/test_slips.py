@@ -9,7 +9,7 @@ from support import caught
 
 from fiberflow import blocks as b
 from fiberflow.flowgraph import Block, FlowgraphError, Input, Output, load
-from fiberflow.flowgraph.registry import shipped_graphs
+from fiberflow.flowgraph.core.registry import shipped_graphs
 
 GRAPHS = ["quickstart", "awgn-ldpc", "long-haul", "shaped-64qam", "coherent-400g"]
 # A bare number in the unit that another tool, or another habit, would use.
@@ -211,5 +211,5 @@ def test_no_shipped_graph_warns(name, tmp_path, monkeypatch):
 @pytest.mark.parametrize("name", GRAPHS)
 def test_the_audit_changes_no_count(name, monkeypatch):
     audited = run_briefly(name, 1).to_dict()["results"]
-    monkeypatch.setattr("fiberflow.flowgraph.block.AUDITS", 0)
+    monkeypatch.setattr("fiberflow.flowgraph.core.block.AUDITS", 0)
     assert run_briefly(name, 1).to_dict()["results"] == audited

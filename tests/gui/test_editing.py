@@ -4,7 +4,7 @@ import pytest
 from scipy.special import erfc
 
 from fiberflow.flowgraph import load
-from fiberflow.flowgraph.registry import shipped_graphs
+from fiberflow.flowgraph.core.registry import shipped_graphs
 
 
 def qpsk_ber(eb_n0):

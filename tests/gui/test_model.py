@@ -10,10 +10,10 @@ from support import HAMMING, coded
 
 from fiberflow import blocks as b
 from fiberflow.flowgraph import FlowgraphError, load
+from fiberflow.flowgraph.core.registry import shipped_graphs
+from fiberflow.flowgraph.core.wiring import End
 from fiberflow.flowgraph.graph import find_document
-from fiberflow.flowgraph.registry import shipped_graphs
 from fiberflow.flowgraph.sweeps.identity import identify
-from fiberflow.flowgraph.wiring import End
 from fiberflow.gui.model import layout
 from fiberflow.gui.model.draft import Draft
 from fiberflow.gui.model.editor import Editor

@@ -6,7 +6,7 @@ from support import counted, gaussian, random_symbols
 
 from fiberflow import blocks as b
 from fiberflow.flowgraph import Flowgraph
-from fiberflow.flowgraph.panels import table_of
+from fiberflow.flowgraph.core.panels import table_of
 
 
 def launched(*blocks, order=4, polarizations=1, **shaper):

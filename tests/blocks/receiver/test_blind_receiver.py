@@ -223,7 +223,7 @@ def test_a_slip_is_counted_and_undone(rng):
 
 
 def test_streaming_in_small_batches_equals_one_convolution(tmp_path, monkeypatch, rng):
-    monkeypatch.setattr("fiberflow.flowgraph.plan.BATCH", 700)
+    monkeypatch.setattr("fiberflow.flowgraph.scheduler.plan.BATCH", 700)
     samples = signal.resample(gaussian(rng, 2, 4000), 9000, axis=1)
     np.save(tmp_path / "in.npy", samples)
     chain = [b.DispersionCompensator(dispersion=3000), b.Resampler(sample_rate=70e9 * 7 / 9)]

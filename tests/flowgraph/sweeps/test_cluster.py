@@ -12,7 +12,8 @@ from support import counted, counts_of
 
 from fiberflow import blocks as b
 from fiberflow.flowgraph import Block, FlowgraphError, Input, Number, Output, load, load_sweep
-from fiberflow.flowgraph.sweeps import cluster, driver
+from fiberflow.flowgraph.running import dask_workers as cluster
+from fiberflow.flowgraph.sweeps import driver
 
 
 class Dask:

@@ -13,7 +13,7 @@ import pytest
 from support import HAMMING, command, counts_of, fiberflow
 
 from fiberflow.flowgraph import FlowgraphError, load, load_sweep
-from fiberflow.flowgraph.registry import shipped_graphs
+from fiberflow.flowgraph.core.registry import shipped_graphs
 from fiberflow.flowgraph.sweeps.store import Store
 
 CODED = shipped_graphs()["awgn-ldpc"].read_text("utf-8")

@@ -27,7 +27,7 @@ from fiberflow.flowgraph import (
     load,
     load_sweep,
 )
-from fiberflow.flowgraph.registry import shipped_graphs
+from fiberflow.flowgraph.core.registry import shipped_graphs
 
 UNCODED = shipped_graphs()["textbook/uncoded"].read_text("utf-8")
 

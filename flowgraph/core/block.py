@@ -1,0 +1,295 @@
+"""The base classes of blocks."""
+
+import hashlib
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeVar
+
+import numpy as np
+from pydantic import BeforeValidator, ConfigDict, Field, PrivateAttr
+
+from fiberflow.flowgraph.core.component import Component
+from fiberflow.flowgraph.core.errors import UNNAMED, FlowgraphError, FlowgraphWarning, unknown
+from fiberflow.flowgraph.core.findings import Findings, distinct
+from fiberflow.flowgraph.core.naming import without_copies
+from fiberflow.flowgraph.core.ports import Input, Output, Port
+from fiberflow.flowgraph.core.stream import Array, Stream
+from fiberflow.flowgraph.core.tally import Tally
+
+if TYPE_CHECKING:
+    from fiberflow.flowgraph.scheduler.network import Network
+
+Direction = TypeVar("Direction", bound=Port)
+
+LONGEST_FRAME = 2**26
+AUDITS = 8
+"""The most batches of a block that are audited, if they are too short to tell."""
+_MOST_FINDINGS = 20
+_SILENCE = "The names of the warnings that are meant, here or in the blocks inside."
+
+
+def _names(given: Any) -> Any:
+    return given.replace(",", " ").split() if isinstance(given, str) else given or ()
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What a block and the engine have told each other while it was prepared."""
+
+    path: str = ""
+    used_outputs: frozenset[str] = frozenset()
+    lengths: Mapping[str, int] = field(default_factory=dict)
+    framed: bool = False
+    effort: int = 1
+    warm_up: int = 0
+    look_ahead: int = 0
+    relied_on: frozenset[str] = frozenset()
+    ignored_inputs: frozenset[str] = frozenset()
+    """Connected, but read by nothing inside, so that any rate will do."""
+
+
+class Block(Component):
+    """Parameters, ports, and a method on arrays.
+
+    The engine calls `prepare` once, on a copy. Each shard then takes a shallow copy of that,
+    and calls `start`, `work` for every batch, and `finish`. `prepare` and `work` take one
+    argument for each input and return one value for each output, in the order of declaration.
+    State goes in attributes whose names start with an underscore.
+    """
+
+    model_config = ConfigDict(ignored_types=(Port,))
+
+    single_shard: ClassVar[bool] = False
+    """Whether the block streams from or to the outside, so that a run cannot be split."""
+
+    name: str | None = Field(default=None, description="The block's name in results and messages.")
+    bypass: bool = Field(default=False, description="Pass the first input on, and do nothing.")
+    silence: Annotated[tuple[str, ...], BeforeValidator(_names)] = Field(
+        default=(), description=_SILENCE
+    )
+
+    _reads_at_once: ClassVar[bool] = False
+
+    _setup: Setup = Setup()
+    _key: tuple[int, int, str] = (0, 0, "")
+    _generator: np.random.Generator | None = PrivateAttr(None)
+    _tally: Tally | None = PrivateAttr(None)
+    _found: Findings = ()
+    _audits: int = 0
+
+    def prepare(self, *streams: Any, **unused: Any) -> Any:
+        """Turn the facts of the inputs into those of the outputs; by default, pass the first on."""
+        if not streams:
+            return tuple(port.kinds[0]() for port in self.outputs().values())
+        return tuple(
+            streams[0] if isinstance(streams[0], port.kinds) else streams[0].to(port.kinds[0])
+            for port in self.outputs().values()
+        )
+
+    def start(self) -> None:
+        """Set up the state of one shard."""
+
+    @abstractmethod
+    def work(self, *batches: Any, **unused: Any) -> Any:
+        """Process one batch."""
+
+    def audit(self, *batches: Any, **unused: Any) -> None:
+        """Check the block's assumptions, and `warn` of any that fails.
+
+        Once a run, it gets a batch of each input and then what `work` made of them for each
+        output. It runs on a copy, so that it changes no state and no random draw.
+        """
+
+    def finish(self, complete: bool) -> None:
+        """Release what `start` took. `complete` is false if the shard failed or was cut short."""
+
+    def set_frames(self, **lengths: int) -> None:
+        """In `prepare`: work on whole frames, of these lengths at the named ports."""
+        self.set_ratio(**lengths)
+        self._setup = replace(self._setup, framed=True)
+
+    def set_ratio(self, **lengths: int) -> None:
+        """In `prepare`: work on any whole multiple of these lengths. A port left out has 1."""
+        ports = [*self.inputs(), *self.outputs()]
+        for name, length in lengths.items():
+            if name not in ports:
+                raise FlowgraphError(unknown("port", name, ports))
+            if length < 1:
+                raise FlowgraphError(f"a frame at '{name}' needs a length of 1 or more")
+            if length > LONGEST_FRAME:
+                cause = (
+                    f"a frame at '{name}' would hold {length} items; the limit is {LONGEST_FRAME}"
+                )
+                raise FlowgraphError(cause)
+        lengths = {name: int(length) for name, length in lengths.items()}
+        self._setup = replace(self._setup, lengths=lengths, framed=False)
+
+    def set_effort(self, effort: float) -> None:
+        """In `prepare`: say roughly how many passes over its data the block's work is worth.
+
+        The engine keeps the shards of a slow graph short.
+        """
+        self._setup = replace(self._setup, effort=max(round(effort), 1))
+
+    def set_warm_up(self, frames: int) -> None:
+        """In `prepare`: make the meters downstream skip this block's first frames in a shard."""
+        self._setup = replace(self._setup, warm_up=frames)
+
+    def set_look_ahead(self, frames: int) -> None:
+        """In `prepare`: say how many frames it may hold back, so that no shard waits for them."""
+        self._setup = replace(self._setup, look_ahead=frames)
+
+    def rely_on(self, *facts: str) -> None:
+        """In `prepare`: name facts that set its result, so that the audit is strict upstream."""
+        self._setup = replace(self._setup, relied_on=self._setup.relied_on.union(facts))
+
+    def warn(
+        self,
+        message: str,
+        *,
+        name: str = UNNAMED,
+        cure: str = "",
+        measured: float | None = None,
+        promised: float | None = None,
+        parameter: str | None = None,
+    ) -> None:
+        """Tell the user of something doubtful, once a run. The engine adds the place.
+
+        `name` is the short word by which the warning can be silenced.
+        """
+        finding = FlowgraphWarning(
+            message, name=name, cure=cure, measured=measured, promised=promised, parameter=parameter
+        )
+        self._keep([finding])
+
+    def _keep(self, findings: Iterable[FlowgraphWarning]) -> None:
+        path = without_copies(self._setup.path)
+        placed = (one.at(self.place(one.parameter), path) for one in findings)
+        self._found = distinct([*self._found, *placed])[:_MOST_FINDINGS]
+
+    def is_used(self, output: str) -> bool:
+        """Whether anything reads an output. `work` may give `None` for one that is not used."""
+        return output in self._setup.used_outputs
+
+    @property
+    def rng(self) -> np.random.Generator:
+        """This block's own generator, keyed by the seed, the shard and the block's path."""
+        if self._generator is None:
+            digest = hashlib.blake2b(repr(self._key).encode(), digest_size=16).digest()
+            self._generator = np.random.Generator(np.random.SFC64(int.from_bytes(digest)))
+        return self._generator
+
+    def report(self, tally: Tally) -> None:
+        """Add a measurement to the block's results."""
+        self._tally = tally if self._tally is None else self._tally.merged(tally)
+
+    def inputs(self) -> Mapping[str, Input]:
+        return declared_ports(type(self), Input)
+
+    def outputs(self) -> Mapping[str, Output]:
+        return declared_ports(type(self), Output)
+
+    def __call__(self, *arrays: Any, seed: int | None = None, **facts: Any) -> Any:
+        """Run on arrays, one for each input, and give the first output or a sink's result.
+
+        Keywords give further inputs by name, and facts such as `sample_rate`. With no `seed`,
+        every call draws fresh noise.
+        """
+        from fiberflow.flowgraph.scheduler.array_calls import call
+
+        first = list(self.outputs())[:1]
+        return next(iter(call(self, arrays, facts, seed, first).values()), None)
+
+    def apply(self, *arrays: Any, seed: int | None = None, **facts: Any) -> dict[str, Array]:
+        """Like a call, but gives every output by name."""
+        from fiberflow.flowgraph.scheduler.array_calls import call
+
+        return call(self, arrays, facts, seed, list(self.outputs()))
+
+    def _for_shard(self, seed: int, shard: int, path: str, audited: bool = False) -> Self:
+        """Much faster than `model_copy`. State is set in `__dict__`, so the rest can be shared."""
+        copy, audits = object.__new__(type(self)), AUDITS if audited else 0
+        fresh = {"_generator": None, "_tally": None, "_found": (), "_audits": audits}
+        object.__setattr__(copy, "__dict__", self.__dict__ | fresh | {"_key": (seed, shard, path)})
+        for slot in ("__pydantic_fields_set__", "__pydantic_extra__", "__pydantic_private__"):
+            object.__setattr__(copy, slot, getattr(self, slot))
+        return copy
+
+    def _for_audit(self) -> Self:
+        seed, shard, path = self._key
+        return self._for_shard(seed, shard, f"the audit of {path}")
+
+    @classmethod
+    def _is_foreign(cls) -> bool:
+        """Whether its `work` is a user's, of which the engine takes nothing on trust."""
+        return not str(getattr(cls.work, "__module__", "")).startswith("fiberflow.")
+
+    @classmethod
+    def _can_silence(cls) -> bool:
+        """A user's block may have a parameter of its own by that name."""
+        return cls.model_fields["silence"].description == _SILENCE
+
+    def _silences(self, path: str) -> Iterator[tuple[str, tuple[str, ...]]]:
+        """What is silenced here and inside, by path."""
+        if self.silence and self._can_silence():
+            yield path, self.silence
+
+    def _findings(self) -> Findings:
+        """Of a shard's copy, and of the blocks that it runs itself."""
+        return self._found
+
+    def _nested(self) -> Iterator["Block"]:
+        """This block and all inside it, unless it is bypassed."""
+        if not self.bypass:
+            yield self
+
+    def _inner_network(self) -> "Network | None":
+        """Of a prepared block that runs other blocks itself."""
+        return None
+
+    def _tallies(self) -> dict[str, Tally]:
+        return {} if self._tally is None else {self._key[2]: self._tally}
+
+
+class Source(Block):
+    """A block with no input. `work(count)` gives that many frames; fewer mean that it has ended."""
+
+    finite: ClassVar[bool] = False
+    flushes: ClassVar[bool] = True
+    """Whether filler follows the end. Otherwise the run ends when no block can advance."""
+
+    def filler(self, count: int) -> Array | None:
+        """What pushes the tail through the graph after the end; zeros if `None`."""
+        return None
+
+
+class Sink(Block):
+    """A block with no output. After a finite source, its last frame may be short."""
+
+    counts_errors: ClassVar[bool] = False
+    """Whether it reports an `ErrorTally`, which stop rules can read."""
+
+    is_scope: ClassVar[bool] = False
+    """Whether its tally has panels to draw."""
+
+
+@cache
+def declared_ports(cls: type[Block], direction: type[Direction]) -> dict[str, Direction]:
+    attributes = {name: value for base in cls.__mro__[::-1] for name, value in vars(base).items()}
+    return {name: port for name, port in attributes.items() if isinstance(port, direction)}
+
+
+def facts_of_outputs(block: Block, prepared: Any) -> list[Stream]:
+    """What `prepare` returned, as one stream for each output."""
+    streams = (
+        [] if prepared is None else list(prepared) if isinstance(prepared, tuple) else [prepared]
+    )
+    ports = list(block.outputs().values())
+    if len(streams) != len(ports) or not all(
+        isinstance(stream, port.kinds) for stream, port in zip(streams, ports, strict=True)
+    ):
+        wanted = ", ".join(port.noun for port in ports) or "nothing"
+        raise FlowgraphError(f"prepare must return the facts of each output ({wanted})")
+    return streams

@@ -1,0 +1,197 @@
+"""The base of all that a graph file can name by `type`: blocks, codes and constellations."""
+
+import inspect
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import scipy.sparse
+from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationError
+from pydantic_core import ErrorDetails
+
+from fiberflow.flowgraph.core.errors import FlowgraphError, Place, unknown
+from fiberflow.flowgraph.core.file_io import digest
+from fiberflow.flowgraph.core.parameters import FileUse, Parameter
+from fiberflow.flowgraph.core.units import spelled
+
+DEFINED: dict[str, type["Component"]] = {}
+"""Every subclass that this process has defined, by name; the latest of a name wins."""
+
+
+class Component(BaseModel):
+    """An immutable object that its parameters describe in full."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        arbitrary_types_allowed=True,
+        coerce_numbers_to_str=True,
+        defer_build=True,
+    )
+
+    exclusive: ClassVar[tuple[tuple[str, ...], ...]] = ()
+    """Groups of parameters of which at most one may be given."""
+
+    _reads_at_once: ClassVar[bool] = True
+    """Whether it takes in its files when it is made, and so outlives a change to them."""
+
+    _digests: dict[Path, str] = PrivateAttr(default_factory=dict)
+    _texts: dict[str, str] = PrivateAttr(default_factory=dict)
+    _lists: dict[str, tuple[Any, ...]] = PrivateAttr(default_factory=dict)
+    _places: dict[str | None, Place] = PrivateAttr(default_factory=dict)
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        DEFINED[cls.__name__] = cls
+
+    def __init__(self, /, **given: Any) -> None:
+        try:
+            self._check_names(given)
+            for name, value in given.items():
+                if isinstance(value, str):
+                    given[name] = spelled(value, self.parameters()[name].choices)
+            super().__init__(**given)
+        except ValidationError as error:
+            raise self._explain(error.errors()[0]) from None
+        self._texts = {name: value for name, value in given.items() if isinstance(value, str)}
+        self._lists = {name: tuple(v) for name, v in given.items() if isinstance(v, list | tuple)}
+        if self._reads_at_once:
+            with suppress(FlowgraphError):  # reading the file gives the better message
+                self._digests = {path: digest(path) for path in self.files(FileUse.READ)}
+
+    @classmethod
+    def parameters(cls) -> Mapping[str, Parameter]:
+        return _parameters(cls)
+
+    @classmethod
+    def _is_usable(cls) -> bool:
+        """As opposed to a base class, or a part of the engine."""
+        return not (inspect.isabstract(cls) or cls.__name__.startswith("_"))
+
+    @classmethod
+    def _check_names(cls, given: Mapping[str, Any]) -> None:
+        parameters = cls.parameters()
+        for name, value in given.items():
+            if name not in parameters:
+                cause = unknown("parameter", name, parameters)
+                raise FlowgraphError(cause, block=cls.__name__, parameter=name)
+            base = parameters[name].takes(Component)
+            single = base and parameters[name].field.annotation in (base, base | None)
+            if base and single and not isinstance(value, base | None):
+                kinds = [k for k, kind in DEFINED.items() if issubclass(kind, base)]
+                usable = [kind for kind in kinds if DEFINED[kind]._is_usable()]
+                cause = f"needs one of the types {', '.join(usable)}, not {_brief(value)}"
+                raise FlowgraphError(cause, block=cls.__name__, parameter=name)
+        for group in cls.exclusive:
+            if len(both := [name for name in group if given.get(name) is not None]) > 1:
+                cause = f"give only one of {' and '.join(both)}"
+                raise FlowgraphError(cause, block=cls.__name__, parameter=both[-1])
+
+    @classmethod
+    def _explain(cls, detail: ErrorDetails) -> FlowgraphError:
+        name = str(detail["loc"][0]) if detail["loc"] else None
+        raised = detail.get("ctx", {}).get("error")
+        parameter = cls.parameters().get(name or "")
+        if isinstance(raised, FlowgraphError) and not (raised.place or raised.block):
+            name, cause = raised.parameter or name, raised.cause
+        elif raised is not None:
+            cause = str(raised)
+        elif detail["type"] == "missing":
+            description = parameter.field.description if parameter else None
+            cause = f"must be given. {description}" if description else "must be given"
+        else:
+            unit = f" {parameter.unit}" if parameter and "than" in detail["type"] else ""
+            demand = detail["msg"].removeprefix("Input ")
+            cause = f"{demand}{unit.rstrip()}, not {_brief(detail['input'])}"
+        return FlowgraphError(cause, block=cls.__name__, parameter=name)
+
+    def given(self) -> dict[str, Any]:
+        """The parameters that were given, with quantities as they were written."""
+        return {
+            name: getattr(self, parameter.attribute)
+            if parameter.file_use or name not in self._texts
+            else self._texts[name]
+            for name, parameter in self.parameters().items()
+            if parameter.attribute in self.model_fields_set
+        }
+
+    def as_written(self, name: str) -> Any:
+        """A parameter that was given, with the units of a list's items too."""
+        return self._lists.get(name) or self.given()[name]
+
+    def files(self, use: FileUse) -> Iterator[Path]:
+        """The files that this object and those inside it read, or write."""
+        for parameter in self.parameters().values():
+            value = getattr(self, parameter.attribute)
+            if parameter.file_use is use and value is not None:
+                yield value
+            members = value.values() if isinstance(value, dict) else value
+            for inner in members if isinstance(value, dict | tuple) else [value]:
+                if isinstance(inner, Component):
+                    yield from inner.files(use)
+
+    def place(self, parameter: str | None = None) -> Place | None:
+        """Where a graph file gave this object, or one parameter of it."""
+        return self._places.get(parameter) or self._places.get(None)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not name.startswith("_"):
+            raise AttributeError(
+                f"{type(self).__name__}.{name} cannot be assigned. Change a parameter with "
+                "graph.set('block.parameter', value); start the name of a block's state with _"
+            )
+        # Read from here, state is thirty times faster than from pydantic's private storage.
+        self.__dict__[name] = value
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Component) or type(self) is not type(other):
+            return False
+        # One path may have held two different files.
+        return list(self._digests.values()) == list(other._digests.values()) and all(
+            _same(getattr(self, field), getattr(other, field))
+            for field in type(self).model_fields
+            if field != "name"
+        )
+
+    def __hash__(self) -> int:
+        return hash(type(self))
+
+    def __deepcopy__(self, memo: dict[int, Any] | None = None) -> Self:
+        return self
+
+    def __repr__(self) -> str:
+        given = ", ".join(f"{name}={_brief(value)}" for name, value in self.given().items())
+        return f"{type(self).__name__}({given})"
+
+    __str__ = __repr__
+
+
+@cache
+def _parameters(cls: type[Component]) -> dict[str, Parameter]:
+    return {
+        field.alias or attribute: Parameter(field.alias or attribute, attribute, field)
+        for attribute, field in cls.model_fields.items()
+    }
+
+
+def is_sparse(value: object) -> bool:
+    return scipy.sparse.issparse(value)
+
+
+def _same(one: Any, other: Any) -> bool:
+    if is_sparse(one) and is_sparse(other):
+        return bool(one.shape == other.shape and (one != other).nnz == 0)
+    if isinstance(one, np.ndarray) or isinstance(other, np.ndarray):
+        return np.array_equal(one, other)
+    return type(one) is type(other) and bool(one == other)
+
+
+def _brief(value: Any) -> str:
+    if getattr(value, "shape", ()):
+        return f"<array {' × '.join(map(str, value.shape))}>"
+    text = repr(str(value) if isinstance(value, Path) else value)
+    return text if len(text) <= 80 else f"{text[:77]}..."

@@ -1,0 +1,124 @@
+"""The facts of a stream: what is known of it before any data moves."""
+
+import dataclasses
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fiberflow.flowgraph.core.errors import FlowgraphError, FlowgraphWarning, unknown
+
+Array = NDArray[Any]
+Kind = TypeVar("Kind", bound="Stream")
+
+
+def _is_finite(array: Array) -> bool:
+    """A finite sum of squares proves it, and is several times faster."""
+    reals = np.ascontiguousarray(array).view(array.real.dtype)
+    with np.errstate(all="ignore"):
+        return bool(np.isfinite(np.vdot(reals, reals)) or np.isfinite(reals).all())
+
+
+@dataclass(frozen=True)
+class Audit:
+    """What a kind of stream is told when it checks a batch against its facts."""
+
+    ENOUGH: ClassVar[int] = 4096
+    """The values that a batch should have, for its statistics to tell."""
+
+    warn: Callable[..., None]
+    """`Block.warn` of the block that gave the batch, or that was called on it."""
+    taken: tuple[tuple["Stream", Array], ...]
+    """What that block took for it: the facts and the batch of each connected input."""
+    ratio: float
+    """The items given for each one of the first input; NaN if several outputs share those."""
+    relied_on: frozenset[str]
+    """The facts that blocks downstream have named in `rely_on`."""
+    foreign: bool
+    """Whether the batch comes from outside the library."""
+    kinds: tuple[type["Stream"], ...] = ()
+    """For an array that a block was called on: the kinds that its port takes."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stream:
+    """A kind of stream is a subclass, and its fields are its facts.
+
+    A batch of a stream has the shape (frames, *item_shape, time).
+    """
+
+    noun: ClassVar[str] = "data"
+    dtype: ClassVar[type[np.generic]] = np.float32
+
+    frame: int | None = None
+    """The items that belong together, such as a codeword or one period of a waveform."""
+
+    @property
+    def item_shape(self) -> tuple[int, ...]:
+        return ()
+
+    def summary(self) -> str:
+        """The main facts, for a person."""
+        return self.noun + (f", frames of {self.frame}" if self.frame else "")
+
+    def but(self, **changes: Any) -> Self:
+        """The same kind, with some facts changed."""
+        return dataclasses.replace(self, **changes)
+
+    def to(self, kind: type[Kind], **changes: Any) -> Kind:
+        """Another kind, with the facts that the two kinds share."""
+        shared = (field.name for field in dataclasses.fields(kind) if hasattr(self, field.name))
+        return kind(**{name: getattr(self, name) for name in shared} | changes)
+
+    @classmethod
+    def suits(cls, array: Array) -> bool:
+        """Whether a user's array looks like this kind, where a port takes several."""
+        return np.can_cast(array.dtype, cls.dtype, "same_kind")
+
+    @classmethod
+    def is_told_by(cls, facts: dict[str, Any]) -> bool:
+        """Whether these facts speak for this kind, where an array suits several."""
+        return True
+
+    @classmethod
+    def adopt(cls, array: Array, facts: dict[str, Any]) -> tuple[Self, Array]:
+        """The facts of a user's array, and the array checked and shaped as a batch."""
+        names = [field.name for field in dataclasses.fields(cls)]
+        for name in facts:
+            if name not in names:
+                raise FlowgraphError(unknown("fact", name, names))
+        if not np.can_cast(array.dtype, cls.dtype, "same_kind"):
+            raise FlowgraphError(f"needs {cls.noun}, not an array of {array.dtype}")
+        if array.dtype.kind in "fc" and not _is_finite(array):
+            index = [int(i) for i in np.argwhere(~np.isfinite(array))[0]]
+            raise FlowgraphError(f"the value at {index} is not finite")
+        stream = cls(**facts)
+        shape = stream.item_shape
+        if array.ndim == 0 or array.ndim > len(shape) + 2:
+            axes = ", ".join(["frames", *map(str, shape), "time"])
+            raise FlowgraphError(f"needs {cls.noun} of shape ({axes}), not {array.shape}")
+        batch = array.reshape((1,) * (len(shape) + 2 - array.ndim) + array.shape)
+        if batch.shape[1:-1] != shape:
+            raise FlowgraphError(f"needs items of shape {shape}, not {batch.shape[1:-1]}")
+        return stream.but(frame=stream.frame or array.shape[-1]), stream.conform(batch)
+
+    @classmethod
+    def doubts(cls, facts: Mapping[str, Any]) -> Iterable[FlowgraphWarning]:
+        """Of the facts that came with a user's array, those that suggest another unit."""
+        return ()
+
+    def audit(self, batch: Array, audit: Audit) -> None:
+        """Check the facts against one of the first batches of a run, and warn of what differs."""
+        if batch.dtype.kind in "fc" and not audit.kinds and not _is_finite(batch):
+            before = (array for _, array in audit.taken if array.dtype.kind in "fc")
+            if all(map(_is_finite, before)):
+                share = float(np.mean(~np.isfinite(batch)))
+                cause = f"{100 * share:.3g} % of the values that it gives are NaN or infinite"
+                cure = "look for a division by zero or an overflow"
+                audit.warn(cause, name="not-finite", cure=cure, measured=share, promised=0)
+
+    def conform(self, batch: Array) -> Array:
+        """The batch as kernels may expect it: contiguous, and of this kind's element type."""
+        return np.ascontiguousarray(batch, self.dtype)

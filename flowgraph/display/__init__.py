@@ -1,0 +1,1 @@
+"""What a person sees without a window: figures, diagrams, tables and reports."""

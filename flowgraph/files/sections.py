@@ -1,0 +1,51 @@
+"""What a sweep is asked to do, in a graph file, on the command line or from Python."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from fiberflow.flowgraph.core.component import Component
+from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph.core.units import Number
+
+SEARCHES = ("find", "maximize", "minimize")
+
+
+class SweepSettings(Component):
+    over: dict[str, Any] = Field(default_factory=dict)
+    skip_after_error_free: bool = False
+    skip_below: Number | None = Field(None, gt=0, lt=1)
+    find: dict[str, Number] | None = Field(None, min_length=1, max_length=1)
+    maximize: str | None = None
+    minimize: str | None = None
+    plot: Annotated[
+        tuple[str, ...], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)
+    ] = ()
+
+    exclusive = (SEARCHES,)
+
+    @property
+    def sought(self) -> str | None:
+        """The result that a search reads."""
+        return next(iter(self.find)) if self.find else self.maximize or self.minimize
+
+    @property
+    def skips(self) -> bool:
+        return self.skip_after_error_free or self.skip_below is not None
+
+    def overridden(self, given: Mapping[str, Any]) -> "SweepSettings":
+        """Other axes make another sweep, to which the rest of these settings do not belong."""
+        given = {name: value for name, value in given.items() if value is not None}
+        over = given.get("over", self.over)
+        kept = self.given() if isinstance(over, Mapping) and list(over) == list(self.over) else {}
+        if any(name in given for name in SEARCHES):
+            kept = {name: value for name, value in kept.items() if name not in SEARCHES}
+        try:
+            settings = SweepSettings(**(kept | given))
+        except FlowgraphError as error:
+            error.block = None
+            raise
+        if "over" not in given:
+            settings._places = self._places
+        return settings

@@ -1,0 +1,1 @@
+"""Blocks made of blocks: Subgraph, Repeat and Loop."""

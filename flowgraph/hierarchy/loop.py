@@ -1,0 +1,184 @@
+"""Feedback without a cycle: a subgraph that runs several times over each frame."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+from itertools import product
+
+import numpy as np
+from pydantic import Field, PrivateAttr
+
+from fiberflow.flowgraph.core.block import LONGEST_FRAME, Block
+from fiberflow.flowgraph.core.errors import FlowgraphError, unknown
+from fiberflow.flowgraph.core.findings import Findings
+from fiberflow.flowgraph.core.ports import Input, Output
+from fiberflow.flowgraph.core.stream import Array, Stream
+from fiberflow.flowgraph.core.tally import Tally, merge_tallies
+from fiberflow.flowgraph.core.units import Count
+from fiberflow.flowgraph.core.wiring import INLET
+from fiberflow.flowgraph.hierarchy.subgraph import Composite, partner
+from fiberflow.flowgraph.scheduler.array_network import Enclosure
+from fiberflow.flowgraph.scheduler.framing import reframe
+from fiberflow.flowgraph.scheduler.network import Network
+
+STOP = "stop"
+
+
+class Loop(Composite):
+    """Runs a subgraph several times over each frame, as an iterative receiver does.
+
+    For each name in `carry`, what reaches `out.NAME` enters `in.NAME` in the next pass; the first
+    pass gets zeros, unless that input is connected. A frame leaves early once all that it gives
+    to `out.stop` is non-zero. Results inside are kept by pass, as `NAME[0].block` and so on, and
+    count the frames that were still in the loop.
+    """
+
+    times: Count = Field(ge=1, le=10_000, description="The greatest number of passes.")
+    carry: tuple[str, ...] = Field(
+        (), description="The ports carried from pass to pass; `in` carries `out` to `in`."
+    )
+
+    _enclosure: Enclosure = PrivateAttr()
+    _blanks: dict[str, Array] = PrivateAttr()
+    _passes: list[list[Block]] = PrivateAttr()
+
+    @property
+    def _carried(self) -> list[str]:
+        return ["input" if name == INLET else name for name in self.carry]
+
+    def inputs(self) -> dict[str, Input]:
+        ports = super().inputs()
+        fed = {name: port for name, port in ports.items() if name not in self._carried}
+        carried = {name: port for name, port in ports.items() if name not in fed}
+        return fed | {
+            name: Input(*port.kinds, optional=bool(fed)) for name, port in carried.items()
+        }
+
+    def outputs(self) -> dict[str, Output]:
+        return {name: port for name, port in super().outputs().items() if name != STOP}
+
+    def prepare(self, *streams: Stream | None) -> tuple[Stream, ...]:
+        given = {name: s for name, s in zip(self.inputs(), streams, strict=True) if s is not None}
+        if not given:
+            raise FlowgraphError("needs a connected input")
+        carriable = [name for name in self.inputs() if partner(name) in self.outputs()]
+        for name in self._carried:
+            if name not in carriable:
+                cause = (
+                    f"{unknown('port', name, carriable)} (it needs both in.{name} and out.{name})"
+                )
+                raise FlowgraphError(cause, parameter="carry")
+        self._enclosure = enclosure = self._enclose(given)
+        network = enclosure.network
+        self.rely_on(*(fact for name in given for fact in enclosure.relied_on(name)))
+        for name in self._carried:
+            inlet, outlet = enclosure.inlets[name], enclosure.outlets[partner(name)]
+            if (ratio := network.item_rate(outlet) / network.item_rate(inlet)) != 1:
+                cause = f"'{name}' comes back with {ratio} times the items that it went in with"
+                raise FlowgraphError(cause, parameter="carry")
+
+        # The shortest time in which every block inside takes a whole number of steps.
+        rates = [node.rate for node in network.nodes.values()]
+        period = Fraction(
+            math.lcm(*(rate.denominator for rate in rates)),
+            math.gcd(*(rate.numerator for rate in rates)),
+        )
+        if period > LONGEST_FRAME:
+            raise FlowgraphError(
+                f"the frames inside first line up after {int(period)} values; "
+                "choose frame lengths with a common factor"
+            )
+        ends = {**enclosure.inlets, **enclosure.outlets}
+        lengths = {name: int(period * network.item_rate(end)) for name, end in ends.items()}
+        for name, end in enclosure.inlets.items():
+            if period * network.item_rate(end) != lengths[name]:
+                raise FlowgraphError(f"in.{name} and out.{name} differ in rate; rename one")
+        self.set_frames(**{name: length for name, length in lengths.items() if name != STOP})
+        unread = {name for name in given if not network.products[enclosure.inlets[name]].used}
+        self._setup = replace(self._setup, ignored_inputs=frozenset(unread))
+        self.set_effort(self.times * network.effort)
+        self._blanks = {}
+        for name in self._carried:
+            stream = enclosure.stream(partner(name))
+            self._blanks[name] = np.zeros((1, *stream.item_shape, lengths[name]), stream.dtype)
+        return tuple(enclosure.stream(name) for name in self.outputs())
+
+    def _enclose(self, given: dict[str, Stream]) -> Enclosure:
+        """Find the facts of the carried ports, which depend on themselves, by trying each kind."""
+        inputs, outlets = self.inputs(), list(super().outputs())
+        unfed = [name for name in self._carried if name not in given]
+
+        def enclose(guess: dict[str, Stream]) -> Enclosure:
+            prefix = f"{self._setup.path}."
+            return Enclosure(self._blocks, self._wires, given | guess, outlets, prefix)
+
+        failures = []
+        for kinds in product(*(inputs[name].kinds for name in unfed)):
+            guess = {name: kind() for name, kind in zip(unfed, kinds, strict=True)}
+            try:
+                trial = enclose(guess)
+                for name in self._carried:
+                    sent, back = (given | guess)[name], trial.stream(partner(name))
+                    if type(sent) is not type(back):
+                        cause = f"'{name}' goes in as {sent.noun} and comes back as {back.noun}"
+                        raise FlowgraphError(cause, parameter="carry")
+            except FlowgraphError as error:
+                failures.append(error)
+            else:
+                return enclose({name: trial.stream(partner(name)) for name in unfed})
+        raise failures[0]
+
+    def start(self) -> None:
+        self._passes = []
+
+    def work(self, *batches: Array | None) -> tuple[Array, ...]:
+        inputs = {name: b for name, b in zip(self.inputs(), batches, strict=True) if b is not None}
+        frames = len(next(iter(inputs.values())))
+        inputs = {name: blank.repeat(frames, 0) for name, blank in self._blanks.items()} | inputs
+        remaining = np.arange(frames)
+        results: dict[str, Array] = {}
+        for index in range(self.times):
+            if index == len(self._passes):
+                seed, shard, path = self._key
+                audited = self._audits > 0 and index == 0
+                self._passes.append(
+                    self._enclosure.start(seed, shard, f"{path}[{index}].", audited)
+                )
+            outputs = self._enclosure.evaluate(self._passes[index], inputs)
+            outputs = {name: reframe(batch, len(remaining)) for name, batch in outputs.items()}
+            for name, batch in outputs.items():
+                if index == 0:
+                    results[name] = batch.copy()
+                else:
+                    results[name][remaining] = batch
+            inputs |= {name: outputs[partner(name)] for name in self._carried}
+            if STOP in outputs:
+                going = ~outputs[STOP].reshape(len(remaining), -1).all(axis=1)
+                if not going.any():
+                    break
+                remaining = remaining[going]
+                inputs = {name: batch[going] for name, batch in inputs.items()}
+        return tuple(results[name] for name in self.outputs())
+
+    def finish(self, complete: bool) -> None:
+        for blocks in self._passes:
+            for block in blocks:
+                block.finish(complete)
+
+    def _inner_network(self) -> Network:
+        return self._enclosure.network
+
+    def _findings(self) -> Findings:
+        inside = (block for blocks in getattr(self, "_passes", []) for block in blocks)
+        return (*self._found, *(finding for block in inside for finding in block._findings()))
+
+    def _tallies(self) -> dict[str, Tally]:
+        tallies: dict[str, Tally] = {}
+        for index, blocks in enumerate(getattr(self, "_passes", [])):
+            for path, tally in (item for block in blocks for item in block._tallies().items()):
+                if (placed := tally.in_pass(index)) is None:
+                    tallies[path] = tally
+                else:
+                    joint = self._key[2] + path.removeprefix(f"{self._key[2]}[{index}]")
+                    tallies = merge_tallies(tallies, {joint: placed})
+        return tallies

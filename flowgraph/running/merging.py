@@ -1,0 +1,44 @@
+"""Merges the shards of a run in their order, and says when a stop rule is met."""
+
+from collections.abc import Callable
+
+from fiberflow.flowgraph.running.stopping import Judge
+from fiberflow.flowgraph.scheduler.shard import Outcome
+
+END_OF_INPUT = "end of input"
+FAILED = "error"
+
+
+class Ledger:
+    """Only the unbroken run of shards from the first counts.
+
+    So one thread, many threads, a resumed run and a cluster all give the same counts.
+    """
+
+    def __init__(
+        self,
+        judge: Judge,
+        seconds: Callable[[Outcome], float],
+        merged: Outcome | None = None,
+        count: int = 0,
+    ) -> None:
+        self._judge, self._seconds = judge, seconds
+        self._waiting: dict[int, Outcome | Exception] = {}
+        self.merged = merged or Outcome()
+        self.count = count
+        self.failure: Exception | None = None
+        self.stopped_by = judge.verdict(self.merged, seconds(self.merged)) if count else None
+
+    def enter(self, index: int, outcome: Outcome | Exception) -> None:
+        """A failure waits its turn like any outcome: the run may end before its shard."""
+        self._waiting[index] = outcome
+        while self.stopped_by is None and self.count in self._waiting:
+            outcome = self._waiting.pop(self.count)
+            if isinstance(outcome, Exception):
+                self.failure, self.stopped_by = outcome, FAILED
+                return
+            self.merged = self.merged.merged(outcome)
+            self.count += 1
+            self.stopped_by = self._judge.verdict(self.merged, self._seconds(self.merged))
+            if self._judge.single_shard and not self.stopped_by:
+                self.stopped_by = END_OF_INPUT if self._judge.duration is None else "bits"

@@ -1,0 +1,98 @@
+"""What a run measured."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fiberflow.flowgraph.core.errors import unknown
+from fiberflow.flowgraph.core.findings import Findings
+from fiberflow.flowgraph.core.panels import Panel
+from fiberflow.flowgraph.core.tally import Tally
+from fiberflow.flowgraph.display.markup import html_paragraphs, html_table
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Results(Mapping[str, Any]):
+    """Each block's measurements, by its name."""
+
+    _tallies: dict[str, Tally]
+    seed: int
+    shards: int
+    seconds: float
+    block_seconds: dict[str, float]
+    """The time spent in each block, over all workers."""
+    stopped_by: str | None
+    """A stop rule's name, `end of input` or `user`; `None` while the run goes on."""
+    warnings: Findings = ()
+    """What is doubtful about the graph or its data, less what is silenced."""
+    reason: str = ""
+    """Why the run ended, in words."""
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self._tallies:
+            raise KeyError(unknown("result", name, self._tallies))
+        return self._tallies[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._tallies)
+
+    def __len__(self) -> int:
+        return len(self._tallies)
+
+    def summaries(self) -> dict[str, str]:
+        """Each result for a person. Scopes that only draw are left out."""
+        return {name: tally.summary() for name, tally in self.items() if not tally.is_picture()}
+
+    def __repr__(self) -> str:
+        lines = [f"{name}: {'; '.join(s.splitlines())}" for name, s in self.summaries().items()]
+        lines = lines or [f"only pictures: {', '.join(self)}" if self else "no results"]
+        if self.warnings:
+            named = (f"{warning.name} on {warning.block}" for warning in self.warnings)
+            lines.append(f"in doubt: {', '.join(named)}")
+        return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        table = html_table(("Block", "Result [95 % interval]"), self.summaries().items())
+        return table + html_paragraphs(f"Warning: {warning}" for warning in self.warnings)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain data for JSON, in which a value that is not finite becomes `None`."""
+        return {
+            "results": {name: plain(tally.to_dict()) for name, tally in self._tallies.items()},
+            "seed": self.seed,
+            "shards": self.shards,
+            "stopped_by": self.stopped_by,
+            "seconds": self.seconds,
+            "block_seconds": self.block_seconds,
+            "warnings": [warning.to_dict() for warning in self.warnings],
+        }
+
+    def panels(self) -> list[Panel]:
+        """The scopes' pictures."""
+        return [panel for item in self._tallies.items() for panel in named_panels(*item)]
+
+    def save_scopes(self, path: str | PathLike[str]) -> None:
+        """Draw every scope into one picture, of the type that the file's ending names."""
+        from fiberflow.flowgraph.display.figure import save_panels
+
+        save_panels(self.panels(), Path(path))
+
+
+def named_panels(name: str, tally: Tally) -> list[Panel]:
+    """`{name}` in a title stands for the scope's name."""
+    return [replace(panel, title=panel.title.replace("{name}", name)) for panel in tally.panels()]
+
+
+def plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,110 @@
+"""A run in progress, which can be watched, paused, changed and stopped."""
+
+import operator
+import os
+import time
+from collections.abc import Callable
+from typing import Any, Self
+
+from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph.core.findings import Findings, issue, subject_of
+from fiberflow.flowgraph.running.results import Results
+from fiberflow.flowgraph.running.simulation import Campaign
+
+
+def available_cores() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+def thread_count(workers: int | None) -> int:
+    return available_cores() if workers is None else whole_number("workers", workers, 1)
+
+
+def whole_number(name: str, value: Any, least: int) -> int:
+    if not hasattr(value, "__index__") or operator.index(value) < least:
+        raise FlowgraphError(
+            f"should be a whole number from {least}, not {value!r}", parameter=name
+        )
+    return operator.index(value)
+
+
+class Run:
+    """What `Flowgraph.start` returns. As a context manager, it stops when the block is left."""
+
+    def __init__(
+        self,
+        launch: Callable[[bool, Callable[[Findings], None]], Campaign],
+        change: Callable[[str, Any], None],
+    ) -> None:
+        self._launch, self._change = launch, change
+        self._issued: set[tuple[str, ...]] = set()
+        self._campaign = launch(False, self._issue)
+        self._retired: list[Campaign] = []
+
+    def _issue(self, warnings: Findings) -> None:
+        """Those that are new. They are raised in the caller's thread, where filters work."""
+        new = [warning for warning in warnings if subject_of(warning) not in self._issued]
+        self._issued.update(map(subject_of, new))
+        issue(new)
+
+    @property
+    def paused(self) -> bool:
+        return self._campaign.paused
+
+    @property
+    def done(self) -> bool:
+        """Whether the run has ended and its workers have left."""
+        return all(campaign.wait(0) for campaign in [*self._retired, self._campaign])
+
+    def pause(self) -> None:
+        """Hold every worker before its next batch."""
+        self._campaign.pause()
+
+    def resume(self) -> None:
+        self._campaign.resume()
+
+    def stop(self) -> None:
+        """End the run before the next batch, and keep what has been counted."""
+        self._campaign.stop()
+
+    def set(self, name: str, value: Any) -> None:
+        """Change the graph as `Flowgraph.set` does, and count afresh from the first shard.
+
+        No result ever mixes two settings. A refused value leaves the run as it was.
+        """
+        self._change(name, value)
+        self._issued.clear()
+        former, self._campaign = self._campaign, self._launch(self.paused, self._issue)
+        self._retired = [campaign for campaign in self._retired if not campaign.wait(0)] + [former]
+        former.stop()
+
+    def results(self) -> Results:
+        """The results so far."""
+        results = self._campaign.results()
+        self._issue(results.warnings)
+        return results
+
+    def progress(self) -> float | None:
+        """From 0 to 1 towards the nearest stop rule, or `None` if there is none."""
+        return self._campaign.progress()
+
+    def wait(self, timeout: float | None = None) -> Results:
+        """The results once the run has ended, or after `timeout` seconds. Raises if it failed."""
+        deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
+        while not self.done and (left := deadline - time.monotonic()) > 0:
+            # Short waits let Ctrl-C through on every platform.
+            for campaign in [*self._retired, self._campaign]:
+                campaign.wait(min(left, 0.2))
+            self._issue(self._campaign.warnings())
+        if self._campaign.failure:
+            raise self._campaign.failure
+        return self.results()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *raised: object) -> None:
+        self.stop()
+        for campaign in [*self._retired, self._campaign]:
+            campaign.wait(None)
