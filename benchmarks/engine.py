@@ -16,7 +16,7 @@ import numpy as np
 from timing import best_times, cost_row, row
 
 from fiberflow import blocks as b
-from fiberflow.blocks.optics import aliasing
+from fiberflow.blocks.channels.fiber import aliasing
 from fiberflow.flowgraph import Block, Flowgraph, Loop, load
 from fiberflow.flowgraph.core.registry import installed_types, shipped_graphs
 from fiberflow.flowgraph.scheduler.audit import audit_batch

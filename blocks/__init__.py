@@ -1,72 +1,79 @@
 """The library: blocks, codes, constellations and the kinds of stream between them."""
 
-from fiberflow.blocks.coding.algebraic import BCH, ReedSolomon
+from fiberflow.blocks.channels.awgn import AWGN
+from fiberflow.blocks.channels.bsc import BSC
+from fiberflow.blocks.channels.edfa import EDFA
+from fiberflow.blocks.channels.fiber.span import FiberSpan
+from fiberflow.blocks.channels.filters import ISIChannel, OpticalFilter
+from fiberflow.blocks.channels.gn_channel import GNChannel
+from fiberflow.blocks.channels.polarization import PDL, PolarizationRotator
+from fiberflow.blocks.channels.wdm import ChannelSelector, Multiplexer
+from fiberflow.blocks.coding.algebraic.concatenated import Concatenated
+from fiberflow.blocks.coding.algebraic.reed_solomon_bch import BCH, ReedSolomon
 from fiberflow.blocks.coding.code import Code, Uncoded
-from fiberflow.blocks.coding.codec import Decoder, Encoder
-from fiberflow.blocks.coding.concatenated import Concatenated
-from fiberflow.blocks.coding.convolutional import Convolutional
-from fiberflow.blocks.coding.coupled import SpatiallyCoupled
-from fiberflow.blocks.coding.irregular import IrregularLDPC
-from fiberflow.blocks.coding.ldpc import LDPC
-from fiberflow.blocks.coding.protograph import AR4JA, Protograph
-from fiberflow.blocks.coding.quasi_cyclic import QuasiCyclic
-from fiberflow.blocks.coding.trellis_code import TrellisCode
+from fiberflow.blocks.coding.decoder import Decoder, Encoder
+from fiberflow.blocks.coding.ldpc.coupled import SpatiallyCoupled
+from fiberflow.blocks.coding.ldpc.irregular import IrregularLDPC
+from fiberflow.blocks.coding.ldpc.parity_check import LDPC
+from fiberflow.blocks.coding.ldpc.protograph import AR4JA, Protograph
+from fiberflow.blocks.coding.ldpc.quasi_cyclic import QuasiCyclic
+from fiberflow.blocks.coding.trellis.convolutional import Convolutional
+from fiberflow.blocks.coding.trellis.trellis_code import TrellisCode
+from fiberflow.blocks.constellations.ipq import IPQ, StarQAM
+from fiberflow.blocks.constellations.partitions import PAMProduct, Partitioned
+from fiberflow.blocks.constellations.signal_set import SignalSet
+from fiberflow.blocks.constellations.standard import APSK, PAM, PSK, QAM, Constellation
 from fiberflow.blocks.mapping.bit_mapper import BitDemapper, BitMapper
 from fiberflow.blocks.mapping.interleaver import Deinterleaver, Interleaver
 from fiberflow.blocks.mapping.layers import LayerJoiner, LayerSplitter
 from fiberflow.blocks.mapping.scrambler import Scrambler
 from fiberflow.blocks.mapping.shaping import DistributionDematcher, DistributionMatcher
-from fiberflow.blocks.measurement.decisions import BitScope, LLRScope
-from fiberflow.blocks.measurement.errors import BERScope, ErrorCounter
-from fiberflow.blocks.measurement.exit import EXITScope, GaussianLLRs
-from fiberflow.blocks.measurement.eye import EyeScope
-from fiberflow.blocks.measurement.information import InformationMeter
-from fiberflow.blocks.measurement.scatter import ScatterScope
-from fiberflow.blocks.measurement.snr import SNRMeter
-from fiberflow.blocks.measurement.spectrum import SpectrumScope
-from fiberflow.blocks.modulation.constellations import APSK, PAM, PSK, QAM, Constellation
-from fiberflow.blocks.modulation.ipq import IPQ, StarQAM
-from fiberflow.blocks.modulation.iq_modulator import IQModulator
+from fiberflow.blocks.measurement.meters.errors import BERScope, ErrorCounter
+from fiberflow.blocks.measurement.meters.information import InformationMeter
+from fiberflow.blocks.measurement.meters.snr import SNRMeter
+from fiberflow.blocks.measurement.scopes.decisions import BitScope, LLRScope
+from fiberflow.blocks.measurement.scopes.exit import EXITScope, GaussianLLRs
+from fiberflow.blocks.measurement.scopes.eye import EyeScope
+from fiberflow.blocks.measurement.scopes.scatter import ScatterScope
+from fiberflow.blocks.measurement.scopes.spectrum import SpectrumScope
 from fiberflow.blocks.modulation.modulator import Modulator
 from fiberflow.blocks.modulation.multilevel import MultilevelModulator
 from fiberflow.blocks.modulation.ofdm import OFDMModulator
-from fiberflow.blocks.modulation.partitions import PAMProduct, Partitioned
 from fiberflow.blocks.modulation.pilots import PilotInserter
-from fiberflow.blocks.modulation.shaper import PulseShaper
-from fiberflow.blocks.modulation.signal_set import SignalSet
-from fiberflow.blocks.optics.awgn import AWGN
-from fiberflow.blocks.optics.bsc import BSC
-from fiberflow.blocks.optics.edfa import EDFA
-from fiberflow.blocks.optics.fiber import FiberSpan
-from fiberflow.blocks.optics.filters import ISIChannel, OpticalFilter
-from fiberflow.blocks.optics.gn_channel import GNChannel
-from fiberflow.blocks.optics.laser import Laser
-from fiberflow.blocks.optics.nlpn_channel import NLPNChannel
-from fiberflow.blocks.optics.polarization import PDL, PolarizationRotator
-from fiberflow.blocks.optics.wdm import ChannelSelector, Multiplexer
-from fiberflow.blocks.receiver.adaptive_equalizer import AdaptiveEqualizer
-from fiberflow.blocks.receiver.aligner import ReferenceAligner
-from fiberflow.blocks.receiver.back_propagation import BackPropagator
-from fiberflow.blocks.receiver.carrier import PhaseRecovery
-from fiberflow.blocks.receiver.demapper import SoftDemapper
-from fiberflow.blocks.receiver.detectors import MLDetector, Slicer, TwoStageDetector
-from fiberflow.blocks.receiver.dispersion import DispersionCompensator
-from fiberflow.blocks.receiver.frequency import FrequencyRecovery
-from fiberflow.blocks.receiver.front_end import ADC, CoherentReceiver, IQImbalance
-from fiberflow.blocks.receiver.iq_corrector import IQCorrector
-from fiberflow.blocks.receiver.layer_demapper import LayerDemapper
-from fiberflow.blocks.receiver.map_equalizer import ChannelTrainer, MAPEqualizer
-from fiberflow.blocks.receiver.matched_filter import MatchedFilter
-from fiberflow.blocks.receiver.nlpn_compensator import NLPNCompensator
-from fiberflow.blocks.receiver.ofdm import OFDMDemodulator
-from fiberflow.blocks.receiver.resampler import Resampler
-from fiberflow.blocks.receiver.squelch import Squelch
-from fiberflow.blocks.receiver.synchronizer import Synchronizer
-from fiberflow.blocks.receiver.timing import TimingRecovery
+from fiberflow.blocks.modulation.pulse_shaper import PulseShaper
+from fiberflow.blocks.nlpn.channel import NLPNChannel
+from fiberflow.blocks.nlpn.compensator import NLPNCompensator
+from fiberflow.blocks.nlpn.detectors import MLDetector, Slicer, TwoStageDetector
+from fiberflow.blocks.receiver.demapping.layer_demapper import LayerDemapper
+from fiberflow.blocks.receiver.demapping.soft_demapper import SoftDemapper
+from fiberflow.blocks.receiver.equalization.adaptive_equalizer import AdaptiveEqualizer
+from fiberflow.blocks.receiver.equalization.back_propagation import BackPropagator
+from fiberflow.blocks.receiver.equalization.dispersion import DispersionCompensator
+from fiberflow.blocks.receiver.equalization.map_equalizer import ChannelTrainer, MAPEqualizer
+from fiberflow.blocks.receiver.front_end.coherent import ADC, CoherentReceiver, IQImbalance
+from fiberflow.blocks.receiver.front_end.iq_corrector import IQCorrector
+from fiberflow.blocks.receiver.front_end.matched_filter import MatchedFilter
+from fiberflow.blocks.receiver.front_end.ofdm import OFDMDemodulator
+from fiberflow.blocks.receiver.front_end.resampler import Resampler
+from fiberflow.blocks.receiver.front_end.squelch import Squelch
+from fiberflow.blocks.receiver.synchronization.aligner import ReferenceAligner
+from fiberflow.blocks.receiver.synchronization.frequency import FrequencyRecovery
+from fiberflow.blocks.receiver.synchronization.phase_recovery import PhaseRecovery
+from fiberflow.blocks.receiver.synchronization.synchronizer import Synchronizer
+from fiberflow.blocks.receiver.synchronization.timing import TimingRecovery
 from fiberflow.blocks.sources.files import FileSink, FileSource
 from fiberflow.blocks.sources.random_bits import RandomBits
 from fiberflow.blocks.sources.waveforms import WaveformSink, WaveformSource
-from fiberflow.blocks.streams import Bits, LLRs, OpticalField, Samples, SymbolLikelihoods, Symbols
+from fiberflow.blocks.streams.signals import (
+    Bits,
+    LLRs,
+    OpticalField,
+    Samples,
+    SymbolLikelihoods,
+    Symbols,
+)
+from fiberflow.blocks.transmitter.iq_modulator import IQModulator
+from fiberflow.blocks.transmitter.laser import Laser
 from fiberflow.flowgraph import Loop, Repeat, Subgraph
 
 __all__ = [

@@ -9,7 +9,7 @@ from rich import box
 from rich.table import Table
 
 from fiberflow import blocks, design
-from fiberflow.blocks.modulation.rings import rings_of
+from fiberflow.blocks.constellations.rings import rings_of
 from fiberflow.cli.components import read_constellation
 from fiberflow.cli.designing import fiber_parameters
 from fiberflow.cli.running import plain_console, print_json

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from rich import box
 from rich.table import Table
 
-from fiberflow.blocks.streams import Signal
+from fiberflow.blocks.streams.signals import Signal
 from fiberflow.cli.running import plain_console
 from fiberflow.flowgraph import Stream
 

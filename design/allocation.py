@@ -10,10 +10,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from fiberflow.blocks.coding.algebraic import BCH, ReedSolomon, bch_radii
+from fiberflow.blocks.coding.algebraic.finite_field import MOST_BITS
+from fiberflow.blocks.coding.algebraic.reed_solomon_bch import BCH, ReedSolomon, bch_radii
 from fiberflow.blocks.coding.code import Code, Uncoded
-from fiberflow.blocks.coding.finite_field import MOST_BITS
-from fiberflow.blocks.modulation.signal_set import SignalSet
+from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.design.arguments import check_choice, finite, make, whole
 from fiberflow.design.channels import read_channel
 from fiberflow.design.layers import (

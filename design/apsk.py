@@ -9,8 +9,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from fiberflow.blocks.modulation.constellations import APSK
-from fiberflow.blocks.modulation.signal_set import check_size
+from fiberflow.blocks.constellations.signal_set import check_size
+from fiberflow.blocks.constellations.standard import APSK
 from fiberflow.design.arguments import check_choice, make, whole
 from fiberflow.design.link import NLPNLink, check_link
 from fiberflow.design.ring_errors import ROUNDING, log_sep_and_slope, ring_table, sep_of_gaps

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from fiberflow.blocks.coding.code import Code
+from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.blocks.mapping.assignment import write_assignment
-from fiberflow.blocks.modulation.signal_set import SignalSet
 from fiberflow.design.arguments import whole
 from fiberflow.design.pexit import Ensemble, fold
 from fiberflow.design.polytope import Polytope

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from fiberflow.blocks.modulation.signal_set import SignalSet
-from fiberflow.blocks.optics.awgn import AWGN
-from fiberflow.blocks.receiver.density_table import DensityTable
-from fiberflow.blocks.receiver.factors import Factors, factorize
-from fiberflow.blocks.streams import Symbols
+from fiberflow.blocks.channels.awgn import AWGN
+from fiberflow.blocks.constellations.factors import Factors, factorize
+from fiberflow.blocks.constellations.signal_set import SignalSet
+from fiberflow.blocks.nlpn.density_table import DensityTable
+from fiberflow.blocks.streams.signals import Symbols
 from fiberflow.design.arguments import make
 from fiberflow.design.link import NLPNLink, check_constellation, check_link
 from fiberflow.design.quadrature import Nodes, exact_density, gaussian_nodes, nlpn_nodes

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
-from fiberflow.blocks.coding.irregular import nodes_per_edge
-from fiberflow.blocks.modulation.signal_set import SignalSet
+from fiberflow.blocks.coding.ldpc.irregular import nodes_per_edge
+from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.design.arguments import whole, within
 from fiberflow.design.density_evolution import Evolution
 from fiberflow.design.information import gmi_threshold

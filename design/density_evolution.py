@@ -12,10 +12,10 @@ import numpy as np
 import scipy.fft
 from scipy.optimize import brentq
 
-from fiberflow.blocks.coding.irregular import Degrees, nodes_per_edge
+from fiberflow.blocks.coding.ldpc.irregular import Degrees, nodes_per_edge
+from fiberflow.blocks.constellations.signal_set import SignalSet
+from fiberflow.blocks.detection.bit_llrs import bit_llrs
 from fiberflow.blocks.kernels.compiling import kernel
-from fiberflow.blocks.modulation.signal_set import SignalSet
-from fiberflow.blocks.receiver.bit_llrs import bit_llrs
 from fiberflow.design.arguments import make, whole, within
 from fiberflow.design.channels import quadrature_for
 from fiberflow.design.information import gmi_threshold

@@ -4,8 +4,8 @@ import numpy as np
 import scipy.sparse
 from scipy.sparse import csgraph
 
-from fiberflow.blocks.coding.trellis_code import TrellisCode
-from fiberflow.blocks.modulation.partitions import squared_distances
+from fiberflow.blocks.coding.trellis.trellis_code import TrellisCode
+from fiberflow.blocks.constellations.partitions import squared_distances
 from fiberflow.design.arguments import check_type
 
 

@@ -7,10 +7,10 @@ from typing import Any
 
 from scipy.optimize import minimize_scalar
 
-from fiberflow.blocks.modulation.shaper import PulseShaper
-from fiberflow.blocks.optics.gn_channel import GNChannel
-from fiberflow.blocks.optics.gn_model import Budget
-from fiberflow.blocks.streams import Symbols
+from fiberflow.blocks.channels.gn_channel import GNChannel
+from fiberflow.blocks.channels.gn_model import Budget
+from fiberflow.blocks.modulation.pulse_shaper import PulseShaper
+from fiberflow.blocks.streams.signals import Symbols
 from fiberflow.blocks.units import watts
 from fiberflow.design.arguments import make, within
 from fiberflow.flowgraph import FlowgraphError, FlowgraphWarning

@@ -6,11 +6,11 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import entr
 
-from fiberflow.blocks.measurement.information import bit_doubts
-from fiberflow.blocks.modulation.signal_set import SignalSet, label_bits
-from fiberflow.blocks.receiver.bit_llrs import bit_llrs
-from fiberflow.blocks.receiver.gaussian_llrs import variance_of
-from fiberflow.blocks.receiver.likelihoods import log_evidence
+from fiberflow.blocks.constellations.signal_set import SignalSet, label_bits
+from fiberflow.blocks.detection.bit_llrs import bit_llrs
+from fiberflow.blocks.detection.gaussian_llrs import variance_of
+from fiberflow.blocks.detection.likelihoods import log_evidence
+from fiberflow.blocks.measurement.meters.information import bit_doubts
 from fiberflow.design.arguments import within
 from fiberflow.design.channels import quadrature_for
 from fiberflow.design.link import NLPNLink, check_constellation

@@ -4,17 +4,17 @@ from itertools import permutations
 
 import numpy as np
 
-from fiberflow.blocks.modulation.constellations import APSK, Constellation
-from fiberflow.blocks.modulation.ipq import IPQ
-from fiberflow.blocks.modulation.signal_set import SignalSet
-from fiberflow.blocks.modulation.switching import (
+from fiberflow.blocks.constellations.binary_switching import (
     Pairs,
     best_labeling,
     gaussian_confusions,
     grid_labelings,
     switch,
 )
-from fiberflow.blocks.optics.nlpn_series import wrapped
+from fiberflow.blocks.constellations.ipq import IPQ
+from fiberflow.blocks.constellations.signal_set import SignalSet
+from fiberflow.blocks.constellations.standard import APSK, Constellation
+from fiberflow.blocks.nlpn.phase_series import wrapped
 from fiberflow.design.arguments import check_type, make, whole, within
 from fiberflow.design.channels import read_channel
 from fiberflow.design.link import NLPNLink, check_constellation, check_link

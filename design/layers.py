@@ -9,11 +9,11 @@ import numpy as np
 from scipy.special import chdtrc, gammaln, ndtri
 
 from fiberflow.blocks.coding.code import Code
+from fiberflow.blocks.constellations.factors import factorize
+from fiberflow.blocks.constellations.partitions import squared_distances
+from fiberflow.blocks.constellations.signal_set import SignalSet
+from fiberflow.blocks.detection.likelihoods import point_metrics
 from fiberflow.blocks.mapping.layers import LayerSplitter
-from fiberflow.blocks.modulation.partitions import squared_distances
-from fiberflow.blocks.modulation.signal_set import SignalSet
-from fiberflow.blocks.receiver.factors import factorize
-from fiberflow.blocks.receiver.likelihoods import point_metrics
 from fiberflow.design.arguments import check_type, make
 from fiberflow.design.channels import read_channel
 from fiberflow.design.link import NLPNLink, check_constellation

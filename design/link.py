@@ -9,14 +9,14 @@ from typing import Any, Self, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fiberflow.blocks.modulation.signal_set import SignalSet
-from fiberflow.blocks.optics import nlpn_statistics as statistics
-from fiberflow.blocks.optics.nlpn_channel import NLPNChannel
-from fiberflow.blocks.optics.nlpn_series import LEAST_VARIANCE, received_density
-from fiberflow.blocks.optics.nlpn_statistics import Stages
-from fiberflow.blocks.receiver.compensation import Compensation, Method
-from fiberflow.blocks.receiver.link_model import link_model
-from fiberflow.blocks.streams import OpticalField, Symbols
+from fiberflow.blocks.constellations.signal_set import SignalSet
+from fiberflow.blocks.nlpn import statistics
+from fiberflow.blocks.nlpn.channel import NLPNChannel
+from fiberflow.blocks.nlpn.compensation import Compensation, Method
+from fiberflow.blocks.nlpn.link_model import link_model
+from fiberflow.blocks.nlpn.phase_series import LEAST_VARIANCE, received_density
+from fiberflow.blocks.nlpn.statistics import Stages
+from fiberflow.blocks.streams.signals import OpticalField, Symbols
 from fiberflow.design.arguments import check_choice, check_type, finite, make
 from fiberflow.flowgraph import Block, Flowgraph, FlowgraphError, FlowgraphWarning, Subgraph
 from fiberflow.flowgraph.core.findings import issue

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Any, Literal
 
 from fiberflow import blocks
-from fiberflow.blocks.coding.algebraic import AlgebraicCode
+from fiberflow.blocks.coding.algebraic.reed_solomon_bch import AlgebraicCode
 from fiberflow.blocks.coding.code import Code, Uncoded
-from fiberflow.blocks.modulation.signal_set import SignalSet
+from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.design.arguments import check_choice, check_type
 from fiberflow.design.layers import check_codes
 from fiberflow.flowgraph import Block, Flowgraph

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import gammaln, logsumexp, ndtri, xlog1py, xlogy
 
-from fiberflow.blocks.coding.algebraic import AlgebraicCode
+from fiberflow.blocks.coding.algebraic.reed_solomon_bch import AlgebraicCode
 from fiberflow.blocks.coding.code import Code, Uncoded
 from fiberflow.design.arguments import check_type, finite
 from fiberflow.flowgraph import FlowgraphError

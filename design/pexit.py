@@ -12,11 +12,11 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import BarycentricInterpolator
 
 from fiberflow.blocks.coding.code import Code
-from fiberflow.blocks.coding.ldpc import ParityCheckCode
+from fiberflow.blocks.coding.ldpc.parity_check import ParityCheckCode
+from fiberflow.blocks.constellations.signal_set import SignalSet
+from fiberflow.blocks.detection.gaussian_llrs import reciprocal_table, variance_of
 from fiberflow.blocks.mapping.assignment import check_fit
 from fiberflow.blocks.mapping.bit_mapper import BitMapper
-from fiberflow.blocks.modulation.signal_set import SignalSet
-from fiberflow.blocks.receiver.gaussian_llrs import reciprocal_table, variance_of
 from fiberflow.design.arguments import finite, make, whole, within
 from fiberflow.design.information import doubts
 from fiberflow.design.link import check_constellation

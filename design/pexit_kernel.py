@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
+from fiberflow.blocks.detection.gaussian_llrs import reciprocal
 from fiberflow.blocks.kernels.compiling import inlined, kernel
-from fiberflow.blocks.receiver.gaussian_llrs import reciprocal
 from fiberflow.flowgraph.core.stream import Array
 
 

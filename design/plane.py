@@ -8,7 +8,7 @@ import math
 import numpy as np
 from scipy.special import entr
 
-from fiberflow.blocks.modulation.signal_set import SignalSet
+from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.flowgraph.core.stream import Array
 
 _STEP, _MARGIN = 0.4, 7.0

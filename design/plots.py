@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fiberflow.blocks.modulation.signal_set import SignalSet
-from fiberflow.blocks.receiver.detectors import decide_in_two_stages
-from fiberflow.blocks.receiver.likelihoods import log_likelihood, nearest_labels
+from fiberflow.blocks.constellations.signal_set import SignalSet
+from fiberflow.blocks.detection.likelihoods import log_likelihood, nearest_labels
+from fiberflow.blocks.nlpn.detectors import decide_in_two_stages
 from fiberflow.design.arguments import check_choice, finite, whole
 from fiberflow.design.link import NLPNLink, check_constellation, check_link
 from fiberflow.design.probabilities import Detector

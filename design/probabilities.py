@@ -4,9 +4,9 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
-from fiberflow.blocks.modulation.signal_set import SignalSet
-from fiberflow.blocks.receiver.compensation import Method
-from fiberflow.blocks.receiver.likelihoods import nearest_labels
+from fiberflow.blocks.constellations.signal_set import SignalSet
+from fiberflow.blocks.detection.likelihoods import nearest_labels
+from fiberflow.blocks.nlpn.compensation import Method
 from fiberflow.design.arguments import check_choice
 from fiberflow.design.link import NLPNLink, check_constellation, check_link
 from fiberflow.design.quadrature import exact_density, nlpn_nodes

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from fiberflow.blocks.modulation.signal_set import SignalSet
-from fiberflow.blocks.receiver.exact_density import ExactDensity
-from fiberflow.blocks.receiver.likelihoods import log_likelihood
-from fiberflow.blocks.receiver.link_model import LinkModel
+from fiberflow.blocks.constellations.signal_set import SignalSet
+from fiberflow.blocks.detection.likelihoods import log_likelihood
+from fiberflow.blocks.nlpn.exact_density import ExactDensity
+from fiberflow.blocks.nlpn.link_model import LinkModel
 from fiberflow.design.link import NLPNLink
 from fiberflow.flowgraph.core.stream import Array
 

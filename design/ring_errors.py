@@ -11,15 +11,10 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import i0e
 
+from fiberflow.blocks.constellations.rings import ring_thresholds, scaled_bessel
 from fiberflow.blocks.kernels.compiling import inlined, kernel
-from fiberflow.blocks.modulation.rings import ring_thresholds, scaled_bessel
-from fiberflow.blocks.optics.nlpn_series import phase_series
-from fiberflow.blocks.optics.nlpn_statistics import (
-    Stage,
-    Stages,
-    coefficient_phase,
-    transfer_matrix,
-)
+from fiberflow.blocks.nlpn.phase_series import phase_series
+from fiberflow.blocks.nlpn.statistics import Stage, Stages, coefficient_phase, transfer_matrix
 from fiberflow.design.link import NLPNLink
 from fiberflow.design.two_stage import gauss_rule
 from fiberflow.flowgraph.core.stream import Array

@@ -6,12 +6,12 @@ from functools import cache
 
 import numpy as np
 
-from fiberflow.blocks.modulation.rings import Rings, rings_of
-from fiberflow.blocks.modulation.signal_set import SignalSet
-from fiberflow.blocks.optics.nlpn_series import conditional_turn, phase_series
-from fiberflow.blocks.optics.nlpn_statistics import harmonic_matrices, rice_density
-from fiberflow.blocks.receiver.compensation import Compensation, Method
-from fiberflow.blocks.receiver.detectors import check_in_plane
+from fiberflow.blocks.constellations.rings import Rings, rings_of
+from fiberflow.blocks.constellations.signal_set import SignalSet
+from fiberflow.blocks.nlpn.compensation import Compensation, Method
+from fiberflow.blocks.nlpn.detectors import check_in_plane
+from fiberflow.blocks.nlpn.phase_series import conditional_turn, phase_series
+from fiberflow.blocks.nlpn.statistics import harmonic_matrices, rice_density
 from fiberflow.design.link import NLPNLink
 from fiberflow.flowgraph.core.stream import Array
 

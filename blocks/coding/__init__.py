@@ -1,1 +1,1 @@
-"""Error-correcting codes, and the two blocks that apply any of them."""
+"""Forward error correction: what a code is, the Encoder and Decoder, and a folder for each family."""

@@ -8,7 +8,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from fiberflow.blocks.streams import Signal
+from fiberflow.blocks.streams.signals import Signal
 from fiberflow.flowgraph import Count, FlowgraphError
 from fiberflow.flowgraph.core.component import Component
 from fiberflow.flowgraph.core.stream import Array

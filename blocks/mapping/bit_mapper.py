@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Field, field_validator
 
 from fiberflow.blocks.coding.code import Code
+from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.blocks.mapping.assignment import (
     assigned_permutation,
     check_assignment,
@@ -13,8 +14,7 @@ from fiberflow.blocks.mapping.assignment import (
     read_assignment,
 )
 from fiberflow.blocks.mapping.shaping import shaped_order
-from fiberflow.blocks.modulation.signal_set import SignalSet
-from fiberflow.blocks.streams import Bits, LLRs, Mapped, known
+from fiberflow.blocks.streams.signals import Bits, LLRs, Mapped, known
 from fiberflow.blocks.units import Polarizations, Table
 from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output
 from fiberflow.flowgraph.core.parameters import InputPath

@@ -6,9 +6,9 @@ import numpy as np
 from pydantic import Field
 
 from fiberflow.blocks.coding.code import LONGEST
+from fiberflow.blocks.coding.permutations import by_columns, of_symbols
 from fiberflow.blocks.mapping.bit_mapper import BitDemapper, _Permuting
-from fiberflow.blocks.mapping.permutations import by_columns, of_symbols
-from fiberflow.blocks.streams import Bits, LLRs, Mapped, known
+from fiberflow.blocks.streams.signals import Bits, LLRs, Mapped, known
 from fiberflow.blocks.units import Table
 from fiberflow.flowgraph import Count, FlowgraphError
 from fiberflow.flowgraph.core.stream import Array

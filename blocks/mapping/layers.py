@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from fiberflow.blocks.coding.code import Code
-from fiberflow.blocks.streams import Bits, known
+from fiberflow.blocks.streams.signals import Bits, known
 from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output
 from fiberflow.flowgraph.core.ports import BoundPort
 from fiberflow.flowgraph.core.stream import Array

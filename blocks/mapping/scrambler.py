@@ -3,7 +3,7 @@
 import numpy as np
 from pydantic import Field
 
-from fiberflow.blocks.streams import Bits, LLRs
+from fiberflow.blocks.streams.signals import Bits, LLRs
 from fiberflow.flowgraph import Block, Count, Input, Output
 from fiberflow.flowgraph.core.stream import Array
 

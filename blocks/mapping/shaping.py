@@ -6,10 +6,10 @@ import numpy as np
 from pydantic import Field
 
 from fiberflow.blocks.coding.code import Code
-from fiberflow.blocks.mapping.composition import LONGEST, Matcher
-from fiberflow.blocks.modulation.signal_set import SignalSet
-from fiberflow.blocks.receiver.factors import factorize
-from fiberflow.blocks.streams import Bits
+from fiberflow.blocks.constellations.factors import factorize
+from fiberflow.blocks.constellations.signal_set import SignalSet
+from fiberflow.blocks.mapping.ccdm import LONGEST, Matcher
+from fiberflow.blocks.streams.signals import Bits
 from fiberflow.flowgraph import Block, FlowgraphError, Input, Output
 from fiberflow.flowgraph.core.stream import Array
 

@@ -1,1 +1,1 @@
-"""Constellations, and the way from bits to a launched waveform."""
+"""From bits to symbols, and from symbols to a launched waveform."""

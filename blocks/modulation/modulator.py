@@ -6,12 +6,12 @@ from fractions import Fraction
 import numpy as np
 from pydantic import Field
 
+from fiberflow.blocks.constellations.signal_set import SignalSet
+from fiberflow.blocks.constellations.slots import from_points
 from fiberflow.blocks.kernels.compiling import kernel
 from fiberflow.blocks.kernels.packing import leading_bits
-from fiberflow.blocks.levels import MATTERS, SURE, decibels
-from fiberflow.blocks.modulation.signal_set import SignalSet
-from fiberflow.blocks.modulation.slots import from_points
-from fiberflow.blocks.streams import Bits, Symbols
+from fiberflow.blocks.streams.levels import MATTERS, SURE, decibels
+from fiberflow.blocks.streams.signals import Bits, Symbols
 from fiberflow.blocks.units import Polarizations
 from fiberflow.flowgraph import Block, FlowgraphError, Input, Output
 from fiberflow.flowgraph.core.stream import Array

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
+from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.blocks.mapping.layers import _Numbered, layer_names
 from fiberflow.blocks.modulation.modulator import Modulator, audit_priors
-from fiberflow.blocks.modulation.signal_set import SignalSet
-from fiberflow.blocks.streams import Bits, Symbols
+from fiberflow.blocks.streams.signals import Bits, Symbols
 from fiberflow.blocks.units import Polarizations
 from fiberflow.flowgraph import Input, Output
 from fiberflow.flowgraph.core.stream import Array

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from pydantic import Field
 
-from fiberflow.blocks.modulation.subcarriers import Subcarriers
-from fiberflow.blocks.streams import OpticalField, Symbols
+from fiberflow.blocks.streams.signals import OpticalField, Symbols
+from fiberflow.blocks.streams.subcarriers import Subcarriers
 from fiberflow.blocks.units import Bandwidth, Wavelength, watts
 from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Number, Output, Power
 from fiberflow.flowgraph.core.stream import Array

@@ -1,1 +1,1 @@
-"""Where bits come from, and where a file's bits end."""
+"""Where streams come from: random bits, files and recordings."""

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from fiberflow.blocks.sources.random_bits import random_bits
-from fiberflow.blocks.streams import Bits
+from fiberflow.blocks.streams.signals import Bits
 from fiberflow.flowgraph import FlowgraphError, Input, Output, Sink, Source
 from fiberflow.flowgraph.core.errors import Place
 from fiberflow.flowgraph.core.file_io import Replacement, check_writable, read_text

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fiberflow.blocks.streams import Bits
+from fiberflow.blocks.streams.signals import Bits
 from fiberflow.flowgraph import Output, Source
 from fiberflow.flowgraph.core.stream import Array
 

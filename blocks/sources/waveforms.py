@@ -9,12 +9,12 @@ from typing import IO, Any, Literal
 import numpy as np
 from pydantic import Field
 
+from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.blocks.formats.raw import sigmf_pair
 from fiberflow.blocks.formats.stored import PIECE
 from fiberflow.blocks.formats.waveforms import Recording, open_recording
 from fiberflow.blocks.formats.writers import WAVEFORMS, Rows, check_suffix, write_waveform
-from fiberflow.blocks.modulation.signal_set import SignalSet
-from fiberflow.blocks.streams import Complex, OpticalField, Samples, Symbols
+from fiberflow.blocks.streams.signals import Complex, OpticalField, Samples, Symbols
 from fiberflow.blocks.units import Names, SampleRate, SymbolRate, Wavelength
 from fiberflow.flowgraph import Count, FlowgraphError, Input, Number, Output, Sink, Source
 from fiberflow.flowgraph.core.parameters import FileUse, InputPath, OutputPath

@@ -6,7 +6,7 @@ from scipy import integrate, special, stats
 from support import gaussian, lumped_link, through
 
 from fiberflow import blocks as b
-from fiberflow.blocks.optics.nlpn_statistics import Stage, characteristic_function, phase_moments
+from fiberflow.blocks.nlpn.statistics import Stage, characteristic_function, phase_moments
 from fiberflow.design import NLPNLink
 from fiberflow.flowgraph import FlowgraphError, FlowgraphWarning, load
 

@@ -9,7 +9,7 @@ from support import coded, counted
 
 from fiberflow import blocks as b
 from fiberflow import design
-from fiberflow.blocks.coding.algebraic import bch_radii
+from fiberflow.blocks.coding.algebraic.reed_solomon_bch import bch_radii
 from fiberflow.flowgraph import FlowgraphError, FlowgraphWarning
 
 

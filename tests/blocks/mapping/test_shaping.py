@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from support import Recorder
 
 from fiberflow import blocks as b
-from fiberflow.blocks.mapping.composition import Matcher
+from fiberflow.blocks.mapping.ccdm import Matcher
 from fiberflow.flowgraph import FlowgraphError, load
 
 

@@ -4,7 +4,7 @@ from scipy import stats
 from support import counted, gaussian, random_symbols
 
 from fiberflow import blocks as b
-from fiberflow.blocks.measurement.errors import ErrorCount
+from fiberflow.blocks.measurement.meters.errors import ErrorCount
 
 
 def tally(per_frame, length, bursty):

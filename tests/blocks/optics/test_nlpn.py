@@ -7,12 +7,8 @@ from support import counted, gaussian, random_symbols
 
 from fiberflow import blocks as b
 from fiberflow import design
-from fiberflow.blocks.modulation.rings import Rings
-from fiberflow.blocks.optics.nlpn_statistics import (
-    Stage,
-    coefficient_phase,
-    transfer_matrix,
-)
+from fiberflow.blocks.constellations.rings import Rings
+from fiberflow.blocks.nlpn.statistics import Stage, coefficient_phase, transfer_matrix
 from fiberflow.flowgraph import FlowgraphError, FlowgraphWarning
 
 

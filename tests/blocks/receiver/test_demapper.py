@@ -4,7 +4,7 @@ from scipy.special import logsumexp
 from support import counted, gaussian, random_symbols
 
 from fiberflow import blocks as b
-from fiberflow.blocks.receiver.factors import factorize
+from fiberflow.blocks.constellations.factors import factorize
 from fiberflow.flowgraph import FlowgraphError
 
 _RNG = np.random.default_rng(1)

@@ -1,0 +1,1 @@
+"""What lies between transmitter and receiver: noise, fiber, amplifiers, filters and WDM."""

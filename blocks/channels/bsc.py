@@ -1,0 +1,31 @@
+"""The binary symmetric channel."""
+
+import math
+
+import numpy as np
+from pydantic import Field
+
+from fiberflow.blocks.streams.signals import Bits, LLRs
+from fiberflow.flowgraph import Block, Input, Number, Output
+from fiberflow.flowgraph.core.stream import Array
+
+
+class BSC(Block):
+    """The binary symmetric channel: flips each bit by itself, with one probability."""
+
+    probability: Number = Field(ge=0, le=1, description="Of a flip.")
+
+    input = Input(Bits)
+    output = Output(Bits)
+    llrs = Output(LLRs, description="of the same bits, for a code that needs them")
+
+    def prepare(self, stream: Bits) -> tuple[Bits, LLRs]:
+        return stream.but(decoded=False), stream.to(LLRs, decoded=False)
+
+    def work(self, bits: Array) -> tuple[Array, Array | None]:
+        received, flips = bits.copy(), self.rng.binomial(bits.size, self.probability)
+        received.reshape(-1)[self.rng.choice(bits.size, flips, replace=False, shuffle=False)] ^= 1
+        if not self.is_used("llrs"):
+            return received, None
+        llr = math.log(max(1 - self.probability, 1e-40) / max(self.probability, 1e-40))
+        return received, np.array([llr, -llr], np.float32).take(received)

@@ -1,0 +1,1 @@
+"""The fiber span, and the split-step Fourier method that solves it."""

@@ -1,0 +1,207 @@
+"""The fiber span."""
+
+import math
+from dataclasses import replace
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+import scipy
+from pydantic import Field
+
+from fiberflow.blocks.channels.fiber.aliasing import audit_edges
+from fiberflow.blocks.channels.fiber.split_step import (
+    DEFAULT_ACCURACY,
+    MOST_STEPS,
+    propagate,
+    step_error,
+)
+from fiberflow.blocks.channels.polarization import (
+    check_two_polarizations,
+    random_rotation,
+    through_plate,
+)
+from fiberflow.blocks.streams.link import (
+    NEPERS_PER_DECIBEL,
+    Span,
+    accumulated_dispersion,
+    dispersion_to_beta2,
+    kerr_factor,
+)
+from fiberflow.blocks.streams.signals import OpticalField, Signal, known
+from fiberflow.blocks.units import (
+    SPANS,
+    STEPS,
+    Attenuation,
+    Dispersion,
+    DispersionSlope,
+    GroupVelocityDispersion,
+    Length,
+    ModeDispersion,
+    Nonlinearity,
+    watts,
+)
+from fiberflow.flowgraph import Block, Count, Decibels, FlowgraphError, Input, Number, Output
+from fiberflow.flowgraph.core.component import Component
+from fiberflow.flowgraph.core.stream import Array
+
+STANDARD_DISPERSION = 17.0
+_MOST_STEP_ERROR = -40.0
+MIXING = 1.5
+"""The sample rate, in widths of a comb, that keeps aliased mixing products off its middle."""
+
+
+class _Fiber(Component):
+    """The parameters of a span."""
+
+    length: Annotated[Length, SPANS] = Field(ge=0, le=100_000, description="Of the span.")
+    loss: Attenuation = Field(0.2, ge=0, description="Of power.")
+    dispersion: Dispersion | None = Field(None, description="D; 17 if this and beta2 are left out.")
+    beta2: GroupVelocityDispersion | None = Field(None, description="Instead of dispersion.")
+    slope: DispersionSlope | None = Field(None, description="dD/dλ; β₃ is 0 if left out.")
+    gamma: Nonlinearity = Field(1.3, ge=0, description="The Kerr coefficient.")
+    manakov_factor: Number | None = Field(
+        None, gt=0, description="Scales gamma; if left out, 8/9 on two polarizations and 1 on one."
+    )
+
+    exclusive: ClassVar[tuple[tuple[str, ...], ...]] = (("dispersion", "beta2"),)
+
+    def _describe(self, stream: Signal) -> Span:
+        if self.loss * self.length > 150:
+            cause = f"loses {self.loss * self.length:.0f} dB; use a Repeat of amplified spans"
+            raise FlowgraphError(cause, parameter="length")
+        factor = dispersion_to_beta2(stream.wavelength)
+        if self.beta2 is None:
+            dispersion = STANDARD_DISPERSION if self.dispersion is None else self.dispersion
+        else:
+            dispersion = -self.beta2 * 1e-24 / factor
+        beta3 = 0.0
+        if self.slope is not None:
+            beta3 = factor**2 * 1e12 * (self.slope + 2 * dispersion / stream.wavelength)
+        manakov = kerr_factor(self.manakov_factor, stream.polarizations)
+        alpha = self.loss * NEPERS_PER_DECIBEL
+        return Span(self.length, alpha, -dispersion * factor, beta3, self.gamma * manakov)
+
+
+class FiberSpan(_Fiber, Block):
+    """Loss, dispersion and the Kerr effect, by the symmetric split-step Fourier method.
+
+    One polarization follows the nonlinear Schrödinger equation, and two the Manakov equation.
+    A span without dispersion, or without the Kerr effect, is solved exactly in one step. With
+    `pmd`, each section ends in a random rotation and a delay, which each shard draws anew.
+    """
+
+    pmd: ModeDispersion = Field(0.0, ge=0, description="The mean DGD over the root of the length.")
+    pmd_sections: Count = Field(16, ge=1, le=10_000, description="The random plates that make it.")
+    step: Annotated[Length, STEPS] | None = Field(
+        None, gt=0, description="Equal steps no longer than this; chosen for accuracy if left out."
+    )
+    accuracy: Decibels | None = Field(
+        None, ge=-120, le=-20, description="The NMSE that chosen steps stay under; −55 if left out."
+    )
+    precision: Literal["single", "double"] | None = Field(
+        None, description="That of the input if left out, which in a graph is single."
+    )
+
+    exclusive = (*_Fiber.exclusive, ("step", "accuracy"))
+
+    input = Input(OpticalField)
+    output = Output(OpticalField)
+
+    _span: Span
+    _sample_rate: float
+    _delays: Array
+    _plates: list[Array]
+    _has_design: bool
+
+    def prepare(self, stream: OpticalField) -> OpticalField:
+        if self.step and self.length / self.step > MOST_STEPS:
+            raise FlowgraphError(f"gives more than {MOST_STEPS} steps", parameter="step")
+        self._span = span = self._describe(stream)
+        link = (*stream.link, span)
+        self._sample_rate = 1.0
+        if span.dispersive:
+            self._sample_rate = known("sample_rate", stream.sample_rate)
+            self.set_effort(60 if span.gamma else 4)
+            self._check_sampling(stream, accumulated_dispersion(link))
+            self._check_step(stream)
+        self._has_design = bool(stream.bandwidth) and stream.power is not None
+        if self.pmd:
+            check_two_polarizations(stream, "pmd")
+            # The sections add up as a random walk, whose mean is √(8/3π) of its RMS.
+            delay = 1e-12 * self.pmd * math.sqrt(3 * math.pi / 8 * self.length / self.pmd_sections)
+            turns = scipy.fft.fftfreq(
+                known("frame", stream.frame), 1 / known("sample_rate", stream.sample_rate)
+            )
+            self._delays = np.exp(np.outer([-1j, 1j], np.pi * turns * delay))
+            self.set_effort(60 + 4 * self.pmd_sections)
+        if stream.frame:
+            self.set_frames(input=stream.frame, output=stream.frame)
+        elif span.dispersive:
+            raise FlowgraphError("needs periodic frames; give the WaveformSource its frame")
+        return stream.but(
+            link=link,
+            kerr_input=stream.kerr_input or (stream if span.gamma else None),
+            power=None if stream.power is None else stream.power - self.loss * self.length,
+            noise_variance=None if span.gamma or self.pmd else stream.noise_variance,
+        )
+
+    def _check_sampling(self, stream: OpticalField, whole: Span) -> None:
+        if not (stream.bandwidth and stream.frame):
+            return
+        if math.isclose(self._sample_rate, stream.symbol_rate or 0) and self._span.gamma:
+            self.warn(
+                "one sample a symbol cannot hold dispersion with the Kerr effect",
+                name="aliasing",
+                cure="set 'dispersion: 0', or raise the shaper's samples_per_symbol",
+            )
+        if stream.channels and self._span.gamma and self._sample_rate < MIXING * stream.bandwidth:
+            self.warn(
+                f"four-wave mixing will alias into the comb; raise the multiplexer's sample_rate "
+                f"to {MIXING * stream.bandwidth / 1e9:.0f} GS/s or more",
+                name="aliasing",
+            )
+        memory, frame = whole.spread(stream.bandwidth), stream.frame / self._sample_rate
+        if memory > 0.5 * frame:
+            rate = stream.symbol_rate or stream.channels[0].stream.symbol_rate or self._sample_rate
+            self.warn(
+                f"dispersion spreads a pulse over {memory * rate:.0f} symbols, and a "
+                f"frame has {frame * rate:.0f}; raise the shaper's frame",
+                name="short-frame",
+            )
+
+    def _check_step(self, stream: OpticalField) -> None:
+        if not (self.step and stream.bandwidth) or stream.power is None:
+            return
+        step, facts = min(self.step, self.length), (watts(stream.power), stream.bandwidth)
+        if (error := step_error(self._span, step, *facts)) > _MOST_STEP_ERROR:
+            self.warn(
+                f"steps of {step:g} km may leave an error of {error:.0f} dB in each span",
+                name="coarse-step",
+                cure="leave it out, and the steps are chosen for −55 dB",
+                measured=error,
+                promised=_MOST_STEP_ERROR,
+                parameter="step",
+            )
+
+    def audit(self, field: Array, result: Array) -> None:
+        """Where the link has a design, its receiver judges the aliasing against the noise."""
+        if self._span.gamma and self._span.dispersive and not self._has_design:
+            audit_edges(self, field, result, self._sample_rate)
+
+    def start(self) -> None:
+        self._plates = [
+            random_rotation(self.rng) for _ in range(self.pmd_sections * bool(self.pmd))
+        ]
+
+    def work(self, field: Array) -> Array:
+        double = self.precision == "double" if self.precision else field.dtype == np.complex128
+        dtype = np.complex128 if double else np.complex64
+        accuracy = DEFAULT_ACCURACY if self.accuracy is None else self.accuracy
+        if not self._plates:
+            return propagate(field, self._span, self._sample_rate, dtype, self.step, accuracy)
+        section = replace(self._span, length=self.length / self.pmd_sections)
+        accuracy -= 10 * math.log10(self.pmd_sections)
+        for plate in self._plates:
+            field = propagate(field, section, self._sample_rate, dtype, self.step, accuracy)
+            field = through_plate(field, plate, self._delays.astype(dtype))
+        return field

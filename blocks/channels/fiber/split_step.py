@@ -1,0 +1,207 @@
+"""The symmetric split-step solver of the scalar and the Manakov equation."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+import scipy
+from numpy.typing import DTypeLike
+
+from fiberflow.blocks.channels.fiber.fourier import (
+    disperse_spectrum,
+    disperse_split,
+    get,
+    plan_transform,
+    put,
+    rearrange,
+)
+from fiberflow.blocks.kernels.compiling import kernel
+from fiberflow.blocks.kernels.elementary import cos_sin, multiply
+from fiberflow.blocks.kernels.simd import aligned_empty, lanes_of, splat, total
+from fiberflow.blocks.streams.link import Span, effective_length
+from fiberflow.flowgraph import FlowgraphError
+from fiberflow.flowgraph.core.stream import Array
+
+DEFAULT_ACCURACY = -55.0
+MOST_STEPS = 10_000_000
+
+_ERROR_CONSTANT = 0.1
+"""Relative error = this × the integral of (step² × `roughness`) over the span. See `_Stepper`."""
+
+
+def propagate(
+    frames: Array,
+    span: Span,
+    sample_rate: float,
+    dtype: DTypeLike,
+    step: float | None = None,
+    accuracy: float = DEFAULT_ACCURACY,
+) -> Array:
+    """Periodic fields (frames, polarizations, samples) at the end of a span.
+
+    Steps are equal and at most `step` long, or else chosen for an error of `accuracy` dB.
+    """
+    result = aligned_empty(frames.size, dtype).reshape(frames.shape)
+    attenuation = math.exp(-span.alpha * span.length / 2)
+    if not span.dispersive or span.length == 0:
+        launched = np.ascontiguousarray(frames, dtype)
+        kerr(launched, False, span.gamma * span.effective_length, attenuation, result)
+        return result
+    result[...] = frames
+    for field in result:
+        with _Medium(field, span, sample_rate) as medium:
+            if span.gamma == 0:
+                medium.disperse(1.0, attenuation)
+            else:
+                _split_steps(medium, span, _Stepper(medium, span, step, accuracy))
+    return result
+
+
+def step_error(span: Span, step: float, power: float, bandwidth: float) -> float:
+    """In dB: the error of equal steps on a flat spectrum in W and Hz. See `_Stepper`."""
+    spread = abs(span.beta2) / 2 * (math.pi * bandwidth) ** 2 / math.sqrt(3)
+    kerr_rate = span.gamma * power
+    share = _ERROR_CONSTANT * step**2 * spread * (spread + span.alpha + kerr_rate)
+    return 20 * math.log10(max(kerr_rate * span.effective_length * min(share, 1), 1e-30))
+
+
+def take_steps(
+    frames: Array, span: Span, sample_rate: float, distances: Array, turns: Array
+) -> Array:
+    """Disperses over each distance in km, and between two turns the field by so many rad/W."""
+    result = aligned_empty(frames.size, frames.dtype).reshape(frames.shape)
+    result[...] = frames
+    for field in result:
+        with _Medium(field, span, sample_rate) as medium:
+            for distance, turn in zip(distances[:-1].tolist(), turns.tolist(), strict=True):
+                medium.disperse(distance, 1.0)
+                medium.rotate(turn)
+            medium.disperse(float(distances[-1]), 1.0)
+    return result
+
+
+@kernel
+def kerr(field: Array, split: bool, radians_per_watt: float, gain: float, result: Array) -> float:
+    """Turn each sample by the power of all polarizations, and scale it. `result` may be `field`.
+
+    Gives the power that a typical photon met, √(Σ P³ / Σ P).
+    """
+    frames, polarizations, size = field.shape
+    energy = cubes = splat(field, 0.0)
+    for frame in range(frames):
+        first, last = frame * polarizations * size, (frame + 1) * polarizations * size
+        for at in range(0, size, lanes_of(field)):
+            power = splat(field, 0.0)
+            for start in range(first + at, last, size):
+                real, imag = get(field, start, size - at, split)
+                power += real * real + imag * imag
+            # The floors keep a pulse's dark tails clear of subnormal numbers, which are slow.
+            cosine, sine = cos_sin(power * radians_per_watt + 1e-18)
+            cosine, sine, floored = cosine * gain, sine * gain, power + 1e-12
+            energy, cubes = energy + floored, cubes + floored * floored * floored
+            for start in range(first + at, last, size):
+                real, imag = get(field, start, size - at, split)
+                put(result, start, size - at, split, multiply(real, imag, cosine, sine))
+    return math.sqrt(total(cubes) / total(energy))
+
+
+@lru_cache(maxsize=8)
+def _phase_table(span: Span, size: int, rate: float, dtype: np.dtype[np.complexfloating]) -> Array:
+    """For one km or, in a linear span, for its whole length, wrapped before it loses digits."""
+    phase = span.phase(size, rate)
+    if span.gamma == 0:
+        phase = np.remainder(phase * span.length + np.pi, 2 * np.pi) - np.pi
+    transform = plan_transform(size, dtype)
+    table = aligned_empty(size, np.finfo(dtype).dtype)
+    table[:] = phase[transform.bins] if transform else phase
+    return table
+
+
+class _Medium:
+    """One frame in a fiber: the two operators, by the fused transform if its length allows."""
+
+    def __init__(self, field: Array, span: Span, sample_rate: float) -> None:
+        self._field = field
+        self._transform = plan_transform(field.shape[1], field.dtype)
+        self._phase = _phase_table(span, field.shape[1], sample_rate, field.dtype)
+        self.power = 0.0
+        """Typical, in W, as last seen."""
+        self.dispersion = 0.0
+        """The typical phase of the spectrum's components, in rad/km, as last seen."""
+
+    def __enter__(self) -> "_Medium":
+        if self._transform:
+            rearrange(self._field.reshape(-1), True)
+        return self
+
+    def __exit__(self, *raised: object) -> None:
+        if self._transform:
+            rearrange(self._field.reshape(-1), False)
+
+    def disperse(self, distance: float, gain: float) -> None:
+        if self._transform:
+            roots, twiddles, _ = self._transform
+            fourth = disperse_split(self._field, roots, twiddles, self._phase, distance, gain)
+        else:
+            spectrum = scipy.fft.fft(self._field, overwrite_x=True, norm="ortho")
+            fourth = disperse_spectrum(spectrum, self._phase, distance, gain)
+            self._field[...] = scipy.fft.ifft(spectrum, overwrite_x=True, norm="ortho")
+        self.dispersion = fourth**0.25
+
+    def rotate(self, radians_per_watt: float) -> None:
+        frames = self._field[np.newaxis]
+        self.power = kerr(frames, self._transform is not None, radians_per_watt, 1.0, frames)
+
+
+class _Stepper:
+    """Chooses each step's length.
+
+    A step h leaves an error of the order h³ γP Δ (Δ + α + γP), with Δ the dispersion's phase per
+    km: the double commutators of the two operators. The fewest steps for a given sum of errors
+    give each the same share. P and Δ are measured as the field goes, so pulses that compress or
+    spectra that broaden get shorter steps.
+    """
+
+    def __init__(self, medium: _Medium, span: Span, step: float | None, accuracy: float) -> None:
+        self._medium, self._span = medium, span
+        self._equal = span.length / math.ceil(span.length / step - 1e-9) if step else None
+        self._budget = 10 ** (accuracy / 20) / _ERROR_CONSTANT
+        self._worst = 0.0
+        if not step:
+            medium.disperse(0.0, 1.0)
+            medium.rotate(0.0)
+
+    def length(self, position: float, measured_at: float) -> float:
+        """Of the step that starts at `position`."""
+        span, left = self._span, self._span.length - position
+        step = self._equal
+        if step is None:
+            kerr_rate = abs(span.gamma) * self._medium.power
+            kerr_rate *= math.exp(-span.alpha * (position - measured_at))
+            spread = self._medium.dispersion
+            roughness = (kerr_rate * spread * (spread + abs(span.alpha) + kerr_rate)) ** (1 / 3)
+            # The integral of the roughness over the span, were all of it like this stretch.
+            whole = roughness * math.exp(min(span.alpha * position / 3, 50))
+            self._worst = max(self._worst, whole * effective_length(span.length, span.alpha / 3))
+            step = math.sqrt(self._budget / self._worst) / roughness if roughness else left
+            if not step * MOST_STEPS > span.length:
+                raise FlowgraphError(
+                    f"a field of {self._medium.power:.3g} W needs more than {MOST_STEPS} steps; "
+                    "is it in √W? If so, give 'step'"
+                )
+        return left / max(math.ceil(left / step - 1e-6), 1)
+
+
+def _split_steps(medium: _Medium, span: Span, stepper: _Stepper) -> None:
+    """The linear halves of neighbouring steps are done as one."""
+    position = middle = 0.0
+    while position < span.length * (1 - 1e-12):
+        step = stepper.length(position, middle)
+        distance = position + step / 2 - middle
+        medium.disperse(distance, math.exp(-span.alpha * distance / 2))
+        # Referred to the power at the middle of the step, so that loss is integrated exactly.
+        weight = effective_length(step, span.alpha) * math.exp(span.alpha * step / 2)
+        medium.rotate(span.gamma * weight)
+        position, middle = position + step, position + step / 2
+    rest = span.length - middle
+    medium.disperse(rest, math.exp(-span.alpha * rest / 2))

@@ -1,0 +1,164 @@
+"""Wavelength-division multiplexing, on periodic frames.
+
+The field is A exp(−jω₀t), so a higher optical frequency lies at a lower bin of the transform.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import scipy
+from pydantic import Field
+
+from fiberflow.blocks.channels.fiber.span import MIXING
+from fiberflow.blocks.dsp.pulses import resample, shared_bins
+from fiberflow.blocks.mapping.layers import _Numbered
+from fiberflow.blocks.streams.link import (
+    LIGHT_SPEED,
+    Amplifier,
+    Element,
+    Span,
+    accumulated_dispersion,
+)
+from fiberflow.blocks.streams.signals import Channel, OpticalField, known
+from fiberflow.blocks.units import Bandwidth, SampleRate, dbm, linear, watts
+from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output
+from fiberflow.flowgraph.core.stream import Array
+
+
+class Multiplexer(_Numbered):
+    """Puts `channel1`, `channel2`, ... on a grid, from the lowest optical frequency upward.
+
+    The comb is centred on the middle channel's wavelength. The channels may differ in all but
+    their polarizations and the duration of their frames. Nothing is filtered, and an offset is
+    rounded to a whole number of turns in a frame.
+    """
+
+    channels: Count = Field(ge=1, le=256, description="The number of inputs.")
+    spacing: Bandwidth = Field(gt=0, description="Of the grid.")
+    sample_rate: SampleRate | None = Field(
+        None, gt=0, description="If left out, the first channel's, doubled until it is 1.5 combs."
+    )
+
+    output = Output(OpticalField)
+
+    _size: int
+    _centres: list[int]
+
+    def inputs(self) -> dict[str, Input]:
+        return {f"channel{number + 1}": Input(OpticalField) for number in range(self.channels)}
+
+    def prepare(self, *streams: OpticalField) -> OpticalField:
+        frames = [known("frame", stream.frame) for stream in streams]
+        rates = [known("sample_rate", stream.sample_rate) for stream in streams]
+        duration = frames[0] / rates[0]
+        for name, stream, frame, rate in zip(self.inputs(), streams, frames, rates, strict=True):
+            if stream.channels or stream.polarizations != streams[0].polarizations:
+                cause = f"'{name}' should be one channel, with the polarizations of 'channel1'"
+                raise FlowgraphError(cause)
+            if not math.isclose(frame / rate, duration, rel_tol=1e-9):
+                raise FlowgraphError(
+                    f"a frame lasts {frame / rate * 1e9:.6g} ns at '{name}' and "
+                    f"{duration * 1e9:.6g} ns at 'channel1'; make them equal"
+                )
+            if len(streams) > 1 and (stream.symbol_rate or 0) > self.spacing * (1 + 1e-9):
+                self.warn(
+                    f"'{name}' is wider than the spacing, and overlaps its neighbours",
+                    name="overlap",
+                )
+        offsets = (np.arange(self.channels) - (self.channels - 1) / 2) * self.spacing
+        self._centres = [-round(offset * duration) for offset in offsets]
+        powers = [watts(stream.power) for stream in streams if stream.power is not None]
+        comb = OpticalField(
+            channels=tuple(
+                Channel(-c / duration, s) for c, s in zip(self._centres, streams, strict=True)
+            ),
+            polarizations=streams[0].polarizations,
+            wavelength=streams[len(streams) // 2].wavelength,
+            power=dbm(sum(powers)) if len(powers) == len(streams) else None,
+        )
+        width = max(comb.bandwidth or 0, float(np.ptp(offsets)) + self.spacing * (not powers))
+        doublings = max(math.ceil(math.log2(max(MIXING * width, *rates) / rates[0]) - 1e-9), 0)
+        self._size = (
+            round(self.sample_rate * duration) if self.sample_rate else frames[0] << doublings
+        )
+        if self._size < width * duration * (1 - 1e-9):
+            cause = (
+                f"{self._size / duration / 1e9:.4g} GS/s cannot hold a comb {width / 1e9:.4g} GHz "
+                "wide; raise it, or leave it out"
+            )
+            raise FlowgraphError(cause, parameter="sample_rate")
+        self.set_frames(output=self._size, **dict(zip(self.inputs(), frames, strict=True)))
+        self.set_effort(3)
+        noise = sum(s.noise_density * watts(s.power or 0) for s in streams) / (sum(powers) or 1)
+        return comb.but(noise_density=noise, frame=self._size, sample_rate=self._size / duration)
+
+    def work(self, *fields: Array) -> Array:
+        spectrum = np.zeros((*fields[0].shape[:2], self._size), np.result_type(*fields))
+        for field, centre in zip(fields, self._centres, strict=True):
+            bins = shared_bins(field.shape[-1], self._size)
+            bins = bins[(-self._size // 2 <= bins + centre) & (bins + centre < self._size / 2)]
+            spectrum[..., bins + centre] += scipy.fft.fft(field, norm="forward")[..., bins]
+        return np.asarray(scipy.fft.ifft(spectrum, norm="forward", overwrite_x=True))
+
+
+class ChannelSelector(Block):
+    """Cuts one channel out of a comb, and returns it to its own sample rate and facts.
+
+    The receiver's clock follows the channel's walk-off, and the link's dispersion is restated at
+    its frequency, so any receiver for a single channel can follow.
+    """
+
+    channel: Count | None = Field(None, ge=1, description="From 1; the middle one if left out.")
+    bandwidth: Bandwidth | None = Field(
+        None, gt=0, description="That passes; the grid's spacing if left out."
+    )
+    retime: bool = Field(True, description="Remove the channel's walk-off and its carrier's phase.")
+
+    input = Input(OpticalField)
+    output = Output(OpticalField)
+
+    _cut: tuple[int, int, float]
+    _response: Array | None
+
+    def prepare(self, comb: OpticalField) -> OpticalField:
+        if not comb.channels:
+            raise FlowgraphError("there is no Multiplexer upstream")
+        number = self.channel or len(comb.channels) // 2 + 1
+        if number > len(comb.channels):
+            raise FlowgraphError(f"should be from 1 to {len(comb.channels)}", parameter="channel")
+        offset, own = comb.channels[number - 1].offset, comb.channels[number - 1].stream
+        frame, size = known("frame", comb.frame), known("frame", own.frame)
+        rate = known("sample_rate", own.sample_rate)
+        spacing = min(np.diff([channel.offset for channel in comb.channels]), default=rate)
+        self._cut = size, -round(offset * size / rate), (self.bandwidth or spacing) / rate
+        omega, whole = 2 * math.pi * offset, accumulated_dispersion(comb.link)
+        self._response = None
+        if self.retime and omega and whole.dispersive:
+            delay = omega * (whole.beta2 + whole.beta3 * omega / 2)
+            carrier = omega**2 * (whole.beta2 / 2 + whole.beta3 * omega / 6)
+            turns = 2 * np.pi * scipy.fft.fftfreq(size, 1 / rate) * delay - carrier
+            self._response = np.exp(1j * turns)
+        self.set_frames(input=frame, output=size)
+        launched = [channel.stream.power for channel in comb.channels]
+        power = None
+        if comb.power is not None and own.power is not None:
+            power = own.power + comb.power - dbm(sum(watts(p) for p in launched if p is not None))
+        return own.but(
+            link=(*own.link, *(_seen_at(element, omega, size / frame) for element in comb.link)),
+            power=power,
+            noise_density=comb.noise_density * linear((comb.power or 0) - (power or 0)),
+            wavelength=1e9 * LIGHT_SPEED / (1e9 * LIGHT_SPEED / comb.wavelength + offset),
+            noise_variance=None,
+        )
+
+    def work(self, field: Array) -> Array:
+        return resample(field, *self._cut, response=self._response)
+
+
+def _seen_at(element: Element, omega: float, share: float) -> Element:
+    if isinstance(element, Span):
+        return replace(element, beta2=element.beta2 + element.beta3 * omega)
+    if isinstance(element, Amplifier):
+        return replace(element, noise_variance=element.noise_variance * share)
+    return element

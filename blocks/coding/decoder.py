@@ -1,0 +1,229 @@
+"""The one encoder and the one decoder, for every code."""
+
+from fractions import Fraction
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from fiberflow.blocks.coding.code import Code, Decoded, DecoderSettings, Decoding, hard_decisions
+from fiberflow.blocks.coding.tallies import CorrectionTally, DecoderTally, TrellisTally
+from fiberflow.blocks.constellations.signal_set import label_bits
+from fiberflow.blocks.streams.signals import Bits, LLRs, Signal, SymbolLikelihoods, known
+from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Number, Output, Tally
+from fiberflow.flowgraph.core.stream import Array
+
+
+class Encoder(Block):
+    """Turns each k bits into the n bits of a codeword that are sent."""
+
+    code: Code = Field(description="The code, such as an LDPC, a ReedSolomon or a Convolutional.")
+
+    input = Input(Bits)
+    output = Output(Bits)
+
+    def prepare(self, stream: Bits) -> Bits:
+        code = self.code
+        self.set_frames(input=code.k, output=code.n)
+        rate = stream.code_rate * Fraction(code.k, code.n)
+        return stream.but(frame=code.n, codes=(*stream.codes, code), code_rate=rate)
+
+    def work(self, messages: Array) -> Array:
+        return self.code._encode(messages)
+
+
+Algorithm = Literal[
+    "sum-product",
+    "min-sum",
+    "corrected-min-sum",
+    "approximate-min-star",
+    "viterbi",
+    "bcjr",
+    "max-log-bcjr",
+]
+_SURE, _HARD = 100.0, 4.0
+_SETTINGS = (
+    "schedule",
+    "iterations",
+    "early_stop",
+    "scale",
+    "offset",
+    "precision",
+    "llr_step",
+    "window",
+)
+
+
+class Decoder(Block):
+    """Recovers the k message bits of each codeword.
+
+    LDPC codes are decoded from LLRs by belief propagation. Min-sum sends max(scale × least −
+    offset, 0), and is the plain algorithm by default; a scale near 0.8 brings it close to
+    sum-product. With `precision: int8` it saturates, as hardware does: messages at 63 steps and
+    sums at 127. `corrected-min-sum` adds a correction term, from two straight lines, to the minimum
+    of each pair (Hu et al. 2001). Approximate min* (Jones et al. 2003) is a cheaper form of that.
+
+    Reed-Solomon and BCH codes take bits, or the signs of LLRs, of which 0 is an erasure. A word
+    that cannot be corrected passes unchanged, and counts as a failure. Convolutional codes take
+    either too, and a TrellisCode the `likelihoods` of a SoftDemapper. Those two cannot tell a
+    failure, so their `valid` marks the frames that needed no correction. A decoder without soft
+    output gives LLRs of ±100 for a codeword, and adds nothing to a failure.
+    """
+
+    code: Code | None = Field(None, description="That of the Encoder upstream if left out.")
+    algorithm: Algorithm | None = Field(
+        None,
+        description="If left out: sum-product for LDPC; for a convolutional code viterbi, "
+        "or bcjr if LLRs are taken from it.",
+    )
+    schedule: Literal["layered", "flooding"] = Field(
+        "layered", description="Layered needs about half the iterations."
+    )
+    iterations: Count = Field(
+        50, ge=1, le=1_000_000, description="The most for one frame, or for one step of a window."
+    )
+    early_stop: bool = Field(
+        True,
+        description="Stop once all checks hold. With a window, off unless it is given.",
+    )
+    window: Count | None = Field(
+        None, ge=1, description="For a SpatiallyCoupled code: the positions decoded at a time."
+    )
+    scale: Number = Field(1.0, gt=0, le=1, description="For min-sum.")
+    offset: Number = Field(0.0, ge=0, description="For min-sum, as an LLR.")
+    precision: Literal["single", "int8"] = Field("single", description="int8 needs min-sum.")
+    llr_step: Number = Field(0.125, gt=0, description="For int8: the LLR of one step.")
+
+    input = Input(Bits, LLRs, SymbolLikelihoods)
+    output = Output(Bits, description="the message")
+    posterior = Output(LLRs, description="of the n code bits")
+    extrinsic = Output(LLRs, description="the posterior less the input")
+    valid = Output(Bits, description="1 for each frame that ended on a codeword")
+    codeword = Output(Bits, description="the decisions on the n code bits")
+
+    _decoding: Decoding
+    _kind_of_tally: type[Tally]
+    _soft: bool
+    _by_verdict: bool
+    _hard_llr: float
+
+    def prepare(self, stream: Signal) -> tuple[Bits, LLRs, LLRs, Bits, Bits]:
+        sent = stream.codes[-1] if stream.codes else None
+        code = known("code", self.code, sent)
+        soft = self.is_used("posterior") or self.is_used("extrinsic")
+        stream = self._with_hard_floats(stream, code)
+        self._check(stream, code, sent)
+        algorithm = self._algorithm(code, soft)
+        self._soft, self._by_verdict = soft, soft and algorithm not in code._soft_algorithms
+        settings = {name: getattr(self, name) for name in _SETTINGS}
+        settings["early_stop"] &= not self.window or "early_stop" in self.model_fields_set
+        self._decoding = code._decoding(
+            DecoderSettings(
+                algorithm,
+                **settings,
+                soft_output=soft and not self._by_verdict,
+                codeword_output=self.is_used("codeword") or self._by_verdict,
+            )
+        )
+        counting = CorrectionTally if code._counts_corrections else DecoderTally
+        self._kind_of_tally = counting if code._detects_failures else TrellisTally
+        n, k = code.n, code.k
+        items = n // (stream.item_shape[0].bit_length() - 1) if stream.item_shape else n
+        self.set_frames(input=items, output=k, posterior=n, extrinsic=n, valid=1, codeword=n)
+        passes = self.iterations * (self.window or 1)
+        self.set_effort(4 * min(passes, 25) if "iterations" in code._settings else 20)
+        rate = stream.code_rate * Fraction(n, k) if sent else stream.code_rate
+        message = stream.to(Bits, frame=k, codes=stream.codes[:-1], code_rate=rate, decoded=True)
+        llrs = stream.to(LLRs, frame=n, decoded=True)
+        return message, llrs, llrs, Bits(), llrs.to(Bits)
+
+    def _with_hard_floats(self, stream: Signal, code: Code) -> Signal:
+        """An array of floats is never refused for holding bits: they become LLRs of one size."""
+        self._hard_llr = 0.0
+        if isinstance(stream, Bits) and stream.from_floats:
+            try:
+                code._check_input(stream)
+            except FlowgraphError:
+                cause = f"got 0.0 and 1.0, which it takes for bits with LLRs of ±{_HARD:g}"
+                self.warn(cause, name="not-llrs", cure="true LLRs gain about 2 dB")
+                self._hard_llr = _HARD
+                return stream.to(LLRs)
+        return stream
+
+    def _algorithm(self, code: Code, soft: bool) -> str:
+        choices = code._algorithms
+        if self.algorithm and self.algorithm not in choices:
+            cure = f"use {' or '.join(choices)}" if len(choices) > 1 else "leave it out"
+            cause = f"{self.algorithm} does not decode a {type(code).__name__} code; {cure}"
+            raise FlowgraphError(cause, parameter="algorithm")
+        return self.algorithm or ((soft and code._soft_algorithms) or choices or ("",))[0]
+
+    def _check(self, stream: Signal, code: Code, sent: Code | None) -> None:
+        if sent and (sent.n, sent.k) != (code.n, code.k):
+            cause = (
+                f"is a ({code.n}, {code.k}) code, but the stream holds a ({sent.n}, {sent.k}) code"
+            )
+            raise FlowgraphError(f"{cause}; leave it out to follow the Encoder", parameter="code")
+        if sent and sent is not code and sent != code:
+            self.warn(f"decodes {code}, but the Encoder applied {sent}", name="mismatch")
+        if doubt := code._check_input(stream):
+            self.warn(doubt, name="code")
+        given = [
+            n for n in _SETTINGS if n in self.model_fields_set and getattr(self, n) is not None
+        ]
+        if unused := [name for name in given if name not in code._settings]:
+            verb = "has" if len(unused) == 1 else "have"
+            cause = f"{' and '.join(unused)} {verb} no effect on a {type(code).__name__} code"
+            self.warn(cause, name="unused")
+        if self.algorithm != "min-sum" and "scale" in code._settings:
+            for name, neutral in (("scale", 1), ("offset", 0), ("precision", "single")):
+                if getattr(self, name) != neutral:
+                    raise FlowgraphError("needs 'algorithm: min-sum'", parameter=name)
+        if self.precision != "int8" and "llr_step" in self.model_fields_set & set(code._settings):
+            self.warn("llr_step has no effect without 'precision: int8'", name="unused")
+        inner = [mapped for mapped in stream.mappings if mapped.depth >= len(stream.codes)]
+        if any(mapped.order is not None for mapped in inner):
+            raise FlowgraphError(
+                "the bits are still in the order of a BitMapper or an Interleaver; "
+                "add a BitDemapper or a Deinterleaver"
+            )
+
+    def start(self) -> None:
+        self.report(self._kind_of_tally())
+
+    def work(self, received: Array) -> tuple[Array | None, ...]:
+        if (self._soft or self._hard_llr) and received.dtype == np.uint8:
+            received = (1 - 2 * received.astype(np.float32)) * (self._hard_llr or 1)
+        decoded = self._decoding(received)
+        if self._by_verdict:
+            decoded = _with_llrs(decoded, received)
+        frames, valid = len(received), decoded.valid
+        counts = frames, frames - int(np.count_nonzero(valid)), int(decoded.iterations.sum())
+        if self._kind_of_tally is TrellisTally:
+            changed = _changed(decoded.codewords, received)
+            self.report(TrellisTally(frames, int(changed.sum())))
+            valid = (changed == 0).view(np.uint8)
+        elif self._kind_of_tally is CorrectionTally:
+            self.report(CorrectionTally(*counts, decoded.corrections))
+        else:
+            self.report(DecoderTally(*counts))
+        soft = decoded.posterior, decoded.extrinsic
+        return decoded.messages, *soft, valid[:, np.newaxis], decoded.codewords
+
+
+def _with_llrs(decoded: Decoded, received: Array) -> Decoded:
+    """A hard decoder is sure of a codeword, and adds nothing to a word on which it failed."""
+    assert decoded.codewords is not None
+    sure = np.array([_SURE, -_SURE], np.float32).take(decoded.codewords)
+    if received.ndim > 2:
+        return decoded._replace(posterior=sure, extrinsic=sure)
+    found = decoded.valid[:, np.newaxis]
+    return decoded._replace(posterior=np.where(found, sure, received), extrinsic=sure * found)
+
+
+def _changed(codewords: Array | None, received: Array) -> Array:
+    """In each frame, the bits that differ from what the input alone suggests."""
+    if received.ndim > 2:
+        bits = received.shape[1].bit_length() - 1
+        received = label_bits(received.argmax(axis=1).ravel(), bits).reshape(len(received), -1)
+    return np.asarray(np.count_nonzero(codewords != hard_decisions(received), axis=1))

@@ -1,0 +1,1 @@
+"""Low-density parity-check codes: their constructions, their encoder and belief propagation."""

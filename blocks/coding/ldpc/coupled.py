@@ -1,0 +1,69 @@
+"""Terminated spatially coupled LDPC codes."""
+
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from fiberflow.blocks.coding.ldpc.parity_check import Classes, ParityCheckCode
+from fiberflow.blocks.coding.ldpc.protograph import EdgeCounts, LiftedCode, parity_first
+from fiberflow.blocks.coding.ldpc.windowed_decoder import Coupling
+from fiberflow.flowgraph import Count, FlowgraphError
+from fiberflow.flowgraph.core.stream import Array
+
+_MOST_ENTRIES = 2**24
+
+
+class SpatiallyCoupled(LiftedCode):
+    """A chain of protographs, each of which shares its edges with the next few.
+
+    The variables at position t meet the checks at position t + i through component i. The chain
+    is terminated, so it has more positions of checks than of variables, and a lower rate than a
+    block code of the summed components. Give the Decoder a `window` to decode it as a stream.
+    """
+
+    components: EdgeCounts = Field(
+        description="Two or more base matrices of one size. A plain list stands for one row."
+    )
+    positions: Count = Field(ge=1, le=10_000, description="The length T of the chain.")
+
+    _settings = (*ParityCheckCode._settings, "window")
+
+    @property
+    def memory(self) -> int:
+        """The components less one. A decoder's window must be longer."""
+        return len(self.components) - 1
+
+    @property
+    def _matrices(self) -> Array:
+        return self.components.reshape(len(self.components), -1, self.components.shape[-1])
+
+    @property
+    def base_matrix(self) -> Array:
+        shape = self.positions + self.memory, self.positions
+        blocks = (np.kron(np.eye(*shape, -i, np.int64), b) for i, b in enumerate(self._matrices))
+        return np.asarray(sum(blocks))
+
+    def _classes(self) -> Classes:
+        return Classes(self.base_matrix, (), self._coupling(1))
+
+    def _coupling(self, lift: int | None = None) -> Coupling:
+        _, checks, variables = self._matrices.shape
+        lift = lift or self.lift
+        return Coupling(self.positions, self.memory, checks * lift, variables * lift)
+
+    def model_post_init(self, context: Any) -> None:
+        if self.components.ndim not in (2, 3) or len(self.components) < 2:
+            cause = "should be two or more matrices, such as [[[1, 2, 1]], [[3, 2, 3]]]"
+            raise FlowgraphError(cause, parameter="components")
+        _, checks, variables = self._matrices.shape
+        if checks >= variables:
+            cause = f"have {checks} checks on {variables} variables, which leaves no message"
+            raise FlowgraphError(cause, parameter="components")
+        if (least := checks * self.memory // (variables - checks) + 1) > self.positions:
+            cause = f"should be at least {least}, or the termination takes the whole rate"
+            raise FlowgraphError(cause, parameter="positions")
+        if self.positions**2 * checks * variables > _MOST_ENTRIES:
+            cause = f"gives a base matrix of more than {_MOST_ENTRIES} entries"
+            raise FlowgraphError(cause, parameter="positions")
+        self._lift(np.random.default_rng(self.seed), parity_first(self.base_matrix), "components")

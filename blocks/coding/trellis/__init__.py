@@ -1,0 +1,1 @@
+"""Convolutional and trellis codes, with the Viterbi and BCJR algorithms."""

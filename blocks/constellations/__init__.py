@@ -1,0 +1,1 @@
+"""Constellations: labelled points with priors, and the ways to design and partition them."""

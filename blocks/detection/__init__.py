@@ -1,0 +1,1 @@
+"""Likelihoods, decisions and their checks, which demappers, detectors and meters share."""

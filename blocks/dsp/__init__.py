@@ -1,0 +1,1 @@
+"""Digital signal processing that transmitters, channels and receivers share."""

@@ -1,0 +1,1 @@
+"""Sparse binary matrices, which LDPC codes and the readers of their files share."""

@@ -1,0 +1,1 @@
+"""Sinks that give numbers: error rates, SNR and information rates."""

@@ -1,0 +1,251 @@
+"""Counts bit and frame errors, and shows them over time."""
+
+import dataclasses
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any, Self
+
+import numpy as np
+from pydantic import Field
+
+from fiberflow.blocks.detection.references import audit_bits
+from fiberflow.blocks.kernels.compiling import kernel
+from fiberflow.blocks.measurement.meters.intervals import binomial_interval, bit_error_interval
+from fiberflow.blocks.streams.signals import Bits, LLRs
+from fiberflow.flowgraph import Count, Input, Sink
+from fiberflow.flowgraph.core.panels import Panel, Trace
+from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph.core.tally import FIXED, Curve, ErrorTally, Reading, Tally, rounded
+
+Sums = tuple[int, int, int, int, int]
+
+UNCODED_FRAME = 1024
+_LONGEST_HISTORY = 200
+
+
+@dataclass(frozen=True, repr=False)
+class ErrorCount(ErrorTally):
+    squares: int = 0
+    """The sum over the frames of their squared numbers of errors."""
+    bursty: bool = field(default=False, metadata=FIXED)
+    stage: str = field(default="", metadata=FIXED)
+    """`pre-FEC` before a decoder, or `framed` if the user has said what a frame is."""
+
+    shown = (
+        "errors",
+        "count",
+        "rate",
+        "interval",
+        "frame_errors",
+        "frames",
+        "frame_error_rate",
+        "frame_interval",
+    )
+
+    @property
+    def rate(self) -> float:
+        return self.errors / self.count if self.count else float("nan")
+
+    @property
+    def frame_error_rate(self) -> float:
+        return self.frame_errors / self.frames if self.frames else float("nan")
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """Of the bit error rate, at 95 %."""
+        burst = 1.0
+        if self.bursty and self.frames:
+            # Until some have been seen, a decoder's failure may spoil up to half of a frame.
+            typical = self.squares / self.errors if self.errors else 0
+            burst = typical + (self.count / self.frames / 2) / (1 + self.frame_errors) ** 2
+        return bit_error_interval(self.errors, self.count, self.frames, self.squares, burst)
+
+    @property
+    def frame_interval(self) -> tuple[float, float]:
+        return binomial_interval(self.frame_errors, self.frames)
+
+    @property
+    def relative_width(self) -> float:
+        low, high = self.interval
+        return (high - low) / self.rate if self.errors else float("inf")
+
+    def curves(self) -> dict[str, Curve]:
+        return {
+            "rate": Curve("BER", "interval"),
+            "frame_error_rate": Curve("FER", "frame_interval", usual=self.bursty),
+        }
+
+    @property
+    def _sums(self) -> Sums:
+        return self.count, self.errors, self.frames, self.frame_errors, self.squares
+
+    def readings(self) -> list[Reading]:
+        bits = _reading("BER", self.errors, self.count, "bits", self.interval)
+        frames = _reading("FER", self.frame_errors, self.frames, "frames", self.frame_interval)
+        return [bits, frames] if self._has_frames else [bits]
+
+    @property
+    def _has_frames(self) -> bool:
+        """Whether a decoder made them, or the user asked for them."""
+        return self.bursty or self.stage == "framed"
+
+    def watched(self, before: Tally | None) -> Tally:
+        """A window keeps the history that a plain counter does not."""
+        if not isinstance(before, ErrorHistory):
+            return ErrorHistory(*self._sums, self.bursty, self.stage)
+        added: Any = [now - then for now, then in zip(self._sums, before._sums, strict=True)]
+        return before.merged(ErrorHistory(*added))
+
+    def summary(self) -> str:
+        if not self.count:
+            return "no bits counted"
+        low, high = self.interval
+        stage = "post-FEC " if self.bursty else "pre-FEC " if self.stage == "pre-FEC" else ""
+        bits = f"no errors in {rounded(self.count)} bits"
+        if self.errors:
+            bits = f"{stage}BER {self.rate:.3e} [{low:.2e}, {high:.2e}], {self.errors} errors in "
+            bits += f"{rounded(self.count)} bits"
+        if not self._has_frames:
+            return bits
+        low, high = self.frame_interval
+        if not self.frame_errors:
+            return f"{bits}\nFER < {high:.1e}, as none of {self.frames} frames was wrong"
+        return (
+            f"{bits}\nFER {self.frame_error_rate:.3e} [{low:.2e}, {high:.2e}], "
+            f"{self.frame_errors} of {self.frames} frames wrong"
+        )
+
+
+@dataclass(frozen=True, repr=False)
+class ErrorHistory(ErrorCount):
+    history: tuple[Sums, ...] = field(default=(), metadata=FIXED)
+    """The sums as they stood at some earlier moments, thinned as the run grows."""
+
+    def watched(self, before: Tally | None) -> Tally:
+        return self
+
+    def merged(self, later: Self) -> Self:
+        shifted: list[Any] = [
+            tuple(map(sum, zip(self._sums, sums, strict=True))) for sums in later.history
+        ]
+        history = [*self.history, *([self._sums] if self.count and later.count else []), *shifted]
+        if len(history) > _LONGEST_HISTORY:
+            width = 2 * history[-1][0] / _LONGEST_HISTORY
+            history = list({sums[0] // width: sums for sums in reversed(history)}.values())[::-1]
+        return dataclasses.replace(super().merged(later), history=tuple(history))
+
+    def without_pictures(self) -> ErrorCount:
+        return ErrorCount(*self._sums, self.bursty, self.stage)
+
+    def panels(self) -> list[Panel]:
+        moments = [*self.history, self._sums] if self.count else []
+        table = np.array([_rates(sums, self.bursty) for sums in moments]).reshape(-1, 8).T
+        return [
+            Trace(
+                "{name}",
+                f"{unit.title()} counted",
+                f"{rate} so far",
+                x,
+                y,
+                low=low,
+                high=high,
+                trials=x,
+                unit=unit,
+            )
+            for unit, rate, (x, y, low, high) in (
+                ("bits", "BER", table[:4]),
+                ("frames", "FER", table[4:]),
+            )
+        ]
+
+
+@lru_cache(maxsize=16 * _LONGEST_HISTORY)
+def _rates(sums: Sums, bursty: bool) -> tuple[float, ...]:
+    """A live scope asks for the same moments again and again."""
+    c = ErrorCount(*sums, bursty)
+    return c.count, c.rate, *c.interval, c.frames, c.frame_error_rate, *c.frame_interval
+
+
+def _reading(label: str, errors: int, count: int, unit: str, ends: tuple[float, float]) -> Reading:
+    if not count:
+        return Reading(label, "–")
+    if not errors and unit == "bits":
+        return Reading(label, "no errors", f"in {rounded(count)} bits")
+    if not errors:
+        return Reading(label, f"< {ends[1]:.1e}", f"no errors in {rounded(count)} {unit}")
+    return Reading(label, f"{errors / count:.2e}", f"{ends[0]:.2e} to {ends[1]:.2e}")
+
+
+class ErrorCounter(Sink):
+    """Counts the bits, and the frames, that differ from a reference. LLRs count by their sign.
+
+    Gives `errors`, `count`, `rate`, `interval`, `frame_errors`, `frames`, `frame_error_rate` and
+    `frame_interval`. The intervals are at 95 %, and that of the bits allows for errors in bursts.
+
+    A decoder can fail on a word whose message is right. With `valid`, that is a frame error too.
+    """
+
+    frame: Count | None = Field(
+        None,
+        ge=1,
+        description="In bits. If left out: k after a decoder, n before it, and otherwise 1024.",
+    )
+
+    input = Input(Bits, LLRs)
+    reference = Input(Bits, description="the bits that were sent")
+    valid = Input(Bits, optional=True, description="a Decoder's, to count its failures as errors")
+
+    counts_errors = True
+
+    _bursty: bool
+    _stage: str
+    _facts: tuple[Bits | LLRs, Bits]
+    _counts: type[ErrorCount] = ErrorCount
+
+    def prepare(self, stream: Bits | LLRs, reference: Bits, valid: Bits | None) -> None:
+        frame = self.frame or stream.frame or UNCODED_FRAME
+        self.set_frames(input=frame, reference=frame)
+        self._bursty, self._facts = stream.decoded, (stream, reference)
+        self._stage = "pre-FEC" if stream.codes else ""
+        self._stage = "framed" if self.frame or valid else self._stage
+        if stream.reorderings != reference.reorderings:
+            self.warn(
+                "a BitMapper has reordered only one of the input and the reference",
+                name="reference",
+            )
+
+    def audit(self, received: Array, reference: Array, valid: Array | None) -> None:
+        bits = received if received.dtype == np.uint8 else received < 0
+        audit_bits(self, self._facts, bits, reference)
+
+    def start(self) -> None:
+        self.report(self._counts(bursty=self._bursty, stage=self._stage))
+
+    def work(self, received: Array, reference: Array, valid: Array | None) -> None:
+        bits = received if received.dtype == np.uint8 else (received < 0).view(np.uint8)
+        errors, frame_errors, squares = _count(bits, reference)
+        if valid is not None:
+            failed = valid.ravel() == 0
+            frame_errors += int(np.count_nonzero((bits[failed] == reference[failed]).all(axis=1)))
+        self.report(self._counts(bits.size, errors, len(bits), frame_errors, squares))
+
+
+class BERScope(ErrorCounter):
+    """An ErrorCounter that also draws its rates and their intervals as the run goes on."""
+
+    is_scope = True
+
+    _counts: type[ErrorCount] = ErrorHistory
+
+
+@kernel
+def _count(bits: Array, reference: Array) -> tuple[int, int, int]:
+    errors = frame_errors = squares = 0
+    for frame in range(len(bits)):
+        wrong = np.int32(0)
+        for index in range(bits.shape[1]):
+            wrong = np.int32(wrong + (bits[frame, index] != reference[frame, index]))
+        errors += int(wrong)
+        frame_errors += int(wrong > 0)
+        squares += int(np.int64(wrong) * wrong)
+    return errors, frame_errors, squares

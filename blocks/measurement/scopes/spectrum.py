@@ -1,0 +1,84 @@
+"""Shows the power spectral density."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import scipy
+from pydantic import Field
+
+from fiberflow.blocks.measurement.scopes.pictures import Picture, titles
+from fiberflow.blocks.streams.signals import Complex, OpticalField, Samples, Symbols
+from fiberflow.flowgraph import Count, Input, Sink
+from fiberflow.flowgraph.core.panels import Line, Panel
+from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph.core.tally import FIXED
+
+_DEPTH = 1e-10
+"""Of the picture. Further down, single precision has only its rounding to show."""
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Spectrum(Picture):
+    rate: float | None = field(metadata=FIXED)
+    optical: bool = field(metadata=FIXED)
+    sums: Array
+    """Of the power in each bin, (polarizations, bins), from the lowest frequency."""
+    segments: int = 0
+
+    shown = ("segments",)
+
+    def summary(self) -> str:
+        return f"a spectrum of {self.segments} segments"
+
+    def panels(self) -> list[Panel]:
+        bins = self.sums.shape[1]
+        width = (self.rate / 1e9 if self.rate else 1) / bins
+        frequencies = (np.arange(bins) - bins // 2) * width
+        # A field is A exp(−jω₀t), so its optical frequencies run against its bins.
+        sums = self.sums[:, ::-1] if self.optical else self.sums
+        frequencies = -frequencies[::-1] if self.optical else frequencies
+        density = sums * (1e3 if self.optical else 1) / (width * max(self.segments, 1))
+        if density.any():
+            levels = 10 * np.log10(np.maximum(density, _DEPTH * density.max()))
+        else:
+            frequencies, levels = frequencies[:0], density[:, :0]
+        x_label = f"Frequency ({'GHz' if self.rate else 'cycles a sample'})"
+        y_label = f"Spectrum ({'dBm' if self.optical else 'dB'}{'/GHz' if self.rate else ''})"
+        return [
+            Line(title, x_label, y_label, frequencies, level, least_span=20)
+            for title, level in zip(titles(len(levels)), levels, strict=True)
+        ]
+
+
+class SpectrumScope(Sink):
+    """The power spectral density of each polarization, averaged over Hann-windowed segments.
+
+    The area under the curves is the power. A field's frequencies are optical, from the carrier.
+    """
+
+    bins: Count = Field(512, ge=16, le=65536, description="The samples in a segment.")
+
+    input = Input(OpticalField, Samples, Symbols)
+
+    is_scope = True
+
+    _empty: Spectrum
+    _window: Array
+
+    def prepare(self, stream: Complex) -> None:
+        self.set_frames(input=self.bins)
+        rate = stream.symbol_rate if isinstance(stream, Symbols) else stream.sample_rate
+        sums = np.zeros((stream.polarizations, self.bins))
+        self._empty = Spectrum(rate, isinstance(stream, OpticalField), sums)
+        window = np.hanning(self.bins + 1)[:-1]
+        self._window = (window / np.sqrt(self.bins * window @ window)).astype(np.float32)
+
+    def start(self) -> None:
+        self.report(self._empty)
+
+    def work(self, segments: Array) -> None:
+        if segments.shape[-1] == self.bins:
+            spectra = scipy.fft.fft(segments * self._window, overwrite_x=True)
+            power = (spectra.real**2 + spectra.imag**2).sum(axis=0, dtype=np.float64)
+            sums = scipy.fft.fftshift(power, axes=-1)
+            self.report(Spectrum(self._empty.rate, self._empty.optical, sums, len(segments)))

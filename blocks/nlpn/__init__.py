@@ -1,0 +1,1 @@
+"""Nonlinear phase noise: its statistics and densities, its channel, compensator and detectors."""

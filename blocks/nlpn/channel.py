@@ -1,0 +1,83 @@
+"""The memoryless channel with nonlinear phase noise."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from fiberflow.blocks.channels.fiber.split_step import kerr
+from fiberflow.blocks.kernels.noise import add_noise
+from fiberflow.blocks.streams.link import (
+    NEPERS_PER_DECIBEL,
+    PLANCK,
+    Amplifier,
+    DistributedSpan,
+    kerr_factor,
+    noise_so_far,
+)
+from fiberflow.blocks.streams.signals import Symbols
+from fiberflow.blocks.units import (
+    CARRIERS,
+    Attenuation,
+    Bandwidth,
+    Frequency,
+    Length,
+    Nonlinearity,
+    linear,
+    watts,
+)
+from fiberflow.flowgraph import Block, Count, Input, Number, Output, Power
+from fiberflow.flowgraph.core.stream import Array
+
+
+class NLPNChannel(Block):
+    """A fiber without dispersion and with distributed gain (Häger et al. 2013, eqs. 1 and 2).
+
+    Each segment adds noise, then turns each symbol by +γ|x|² times its length. The noise adds up
+    to σ² = 2 n_sp hν α Δν L. Symbols enter and leave at unit energy. The defaults are the paper's.
+
+    Two polarizations, as the Modulator sends them, share the power and the noise equally. Both
+    turn by their joint power.
+    """
+
+    length: Length = Field(gt=0, description="Of the whole link.")
+    power: Power = Field(ge=-100, le=60, description="At launch, in both polarizations together.")
+    segments: Count = Field(100, ge=1, le=1_000_000, description="K in the paper.")
+    gamma: Nonlinearity = Field(1.2, ge=0, description="The Kerr coefficient.")
+    manakov_factor: Number | None = Field(
+        None, gt=0, description="Scales gamma; if left out, 8/9 on two polarizations and 1 on one."
+    )
+    n_sp: Number = Field(1.41, ge=0, description="The spontaneous-emission factor.")
+    loss: Attenuation = Field(0.251, ge=0, description="That the gain makes up for: 0.0578 /km.")
+    bandwidth: Bandwidth = Field(42.7e9, gt=0, description="Of the noise.")
+    frequency: Annotated[Frequency, CARRIERS] = Field(1.936e14, gt=0, description="Of the carrier.")
+
+    input = Input(Symbols)
+    output = Output(Symbols)
+
+    _variance: float
+    _turn: float
+
+    def prepare(self, stream: Symbols) -> Symbols:
+        polarizations = stream.polarizations
+        span, power = self._span(polarizations), watts(self.power) / polarizations
+        self._variance = span.noise_variance / power / self.segments
+        self._turn = span.gamma * self.length * power / self.segments
+        self.set_effort(self.segments)
+        self.rely_on("power")
+        before = stream.link or noise_so_far(stream.noise_variance, power)
+        if stream.link and stream.power is not None:
+            before = (*before, Amplifier(linear(self.power - stream.power), 0.0))
+        return stream.but(link=(*before, span), power=self.power, noise_variance=None)
+
+    def _span(self, polarizations: int) -> DistributedSpan:
+        density = self.n_sp * PLANCK * self.frequency * self.loss * NEPERS_PER_DECIBEL
+        variance = 2 * density * self.bandwidth * self.length / polarizations
+        gamma = self.gamma * kerr_factor(self.manakov_factor, polarizations)
+        return DistributedSpan(self.length, gamma, variance, self.segments)
+
+    def work(self, symbols: Array) -> Array:
+        field = symbols
+        for _ in range(self.segments):
+            field = add_noise(field, self._variance, self.rng)
+            kerr(field, False, self._turn, 1.0, field)
+        return field

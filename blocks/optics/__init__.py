@@ -1,1 +1,0 @@
-"""Fibers, amplifiers and the channels that stand in for them."""

@@ -1,0 +1,1 @@
+"""Undoes dispersion, the Kerr effect, polarization mixing and intersymbol interference."""

@@ -1,0 +1,195 @@
+"""From a field to electrical samples, and to numbers of few bits."""
+
+import math
+from typing import Annotated, Any
+
+import numpy as np
+import scipy
+from pydantic import Field
+
+from fiberflow.blocks.dsp.pulses import filtered, resample
+from fiberflow.blocks.dsp.streaming_filters import SteadyClock
+from fiberflow.blocks.kernels.noise import add_noise
+from fiberflow.blocks.receiver.front_end.iq_corrector import delay_response, skewed
+from fiberflow.blocks.streams.link import photon_energy
+from fiberflow.blocks.streams.signals import OpticalField, Samples, known
+from fiberflow.blocks.transmitter.laser import Carrier
+from fiberflow.blocks.units import (
+    SMALL_ANGLES,
+    Angle,
+    Bandwidth,
+    Delay,
+    FrequencyOffset,
+    Linewidth,
+    PartsPerMillion,
+    SampleRate,
+    linear,
+)
+from fiberflow.flowgraph import Block, Count, Decibels, FlowgraphError, Input, Number, Output
+from fiberflow.flowgraph.core.stream import Array
+
+
+class CoherentReceiver(Block):
+    """A polarization-diverse front end: a local oscillator, 90° hybrids and balanced photodiodes.
+
+    The samples keep the field's scale. Shot noise is that of a strong oscillator, hν/η in each
+    polarization. The electrical filter has the magnitude of a fifth-order Bessel, and no delay.
+    """
+
+    linewidth: Linewidth = Field(0.0, ge=0, description="Of the local oscillator.")
+    offset: FrequencyOffset = Field(0.0, description="Of its optical frequency, above the carrier.")
+    bandwidth: Bandwidth | None = Field(
+        None, gt=0, description="Electrical, at half power; unlimited if left out."
+    )
+    quantum_efficiency: Number | None = Field(
+        None, gt=0, le=1, description="η; no shot noise if left out."
+    )
+
+    input = Input(OpticalField)
+    output = Output(Samples)
+
+    _oscillator: Carrier
+    _phase: float
+    _shot_noise: float
+    _response: Array | None
+
+    def prepare(self, stream: OpticalField) -> Samples:
+        frame, rate = known("frame", stream.frame), known("sample_rate", stream.sample_rate)
+        self._oscillator, self._response = Carrier(stream, self.linewidth, -self.offset), None
+        self._shot_noise = (
+            photon_energy(stream.wavelength) * rate / (self.quantum_efficiency or math.inf)
+        )
+        if self.bandwidth:
+            from scipy import signal
+
+            poles: Any = signal.bessel(5, self.bandwidth, analog=True, norm="mag", output="zpk")
+            _, response = signal.freqs_zpk(
+                poles[0], poles[1], poles[2], scipy.fft.fftfreq(frame, 1 / rate)
+            )
+            self._response = abs(response).astype(np.float32)
+        self.set_frames(input=frame, output=frame)
+        self.set_effort(3)
+        ideal = not (self.linewidth or self.offset or self.bandwidth or self._shot_noise)
+        stream = stream.with_white_noise(self._shot_noise / rate)
+        return stream.to(Samples, noise_variance=stream.noise_variance if ideal else None)
+
+    def start(self) -> None:
+        self._phase = self._oscillator.first_phase(self.rng)
+
+    def work(self, field: Array) -> Array:
+        samples, self._phase = self._oscillator.turn(field, self._phase, self.rng)
+        if self._shot_noise:
+            samples = add_noise(samples, self._shot_noise, self.rng)
+        return samples if self._response is None else filtered(samples, self._response)
+
+
+class IQImbalance(Block):
+    """Makes the Q branch of each polarization stronger, turned and later than the I branch."""
+
+    gain: Decibels = Field(0.0, ge=-60, le=60, description="Of Q over I. The mean power stays.")
+    phase: Annotated[Angle, SMALL_ANGLES] = Field(
+        0.0, description="By which Q leans from 90° towards I."
+    )
+    skew: Delay = Field(0.0, description="By which Q lags.")
+
+    input = Input(Samples, OpticalField)
+    output = Output(Samples, OpticalField, description="of the input's kind")
+
+    _response: Array | None
+
+    def prepare(self, stream: Samples | OpticalField) -> Samples | OpticalField:
+        self._response = None
+        if self.skew:
+            frame, rate = known("frame", stream.frame), known("sample_rate", stream.sample_rate)
+            self._response = delay_response(frame, 1e-12 * self.skew * rate)
+            self.set_frames(input=frame, output=frame)
+        return stream.but(noise_variance=None)
+
+    def work(self, samples: Array) -> Array:
+        ratio = math.sqrt(linear(self.gain))
+        leaning = ratio * (
+            samples.imag * math.cos(self.phase) + samples.real * math.sin(self.phase)
+        )
+        samples = (samples.real + 1j * leaning) * math.sqrt(2 / (1 + ratio**2))
+        return (
+            samples
+            if self._response is None
+            else skewed(samples, filtered(samples, self._response))
+        )
+
+
+class ADC(Block):
+    """Samples, clips and rounds I and Q of each polarization, with equal steps around zero.
+
+    A gain control sets the range from each frame's RMS, and the samples keep their scale. With a
+    `clock_offset`, the stream still tells the nominal rate, and runs on from frame to frame.
+    """
+
+    bits: Count = Field(8, ge=1, le=24, description="Of each real sample.")
+    full_scale: Number | None = Field(
+        None,
+        gt=0,
+        description="Where it clips, in RMS values; the best for a Gaussian if left out.",
+    )
+    sample_rate: SampleRate | None = Field(
+        None, gt=0, description="Behind an ideal filter, to a whole frame; the input's if left out."
+    )
+    clock_offset: PartsPerMillion = Field(0.0, ge=-1e4, le=1e4, description="By which it is fast.")
+    delay: Delay = Field(0.0, description="Of the signal, around each frame.")
+
+    input = Input(Samples, OpticalField)
+    output = Output(Samples)
+
+    _response: Array | None
+    _clock: SteadyClock
+    _size: int
+    _full_scale: float
+
+    def prepare(self, stream: Samples | OpticalField) -> Samples:
+        self._size = frame = known("frame", stream.frame)
+        rate = stream.sample_rate
+        if self.sample_rate:
+            rate = known("sample_rate", rate)
+            self._size = round(frame * self.sample_rate / rate)
+            if not 2 <= self._size <= 2**26:
+                raise FlowgraphError(
+                    f"makes frames of {self._size} samples", parameter="sample_rate"
+                )
+            rate *= self._size / frame
+            if rate < (stream.bandwidth or 0) * (1 - 1e-9):
+                cause = f"cuts into a signal {(stream.bandwidth or 0) / 1e9:.4g} GHz wide"
+                self.warn(cause, name="sample-rate", cure="raise its sample_rate")
+        self._full_scale = self.full_scale or _best_full_scale(self.bits)
+        self.set_frames(input=frame, output=self._size)
+        self.set_effort(3)
+        self._response = (
+            delay_response(self._size, 1e-12 * self.delay * known("sample_rate", rate))
+            if self.delay
+            else None
+        )
+        period = None if self.clock_offset else self._size
+        return stream.to(Samples, frame=period, sample_rate=rate, noise_variance=None)
+
+    def start(self) -> None:
+        self._clock = SteadyClock(1 / (1 + 1e-6 * self.clock_offset))
+
+    def work(self, samples: Array) -> Array:
+        if self._size != samples.shape[-1] or self.delay:
+            samples = resample(samples, self._size, response=self._response)
+        if self.clock_offset and not (samples := self._clock(samples)).size:
+            return samples
+        reals, half = samples.view(samples.real.dtype), 2 ** (self.bits - 1)
+        rms = np.sqrt(np.mean(reals * reals, axis=(1, 2), keepdims=True, dtype=np.float64))
+        step = np.maximum(rms * self._full_scale / half, 1e-30).astype(reals.dtype)
+        return np.asarray((np.floor(reals / step).clip(-half, half - 1) + 0.5) * step).view(
+            samples.dtype
+        )
+
+
+def _best_full_scale(bits: int) -> float:
+    """Balances the rounding of a unit Gaussian against its clipping."""
+    scales, half = np.arange(1, 8, 0.01), 2 ** (bits - 1)
+    top, step = scales * (1 - 0.5 / half), scales / half
+    tail = np.array([math.erfc(x / math.sqrt(2)) for x in top])
+    clipping = (1 + top**2) * tail - top * math.sqrt(2 / math.pi) * np.exp(-(top**2) / 2)
+    return float(scales[np.argmin(step**2 / 12 * (1 - tail) + clipping)])

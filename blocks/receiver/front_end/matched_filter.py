@@ -1,0 +1,106 @@
+"""From a field to symbols."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from pydantic import Field
+
+from fiberflow.blocks.channels.fiber.aliasing import audit_sampling
+from fiberflow.blocks.dsp.pulses import filtered, match, oversampling_of, pulse_response
+from fiberflow.blocks.dsp.streaming_filters import OverlapSave
+from fiberflow.blocks.streams.link import accumulated_dispersion
+from fiberflow.blocks.streams.signals import OpticalField, Samples, Symbols, known
+from fiberflow.blocks.units import watts
+from fiberflow.flowgraph import Block, Input, Number, Output
+from fiberflow.flowgraph.core.stream import Array
+
+_REACH, _SETTLING = 128, 16
+"""Of the pulse on a recording, in symbols: all that is kept, and all that matters at the start."""
+
+
+class MatchedFilter(Block):
+    """An ideal coherent receiver: filters with the shaper's pulse, and samples once a symbol.
+
+    It divides by the amplitude that the link has by design, so symbols return at unit energy. A
+    recording keeps its own scale, and is sampled from its first sample on.
+    """
+
+    roll_off: Number | None = Field(
+        None, ge=0, le=1, description="Of a root raised cosine; the shaper's pulse if left out."
+    )
+    decimate: bool = Field(True, description="If false, keep every sample, for timing recovery.")
+
+    input = Input(OpticalField, Samples)
+    output = Output(Symbols, Samples, description="samples, unless it decimates")
+
+    _response_for: Callable[[int], Array]
+    _response: Array | None
+    _every: int
+    _stream: OpticalField | Samples
+    _filter: OverlapSave
+
+    def prepare(self, stream: OpticalField | Samples) -> Symbols | Samples:
+        oversampling = oversampling_of(stream, whole=self.decimate)
+        self._every = round(oversampling) if self.decimate else 1
+        power = stream.polarizations if stream.power is None else watts(stream.power)
+        gain, pulse, roll_off = (
+            math.sqrt(stream.polarizations / power),
+            stream.pulse,
+            stream.roll_off,
+        )
+        if oversampling > 1 and self.roll_off is not None:
+            pulse, roll_off = "root-raised-cosine", self.roll_off
+            if stream.power is not None and abs(self.roll_off - (stream.roll_off or 0)) > 0.02:
+                sent = "NRZ pulses" if stream.roll_off is None else f"{stream.roll_off:g}"
+                self.warn(
+                    f"is {self.roll_off:g}, but the PulseShaper has {sent}, so symbols interfere",
+                    name="mismatch",
+                    cure="leave it out to follow the shaper",
+                    measured=self.roll_off,
+                    promised=stream.roll_off,
+                    parameter="roll_off",
+                )
+        self._stream = stream
+
+        def response_for(size: int) -> Array:
+            if oversampling == 1:
+                return np.asarray(gain, np.float32)
+            return gain * pulse_response(pulse, size, oversampling, roll_off).conj()
+
+        self._response_for, self._response = response_for, None
+        frame = stream.frame and stream.frame // self._every
+        if stream.frame and frame:
+            self._response = response_for(stream.frame)
+            self.set_frames(input=stream.frame, output=frame)
+        else:
+            response_for(1024)
+            self.set_ratio(input=self._every, output=1)
+            self.set_look_ahead(2 * _REACH)
+            self.set_warm_up(math.ceil(_SETTLING * oversampling / self._every))
+        if not self.decimate:
+            return stream.to(Samples, power=None, noise_variance=None)
+        residue = (
+            abs(accumulated_dispersion(stream.link).beta2)
+            * known("symbol_rate", stream.symbol_rate) ** 2
+        )
+        clean = residue < 1e-6 and pulse == stream.pulse and stream.roll_off in (None, roll_off)
+        return stream.to(
+            Symbols, frame=frame, noise_variance=stream.noise_variance if clean else None
+        )
+
+    def audit(self, field: Array, result: Array) -> None:
+        audit_sampling(self, self._stream, undone=False)
+
+    def start(self) -> None:
+        if self._response is None:
+            self._filter = OverlapSave(self._response_for, _REACH * max(self._every, 2))
+
+    def work(self, field: Array) -> Array:
+        if self._response is None:
+            return self._filter(field)[..., :: self._every]
+        if self._response.ndim == 0:
+            return np.asarray(field * self._response)
+        if not self.decimate:
+            return filtered(field, self._response)
+        return match(field, self._response, field.shape[-1] // self._every)

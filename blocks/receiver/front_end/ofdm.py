@@ -1,0 +1,118 @@
+"""From an OFDM field to symbols."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import scipy
+from pydantic import Field
+
+from fiberflow.blocks.channels.fiber.aliasing import audit_sampling
+from fiberflow.blocks.streams.link import Correction, accumulated_dispersion
+from fiberflow.blocks.streams.signals import OpticalField, Samples, Symbols, known
+from fiberflow.blocks.streams.subcarriers import Subcarriers
+from fiberflow.blocks.units import watts
+from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output
+from fiberflow.flowgraph.core.stream import Array
+
+
+class OFDMDemodulator(Block):
+    """Removes the prefix, transforms, equalizes each subcarrier, and corrects the common phase.
+
+    The link's dispersion is taken from its design. What remains is a Jones matrix for each
+    subcarrier, fitted by least squares to each frame's training, and inverted. The pilots of both
+    polarizations then give each OFDM symbol's phase. With no training, or no pilots, that step is
+    left out.
+    """
+
+    smoothing: Count | None = Field(
+        None,
+        ge=1,
+        description="The neighbours that share an estimate; if left out, a twelfth of all, up to "
+        "64.",
+    )
+    common_phase: bool = Field(True, description="Correct it from the pilots.")
+
+    input = Input(OpticalField, Samples)
+    output = Output(Symbols)
+
+    _layout: Subcarriers
+    _inverse: Array
+    _smoothing: int
+    _stream: OpticalField | Samples
+
+    def prepare(self, stream: OpticalField | Samples) -> Symbols:
+        if stream.channels:
+            raise FlowgraphError("takes one channel; put a ChannelSelector before it")
+        sent = known("subcarriers", stream.subcarriers, cure="it needs an OFDMModulator upstream")
+        frame, rate = known("frame", stream.frame), known("sample_rate", stream.sample_rate)
+        self._layout = layout = _at_length(sent, frame, rate)
+        self._smoothing = self.smoothing or min(max(len(layout.bins) // 12, 3), 64)
+        if self._smoothing < 3 and layout.training == 1 and stream.polarizations == 2:
+            cause = "should be 3 or more, since one training symbol cannot tell two polarizations"
+            raise FlowgraphError(cause, parameter="smoothing")
+        gathered = accumulated_dispersion(stream.link)
+        spread, prefix = (
+            gathered.spread(known("symbol_rate", stream.bandwidth)),
+            layout.prefix / rate,
+        )
+        if spread > prefix * (1 + 1e-9) + 0.01 / rate:
+            needed = math.ceil(1e3 * spread * rate / layout.size) / 1e3
+            self.warn(
+                f"dispersion spreads the signal over {spread * 1e9:.3g} ns, and the prefix lasts "
+                f"{prefix * 1e9:.3g} ns; raise the modulator's prefix to "
+                f"{needed:g}, or add a DispersionCompensator",
+                name="short-prefix",
+            )
+        power = stream.polarizations if stream.power is None else watts(stream.power)
+        gain = math.sqrt(len(layout.bins) * stream.polarizations / power)
+        phase = gathered.phase(layout.size, rate)[layout.bins]
+        self._inverse = (gain * np.exp(-1j * phase)).astype(np.complex64)
+        self.set_frames(input=frame, output=layout.payload)
+        self.set_effort(4)
+        self._stream = stream
+        link = (*stream.link, Correction())
+        return stream.to(Symbols, frame=layout.payload, noise_variance=None, link=link)
+
+    def audit(self, field: Array, result: Array) -> None:
+        audit_sampling(self, self._stream, undone=False)
+
+    def work(self, field: Array) -> Array:
+        layout = self._layout
+        grid = layout.to_grid(field) * self._inverse
+        sent = layout.known[: field.shape[1]]
+        if layout.training:
+            jones = self._estimate(grid[:, :, : layout.training], sent[:, : layout.training])
+            grid = np.einsum("fkpq,fqsk->fpsk", np.linalg.pinv(jones).astype(grid.dtype), grid)
+        if layout.pilots and self.common_phase:
+            columns = layout.pilot_columns
+            turns = np.einsum("fpsk,psk->fs", grid[..., columns], sent[..., columns].conj())
+            grid *= np.exp(-1j * np.angle(turns))[:, np.newaxis, :, np.newaxis]
+        return grid[:, :, layout.training :, layout.data_columns].reshape(*field.shape[:2], -1)
+
+    def _estimate(self, received: Array, sent: Array) -> Array:
+        """(frames, subcarriers, 2, 2). The lasers turn each training symbol by its own phase."""
+
+        def smoothed(values: Array) -> Array:
+            return np.asarray(
+                scipy.ndimage.uniform_filter1d(values, self._smoothing, axis=-3, mode="constant")
+            )
+
+        crossed = smoothed(np.einsum("fpsk,qsk->fskpq", received, sent.conj()))
+        if self._smoothing > 1:
+            turns = np.einsum("fskpq,fkpq->fs", crossed, crossed[:, 0].conj())
+            crossed *= np.exp(-1j * np.angle(turns))[..., np.newaxis, np.newaxis, np.newaxis]
+        gram = smoothed(np.einsum("psk,qsk->kpq", sent, sent.conj()))
+        return np.asarray(crossed.sum(axis=1) @ np.linalg.pinv(gram))
+
+
+def _at_length(layout: Subcarriers, frame: int, rate: float) -> Subcarriers:
+    """The same subcarriers, after a change of the sample rate."""
+    slot, spare = divmod(frame, layout.symbols)
+    size, more = divmod(slot * layout.size, layout.size + layout.prefix)
+    if spare or more or size < len(layout.bins):
+        own = rate * layout.symbols * (layout.size + layout.prefix) / frame
+        raise FlowgraphError(
+            f"needs the modulator's sample rate of {own / 1e9:.6f} GS/s, or a multiple"
+        )
+    return replace(layout, size=size, prefix=slot - size)

@@ -1,0 +1,69 @@
+"""Changes the sample rate."""
+
+import math
+from fractions import Fraction
+
+from pydantic import Field
+
+from fiberflow.blocks.dsp.pulses import resample
+from fiberflow.blocks.dsp.streaming_filters import SteadyClock
+from fiberflow.blocks.streams.signals import OpticalField, Samples, known
+from fiberflow.blocks.units import SampleRate
+from fiberflow.flowgraph import Block, FlowgraphError, Input, Number, Output
+from fiberflow.flowgraph.core.stream import Array
+
+_MOST_RATIO = 256
+
+
+class Resampler(Block):
+    """Goes to any other sample rate, without delay, and filters off what would alias.
+
+    Periodic frames stay so where they keep a whole length. Otherwise the output is continuous, and
+    exact to −60 dB within 0.9 of the lower rate.
+    """
+
+    samples_per_symbol: Number | None = Field(None, gt=0, description="2 if both are left out.")
+    sample_rate: SampleRate | None = Field(None, gt=0, description="Instead.")
+
+    exclusive = (("samples_per_symbol", "sample_rate"),)
+
+    input = Input(Samples, OpticalField)
+    output = Output(Samples, OpticalField, description="of the input's kind")
+
+    _step: float
+    _size: int | None
+    _clock: SteadyClock
+
+    def prepare(self, stream: Samples | OpticalField) -> Samples | OpticalField:
+        rate = self.sample_rate or (self.samples_per_symbol or 2) * known(
+            "symbol_rate", stream.symbol_rate
+        )
+        self._step, self._size = known("sample_rate", stream.sample_rate) / rate, None
+        if not 1 / _MOST_RATIO <= self._step <= _MOST_RATIO:
+            raise FlowgraphError(
+                f"would go from {rate * self._step:.4g} to {rate:.4g} samples a second, by more "
+                f"than a factor of {_MOST_RATIO}; are the rates in Hz and Bd?"
+            )
+        if stream.symbol_rate and rate * min(self._step, 1) < stream.symbol_rate * (1 - 1e-9):
+            self.warn("has fewer samples than symbols", name="sample-rate")
+        if stream.frame and math.isclose(
+            size := stream.frame / self._step, round(size), rel_tol=1e-12
+        ):
+            self._size = round(size)
+            self.set_frames(input=stream.frame, output=self._size)
+        elif stream.frame:
+            self.set_ratio(input=stream.frame, output=max(round(stream.frame / self._step), 1))
+        else:
+            ratio = Fraction(self._step).limit_denominator(_MOST_RATIO)
+            # The true ratio decides what is given. Few digits of it serve to size the batches.
+            self.set_ratio(input=ratio.numerator, output=ratio.denominator)
+        self.set_effort(6)
+        return stream.but(frame=self._size, sample_rate=rate)
+
+    def start(self) -> None:
+        self._clock = SteadyClock(self._step)
+
+    def work(self, samples: Array) -> Array:
+        if self._step == 1:
+            return samples
+        return resample(samples, self._size) if self._size else self._clock(samples)

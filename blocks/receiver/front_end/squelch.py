@@ -1,0 +1,71 @@
+"""Readies a recording for the blocks that adapt to it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+from pydantic import Field
+
+from fiberflow.blocks.receiver.synchronization.correlation import not_locked
+from fiberflow.blocks.streams.signals import Samples
+from fiberflow.flowgraph import Block, Decibels, Input, Output, Tally
+from fiberflow.flowgraph.core.stream import Array
+
+_RUN = 64
+"""The samples over which power is averaged."""
+
+
+@dataclass(frozen=True, repr=False)
+class Squelched(Tally):
+    skipped: int = 0
+    clipped: int = 0
+
+    shown = ("skipped", "clipped")
+
+    def summary(self) -> str:
+        return f"skipped {self.skipped} quiet samples, and clipped {self.clipped}"
+
+
+class Squelch(Block):
+    """Leaves out the quiet start of a recording, and clips glitches.
+
+    Either would mislead timing recovery and equalizers as they start. The signal's level comes from
+    the first batch that is not all zeros. Gives `skipped` and `clipped`.
+    """
+
+    threshold: Decibels = Field(-6.0, le=0, description="Of that level, where the signal starts.")
+    ceiling: Decibels = Field(13.0, gt=0, le=200, description="Above that level, to clip at.")
+
+    input = Input(Samples)
+    output = Output(Samples)
+
+    _level: float
+
+    def prepare(self, stream: Samples) -> Samples:
+        return stream.but(frame=None)
+
+    def start(self) -> None:
+        self._level = 0.0
+
+    def work(self, samples: Array) -> Array:
+        samples, first = np.concatenate(list(samples), axis=-1), 0
+        powers = np.abs(samples).astype(float) ** 2
+        if not self._level:
+            starts = np.arange(max(powers.shape[1] // _RUN, 1)) * _RUN
+            means = np.add.reduceat(powers.max(axis=0), starts) / np.diff(
+                starts, append=len(powers.T)
+            )
+            means = scipy.ndimage.median_filter(means, 5, mode="mirror")
+            loud = means > means.max() * 10 ** (self.threshold / 10) * 0.999
+            first = int(starts[loud.argmax()]) if loud.any() else powers.shape[1]
+            self._level = float(np.median(means[loud])) if loud.any() else 0.0
+        samples, powers = samples[:, first:], powers[:, first:]
+        most = self._level * 10 ** (self.ceiling / 10)
+        if (over := powers > most).any():
+            samples[over] *= np.sqrt(most / powers[over])
+        self.report(Squelched(first, int(over.sum())))
+        return samples[np.newaxis]
+
+    def finish(self, complete: bool) -> None:
+        if complete and not self._level:
+            raise not_locked("the recording holds only zeros")

@@ -1,0 +1,125 @@
+"""Finds the offset between the lasers, and removes it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+from pydantic import Field
+
+from fiberflow.blocks.constellations.signal_set import SignalSet
+from fiberflow.blocks.detection.constellation import points_for
+from fiberflow.blocks.dsp.pulses import oversampling_of, pulse_response
+from fiberflow.blocks.streams.signals import Complex, OpticalField, Samples, Symbols, known
+from fiberflow.blocks.transmitter.laser import turned
+from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output, Tally
+from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph.core.tally import Curve
+
+_SEGMENT = 1024
+
+
+@dataclass(frozen=True, repr=False)
+class Offset(Tally):
+    count: int = 0
+    total: float = 0.0
+
+    shown = ("offset",)
+
+    @property
+    def offset(self) -> float:
+        """In Hz, upward in optical frequency, as a Laser's is."""
+        return self.total / self.count if self.count else math.nan
+
+    def curves(self) -> dict[str, Curve]:
+        return {"offset": Curve("Frequency offset (Hz)", usual=False)}
+
+    def summary(self) -> str:
+        return f"removed an offset of {self.offset / 1e6:+.2f} MHz"
+
+
+def symmetry_of(constellation: SignalSet) -> int:
+    """The power of the symbols that leaves a tone."""
+    power = constellation._symmetry
+    moment = constellation.priors @ constellation.points[:, 0] ** power
+    if power == 1 or abs(moment) < 0.01:
+        raise FlowgraphError("has no power up to 16 that leaves a tone", parameter="constellation")
+    return power
+
+
+class FrequencyRecovery(Block):
+    """Removes a frequency offset that both polarizations share, and gives it as `offset`.
+
+    On samples it is coarse: it centres the spectrum, once. Put that before the matched filter. On
+    equalized symbols it is fine: for each window it finds the tone of their fourth power, or of
+    the power that suits the constellation. For QAM that reaches an eighth of the symbol rate.
+    """
+
+    window: Count = Field(32768, ge=64, description="The symbols of one estimate.")
+    constellation: SignalSet | None = Field(None, description="The stream's if left out.")
+
+    input = Input(Samples, OpticalField, Symbols)
+    output = Output(Samples, OpticalField, Symbols, description="of the input's kind")
+
+    _power: int
+    _shape: Array
+    _rate: float
+    _period: int | None
+    _turns: float | None
+    _phase: float
+
+    def prepare(self, stream: Complex) -> Complex:
+        self._power, self._period = 0, None
+        if isinstance(stream, Symbols):
+            self._power = symmetry_of(points_for(self, self.constellation, stream))
+            self._rate = stream.symbol_rate or math.nan
+        else:
+            pulse = pulse_response(
+                stream.pulse, _SEGMENT, oversampling_of(stream, False), stream.roll_off
+            )
+            self._shape, self._rate = abs(pulse) ** 2, known("sample_rate", stream.sample_rate)
+            if stream.frame:
+                self._period = stream.frame
+                self.set_frames(input=stream.frame, output=stream.frame)
+        self.set_effort(4)
+        return stream.but(frame=self._period)
+
+    def start(self) -> None:
+        self._turns, self._phase = None, 0.0
+        self.report(Offset())
+
+    def work(self, signal: Array) -> Array:
+        if self._power:
+            signal = np.concatenate(list(signal), axis=-1)[np.newaxis]
+        count = signal.shape[-1] * len(signal)
+        pieces = np.array_split(signal, max(count // self.window, 1) if self._power else 1, axis=-1)
+        for index, piece in enumerate(pieces):
+            if self._turns is None or (self._power and piece.shape[-1] >= self.window):
+                self._turns = self._tone(piece[0]) if self._power else self._centre(piece)
+            pieces[index], self._phase = turned(piece, self._phase, -2 * np.pi * self._turns)
+            self.report(Offset(piece.size, -piece.size * self._turns * self._rate))
+        return np.concatenate(pieces, axis=-1)
+
+    def _tone(self, symbols: Array) -> float:
+        scaled = symbols / max(float(np.sqrt(np.mean(abs(symbols) ** 2, dtype=float))), 1e-30)
+        spectrum = scipy.fft.fft(scaled**self._power, scipy.fft.next_fast_len(2 * scaled.shape[1]))
+        return _peak(np.sum(abs(spectrum) ** 2, axis=0)) / self._power
+
+    def _centre(self, samples: Array) -> float:
+        head = np.concatenate(list(samples[: 1 + 2**18 // samples.shape[-1], :, : 2**18]), axis=-1)
+        segments = np.pad(head, ((0, 0), (0, -head.shape[1] % _SEGMENT))).reshape(-1, _SEGMENT)
+        density = np.sum(abs(scipy.fft.fft(segments * np.hanning(_SEGMENT))) ** 2, axis=0)
+        # Clipped, neither a carrier nor a tilt across the band pulls at the edges.
+        density = np.minimum(density, np.quantile(density, 1 - 0.7 * self._shape.mean()))
+        turns = _peak(np.fft.ifft(np.fft.fft(density) * np.fft.fft(self._shape).conj()).real)
+        return round(turns * self._period) / self._period if self._period else turns
+
+
+def _peak(values: Array) -> float:
+    """Where a periodic curve is highest, from −1/2 to 1/2 of its length."""
+    top = int(values.argmax())
+    left, middle, right = values.take([top - 1, top, top + 1], mode="wrap").astype(float)
+    bend = left - 2 * middle + right
+    return float(
+        ((top + (0.5 * (left - right) / bend if bend else 0)) / len(values) + 0.5) % 1 - 0.5
+    )

@@ -1,0 +1,259 @@
+"""Lines received symbols up with those that were sent."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+import scipy
+from pydantic import Field
+
+from fiberflow.blocks.constellations.signal_set import SignalSet
+from fiberflow.blocks.formats.waveforms import read_symbols
+from fiberflow.blocks.receiver.synchronization.correlation import (
+    LEAST_COHERENCE,
+    NEAR,
+    Match,
+    align,
+    not_locked,
+)
+from fiberflow.blocks.streams.signals import Symbols, check_reference
+from fiberflow.blocks.units import Names
+from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output, Tally
+from fiberflow.flowgraph.core.parameters import InputPath
+from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph.core.tally import FIXED, Curve
+
+_WINDOW, _LEAST, _RUN = 4096, 256, 128
+"""In symbols: to lock on, the fewest that serve, and to tell a slip from."""
+_LOST = 16
+"""So many runs in a row without a match end the run."""
+
+
+@dataclass(frozen=True, repr=False)
+class Lock(Tally):
+    """The first three are those of the first shard."""
+
+    delay: int = field(metadata=FIXED)
+    swapped: bool = field(metadata=FIXED)
+    conjugated: bool = field(metadata=FIXED)
+    slips: int = 0
+    unmatched: int = 0
+
+    shown = ("delay", "swapped", "conjugated", "slips", "unmatched")
+
+    def curves(self) -> dict[str, Curve]:
+        return {"slips": Curve("Cycle slips", usual=False)}
+
+    def summary(self) -> str:
+        notes = ["swapped"] * self.swapped + ["conjugated"] * self.conjugated
+        notes += [f"{self.slips} slips"] + [f"{self.unmatched} unmatched"] * bool(self.unmatched)
+        return ", ".join([f"locked at a delay of {self.delay} symbols", *notes])
+
+
+class Synchronizer(Block):
+    """Undoes delay, scale, offset, quarter turns, conjugation and swapped polarizations.
+
+    The sent symbols come from `reference`, or from a file that holds one period of a repeated
+    pattern; one polarization there may stand for both. `sent` gives them beside the output, for
+    meters. Gives `delay`, `swapped`, `conjugated`, `slips` and `unmatched`. With a file, the
+    unmatched symbols are left out of both outputs. If it finds no match, or loses it for 2048
+    symbols, the run ends with "not locked" and the cause.
+    """
+
+    path: InputPath | None = Field(None, description="The sent pattern, as for a WaveformSource.")
+    variable: Names | None = Field(None, description="What to read from that file.")
+    max_delay: Count = Field(1024, ge=0, le=2**16, description="Against `reference`, either way.")
+    correct_slips: bool = Field(True, description="Undo cycle slips, and not only count them.")
+
+    input = Input(Symbols)
+    reference = Input(Symbols, optional=True, description="the symbols that were sent")
+    output = Output(Symbols)
+    sent = Output(Symbols, description="aligned with the output")
+
+    _pattern: Array | None
+    _turn: float
+    _waiting: list[Array]
+    """Each received polarization, and then each sent one."""
+    _matches: list[Match] | None
+    _offsets: list[int]
+    _done: int
+    _turns: Array
+    _first_turns: Array
+    _usual: Array | None
+    """The ratio of noise to signal in a run, for each polarization."""
+    _gap: int
+    """The runs since the last one that matched; negative before the first."""
+    _gaps: int
+    _ended: bool
+
+    def prepare(self, stream: Symbols, reference: Symbols | None) -> tuple[Symbols, Symbols]:
+        if (reference is None) == (self.path is None):
+            raise FlowgraphError("needs the sent symbols either at 'reference' or from a path")
+        check_reference(stream, reference)
+        self._pattern = read_symbols(self.path, self.variable) if self.path else None
+        constellation = stream.constellation
+        if self._pattern is not None and constellation and constellation.dimensions == 1:
+            self._check_points(self._pattern[0, : 2**16], constellation)
+        self._turn = 2 * math.pi / math.lcm(4, constellation._symmetry if constellation else 4)
+        self._waiting = [np.zeros(0, np.complex64)] * stream.polarizations * 2
+        if reference:
+            self.set_warm_up(self.max_delay)
+            self.set_look_ahead(self.max_delay)
+        self.set_effort(3)
+        aligned = stream.but(frame=None, noise_variance=None)
+        return aligned, reference.but(frame=None) if reference else aligned
+
+    def _check_points(self, pattern: Array, constellation: SignalSet) -> None:
+        if abs(constellation.points.imag).max() > 1e-6 and not pattern.imag.any():
+            cause = "holds real numbers; it needs the complex symbols, not their labels or bits"
+            raise FlowgraphError(cause, parameter="path")
+        found, size = len(np.unique(pattern.round(3))), constellation.size
+        likely = np.count_nonzero(constellation.priors * len(pattern) > 20)
+        if size < found <= len(pattern) // 16 or 2 * found <= likely:
+            self.warn(
+                f"the sent symbols take {found} values, but the constellation has {size}",
+                name="mismatch",
+            )
+
+    def start(self) -> None:
+        self._matches, self._done = None, 0
+        self._usual, self._gap, self._gaps, self._ended = None, -(2**62), 0, False
+
+    def finish(self, complete: bool) -> None:
+        if complete and self._matches is None:
+            count = len(self._waiting[0])
+            raise not_locked(
+                f"only {count} symbols arrived, and it takes {_LEAST}; is the recording too short?"
+            )
+        if complete and self._gaps and self._pattern is not None:
+            self.warn(f"left out {self._gaps} gaps in which nothing matched", name="gaps")
+
+    def work(self, symbols: Array, reference: Array | None) -> tuple[Array, Array]:
+        rows = symbols.shape[1]
+        fresh = [
+            *symbols.swapaxes(0, 1),
+            *(symbols[:0] if reference is None else reference).swapaxes(0, 1),
+        ]
+        self._waiting = [np.append(old, new) for old, new in zip(self._waiting, fresh, strict=True)]
+        if self._matches is None and len(self._waiting[0]) >= _LEAST:
+            self._lock(rows)
+        count = (
+            min(map(len, self._waiting[: rows if reference is None else None]))
+            if self._matches
+            else 0
+        )
+        received, sent = np.empty((2, rows, count), np.complex64)
+        for index, match in enumerate(self._matches or ()):
+            own = self._waiting[match.row][:count]
+            received[index] = ((own.conj() if match.conjugated else own) - match.offset) / abs(
+                match.gain
+            )
+            if self._pattern is None:
+                sent[index] = self._waiting[rows + index][:count]
+            else:
+                pattern = self._pattern[match.source]
+                sent[index] = np.resize(np.roll(pattern, self._offsets[index] - self._done), count)
+        self._waiting = [waiting[count:] for waiting in self._waiting]
+        if count:
+            kept = self._follow(received, sent)
+            if self._pattern is not None and not kept.all():
+                received, sent = received[:, kept], sent[:, kept]
+        self._done += count
+        return received[np.newaxis], sent[np.newaxis]
+
+    def _lock(self, rows: int) -> None:
+        """The window lies past the start, where blocks upstream may still be settling."""
+        received = np.array(self._waiting[:rows])
+        start = min(max(received.shape[1] - _WINDOW, 0), _WINDOW)
+        window = received[:, start : start + _WINDOW]
+        if self._pattern is None:
+            sent = np.array(self._waiting[rows:])[:, : start + _WINDOW + self.max_delay]
+            matches = align(window, start, sent, min(self.max_delay, window.shape[1] // 2 + start))
+            shifts = [match.delay for match in matches]
+        else:
+            # The input keeps its time, but for a small skew between the polarizations.
+            matches, period = align(window, start, self._pattern, None), self._pattern.shape[1]
+            skews = [
+                (m.delay - matches[0].delay + period // 2) % period - period // 2 for m in matches
+            ]
+            shifts = [skew if abs(skew) <= NEAR else 0 for skew in skews]
+            shifts = [shift - min(shifts) for shift in shifts]
+        for match, shift in zip(matches, shifts, strict=True):
+            self._waiting[match.row] = np.pad(self._waiting[match.row], (max(-shift, 0), 0))[
+                max(shift, 0) :
+            ]
+        self._offsets = [match.delay - shift for match, shift in zip(matches, shifts, strict=True)]
+        self._matches, self._turns = (
+            matches,
+            np.rint(np.angle([m.gain for m in matches]) / self._turn),
+        )
+        self._first_turns = self._turns
+        self.report(Lock(matches[0].delay, matches[0].row == 1, matches[0].conjugated))
+
+    def _follow(self, received: Array, sent: Array) -> Array:
+        """Turns each run of symbols onto the sent ones, in place, and tells which symbols match."""
+        count = received.shape[1]
+        starts = np.arange(max(count // _RUN, 1)) * _RUN
+        products, powers, energies = (
+            np.add.reduceat(values, starts, axis=1)
+            for values in (received * sent.conj(), abs(received) ** 2, abs(sent) ** 2)
+        )
+        coherence = abs(products) ** 2 / np.maximum(powers * energies, 1e-30)
+        good = (coherence > LEAST_COHERENCE / 2) & (count >= _RUN // 4)
+        lengths = np.diff(starts, append=count)
+        kept = self._matching(coherence) if count >= _RUN // 4 else np.array([not self._gap])
+        good &= kept
+        turns, whole = (
+            np.column_stack([self._turns, np.rint(np.angle(products) / self._turn)]),
+            round(2 * math.pi / self._turn),
+        )
+        # A run without a clear match keeps the turn before it.
+        latest = np.maximum.accumulate(good * np.arange(1, len(starts) + 1), axis=1)
+        turns = np.column_stack([self._turns, np.take_along_axis(turns, latest, axis=1)])
+        self._turns, slips = turns[:, -1], np.count_nonzero(np.diff(turns) % whole)
+        applied = (
+            turns[:, 1:]
+            if self.correct_slips
+            else self._first_turns[:, np.newaxis] + 0 * turns[:, 1:]
+        )
+        received *= np.exp(-1j * self._turn * applied).astype(np.complex64).repeat(lengths, axis=1)
+        self.report(Lock(0, False, False, int(slips), int(lengths[~kept].sum())))
+        return np.asarray(kept.repeat(lengths))
+
+    def _matching(self, coherence: Array) -> Array:
+        """A run that matches in part goes with the gap or the end that it borders on."""
+        noise, good = 1 / np.maximum(coherence, 1e-9) - 1, coherence > LEAST_COHERENCE / 2
+        if self._usual is None:
+            self._usual = np.array(
+                [
+                    np.median(row[own]) if own.any() else 0
+                    for row, own in zip(noise, good, strict=True)
+                ]
+            )
+        matched = np.asarray(good.all(axis=0))
+        poor = (noise > 3 * self._usual[:, np.newaxis] + 1e-3).any(axis=0) | ~matched
+        gaps = ~matched
+        gaps[[0, -1]] = poor[[0, -1]]
+        kept, last = ~scipy.ndimage.binary_propagation(gaps, mask=poor), -1 - self._gap
+        for index in [*np.flatnonzero(matched[1:] != matched[:-1]), len(matched) - 1]:
+            if self._ended:
+                break
+            if matched[index]:
+                self._gaps, self._gap, last = self._gaps + (self._gap > 0), 0, index
+            elif (gap := index - last) >= _LOST:
+                self._lose(self._done + (last + 1) * _RUN)
+            else:
+                self._gap = gap
+        if self._ended:
+            kept[max(last + 1, 0) :], self._gap = False, _LOST
+        return np.asarray(kept)
+
+    def _lose(self, time: int) -> None:
+        """Where the file of sent symbols ends, it was no repeated pattern."""
+        if self._pattern is not None:
+            period = self._pattern.shape[1]
+            self._ended = (time - self._offsets[0] + 2 * _RUN) % period <= 4 * _RUN < period // 8
+        if not self._ended:
+            raise not_locked(
+                f"the match was lost after {time} symbols; did the signal or its clock jump?"
+            )

@@ -1,0 +1,151 @@
+"""Recovers the symbol clock."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+from pydantic import Field
+
+from fiberflow.blocks.dsp.pulses import oversampling_of, root_raised_cosine
+from fiberflow.blocks.dsp.streaming_filters import Interpolator
+from fiberflow.blocks.streams.signals import OpticalField, Samples, Symbols
+from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output, Tally
+from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph.core.tally import Curve
+
+_BLOCK = 1024
+"""In samples. The clock may gain a quarter of a symbol in one, which is 480 ppm."""
+_SIGNIFICANT = 14.0
+"""Of a line's power over the noise. Chance alone gives it once in a million frequencies."""
+
+
+@dataclass(frozen=True, repr=False)
+class Clock(Tally):
+    samples: float = 0.0
+    gained: float = 0.0
+    untracked: float = 0.0
+
+    shown = ("clock_offset", "tracked")
+
+    @property
+    def clock_offset(self) -> float:
+        """In ppm, by which the sampling clock is fast."""
+        return 1e6 * self.gained / self.samples if self.samples else math.nan
+
+    @property
+    def tracked(self) -> bool:
+        return bool(self.samples and not self.untracked)
+
+    def curves(self) -> dict[str, Curve]:
+        return {"clock_offset": Curve("Clock offset (ppm)", usual=False)}
+
+    def summary(self) -> str:
+        if not self.tracked:
+            return "found no clock tone, and left the timing as it was"
+        return f"the sampling clock is off by {self.clock_offset:+.1f} ppm"
+
+
+class TimingRecovery(Block):
+    """Resamples two samples a symbol so that the first of each pair lies on the symbol.
+
+    The timing comes from the tone between the two edges of the band (Godard 1978), so it needs a
+    roll-off, and dispersion removed first. On two polarizations it also uses the tone's
+    determinant, which no rotation or first-order PMD can fade. It follows clock offsets up to
+    400 ppm. Gives `clock_offset` and `tracked`.
+    """
+
+    window: Count = Field(8192, ge=512, description="The symbols over which the tone is averaged.")
+    decimate: bool = Field(False, description="Give symbols, where no equalizer follows.")
+
+    input = Input(Samples, OpticalField)
+    output = Output(Samples, Symbols, description="symbols, if it decimates")
+
+    _edge: Array
+    _weights: Array
+    _interpolator: Interpolator
+    _rest: Array
+    _tones: Array
+    _blocks: int
+    _drift: float | None
+    _anchor: tuple[float, float] | None
+    _given: int
+
+    def prepare(self, stream: Samples | OpticalField) -> Samples | Symbols:
+        if not math.isclose(ratio := oversampling_of(stream, whole=False), 2):
+            raise FlowgraphError(f"needs two samples a symbol, not {ratio:g}; add a Resampler")
+        roll_off = 1.0 if stream.pulse == "nrz" else max(stream.roll_off or 0, 0.01)
+        pulse = root_raised_cosine(_BLOCK, 2, roll_off)
+        weights = (pulse * np.roll(pulse, _BLOCK // 2))[: _BLOCK // 2]
+        self._edge, self._weights = np.flatnonzero(weights), weights[weights > 0]
+        self._rest = np.zeros((stream.polarizations, 0), np.complex64)
+        unit = stream.frame if stream.frame and stream.frame % 2 else 2
+        self.set_ratio(input=unit, output=max(unit // (1 + self.decimate), 1))
+        self.set_warm_up(16)
+        self.set_look_ahead(_BLOCK)
+        self.set_effort(6)
+        timed = stream.to(Samples, frame=None, noise_variance=None)
+        return timed.to(Symbols) if self.decimate else timed
+
+    def start(self) -> None:
+        self._interpolator, self._tones = Interpolator(32), np.zeros(0, complex)
+        self._blocks, self._drift, self._anchor, self._given = 0, None, None, 0
+        self.report(Clock())
+
+    def work(self, samples: Array) -> Array:
+        self._interpolator.feed(samples)
+        joined = np.concatenate([self._rest, *samples], axis=-1)
+        count = joined.shape[1] // _BLOCK
+        self._rest = joined[:, count * _BLOCK :]
+        if not count:
+            return self._interpolator.take(np.zeros(0))
+        centres = (self._blocks + np.arange(count) + 0.5) * _BLOCK
+        delays = self._delays(joined[:, : count * _BLOCK].reshape(len(joined), count, _BLOCK))
+        anchor = self._anchor or (-_BLOCK / 2, delays[0] + (self._drift or 0) / (2 * np.pi))
+        self._anchor, self._blocks = (centres[-1], delays[-1]), self._blocks + count
+        centres, delays = np.append(anchor[0], centres), np.append(anchor[1], delays)
+        self.report(Clock(centres[-1] - centres[0], delays[-1] - delays[0], self._drift is None))
+        indices = np.arange(self._given, centres[-1] - delays[-1], 1 + self.decimate)
+        self._given += len(indices) * (1 + self.decimate)
+        return self._interpolator.take(np.interp(indices, centres - delays, centres))
+
+    def _delays(self, blocks: Array) -> Array:
+        """Of the symbols at the centre of each block, in samples."""
+        spectra = scipy.fft.fft(blocks)
+        upper, lower = (
+            spectra[..., self._edge].astype(complex),
+            spectra[..., self._edge + _BLOCK // 2],
+        )
+        crossed = np.einsum("pbk,qbk->bpq", upper * self._weights, lower.conj())
+        trace = np.trace(crossed, axis1=1, axis2=2)
+        # Both terms turn twice as the delay goes through a symbol.
+        tones = trace**2 / 4 + (np.linalg.det(crossed) if len(blocks) == 2 else 0)
+        if self._anchor is None:
+            self._drift = _line(tones)
+        if self._drift is None:
+            return np.zeros(len(tones))
+        ramp = self._drift * (self._blocks + np.arange(len(tones)))
+        steady, width = (
+            np.append(self._tones, tones * np.exp(-1j * ramp)),
+            2 * self.window // _BLOCK | 1,
+        )
+        smooth = scipy.ndimage.uniform_filter1d(steady, width, mode="constant")[len(self._tones) :]
+        self._tones = steady[-width:]
+        delays = -(np.unwrap(np.angle(smooth)) + ramp) / (2 * np.pi)
+        if self._anchor:
+            return np.asarray(
+                delays + round(self._anchor[1] - self._drift / (2 * np.pi) - delays[0])
+            )
+        # The trace tells the symbols from the times between them.
+        delays += np.sum(trace * np.exp(1j * np.pi * delays)).real < 0
+        return np.asarray(delays - 2 * round(delays[0] / 2))
+
+
+def _line(tones: Array) -> float | None:
+    """The angle by which the tone turns in a block, or `None` if there is no tone."""
+    tones = tones[:1024]
+    power = abs(np.fft.fft(tones, 16 * len(tones))) ** 2 / len(tones)
+    noise = (np.sum(abs(tones) ** 2) - power.max()) / max(len(tones) - 1, 1)
+    if not power.max() > _SIGNIFICANT * noise:
+        return None
+    return float(2 * np.pi * np.fft.fftfreq(len(power))[power.argmax()])

@@ -1,0 +1,1 @@
+"""The transmitter's hardware: lasers and electro-optic modulators."""
