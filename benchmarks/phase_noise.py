@@ -8,7 +8,7 @@ from timing import best_times, cost_row, require, row
 
 from fiberflow import blocks as b
 from fiberflow import design
-from fiberflow.design.ring_errors import _table
+from fiberflow.design.nlpn.ring_errors import _table
 
 
 def ring_splits() -> Iterator[str]:

@@ -14,7 +14,7 @@ from fiberflow.flowgraph import Results, load
 from fiberflow.flowgraph.core.wiring import End
 from fiberflow.flowgraph.graph import find_document
 from fiberflow.gui.application import application
-from fiberflow.gui.model.draft import Draft
+from fiberflow.gui.model.editing.draft import Draft
 from fiberflow.gui.window import Window
 
 GRAPHS = ("quickstart", "long-haul", "awgn-ldpc")

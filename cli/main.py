@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fiberflow.cli import design_commands
+from fiberflow.cli.design import commands as design_commands
 from fiberflow.cli.options import (
     GRAPH_HELP,
     Bits,
@@ -100,7 +100,7 @@ def run(
     ] = False,
 ) -> None:
     """Run a graph and print what it measured. Ctrl-C prints the counts so far."""
-    from fiberflow.cli import running
+    from fiberflow.cli import run as running
 
     flowgraph = _open(graph, settings)
     if scopes:
@@ -165,7 +165,7 @@ def sweep(
     json: Json = False,
 ) -> None:
     """Run a graph over a grid of values. The same command again resumes, or extends."""
-    from fiberflow.cli import sweeping
+    from fiberflow.cli import sweep as sweeping
 
     flowgraph = _open(graph, settings)
     try:
@@ -210,7 +210,7 @@ def reproduce(
     scheduler: Scheduler = None,
 ) -> None:
     """Measure what a paper claims, and draw its figures. The same command again resumes."""
-    from fiberflow.cli.reproducing import reproduce_papers
+    from fiberflow.cli.reproduce import reproduce_papers
 
     try:
         reproduce_papers(paper, quick, json, out, page, workers, scheduler)
@@ -222,7 +222,7 @@ def reproduce(
 @app.command()
 def check(graph: Graph, settings: Settings = None) -> None:
     """Check a graph without running it, and show what each stream carries."""
-    from fiberflow.cli.streams import print_streams
+    from fiberflow.cli.check import print_streams
 
     flowgraph = _open(graph, settings)
     print_streams(flowgraph.check())
@@ -250,7 +250,7 @@ def convert(
     ] = None,
 ) -> None:
     """Write a parity-check matrix, a constellation or a waveform in another format."""
-    from fiberflow.cli import converting
+    from fiberflow.cli import convert as converting
 
     converting.convert(source, target, kind, settings or [])
 
@@ -261,7 +261,7 @@ def blocks(
     markdown: Annotated[bool, typer.Option("--markdown", help="Print the reference page.")] = False,
 ) -> None:
     """List the blocks, codes and constellations, or describe one."""
-    from fiberflow.cli import reference
+    from fiberflow.cli import blocks as reference
 
     if markdown:
         print(reference.markdown(name), end="")
@@ -292,7 +292,7 @@ def gui(
     from fiberflow.cli.settings import read_size
     from fiberflow.flowgraph.graph import find_document
     from fiberflow.gui.launch import show_window
-    from fiberflow.gui.model.draft import Draft
+    from fiberflow.gui.model.editing.draft import Draft
 
     # A graph with mistakes opens too, since the editor is where they get mended.
     draft = Draft(_open(graph, settings)._document if settings else find_document(graph))

@@ -1,38 +1,38 @@
 """Offline work: error probabilities and information rates by formula, and optimisers."""
 
-from fiberflow.design.allocation import allocate_rates, block_error_probability
-from fiberflow.design.apsk import RingSplit, optimize_apsk, rank_ring_splits
-from fiberflow.design.bit_mappers import optimize_bit_mapper
-from fiberflow.design.degrees import optimize_degrees
-from fiberflow.design.density_evolution import density_threshold
-from fiberflow.design.free_distance import squared_free_distance
-from fiberflow.design.gn_link import GNLink
-from fiberflow.design.information import (
+from fiberflow.design.constellations.apsk import RingSplit, optimize_apsk, rank_ring_splits
+from fiberflow.design.constellations.labeling import optimize_labels, steer_offsets
+from fiberflow.design.error_rates.outer_codes import (
+    ber_threshold,
+    net_coding_gain,
+    output_ber,
+    word_error_probability,
+)
+from fiberflow.design.information.rates import (
     bit_information,
     generalized_mutual_information,
     gmi_threshold,
     llr_variance,
     mutual_information,
 )
-from fiberflow.design.labeling import optimize_labels, steer_offsets
-from fiberflow.design.layers import layer_capacities, layer_distances, layer_error_rates
-from fiberflow.design.link import NLPNLink
-from fiberflow.design.multilevel import multilevel_graph
-from fiberflow.design.outer_codes import (
-    ber_threshold,
-    net_coding_gain,
-    output_ber,
-    word_error_probability,
-)
-from fiberflow.design.pexit import pexit_ber, pexit_iterations, pexit_threshold
-from fiberflow.design.plots import plot_decisions
-from fiberflow.design.probabilities import (
+from fiberflow.design.ldpc.bit_mappers import optimize_bit_mapper
+from fiberflow.design.ldpc.degrees import optimize_degrees
+from fiberflow.design.ldpc.density_evolution import density_threshold
+from fiberflow.design.ldpc.pexit import pexit_ber, pexit_iterations, pexit_threshold
+from fiberflow.design.links.gn_link import GNLink
+from fiberflow.design.multilevel.allocation import allocate_rates, block_error_probability
+from fiberflow.design.multilevel.free_distance import squared_free_distance
+from fiberflow.design.multilevel.graph import multilevel_graph
+from fiberflow.design.multilevel.layers import layer_capacities, layer_distances, layer_error_rates
+from fiberflow.design.nlpn.link import NLPNLink
+from fiberflow.design.nlpn.plots import plot_decisions
+from fiberflow.design.nlpn.probabilities import (
     bit_error_probability,
     symbol_error_probability,
     transition_probabilities,
     two_stage_sep,
 )
-from fiberflow.design.sources import best_source
+from fiberflow.design.nlpn.sources import best_source
 
 __all__ = [
     "GNLink",

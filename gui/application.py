@@ -12,8 +12,8 @@ from PySide6.QtCore import QEvent, QEventLoop, Qt, QTimer, qInstallMessageHandle
 from PySide6.QtWidgets import QApplication
 
 from fiberflow.flowgraph.core.errors import FlowgraphError
-from fiberflow.gui.model.draft import Draft
-from fiberflow.gui.model.session import Mode
+from fiberflow.gui.model.editing.draft import Draft
+from fiberflow.gui.model.running.session import Mode
 from fiberflow.gui.scopes.special import save_widget
 from fiberflow.gui.theme import apply_theme
 from fiberflow.gui.window import Window

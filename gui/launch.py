@@ -8,7 +8,7 @@ from pathlib import Path
 from fiberflow.flowgraph import Flowgraph, FlowgraphError
 from fiberflow.flowgraph.core.file_io import check_writable
 from fiberflow.flowgraph.running.run import thread_count, whole_number
-from fiberflow.gui.model.draft import Draft
+from fiberflow.gui.model.editing.draft import Draft
 
 _INSTEAD = "`fiberflow run GRAPH --scopes picture.png` needs no window"
 

@@ -11,20 +11,20 @@ from fiberflow.flowgraph.graph import find_document
 from fiberflow.flowgraph.running.run import available_cores
 from fiberflow.gui import theme
 from fiberflow.gui.commands import add_commands
-from fiberflow.gui.desk import Desk
 from fiberflow.gui.editor.dialogs import SweepDialog, TextDialog
 from fiberflow.gui.editor.palette import Gallery, Palette
 from fiberflow.gui.editor.properties import Properties
 from fiberflow.gui.editor.sheet import Sheet
 from fiberflow.gui.editor.variables import Variables
-from fiberflow.gui.filing import Filing
+from fiberflow.gui.file_actions import Filing
 from fiberflow.gui.garbage import Collector
-from fiberflow.gui.model.draft import Draft
-from fiberflow.gui.model.session import Mode
-from fiberflow.gui.model.status import status_of
-from fiberflow.gui.model.tree import Address
+from fiberflow.gui.model.editing.draft import Draft
+from fiberflow.gui.model.editing.tree import Address
+from fiberflow.gui.model.running.session import Mode
+from fiberflow.gui.model.running.status import status_of
 from fiberflow.gui.scopes.board import Board
 from fiberflow.gui.scopes.special import ReadingsDock
+from fiberflow.gui.workspace import Desk
 
 _Area = Qt.DockWidgetArea
 _FRAME_MILLISECONDS = 33

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
 from fiberflow.flowgraph import Flowgraph
 from fiberflow.flowgraph.graph import find_document
-from fiberflow.gui.model.draft import Draft
+from fiberflow.gui.model.editing.draft import Draft
 from fiberflow.gui.theme import apply_theme
 from fiberflow.gui.window import Window
 

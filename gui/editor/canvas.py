@@ -20,14 +20,14 @@ from PySide6.QtWidgets import QGraphicsLineItem, QGraphicsView, QToolTip
 from fiberflow.flowgraph.core.errors import FlowgraphError
 from fiberflow.flowgraph.core.wiring import End
 from fiberflow.gui import theme
-from fiberflow.gui.desk import Desk
 from fiberflow.gui.editor.items import WireItem
 from fiberflow.gui.editor.palette import TYPE_FORMAT
 from fiberflow.gui.editor.scene import Scene
-from fiberflow.gui.model.connections import check_link
-from fiberflow.gui.model.editor import link_to_block
-from fiberflow.gui.model.layout import GRID, WIDTH, snapped
-from fiberflow.gui.model.outline import Link
+from fiberflow.gui.model.editing.connections import check_link
+from fiberflow.gui.model.editing.editor import link_to_block
+from fiberflow.gui.model.editing.layout import GRID, WIDTH, snapped
+from fiberflow.gui.model.editing.outline import Link
+from fiberflow.gui.workspace import Desk
 
 _ARROWS = {
     Qt.Key.Key_Left: (-1, 0),

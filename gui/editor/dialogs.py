@@ -22,10 +22,10 @@ from fiberflow.flowgraph.files.document import parse_value
 from fiberflow.flowgraph.running.stopping import StopRules
 from fiberflow.flowgraph.sweeps.axes import read_axis
 from fiberflow.gui import theme
-from fiberflow.gui.desk import Desk
 from fiberflow.gui.editor.form import Form
-from fiberflow.gui.model.outline import known_kind
-from fiberflow.gui.model.tree import Address, text_of
+from fiberflow.gui.model.editing.outline import known_kind
+from fiberflow.gui.model.editing.tree import Address, text_of
+from fiberflow.gui.workspace import Desk
 
 
 class _Checked(QDialog):

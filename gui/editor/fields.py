@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 from fiberflow.flowgraph.core.parameters import FileUse, Parameter
 from fiberflow.flowgraph.files.saving import relative_to
 from fiberflow.gui import theme
-from fiberflow.gui.model.tree import text_of
+from fiberflow.gui.model.editing.tree import text_of
 
 
 class Choice(QComboBox):

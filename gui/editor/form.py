@@ -14,10 +14,10 @@ from fiberflow.flowgraph.core.parameters import FileUse, Parameter
 from fiberflow.flowgraph.core.registry import installed_types
 from fiberflow.flowgraph.files.document import parse_value
 from fiberflow.gui import theme
-from fiberflow.gui.desk import Desk
 from fiberflow.gui.editor.fields import Choice, Field
-from fiberflow.gui.model.outline import known_kind
-from fiberflow.gui.model.tree import Address, text_of, value_at
+from fiberflow.gui.model.editing.outline import known_kind
+from fiberflow.gui.model.editing.tree import Address, text_of, value_at
+from fiberflow.gui.workspace import Desk
 
 _ON_THE_CANVAS = ("blocks", "connections")
 _LEFT_OUT = "(left out)"

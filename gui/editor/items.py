@@ -16,10 +16,10 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsPathItem, QStyleOptionGraphicsItem, QWidget
 
 from fiberflow.gui import theme
-from fiberflow.gui.model.checking import Problem
-from fiberflow.gui.model.layout import WIDTH, Point, height_of, port_offset
-from fiberflow.gui.model.outline import Link, Part
-from fiberflow.gui.model.tree import text_of
+from fiberflow.gui.model.editing.layout import WIDTH, Point, height_of, port_offset
+from fiberflow.gui.model.editing.outline import Link, Part
+from fiberflow.gui.model.editing.tree import text_of
+from fiberflow.gui.model.running.checking import Problem
 
 _Flag, _Align = QGraphicsItem.GraphicsItemFlag, Qt.AlignmentFlag
 _UNSHOWN = ("type", "bypass", "silence", "blocks", "connections")

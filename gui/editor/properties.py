@@ -9,11 +9,11 @@ from fiberflow.blocks.catalog import paragraphs
 from fiberflow.flowgraph.core.component import Component
 from fiberflow.flowgraph.running.stopping import StopRules
 from fiberflow.gui import theme
-from fiberflow.gui.desk import Desk
 from fiberflow.gui.editor.fields import Field
 from fiberflow.gui.editor.form import Form, structure_of
-from fiberflow.gui.model.outline import known_kind
-from fiberflow.gui.model.tree import Address, value_at
+from fiberflow.gui.model.editing.outline import known_kind
+from fiberflow.gui.model.editing.tree import Address, value_at
+from fiberflow.gui.workspace import Desk
 
 
 class Properties(theme.Column):

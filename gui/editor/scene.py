@@ -8,13 +8,13 @@ from PySide6.QtWidgets import QGraphicsScene
 from fiberflow.flowgraph import Stream
 from fiberflow.flowgraph.core.wiring import End
 from fiberflow.gui import theme
-from fiberflow.gui.desk import Desk
 from fiberflow.gui.editor.items import BlockItem, Bubble, WireItem
-from fiberflow.gui.model.checking import Problem
-from fiberflow.gui.model.layout import Point
-from fiberflow.gui.model.outline import Level, Link
-from fiberflow.gui.model.probe import locate
-from fiberflow.gui.model.routing import route
+from fiberflow.gui.model.editing.layout import Point
+from fiberflow.gui.model.editing.outline import Level, Link
+from fiberflow.gui.model.editing.routing import route
+from fiberflow.gui.model.running.checking import Problem
+from fiberflow.gui.model.running.probe import locate
+from fiberflow.gui.workspace import Desk
 
 
 class Scene(QGraphicsScene):

@@ -21,11 +21,11 @@ from fiberflow.flowgraph.core.naming import numbered, stem_of
 from fiberflow.flowgraph.core.registry import find_type
 from fiberflow.flowgraph.hierarchy.subgraph import Composite
 from fiberflow.gui import theme
-from fiberflow.gui.desk import Desk
 from fiberflow.gui.editor.canvas import Canvas
-from fiberflow.gui.model.checking import Problem
-from fiberflow.gui.model.layout import Point
-from fiberflow.gui.model.outline import Route, blocks_inside, can_enter
+from fiberflow.gui.model.editing.layout import Point
+from fiberflow.gui.model.editing.outline import Route, blocks_inside, can_enter
+from fiberflow.gui.model.running.checking import Problem
+from fiberflow.gui.workspace import Desk
 
 _FOLDER_FORMAT = "application/x-fiberflow-folder"
 

@@ -23,11 +23,11 @@ from fiberflow.flowgraph.core.parameters import Parameter
 from fiberflow.flowgraph.files.document import parse_value
 from fiberflow.flowgraph.files.variables import parameter_behind
 from fiberflow.gui import theme
-from fiberflow.gui.desk import Desk
 from fiberflow.gui.editor.fields import Field
-from fiberflow.gui.model.outline import known_kind
-from fiberflow.gui.model.scales import Scale, scale_for
-from fiberflow.gui.model.tree import text_of
+from fiberflow.gui.model.editing.outline import known_kind
+from fiberflow.gui.model.editing.scales import Scale, scale_for
+from fiberflow.gui.model.editing.tree import text_of
+from fiberflow.gui.workspace import Desk
 
 
 class Slider(QSlider):

@@ -10,11 +10,11 @@ from fiberflow.flowgraph.core.panels import Density, Group, Panel, group_panels
 from fiberflow.flowgraph.core.tally import Tally
 from fiberflow.flowgraph.core.wiring import End
 from fiberflow.flowgraph.running.results import named_panels
-from fiberflow.gui.desk import Desk
-from fiberflow.gui.model.probe import Probe
-from fiberflow.gui.model.sweeping import LiveSweep
+from fiberflow.gui.model.running.live_sweep import LiveSweep
+from fiberflow.gui.model.running.probe import Probe
 from fiberflow.gui.scopes.dock import ScopeDock
 from fiberflow.gui.scopes.special import ProbeDock, SweepDock
+from fiberflow.gui.workspace import Desk
 
 _BOTTOM = Qt.DockWidgetArea.BottomDockWidgetArea
 _NARROWEST = 290

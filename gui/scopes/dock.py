@@ -21,9 +21,9 @@ from fiberflow.flowgraph.core.errors import FlowgraphError
 from fiberflow.flowgraph.core.file_io import write_table
 from fiberflow.flowgraph.core.panels import Density, Group, Panel, table_of
 from fiberflow.gui import theme
-from fiberflow.gui.asking import ask_where
-from fiberflow.gui.desk import Desk
+from fiberflow.gui.file_dialogs import ask_where
 from fiberflow.gui.scopes.views import DensityView, View, legend_of, view_for
+from fiberflow.gui.workspace import Desk
 
 PICTURES = {"PNG": ".png", "PDF": ".pdf", "SVG": ".svg"}
 

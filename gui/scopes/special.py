@@ -15,11 +15,11 @@ from fiberflow.flowgraph.core.tally import Reading, Tally
 from fiberflow.flowgraph.running.results import named_panels, plain
 from fiberflow.flowgraph.sweeps.results import SweepResults, flatten
 from fiberflow.gui import theme
-from fiberflow.gui.desk import Desk
-from fiberflow.gui.model.probe import Probe
-from fiberflow.gui.model.session import Mode
-from fiberflow.gui.model.sweeping import LiveSweep
+from fiberflow.gui.model.running.live_sweep import LiveSweep
+from fiberflow.gui.model.running.probe import Probe
+from fiberflow.gui.model.running.session import Mode
 from fiberflow.gui.scopes.dock import ExportingDock, ScopeDock
+from fiberflow.gui.workspace import Desk
 
 
 class ProbeDock(ScopeDock):

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from fiberflow import blocks as b
 from fiberflow import design
-from fiberflow.design import apsk, labeling
-from fiberflow.design.splits import all_splits
+from fiberflow.design.constellations import apsk, labeling
+from fiberflow.design.constellations.ring_splits import all_splits
 from fiberflow.flowgraph import FlowgraphError, FlowgraphWarning
 
 

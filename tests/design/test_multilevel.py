@@ -10,7 +10,7 @@ from support import gaussian
 
 from fiberflow import blocks as b
 from fiberflow import design
-from fiberflow.design.allocation import family_of
+from fiberflow.design.multilevel.allocation import family_of
 from fiberflow.flowgraph import FlowgraphError, load
 from fiberflow.flowgraph.core.registry import shipped_graphs
 

@@ -5,7 +5,7 @@ from support import HAMMING
 
 from fiberflow import blocks as b
 from fiberflow import design
-from fiberflow.design.polytope import Polytope
+from fiberflow.design.ldpc.polytope import Polytope
 from fiberflow.flowgraph import FlowgraphError
 
 AR4JA = b.AR4JA(rate="2/3", lift=12)

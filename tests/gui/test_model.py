@@ -14,13 +14,13 @@ from fiberflow.flowgraph.core.registry import shipped_graphs
 from fiberflow.flowgraph.core.wiring import End
 from fiberflow.flowgraph.graph import find_document
 from fiberflow.flowgraph.sweeps.identity import identify
-from fiberflow.gui.model import layout
-from fiberflow.gui.model.draft import Draft
-from fiberflow.gui.model.editor import Editor
-from fiberflow.gui.model.outline import Link
-from fiberflow.gui.model.routing import route
-from fiberflow.gui.model.scales import scale_for
-from fiberflow.gui.model.script import script_for
+from fiberflow.gui.model.editing import layout
+from fiberflow.gui.model.editing.draft import Draft
+from fiberflow.gui.model.editing.editor import Editor
+from fiberflow.gui.model.editing.outline import Link
+from fiberflow.gui.model.editing.routing import route
+from fiberflow.gui.model.editing.scales import scale_for
+from fiberflow.gui.model.editing.script import script_for
 
 COMMENTED = """\
 # My link

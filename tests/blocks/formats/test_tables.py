@@ -6,7 +6,7 @@ from support import HAMMING, public
 
 from fiberflow import blocks as b
 from fiberflow import design
-from fiberflow.cli.converting import convert
+from fiberflow.cli.convert import convert
 from fiberflow.flowgraph import Flowgraph, FlowgraphError, FlowgraphWarning
 
 POINTS, LABELS, PRIORS = (

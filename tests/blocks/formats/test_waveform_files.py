@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from support import Recorder, gaussian, public
 
 from fiberflow import blocks as b
-from fiberflow.cli.converting import convert
+from fiberflow.cli.convert import convert
 from fiberflow.flowgraph import Flowgraph, FlowgraphError, FlowgraphWarning, load
 
 SAMPLES = (gaussian(np.random.default_rng(0), 2, 100) * 40).round().astype(np.complex64)

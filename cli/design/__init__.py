@@ -1,0 +1,1 @@
+"""The `design` commands, a module for each."""

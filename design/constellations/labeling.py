@@ -1,0 +1,99 @@
+"""The best labels, and the phase offsets of Häger et al. 2013, section V."""
+
+from itertools import permutations
+
+import numpy as np
+
+from fiberflow.blocks.constellations.binary_switching import (
+    Pairs,
+    best_labeling,
+    gaussian_confusions,
+    grid_labelings,
+    switch,
+)
+from fiberflow.blocks.constellations.ipq import IPQ
+from fiberflow.blocks.constellations.signal_set import SignalSet
+from fiberflow.blocks.constellations.standard import APSK, Constellation
+from fiberflow.blocks.nlpn.phase_series import wrapped
+from fiberflow.design.arguments import check_type, make, whole, within
+from fiberflow.design.information.channels import read_channel
+from fiberflow.design.nlpn.link import NLPNLink, check_constellation, check_link
+from fiberflow.design.nlpn.probabilities import Detector, transition_probabilities
+from fiberflow.flowgraph import FlowgraphError
+from fiberflow.flowgraph.core.stream import Array
+
+_MOST_EXHAUSTIVE = 8
+_MOST_POINTS = 1024
+
+
+def steer_offsets(constellation: APSK, link: NLPNLink) -> APSK:
+    """Turns each ring so that a symbol which crosses a threshold keeps its place on the ring.
+
+    That is eq. (21), with our sign of the phase. With equal counts and the product Gray labels of
+    an APSK, a wrong ring then costs one bit. The SEP of two stages does not change.
+    """
+    check_type("constellation", constellation, APSK, "APSK(counts=[4, 4])")
+    check_link(link)
+    compensation, offsets = link._compensation(constellation, "map"), [0.0]
+    if len(compensation.thresholds) != len(constellation.counts) - 1:
+        raise FlowgraphError("lie too close together to be told apart", parameter="radii")
+    for ring, threshold in enumerate(compensation.thresholds):
+        at = np.array([threshold if np.isfinite(threshold) else 0.0])
+        (step,) = compensation.angles(ring, at) - compensation.angles(ring + 1, at)
+        offsets.append(float(wrapped(offsets[-1] + step)))
+    return make(APSK, **constellation.given() | {"offsets": offsets})
+
+
+def optimize_labels(
+    constellation: SignalSet,
+    link: NLPNLink | None = None,
+    detector: Detector = "two-stage",
+    *,
+    es_n0: float | str | None = None,
+    prior_information: float = 0.0,
+    seed: int = 0,
+) -> SignalSet:
+    """The same points with the best labels that can be found, for a link or for Gaussian noise.
+
+    Over a link, they give the detector the least bit error probability. At an `es_n0`, they suit
+    a soft demapper. `prior_information`, from 0 to 1, is what a decoder tells it of each bit: 0
+    gives near-Gray labels, and more gives labels that gain more from iterations.
+
+    Up to 8 points, every labeling is tried. Beyond, binary switching starts from the present
+    labels and from others. An APSK or an IPQ keeps its type.
+    """
+    check_constellation(constellation)
+    channel, most = read_channel(es_n0, link), _MOST_POINTS * (1 if link else 4)
+    if constellation.size > most:
+        raise FlowgraphError(f"the search goes up to {most} points", parameter="constellation")
+    prior = within("prior_information", prior_information, -1e-300, 1 + 1e-15)
+    points, priors = constellation.points, constellation.priors
+    starts = [np.argsort(constellation._by_label)]
+    if isinstance(channel, NLPNLink):
+        confusions = priors[:, None] * transition_probabilities(constellation, channel, detector)
+    else:
+        confusions = gaussian_confusions(points, priors, channel)
+        starts += grid_labelings(points)
+    rng = np.random.default_rng(whole("seed", seed, 0))
+    labels = best_labels(Pairs.of(confusions, prior), starts, rng)
+    if isinstance(constellation, APSK | IPQ):
+        given = constellation.given() | {"labels": labels}
+        given.pop("prior_information", None)
+        return make(type(constellation), **given)
+    return make(
+        Constellation, points=points, labels=labels, priors=priors if np.ptp(priors) else None
+    )
+
+
+def best_labels(pairs: Pairs, starts: list[Array], rng: np.random.Generator) -> Array:
+    """Among equals, the first of the starts stays."""
+    size = len(starts[0])
+    if size <= _MOST_EXHAUSTIVE:
+        # Adding one label to all keeps their distances, so the first may as well be 0.
+        tried = [np.array((0, *rest)) for rest in permutations(range(1, size))]
+    else:
+        tried = [switch(pairs, rng.permutation(size)) for _ in range(min(2**17 // size**2, 400))]
+        trials = 2**29 // max(len(pairs.weights) // size, 32) // max(1024 // size, 1)
+        tried.append(best_labeling(pairs, [*starts, *tried], trials, rng))
+    costs = np.array([pairs.cost(labels) for labels in (starts[0], *tried)])
+    return np.asarray([starts[0], *tried][np.argmax(costs <= costs.min() * (1 + 1e-12))])

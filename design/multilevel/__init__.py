@@ -1,0 +1,1 @@
+"""Coded modulation by set partitioning: layers, their rates, and free distances."""

@@ -1,0 +1,68 @@
+"""Wires the blocks of a multilevel code."""
+
+from collections.abc import Sequence
+from typing import Any, Literal
+
+from fiberflow import blocks
+from fiberflow.blocks.coding.algebraic.reed_solomon_bch import AlgebraicCode
+from fiberflow.blocks.coding.code import Code, Uncoded
+from fiberflow.blocks.constellations.signal_set import SignalSet
+from fiberflow.design.arguments import check_choice, check_type
+from fiberflow.design.multilevel.layers import check_codes
+from fiberflow.flowgraph import Block, Flowgraph
+
+Decoding = Literal["multistage", "soft", "parallel"]
+
+
+def multilevel_graph(
+    constellation: SignalSet,
+    codes: Sequence[Code],
+    channel: Block | Sequence[Block],
+    *,
+    decoding: Decoding = "multistage",
+    polarizations: int = 1,
+) -> Flowgraph:
+    """A whole link, with `ber` counting blocks and `ber1`, `ber2`, ... each layer's messages.
+
+    `multistage` passes each layer's decided bits on, `soft` its extrinsic LLRs where its decoder
+    has them, and `parallel` nothing. After an NLPNChannel, the demapper uses the exact density.
+    """
+    check_codes(constellation, codes)
+    check_choice("decoding", decoding, ("multistage", "soft", "parallel"))
+    b: Any = blocks
+    chain = list(channel) if isinstance(channel, Sequence) else [channel]
+    for block in chain:
+        check_type("channel", block, Block, "AWGN(es_n0=15)")
+    inner = (nested for block in chain for nested in block._nested())
+    exact = {"density": "nlpn"} if any(isinstance(c, b.NLPNChannel) for c in inner) else {}
+    graph = Flowgraph(f"Multilevel coding in {len(codes)} layers")
+    modulator = b.MultilevelModulator(
+        name="modulator", constellation=constellation, polarizations=polarizations
+    )
+    graph.connect(
+        b.RandomBits(name="bits"), splitter := b.LayerSplitter(name="splitter", codes=codes)
+    )
+    for number, code in enumerate(codes, 1):
+        encoder, port = b.Encoder(name=f"encoder{number}", code=code), f"layer{number}"
+        graph.connect(getattr(splitter, port), encoder, getattr(modulator, port))
+    graph.connect(modulator, *chain, b.SoftDemapper(name="demapper", **exact))
+    graph.connect(chain[-1] if chain else modulator, b.ScatterScope(name="received"))
+    joiner, source = b.LayerJoiner(name="joiner", layers=len(codes)), "demapper.likelihoods"
+    decided = None
+    for number, code in enumerate(codes, 1):
+        hard = isinstance(code, AlgebraicCode | Uncoded)
+        stage = b.LayerDemapper(name=f"layer{number}", **({"method": "max-log"} if hard else {}))
+        decoder, counter = b.Decoder(name=f"decoder{number}"), b.ErrorCounter(name=f"ber{number}")
+        graph.connect(source, stage, decoder, getattr(joiner, f"layer{number}"))
+        if decided:
+            graph.connect(decided, stage.decided)
+        graph.connect(decoder, counter)
+        graph.connect(f"splitter.layer{number}", counter.reference)
+        source = f"layer{number}.subset"
+        if decoding != "parallel":
+            soft = decoding == "soft" and code._soft_algorithms
+            decided = decoder.extrinsic if soft else decoder.codeword
+    graph.connect(joiner, ber := b.BERScope(name="ber"))
+    graph.connect("bits", ber.reference)
+    graph.stop_at(counter="ber", bits=10**8, frame_errors=100)
+    return graph

@@ -1,0 +1,153 @@
+"""The channel that each bit of a label sees once the bits before it are known (Beygi 2010, 2.1)."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import chdtrc, gammaln, ndtri
+
+from fiberflow.blocks.coding.code import Code
+from fiberflow.blocks.constellations.factors import factorize
+from fiberflow.blocks.constellations.partitions import squared_distances
+from fiberflow.blocks.constellations.signal_set import SignalSet
+from fiberflow.blocks.detection.likelihoods import point_metrics
+from fiberflow.blocks.mapping.layers import LayerSplitter
+from fiberflow.design.arguments import check_type, make
+from fiberflow.design.information.channels import read_channel
+from fiberflow.design.nlpn.link import NLPNLink, check_constellation
+from fiberflow.design.nlpn.quadrature import (
+    evenly_spread,
+    exact_density,
+    gaussian_nodes,
+    nlpn_nodes,
+)
+from fiberflow.flowgraph import FlowgraphError
+from fiberflow.flowgraph.core.stream import Array
+
+_MOST_POINTS = 4096
+_FARTHEST = 12
+"""The greatest noise that is sampled, beyond a layer's least distance to a border, in those."""
+
+
+class LayerDistance(NamedTuple):
+    squared_distance: float
+    """The least between the two halves of a subset, at unit energy in each complex dimension."""
+    neighbours: float
+    """The mean number of points in the other half at that distance."""
+
+
+def _check(constellation: SignalSet) -> None:
+    check_constellation(constellation)
+    if np.ptp(constellation.priors) > 0 or constellation.size > _MOST_POINTS:
+        cause = f"layers are worked out for up to {_MOST_POINTS} equally likely points"
+        raise FlowgraphError(cause, parameter="constellation")
+
+
+def check_codes(constellation: SignalSet, codes: Sequence[Code]) -> None:
+    check_constellation(constellation)
+    check_type("codes", codes, Sequence, "a list of one code for each layer")
+    if len(codes) != constellation.bits:
+        cause = f"are {len(codes)}, but {constellation} has {constellation.bits} layers"
+        raise FlowgraphError(cause, parameter="codes")
+    make(LayerSplitter, codes=codes)  # which checks their types and lengths
+
+
+def layer_distances(constellation: SignalSet) -> list[LayerDistance]:
+    """For each bit of the labels, from the first."""
+    _check(constellation)
+    points, layers = constellation.points[constellation._by_label], []
+    for layer in range(constellation.bits):
+        subsets = points.reshape(1 << layer, 2, -1, constellation.dimensions)
+        distances = np.array([squared_distances(zero, one) for zero, one in subsets])
+        least = float(distances.min())
+        pairs = np.count_nonzero(distances <= least * (1 + 1e-6))
+        layers.append(LayerDistance(least, 2 * int(pairs) / constellation.size))
+    return layers
+
+
+def _halves(metrics: Array, label: int, merge: np.ufunc) -> Iterator[tuple[Array, Array]]:
+    """From the last layer: the metric of the half that holds the label, and of the other half."""
+    own = metrics[label]
+    for place in range(len(metrics).bit_length() - 1):
+        first = (label >> place ^ 1) << place
+        other = merge.reduce(metrics[first : first + (1 << place)], axis=0)
+        yield own, other
+        own = merge(own, other)
+
+
+def _doubts(metrics: Array, label: int, weights: Array) -> Array:
+    """The entropy of each layer's bit, in bits, at some received points."""
+    halves = _halves(np.exp(np.maximum(metrics, -80)), label, np.add)
+    return np.array([weights @ np.log2(1 + other / own) for own, other in halves][::-1])
+
+
+def _wrong(metrics: Array, label: int) -> list[Array]:
+    return [other > own for own, other in _halves(metrics, label, np.maximum)][::-1]
+
+
+@lru_cache(maxsize=256)
+def _on_link(constellation: SignalSet, link: NLPNLink) -> tuple[Array, Array]:
+    """The layers' capacities and error rates."""
+    if link.polarizations != constellation.dimensions:
+        raise FlowgraphError("needs one polarization for each complex dimension", parameter="link")
+    density, sums = exact_density(constellation, link), np.zeros((2, constellation.bits))
+    for nodes in nlpn_nodes(density, 2.2, most=2**14):
+        metrics = point_metrics(density.factors, nodes.points, density.table)
+        sums[0] += _doubts(metrics, nodes.label, nodes.weights)
+        sums[1] += [nodes.weights @ wrong for wrong in _wrong(metrics, nodes.label)]
+    return 1 - sums[0] / constellation.size, sums[1] / constellation.size
+
+
+def layer_capacities(
+    constellation: SignalSet, es_n0: float | str | None = None, *, link: NLPNLink | None = None
+) -> Array:
+    """In bits. They add up to the mutual information (Beygi 2010, eq. 2.2)."""
+    _check(constellation)
+    channel = read_channel(es_n0, link)
+    if isinstance(channel, NLPNLink):
+        return np.maximum(_on_link(constellation, channel)[0], 0)
+    factors, doubts = factorize(constellation, whole=True), np.zeros(constellation.bits)
+    for nodes in gaussian_nodes(constellation, channel):
+        doubts += _doubts(point_metrics(factors, nodes.points, channel), nodes.label, nodes.weights)
+    return np.maximum(1 - doubts / constellation.size, 0)
+
+
+@lru_cache(maxsize=8)
+def _erring_radii(constellation: SignalSet) -> list[tuple[Array, Array, float]]:
+    """For each layer: the lengths of sampled noise that cause errors, their weights, and the end.
+
+    The decisions do not depend on the SNR, so one sample serves for all.
+    """
+    factors, layers = factorize(constellation, whole=True), []
+    borders = [math.sqrt(layer.squared_distance) / 2 for layer in layer_distances(constellation)]
+    cubes = list(evenly_spread(constellation, extra=1, most=2**19 // constellation.size))
+    for layer, border in enumerate(borders):
+        radii, weights = [], []
+        for label, cube in enumerate(cubes):
+            directions, depth = ndtri(cube[:, 1:]), cube[:, 0]
+            radius = border * (1 + _FARTHEST * depth**3)
+            noise = directions * (radius / np.linalg.norm(directions, axis=1))[:, np.newaxis]
+            received = constellation.points[constellation._by_label[label]] + noise.view(complex)
+            wrong = _wrong(point_metrics(factors, received, 1.0), label)[layer]
+            radii.append(radius[wrong])
+            weights.append(3 * border * _FARTHEST * depth[wrong] ** 2 / (len(cubes) * len(cube)))
+        layers.append((np.concatenate(radii), np.concatenate(weights), border * (1 + _FARTHEST)))
+    return layers
+
+
+def layer_error_rates(
+    constellation: SignalSet, es_n0: float | str | None = None, *, link: NLPNLink | None = None
+) -> Array:
+    """Of a hard decision for the likeliest point of the subset that the right bits leave."""
+    _check(constellation)
+    channel = read_channel(es_n0, link)
+    if isinstance(channel, NLPNLink):
+        return np.minimum(_on_link(constellation, channel)[1], 0.5)
+    rates, half = [], constellation.dimensions
+    for radii, weights, end in _erring_radii(constellation):
+        energies = radii**2 / channel
+        chi = 2 / radii * np.exp(half * np.log(energies) - energies - gammaln(half))
+        rates.append(np.sum(weights * chi) + chdtrc(2 * half, 2 * end**2 / channel) / 2)
+    return np.minimum(rates, 0.5)

@@ -1,0 +1,1 @@
+"""Links with nonlinear phase noise: their densities and error probabilities, by formula."""

@@ -1,0 +1,118 @@
+"""Draws the densities of nonlinear phase noise, and the regions of the detectors."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fiberflow.blocks.constellations.signal_set import SignalSet
+from fiberflow.blocks.detection.likelihoods import log_likelihood, nearest_labels
+from fiberflow.blocks.nlpn.detectors import decide_in_two_stages
+from fiberflow.design.arguments import check_choice, finite, whole
+from fiberflow.design.nlpn.link import NLPNLink, check_constellation, check_link
+from fiberflow.design.nlpn.probabilities import Detector
+from fiberflow.design.nlpn.quadrature import exact_density
+from fiberflow.flowgraph import FlowgraphError
+from fiberflow.flowgraph.core.stream import Array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_PIXELS = 900
+_LEVELS = tuple(10 ** (exponent / 2) for exponent in range(-5, 1))
+
+
+def plot_decisions(
+    constellation: SignalSet,
+    link: NLPNLink,
+    detector: Detector | None = "two-stage",
+    *,
+    compensated: bool = True,
+    points: Sequence[int] | None = None,
+    shaded: int | None = None,
+    levels: ArrayLike = _LEVELS,
+    labels: bool = False,
+    axes: "Axes | None" = None,
+) -> "Figure":
+    """The density of each of the `points` (all if left out), and the borders of the decisions.
+
+    The plane is that after the MAP compensator if `compensated`, and else as received. Contours
+    lie at `levels`, as shares of the peak that the density would have without the Kerr effect. The
+    region of the point `shaded` is grey. It draws on `axes`, or on a new figure.
+    """
+    from matplotlib.figure import Figure
+
+    check_constellation(constellation)
+    check_link(link)
+    if link.polarizations != 1:
+        raise FlowgraphError("the picture is of one polarization", parameter="link")
+    if detector is not None:
+        check_choice("detector", detector, ("two-stage", "ml"))
+    drawn = range(constellation.size) if points is None else np.ravel(points).tolist()
+    for name, indices in (("points", drawn), ("shaded", [] if shaded is None else [shaded])):
+        for index in indices:
+            if whole(name, index, 0) >= constellation.size:
+                raise FlowgraphError(
+                    f"there is no point {index}; they count from 0", parameter=name
+                )
+    heights = np.unique(finite("levels", levels))
+    if not heights.size or heights[0] <= 0:
+        raise FlowgraphError("should be numbers above 0", parameter="levels")
+    if axes is None:
+        axes = Figure(figsize=(5.6, 5.4), dpi=130, layout="constrained").add_subplot()
+
+    density, compensation = (
+        exact_density(constellation, link),
+        link._compensation(constellation, "map"),
+    )
+    rings = compensation.rings
+    reach = 1.08 * rings.radii[-1] + 3 * math.sqrt(link._variance)
+    axis = np.linspace(-reach, reach, _PIXELS)
+    plane = (axis + 1j * axis[:, np.newaxis]).reshape(1, 1, -1)
+    received = (compensation.undo(plane) if compensated else plane).reshape(-1, 1)
+    numbers = np.argsort(constellation._by_label)
+    for index in drawn:
+        logs = log_likelihood(density.factors, received, density.table, int(numbers[index]))
+        colour = f"C{rings.members[index] % 10}"
+        _contours(axes, axis, logs.reshape(_PIXELS, -1), np.log(heights), colour, 0.7)
+    if detector == "ml":
+        decided = nearest_labels(density.factors, received, density.table)
+    elif detector:
+        turned = plane if compensated else compensation.apply(plane)
+        decided = decide_in_two_stages(constellation, compensation, turned.reshape(-1, 1))
+    if detector:
+        _regions(
+            axes, axis, decided.reshape(_PIXELS, -1), None if shaded is None else numbers[shaded]
+        )
+    sent = constellation.points[:, 0]
+    axes.plot(sent.real, sent.imag, "k.", markersize=4)
+    for point, number in zip(sent, numbers, strict=True) if labels else []:
+        text, box = f"{number:0{constellation.bits}b}", {"fc": "w", "lw": 0, "alpha": 0.8, "pad": 1}
+        place: dict[str, Any] = {"xytext": (0, 5), "textcoords": "offset points", "ha": "center"}
+        axes.annotate(text, (point.real, point.imag), fontsize=7, bbox=box, **place)
+    axes.set(xlabel="In-phase", ylabel="Quadrature", aspect="equal")
+    axes.set(xlim=(-reach, reach), ylim=(-reach, reach))
+    figure = axes.figure.figure
+    assert isinstance(figure, Figure)
+    return figure
+
+
+def _contours(
+    axes: "Axes", axis: Array, image: Array, levels: Array, colour: str, width: float
+) -> None:
+    """Only of the part that reaches the lowest level, which is quicker."""
+    rows, columns = (np.flatnonzero((image > levels[0]).any(axis=along)) for along in (1, 0))
+    if rows.size:
+        y, x = (slice(max(found[0] - 2, 0), found[-1] + 3) for found in (rows, columns))
+        style: dict[str, Any] = {"colors": colour, "linewidths": width, "linestyles": "solid"}
+        axes.contour(axis[x], axis[y], image[y, x], levels, **style)
+
+
+def _regions(axes: "Axes", axis: Array, decided: Array, shaded: int | None) -> None:
+    for label in np.unique(decided):
+        _contours(axes, axis, (decided == label).astype(np.float32), np.array([0.5]), "0.25", 0.6)
+    if shaded is not None:
+        axes.contourf(axis, axis, decided == shaded, [0.5, 1.5], colors="0.85", zorder=0)

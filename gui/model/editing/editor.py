@@ -1,0 +1,245 @@
+"""The edits that a user can make, on the level of a draft that is in view."""
+
+from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml.comments import CommentedMap
+
+from fiberflow.flowgraph.core.block import Block, declared_ports
+from fiberflow.flowgraph.core.component import Component
+from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph.core.naming import numbered, stem_of
+from fiberflow.flowgraph.core.ports import Input, Output
+from fiberflow.flowgraph.core.stream import Stream
+from fiberflow.flowgraph.core.wiring import INLET, End, check_name
+from fiberflow.flowgraph.files.document import SECTIONS, Document, parse_document
+from fiberflow.flowgraph.files.editing import set_parameter
+from fiberflow.flowgraph.files.expressions import check_variable_name
+from fiberflow.flowgraph.files.saving import open_section
+from fiberflow.flowgraph.hierarchy.subgraph import Composite
+from fiberflow.gui.model.editing import clipboard, connections, layout, renaming
+from fiberflow.gui.model.editing.draft import Draft
+from fiberflow.gui.model.editing.layout import Point
+from fiberflow.gui.model.editing.outline import (
+    Level,
+    Link,
+    Route,
+    can_enter,
+    known_kind,
+    read_level,
+)
+from fiberflow.gui.model.editing.tree import Address, editable, make_room, mapping_at, remove_key
+
+
+class Editor:
+    """An edit that is refused raises, and changes nothing."""
+
+    def __init__(self, draft: Draft) -> None:
+        self.load(draft)
+
+    def load(self, draft: Draft) -> None:
+        self.draft = draft
+        self.route: Route = ()
+        self.built: Mapping[str, Block] = {}
+        self._new_ports: list[tuple[Route, End]] = []
+        self._read_from: object = None
+
+    def _refresh(self) -> None:
+        document = self.draft.document
+        while not can_enter(document, self.route):
+            self.route = self.route[:-1]
+        if (key := (self.draft.state, self.route, id(self.built))) != self._read_from:
+            self._read_from, self._level = key, read_level(document, self.route, self.built)
+            for route, (name, port) in self._new_ports:
+                if route == self.route and (part := self._level.parts.get(name)):
+                    side, new = ("outputs", Output) if name == INLET else ("inputs", Input)
+                    ports: Any = {side: {**getattr(part, side), port: new(Stream)}}
+                    self._level.parts[name] = replace(part, **ports)
+            self._positions = layout.positions_of(document, self._level)
+
+    @property
+    def level(self) -> Level:
+        self._refresh()
+        return self._level
+
+    @property
+    def positions(self) -> dict[str, Point]:
+        self._refresh()
+        return self._positions
+
+    def _rebuild(self, label: str, edit: Callable[[Document, Level], object]) -> None:
+        """The blocks stay where they are, which an automatic layout would not see to."""
+        level, positions = self.level, self.positions
+
+        def pinned(document: Document) -> None:
+            layout.store_positions(document, level, positions)
+            edit(document, level)
+
+        self.draft.change(label, pinned)
+
+    def variables_of(self, base: type) -> list[str]:
+        """The variables that hold a code, say, or a constellation."""
+        values = self.draft.document.section("variables").items()
+        kinds = {name: known_kind(value) or type(value) for name, value in values}
+        return [name for name, kind in kinds.items() if issubclass(kind, base)]
+
+    def add_block(self, kind: type[Block], at: Point | None = None, after: str = "") -> str:
+        """With `after`, it goes beside that block, and is wired to it if it can be."""
+        name = numbered(stem_of(kind), connections.reserved_names(self.level))
+        entry: dict[str, Any] = {"type": kind.__name__}
+        for key, parameter in kind.parameters().items():
+            base = parameter.takes(Component)
+            if base and parameter.field.is_required() and (known := self.variables_of(base)):
+                entry[key] = f"${known[0]}"
+        if at is None:
+            x, y = self.positions.get(after, (-layout.COLUMN, 0))
+            at = layout.free_spot((x + layout.COLUMN, y), self.positions.values())
+        through = issubclass(kind, Composite) or all(
+            declared_ports(kind, d) for d in (Input, Output)
+        )
+
+        def add(document: Document, level: Level) -> None:
+            if level.implicit and not through:
+                connections.open_chains(document, level)
+            if level.route and isinstance(
+                holder := mapping_at(document, level.address), CommentedMap
+            ):
+                holder.fa.set_block_style()
+            make_room(blocks := mapping_at(document, (*level.address, "blocks")))
+            blocks[name] = entry
+            layout.store_positions(document, level, {name: layout.snapped(at)})
+            grown = read_level(document, level.route, self.built)
+            if after in grown.parts and (port := next(iter(grown.parts[after].outputs), None)):
+                with suppress(FlowgraphError):
+                    link = link_to_block(grown, End(after, port), name, leaving=True)
+                    connections.add_link(document, grown, link)
+
+        self._rebuild(f"add {name}", add)
+        return name
+
+    def add_port(self, side: str, port: str) -> None:
+        """On a subgraph's boundary. It enters the document with its first wire."""
+        check_name(port)
+        self._new_ports.append((self.route, End(side, port)))
+        self._read_from = None
+
+    def connect(self, link: Link) -> None:
+        self._rebuild(
+            "connect", lambda document, level: connections.add_link(document, level, link)
+        )
+
+    def remove(self, names: Collection[str], links: Collection[Link] = ()) -> None:
+        names = [name for name in names if name in self.level.shapes]
+
+        def remove(document: Document, level: Level) -> None:
+            if level.chains and (links or not level.implicit):
+                connections.remove_links(document, level, links, names)
+            for name in names:
+                remove_key(mapping_at(document, (*level.address, "blocks")), name)
+                renaming.forget_block(document, level.path(name))
+
+        if names or links:
+            self._rebuild(f"delete {names[0]}" if len(names) == 1 else "delete", remove)
+
+    def move(
+        self, points: Mapping[str, Point], label: str = "move", gesture: object = None
+    ) -> None:
+        level, moved = self.level, self.positions | dict(points)
+        if moved != self.positions:
+            self.draft.change(
+                label,
+                lambda document: layout.store_positions(document, level, moved),
+                gesture=gesture,
+                looks_only=True,
+            )
+
+    def arrange(self) -> None:
+        self.move(layout.arrange(self.level), "arrange")
+
+    def rename(self, old: str, new: str) -> None:
+        self._rebuild(f"rename {old}", lambda d, level: renaming.rename_block(d, level, old, new))
+
+    def toggle_bypass(self, names: Collection[str]) -> None:
+        parts = [self.level.parts[name] for name in names if name in self.level.shapes]
+        wanted = not all(part.bypassed for part in parts)
+        for part in parts:
+            if wanted and not part.inputs:
+                raise FlowgraphError(f"{part.name} has no input to pass on")
+        if parts:
+            at = (*self.level.address, "blocks")
+            self.put_all("bypass", {(*at, part.name, "bypass"): wanted or None for part in parts})
+
+    def copy(self, names: Collection[str]) -> str:
+        return clipboard.copy_blocks(self.draft.document, self.level, names, self.draft.shelf)
+
+    def paste(self, text: str, origin: Path | None = None) -> list[str]:
+        """`origin` is the folder in which the text's paths start."""
+        names: list[str] = []
+
+        def paste(document: Document, level: Level) -> None:
+            names.extend(clipboard.paste_blocks(document, level, text, origin, self.draft.shelf))
+
+        self._rebuild("paste", paste)
+        return names
+
+    def put(self, address: Address, value: Any, gesture: object = None) -> None:
+        """Set one value, or with `None` leave it out."""
+        self.put_all(f"set {address[-1]}", {address: value}, gesture)
+
+    def put_all(self, label: str, values: Mapping[Address, Any], gesture: object = None) -> None:
+        def put(document: Document) -> None:
+            for address, value in values.items():
+                holder, key = mapping_at(document, address[:-1]), address[-1]
+                if value is None:
+                    remove_key(holder, key)
+                elif len(address) > 2 and known_kind(holder):
+                    set_parameter(holder, key, value)
+                else:
+                    if key in SECTIONS and len(address) == 1:
+                        open_section(document, key)
+                    holder[key] = value
+
+        words = all(address[0] in ("title", "description") for address in values)
+        self.draft.change(label, put, gesture=gesture, looks_only=words)
+
+    def add_variable(self, name: str, value: Any, replacing: Address | None = None) -> None:
+        """The parameter at `replacing` then refers to it."""
+        check_variable_name(name)
+        if name in self.draft.document.section("variables"):
+            raise FlowgraphError(f"there is already a variable '{name}'")
+        use = {replacing: f"${name}"} if replacing else {}
+        self.put_all(f"add ${name}", {("variables", name): value, **use})
+
+    def rename_variable(self, old: str, new: str) -> None:
+        self.draft.change(f"rename ${old}", lambda d: renaming.rename_variable(d, old, new))
+
+    def remove_variable(self, name: str) -> None:
+        self.draft.change(f"delete ${name}", lambda d: renaming.remove_variable(d, name))
+
+    def rewrite(self, text: str) -> None:
+        """Take a text of the whole graph, whose paths start in the document's folder."""
+        root = editable(parse_document(text, Path(self.draft.name))).root
+
+        def rewrite(document: Document) -> None:
+            document.root, document.output_folder = root, None
+
+        self.draft.change("edit as text", rewrite)
+
+
+def link_to_block(level: Level, end: End, name: str, *, leaving: bool) -> Link:
+    """A wire between a port and the first port of another block that suits it."""
+    part, reasons = level.parts[name], []
+    for port in part.inputs if leaving else part.outputs:
+        link = Link(end, End(name, port)) if leaving else Link(End(name, port), end)
+        try:
+            connections.check_link(level, link)
+        except FlowgraphError as error:
+            reasons.append(error)
+        else:
+            return link
+    raise (
+        reasons[0] if reasons else FlowgraphError(f"{name} has no {'in' if leaving else 'out'}put")
+    )

@@ -1,0 +1,74 @@
+"""Lays wires at right angles, around the blocks and apart from each other."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fiberflow.flowgraph.core.stream import Array
+from fiberflow.gui.model.editing.layout import Point
+
+Box = tuple[float, float, float, float]
+"""Left, top, right and bottom."""
+
+_STUBS = (12, 19, 26)
+_LANES = (10, 17, 24, 31)
+_BEND, _THROUGH_A_BLOCK, _ON_ANOTHER_WIRE = 25, 5000, 400
+
+
+def route(ends: Sequence[tuple[Point, Point]], boxes: Sequence[Box]) -> list[list[Point]]:
+    """The corners of each wire. Short wires choose first, and wires of one output may overlap."""
+    blocks = np.array(boxes, float).reshape(-1, 4) + np.array([1, -4, -1, 4])
+    laid, owners = np.zeros((0, 4)), np.zeros((0, 2))
+    routes: list[list[Point]] = [[] for _ in ends]
+    for index in sorted(range(len(ends)), key=lambda i: abs(np.subtract(*ends[i])).sum()):
+        start, stop = ends[index]
+        corners = _candidates(start, stop, blocks)
+        legs = np.concatenate(
+            [
+                np.minimum(corners[:, :-1], corners[:, 1:]),
+                np.maximum(corners[:, :-1], corners[:, 1:]),
+            ],
+            axis=2,
+        )
+        lengths = (legs[..., 2:] - legs[..., :2]).sum(axis=2)
+        cost = lengths.sum(axis=1) + _BEND * (lengths[:, 1::2] > 0).sum(axis=1)
+        cost += _THROUGH_A_BLOCK * (_overlap(legs, blocks).min(axis=0) >= 0).sum(axis=(1, 2))
+        others = laid[(owners != start).any(axis=1)] + np.array([-2, -2, 2, 2])
+        shared = _overlap(legs, others)
+        cost += _ON_ANOTHER_WIRE * ((shared.min(axis=0) >= 0) & (shared.max(axis=0) > 4)).sum(
+            axis=(1, 2)
+        )
+        best = int(cost.argmin())
+        laid, owners = np.vstack([laid, legs[best]]), np.vstack([owners, [start] * len(legs[best])])
+        routes[index] = list(dict.fromkeys(map(tuple, corners[best].tolist())))
+    return routes
+
+
+def _overlap(legs: Array, boxes: Array) -> Array:
+    """In x and in y, of every leg with every box; negative where they are apart."""
+    return np.stack(
+        [
+            np.minimum(legs[..., axis + 2, None], boxes[:, axis + 2])
+            - np.maximum(legs[..., axis, None], boxes[:, axis])
+            for axis in (0, 1)
+        ]
+    )
+
+
+def _candidates(start: Point, stop: Point, blocks: Array) -> Array:
+    """(candidates, 6 corners, 2): out of the port, up or down to a lane, along it, and in."""
+    (x0, y0), (x1, y1) = start, stop
+    low, high = min(y0, y1), max(y0, y1)
+    edges = [edge for _, top, _, bottom in blocks for edge in ((top + 4, -1), (bottom - 4, 1))]
+    lanes = {y + side * gap for y, side in edges for gap in _LANES}
+    nearest = sorted(lanes, key=lambda y: (max(low - y, y - high, 0), abs(y - y1)))[:20]
+    return np.array(
+        [
+            [start, (x0 + out, y0), (x0 + out, y), (x1 - back, y), (x1 - back, y1), stop]
+            for y in (y1, y0, *nearest)
+            for out in _STUBS
+            for back in _STUBS
+            if y not in (y0, y1) or x0 + out <= x1 - back
+        ],
+        float,
+    )

@@ -1,0 +1,1 @@
+"""Checks, runs, probes and sweeps the graph being edited."""
