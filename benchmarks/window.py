@@ -36,7 +36,7 @@ def running(graph: str) -> Iterator[Window]:
     window = Window(Draft(find_document(graph)))
     window.show()
     window.run()
-    session = window.desk.session
+    session = window.workspace.session
     while not (session.results and session.results.shards > 20):
         wait(0.1)
     try:
@@ -61,7 +61,7 @@ def throughput() -> Iterator[str]:
         monitored, headless = [], []
         for _ in range(4):
             with running(graph) as window:
-                session = window.desk.session
+                session = window.workspace.session
                 monitored.append(rate(lambda session=session: session.results, wait))
             with load(graph).start(endless=True) as run:
                 while run.wait(0.1).shards <= 20:

@@ -30,8 +30,8 @@ from fiberflow.flowgraph.files.editing import assign
 from fiberflow.flowgraph.files.saving import open_section, text_for
 from fiberflow.flowgraph.running.results import Results
 from fiberflow.flowgraph.running.run import Run, thread_count, whole_number
-from fiberflow.flowgraph.running.simulation import Campaign
-from fiberflow.flowgraph.running.stopping import Judge, StopRules
+from fiberflow.flowgraph.running.simulation import Simulation
+from fiberflow.flowgraph.running.stopping import StopCriterion, StopRules
 from fiberflow.flowgraph.scheduler.network import Network
 from fiberflow.flowgraph.scheduler.plan import Plan
 from fiberflow.flowgraph.sweeps.experiment import Experiment
@@ -129,7 +129,7 @@ class Flowgraph:
         self._adopt(document, must_use)
 
     def _adopt(self, document: Document, must_use: Sequence[str] = ()) -> None:
-        built = Builder(document, self._built.shelf)
+        built = Builder(document, self._built.cache)
         read_wires(built.chains, built.blocks)
         for name in must_use:
             if name not in built.used_variables and name not in built.blocks:
@@ -158,7 +158,7 @@ class Flowgraph:
         plan = self._plan()
         issue(plan.network.warnings())
         if self._built.stop.given():
-            Judge(self._built.stop, plan)
+            StopCriterion(self._built.stop, plan)
         if self._built.sweep.over:
             with warnings.catch_warnings(action="ignore", category=FlowgraphWarning):
                 self._experiment(0, {})
@@ -172,16 +172,16 @@ class Flowgraph:
         seed = whole_number("seed", seed, 0)
         threads = thread_count(workers)
 
-        def prepare() -> tuple[Plan, Judge]:
+        def prepare() -> tuple[Plan, StopCriterion]:
             plan = self._plan()
-            return plan, Judge(self._rules(rules), plan, endless)
+            return plan, StopCriterion(self._rules(rules), plan, endless)
 
         prepared = prepare()
 
-        def launch(paused: bool, warn: Callable[[Findings], None]) -> Campaign:
-            plan, judge = prepared
+        def launch(paused: bool, warn: Callable[[Findings], None]) -> Simulation:
+            plan, criterion = prepared
             warn(plan.network.warnings())
-            return Campaign(plan, judge, seed, threads, paused)
+            return Simulation(plan, criterion, seed, threads, paused)
 
         def change(name: str, value: Any) -> None:
             nonlocal prepared
@@ -256,7 +256,7 @@ class Flowgraph:
         write_file(Path(path), self._text(Path(path).absolute().parent).encode())
 
     def _text(self, folder: Path) -> str:
-        return text_for(self._document, folder, self._built.shelf)
+        return text_for(self._document, folder, self._built.cache)
 
     def _repr_svg_(self) -> str:
         return draw_diagram(self.blocks, self._wires())

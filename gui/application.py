@@ -63,7 +63,7 @@ def run_window(
             if window.height() > 0.9 * room.height():  # no room for the frame
                 window.setWindowState(Qt.WindowState.WindowMaximized)
         window.closed.connect(loop.quit)
-        window.desk.session.run_when_ready = run
+        window.workspace.session.run_when_ready = run
         window.show()
         try:
             if screenshot:
@@ -78,7 +78,7 @@ def run_window(
 
 def _photograph(window: Window, path: Path, after: float) -> None:
     """The delay starts with the first counts, so that compiling does not use it up."""
-    session = window.desk.session
+    session = window.workspace.session
 
     def wait_until(condition: Callable[[], object]) -> None:
         while window.isVisible() and not condition():
@@ -97,4 +97,4 @@ def _photograph(window: Window, path: Path, after: float) -> None:
     if session.failure:
         raise session.failure
     if problem := next((problem for problem in session.problems if problem.fatal), None):
-        raise FlowgraphError(f"{window.desk.draft.document.file or 'the graph'}: {problem}")
+        raise FlowgraphError(f"{window.workspace.draft.document.file or 'the graph'}: {problem}")

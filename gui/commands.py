@@ -36,22 +36,32 @@ _TOOLS = (
 
 
 def _menus(window: "Window") -> dict[str, list[Command | None]]:
-    desk, sheet, filing, canvas = window.desk, window.sheet, window.filing, window.sheet.canvas
+    workspace, sheet, file_actions, canvas = (
+        window.workspace,
+        window.sheet,
+        window.file_actions,
+        window.sheet.canvas,
+    )
     return {
         "&File": [
             ("new", "&New", "Ctrl+N", window.new),
-            ("open", "&Open…", "Ctrl+O", lambda: window.open(filing.choose_graph())),
+            ("open", "&Open…", "Ctrl+O", lambda: window.open(file_actions.choose_graph())),
             ("gallery", "Open from the &gallery", "Ctrl+G", window.show_gallery),
             None,
-            ("save", "&Save", "Ctrl+S", filing.save),
-            ("save_as", "Save &as…", "Ctrl+Shift+S", filing.save_as),
-            ("script", "&Export as Python…", "Ctrl+E", filing.export_script),
+            ("save", "&Save", "Ctrl+S", file_actions.save),
+            ("save_as", "Save &as…", "Ctrl+Shift+S", file_actions.save_as),
+            ("script", "&Export as Python…", "Ctrl+E", file_actions.export_script),
             None,
             ("close", "&Close", "Ctrl+W Ctrl+Q", window.close),
         ],
         "&Edit": [
-            ("undo", "&Undo", "Ctrl+Z", lambda: desk.attempt(desk.draft.undo)),
-            ("redo", "&Redo", "Ctrl+Shift+Z Ctrl+Y", lambda: desk.attempt(desk.draft.redo)),
+            ("undo", "&Undo", "Ctrl+Z", lambda: workspace.attempt(workspace.draft.undo)),
+            (
+                "redo",
+                "&Redo",
+                "Ctrl+Shift+Z Ctrl+Y",
+                lambda: workspace.attempt(workspace.draft.redo),
+            ),
             None,
             ("cut", "Cu&t", "Ctrl+X", sheet.cut),
             ("copy", "&Copy", "Ctrl+C", sheet.copy),
@@ -74,10 +84,10 @@ def _menus(window: "Window") -> dict[str, list[Command | None]]:
         ],
         "&Run": [
             ("run", "&Run", "F5", window.run),
-            ("pause", "&Pause", "F6", desk.session.pause),
-            ("step", "S&tep", "F8", desk.session.step),
+            ("pause", "&Pause", "F6", workspace.session.pause),
+            ("step", "S&tep", "F8", workspace.session.step),
             ("stop", "&Stop", "F7", window.stop),
-            ("reset", "R&eset", "Ctrl+R", desk.session.reset),
+            ("reset", "R&eset", "Ctrl+R", workspace.session.reset),
             ("rules", "&Obey the stop rules", "", window.toggle_rules),
             None,
             ("sweep", "S&weep…", "F9", window.ask_for_sweep),

@@ -35,7 +35,7 @@ def monitor(graph: Flowgraph, *, seed: int = 0, workers: int | None = None) -> N
     """Run a graph in a window, and return when that is closed. The window edits a copy."""
     graph.check()
     seed, workers = whole_number("seed", seed, 0), thread_count(workers)
-    show_window(Draft(graph._document, graph._built.shelf), seed, workers, run=True)
+    show_window(Draft(graph._document, graph._built.cache), seed, workers, run=True)
 
 
 def show_window(

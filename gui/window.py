@@ -16,7 +16,7 @@ from fiberflow.gui.editor.palette import Gallery, Palette
 from fiberflow.gui.editor.properties import Properties
 from fiberflow.gui.editor.sheet import Sheet
 from fiberflow.gui.editor.variables import Variables
-from fiberflow.gui.file_actions import Filing
+from fiberflow.gui.file_actions import FileActions
 from fiberflow.gui.garbage import Collector
 from fiberflow.gui.model.editing.draft import Draft
 from fiberflow.gui.model.editing.tree import Address
@@ -24,7 +24,7 @@ from fiberflow.gui.model.running.session import Mode
 from fiberflow.gui.model.running.status import status_of
 from fiberflow.gui.scopes.board import Board
 from fiberflow.gui.scopes.special import ReadingsDock
-from fiberflow.gui.workspace import Desk
+from fiberflow.gui.workspace import Workspace
 
 _Area = Qt.DockWidgetArea
 _FRAME_MILLISECONDS = 33
@@ -37,11 +37,11 @@ class Window(QMainWindow):
 
     def __init__(self, draft: Draft, seed: int = 0, workers: int | None = None) -> None:
         super().__init__()
-        self.desk = desk = Desk(draft, seed, workers or available_cores())
-        self.filing, self.board = Filing(self, desk), Board(self, desk)
-        self.sheet, self.blocks, self.gallery = Sheet(desk), Palette(), Gallery()
-        self.variables, self.properties = Variables(desk), Properties(desk)
-        self.readings = ReadingsDock(desk)
+        self.workspace = workspace = Workspace(draft, seed, workers or available_cores())
+        self.file_actions, self.board = FileActions(self, workspace), Board(self, workspace)
+        self.sheet, self.blocks, self.gallery = Sheet(workspace), Palette(), Gallery()
+        self.variables, self.properties = Variables(workspace), Properties(workspace)
+        self.readings = ReadingsDock(workspace)
         self.status = theme.label(wrap=False)
         self.panels: dict[str, QDockWidget] = {}
         self.resize(1280, 720)
@@ -53,8 +53,8 @@ class Window(QMainWindow):
         self._sweep_wanted = self._has_counted = False
         self._collector: Collector | None = Collector()
 
-        desk.changed.connect(self.sync)
-        desk.noted.connect(self._note)
+        workspace.changed.connect(self.sync)
+        workspace.noted.connect(self._note)
         self.blocks.chosen.connect(self.sheet.add)
         self.gallery.chosen.connect(self.open)
         self.sheet.canvas.probed.connect(self.board.probe)
@@ -107,7 +107,7 @@ class Window(QMainWindow):
 
     def sync(self) -> None:
         """After any change of the draft, or of what is known about it."""
-        draft = self.desk.draft
+        draft = self.workspace.draft
         self.sheet.sync()
         self.variables.sync()
         self.properties.sync()
@@ -118,16 +118,16 @@ class Window(QMainWindow):
             self.commands[name].setEnabled(bool(label))
             self.commands[name].setIconText(name.capitalize())
             self.commands[name].setText(f"&{name.capitalize()} {label.replace('&', '&&')}".strip())
-        self.commands["leave"].setEnabled(bool(self.desk.editor.route))
+        self.commands["leave"].setEnabled(bool(self.workspace.editor.route))
 
     def tick(self) -> None:
-        session = self.desk.session
+        session = self.workspace.session
         session.poll()
         if (seen := (session.checked, session.problems)) != self._seen:
             self._seen = seen
             if session.checked and session.checked.built:
-                self.desk.editor.built = session.checked.built.blocks
-            self.desk.changed.emit()
+                self.workspace.editor.built = session.checked.built.blocks
+            self.workspace.changed.emit()
         if self._sweep_wanted and session.current:
             self._start_sweep()
         self.board.refresh()
@@ -142,14 +142,14 @@ class Window(QMainWindow):
             self._collector.collect()
 
     def show_figures(self) -> None:
-        session, sweep = self.desk.session, self.board.sweep
+        session, sweep = self.workspace.session, self.board.sweep
         self.readings.show_tallies(session.tallies)
         self.sheet.canvas.graph.show_shares(session.time_shares())
         swept = sweep and (self.board.sweeping or not session.results)
         self.status.setText(sweep.sweep.status if sweep and swept else status_of(session))
 
     def _enable_commands(self) -> None:
-        session, free = self.desk.session, not self.board.sweeping
+        session, free = self.workspace.session, not self.board.sweeping
         going = session.mode is not Mode.IDLE and not session.ended
         running = going and session.mode is Mode.RUN
         enabled = {
@@ -172,7 +172,7 @@ class Window(QMainWindow):
         self.properties.show_subject(address)
         if address:
             self.panels["Properties"].raise_()
-        elif self.desk.session.mode is not Mode.IDLE:
+        elif self.workspace.session.mode is not Mode.IDLE:
             self.readings.raise_()
 
     def _follow_name(self, address: Address) -> None:
@@ -198,7 +198,7 @@ class Window(QMainWindow):
         self._bring("Gallery")
 
     def new(self) -> None:
-        if self.filing.may_discard():
+        if self.file_actions.may_discard():
             self._load(Draft())
 
     def open(self, graph: str | Path) -> None:
@@ -206,16 +206,16 @@ class Window(QMainWindow):
 
         def read() -> None:
             draft = Draft(find_document(graph))
-            if self.filing.may_discard():
+            if self.file_actions.may_discard():
                 self._load(Draft(find_document(graph)) if draft.changed_on_disk() else draft)
 
         if graph:
-            self.desk.attempt(read)
+            self.workspace.attempt(read)
 
     def _load(self, draft: Draft) -> None:
         self.stop()
         self.board.clear()
-        self.desk.load(draft)
+        self.workspace.load(draft)
         self._sweep_folder = None
         self.sheet.canvas.graph.clearSelection()
         self.sync()
@@ -223,53 +223,53 @@ class Window(QMainWindow):
 
     def edit_text(self) -> None:
         def edit() -> None:
-            dialog = TextDialog(self, self.desk)
+            dialog = TextDialog(self, self.workspace)
             dialog.exec()
             dialog.deleteLater()
 
-        self.desk.attempt(edit)
+        self.workspace.attempt(edit)
 
     def run(self) -> None:
-        self.desk.session.run()
+        self.workspace.session.run()
         self.readings.raise_()
 
     def toggle_rules(self) -> None:
-        self.desk.session.obey_rules = self.commands["rules"].isChecked()
-        self.desk.session.reset()
+        self.workspace.session.obey_rules = self.commands["rules"].isChecked()
+        self.workspace.session.reset()
 
     def stop(self) -> None:
-        self.desk.session.stop()
+        self.workspace.session.stop()
         self._sweep_wanted = False
         if self.board.sweep:
             self.board.sweep.sweep.stop()
 
     def ask_for_sweep(self) -> None:
-        dialog = SweepDialog(self, self.desk, self._sweep_folder)
+        dialog = SweepDialog(self, self.workspace, self._sweep_folder)
         if dialog.exec():
             text = dialog.folder.text().strip()
             self._sweep_folder = (
-                self.desk.draft.working_folder / Path(text).expanduser() if text else None
+                self.workspace.draft.working_folder / Path(text).expanduser() if text else None
             )
-            self.desk.session.stop()
-            self.desk.session.reset()
+            self.workspace.session.stop()
+            self.workspace.session.reset()
             self._sweep_wanted = True
         dialog.deleteLater()
         self.sync()
 
     def _start_sweep(self) -> None:
         def start() -> None:
-            checked = self.desk.session.checked
+            checked = self.workspace.session.checked
             if not (checked and checked.plan):
                 raise FlowgraphError("a graph that cannot run cannot be swept")
             self.board.start_sweep(self._sweep_folder)
 
         self._sweep_wanted = False
-        self.desk.attempt(start)
+        self.workspace.attempt(start)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if self._collector:
             self.sheet.canvas.setFocus()  # a field then gives up what was typed into it
-            if not self.filing.may_discard():
+            if not self.file_actions.may_discard():
                 event.ignore()
                 return
             self.shut()
@@ -284,6 +284,6 @@ class Window(QMainWindow):
             self.hide()
             self.board.clear()
             self.sheet.canvas.graph.blockSignals(True)
-            self.desk.session.close()
+            self.workspace.session.close()
             collector.close()
             self.closed.emit()

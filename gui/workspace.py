@@ -11,7 +11,7 @@ from fiberflow.gui.model.running.checking import Problem
 from fiberflow.gui.model.running.session import Session
 
 
-class Desk(QObject):
+class Workspace(QObject):
     changed = Signal()
     """The draft, the level in view, or what the check has found."""
     noted = Signal(str, bool)

@@ -22,7 +22,7 @@ class User:
             graph._document if isinstance(graph, Flowgraph) else graph and find_document(graph)
         )
         self.window = Window(Draft(document), workers=2)
-        self.desk, self.session = self.window.desk, self.window.desk.session
+        self.workspace, self.session = self.window.workspace, self.window.workspace.session
         self.canvas, self.board = self.window.sheet.canvas, self.window.board
         self.scene = self.canvas.graph
         self.window.show()
@@ -148,7 +148,7 @@ class User:
 
     @property
     def text(self):
-        return self.desk.draft.text(self.desk.draft.document.folder)
+        return self.workspace.draft.text(self.workspace.draft.document.folder)
 
     def reading(self, block, figure):
         self.window.show_figures()

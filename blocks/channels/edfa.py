@@ -17,7 +17,7 @@ from fiberflow.flowgraph.core.stream import Array
 USUAL_NOISE_FIGURE = 5.0
 
 
-class _AmplifierNoise(Component):
+class AmplifierNoise(Component):
     """The parameters of an amplifier's noise."""
 
     noise_figure: Decibels | None = Field(
@@ -35,7 +35,7 @@ class _AmplifierNoise(Component):
         return (linear(figure) * gain - 1) / 2
 
 
-class EDFA(_AmplifierNoise, Block):
+class EDFA(AmplifierNoise, Block):
     """Lumped amplifier: flat gain, and white spontaneous-emission noise in each polarization.
 
     The noise density is (G − 1) n_sp hν (Essiambre et al. 2010, eq. 54), and the noise figure is

@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import Field
 
 from fiberflow.blocks.channels.awgn import Noise, with_noise
-from fiberflow.blocks.channels.edfa import _AmplifierNoise
-from fiberflow.blocks.channels.fiber.span import _Fiber
+from fiberflow.blocks.channels.edfa import AmplifierNoise
+from fiberflow.blocks.channels.fiber.span import FiberParameters
 from fiberflow.blocks.channels.gn_model import Budget, coherence, interference
 from fiberflow.blocks.streams.link import photon_energy
 from fiberflow.blocks.streams.signals import OpticalField, Symbols, known
@@ -17,7 +17,7 @@ from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output, Pow
 from fiberflow.flowgraph.core.stream import Array
 
 
-class GNChannel(_Fiber, _AmplifierNoise, Block):
+class GNChannel(FiberParameters, AmplifierNoise, Block):
     """Equal spans and their amplifiers by the Gaussian-noise model (Häger et al. 2014, eq. 2).
 
     It stands in for a Repeat of FiberSpan and EDFA, and adds the noise that a linear receiver
@@ -40,7 +40,7 @@ class GNChannel(_Fiber, _AmplifierNoise, Block):
     )
     depletion: bool = Field(False, description="The signal loses the power that it scatters.")
 
-    exclusive = (*_Fiber.exclusive, *_AmplifierNoise.exclusive)
+    exclusive = (*FiberParameters.exclusive, *AmplifierNoise.exclusive)
 
     input = Input(Symbols, OpticalField)
     output = Output(Symbols, OpticalField, description="of the input's kind")

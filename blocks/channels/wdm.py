@@ -12,7 +12,7 @@ from pydantic import Field
 
 from fiberflow.blocks.channels.fiber.span import MIXING
 from fiberflow.blocks.dsp.pulses import resample, shared_bins
-from fiberflow.blocks.mapping.layers import _Numbered
+from fiberflow.blocks.mapping.layers import NumberedPorts
 from fiberflow.blocks.streams.link import (
     LIGHT_SPEED,
     Amplifier,
@@ -26,7 +26,7 @@ from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output
 from fiberflow.flowgraph.core.stream import Array
 
 
-class Multiplexer(_Numbered):
+class Multiplexer(NumberedPorts):
     """Puts `channel1`, `channel2`, ... on a grid, from the lowest optical frequency upward.
 
     The comb is centred on the middle channel's wavelength. The channels may differ in all but

@@ -21,7 +21,7 @@ from fiberflow.flowgraph.core.parameters import InputPath
 from fiberflow.flowgraph.core.stream import Array
 
 
-class _Permuting(Block):
+class Permuting(Block):
     input = Input(Bits, LLRs)
     output = Output(Bits, LLRs, description="of the input's kind")
 
@@ -36,7 +36,7 @@ class _Permuting(Block):
         return values if self._order is None else values.take(self._order, axis=-1)
 
 
-class BitMapper(_Permuting):
+class BitMapper(Permuting):
     """Allocates coded bits to the bits of the modulator's labels (Häger et al. 2014, section 4.1).
 
     In an assignment matrix, the columns cut the sent bits of a codeword into equal, consecutive
@@ -92,7 +92,7 @@ class BitMapper(_Permuting):
         return stream.but(mappings=(*stream.mappings, mapped))
 
 
-class BitDemapper(_Permuting):
+class BitDemapper(Permuting):
     """Undoes the latest BitMapper upstream, on bits or on LLRs."""
 
     def prepare(self, stream: Bits | LLRs) -> Bits | LLRs:

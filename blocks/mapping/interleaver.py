@@ -7,14 +7,14 @@ from pydantic import Field
 
 from fiberflow.blocks.coding.code import LONGEST
 from fiberflow.blocks.coding.permutations import by_columns, of_symbols
-from fiberflow.blocks.mapping.bit_mapper import BitDemapper, _Permuting
+from fiberflow.blocks.mapping.bit_mapper import BitDemapper, Permuting
 from fiberflow.blocks.streams.signals import Bits, LLRs, Mapped, known
 from fiberflow.blocks.units import Table
 from fiberflow.flowgraph import Count, FlowgraphError
 from fiberflow.flowgraph.core.stream import Array
 
 
-class Interleaver(_Permuting):
+class Interleaver(Permuting):
     """Reorders each frame of `rows` × `columns` symbols.
 
     By default a row is a codeword, and a symbol is one of its code's. `row-column` writes the rows

@@ -19,7 +19,7 @@ def layer_names(count: int) -> list[str]:
     return [f"layer{number}" for number in range(1, count + 1)]
 
 
-class _Numbered(Block):
+class NumberedPorts(Block):
     """A block with a port for each layer, or for each channel."""
 
     if not TYPE_CHECKING:
@@ -30,7 +30,7 @@ class _Numbered(Block):
             return super().__getattr__(name)
 
 
-class LayerSplitter(_Numbered):
+class LayerSplitter(NumberedPorts):
     """Cuts each message into those of the layers' codes, at the outputs `layer1`, `layer2`, ..."""
 
     codes: tuple[Code, ...] = Field(
@@ -57,7 +57,7 @@ class LayerSplitter(_Numbered):
         return tuple(np.split(messages, np.cumsum([code.k for code in self.codes[:-1]]), axis=1))
 
 
-class LayerJoiner(_Numbered):
+class LayerJoiner(NumberedPorts):
     """Undoes a LayerSplitter: joins a decoded message from each of `layer1`, `layer2`, ..."""
 
     layers: Count = Field(ge=1, le=MOST_LAYERS, description="The number of inputs.")

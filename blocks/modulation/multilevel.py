@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from fiberflow.blocks.constellations.signal_set import SignalSet
-from fiberflow.blocks.mapping.layers import _Numbered, layer_names
+from fiberflow.blocks.mapping.layers import NumberedPorts, layer_names
 from fiberflow.blocks.modulation.modulator import Modulator, audit_priors
 from fiberflow.blocks.streams.signals import Bits, Symbols
 from fiberflow.blocks.units import Polarizations
@@ -14,7 +14,7 @@ from fiberflow.flowgraph import Input, Output
 from fiberflow.flowgraph.core.stream import Array
 
 
-class MultilevelModulator(_Numbered):
+class MultilevelModulator(NumberedPorts):
     """Sends the point whose label has one bit from each of the inputs `layer1`, `layer2`, ...
 
     The stream's code rate is the mean of the layers', so an Eb/N0 counts all their information.

@@ -22,7 +22,7 @@ from fiberflow.flowgraph import Block, Flowgraph, FlowgraphError, FlowgraphWarni
 from fiberflow.flowgraph.core.findings import issue
 from fiberflow.flowgraph.core.stream import Array
 from fiberflow.flowgraph.core.wiring import INLET, OUTLET, End, Wire
-from fiberflow.flowgraph.scheduler.array_network import Enclosure
+from fiberflow.flowgraph.scheduler.array_network import ArrayNetwork
 from fiberflow.flowgraph.scheduler.audit import implausible
 
 
@@ -74,7 +74,7 @@ class NLPNLink:
             if not any(issubclass(Symbols, kind) for kind in chain.inputs()["input"].kinds):
                 cause = "should start with a block that takes symbols, such as a PulseShaper"
                 raise FlowgraphError(cause, parameter="link")
-            network = Enclosure({"link": chain}, wires, inlet, ["output"]).network
+            network = ArrayNetwork({"link": chain}, wires, inlet, ["output"]).network
         issue(network.warnings())
         streams = [product.stream for product in network.products.values()]
         signals = [s for s in streams if isinstance(s, Symbols | OpticalField) and s.link]

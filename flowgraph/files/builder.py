@@ -26,7 +26,7 @@ from fiberflow.flowgraph.running.stopping import StopRules
 
 Built = TypeVar("Built", bound=Component)
 
-Shelf = list[tuple[type[Component], dict[str, Any], Component]]
+ComponentCache = list[tuple[type[Component], dict[str, Any], Component]]
 """Codes and constellations already built, with their parameters: some take seconds."""
 
 
@@ -50,16 +50,16 @@ class Builder:
     """
 
     def __init__(
-        self, document: Document, shelf: Shelf | None = None, *, tolerant: bool = False
+        self, document: Document, cache: ComponentCache | None = None, *, tolerant: bool = False
     ) -> None:
         installed_types()  # declares the units that arithmetic may use
         self._document, self._tolerant = document, tolerant
-        self._old_shelf = shelf or []
+        self._old_cache = cache or []
         self._definitions = document.section("variables")
         self._resolving: list[str] = []
         self._sizes: dict[int, float] = {}
         self.problems: list[FlowgraphError] = []
-        self.shelf: Shelf = []
+        self.cache: ComponentCache = []
         self.paths: list[PathSlot] = []
         self.variables: dict[str, Any] = {}
         self.blocks: dict[str, Block] = {}
@@ -201,7 +201,7 @@ class Builder:
             cause = "a block in a file is named by its key"
             raise FlowgraphError(cause, place=places["name"], block=owner, parameter="name")
         try:
-            component = self._shelved(kind, given)
+            component = self._cached(kind, given)
         except FlowgraphError as error:
             if error.place is None:
                 error.place = places.get(error.parameter or "") or place
@@ -215,16 +215,16 @@ class Builder:
         component._places = {name: at for name, at in everywhere.items() if at}
         return component
 
-    def _shelved(self, kind: type[Built], given: dict[str, Any]) -> Built:
+    def _cached(self, kind: type[Built], given: dict[str, Any]) -> Built:
         plain = all(
             isinstance(value, str | int | float | Path | list) or _is_table(value)
             for value in given.values()
         )
         if issubclass(kind, Block | StopRules) or not plain:
             return kind(**given)
-        known = (entry for entry in self.shelf + self._old_shelf if entry[:2] == (kind, given))
+        known = (entry for entry in self.cache + self._old_cache if entry[:2] == (kind, given))
         entry = next(known, None) or (kind, given, kind(**given))
-        self.shelf.append(entry)
+        self.cache.append(entry)
         return cast(Built, entry[2])
 
     def _argument(self, parameter: Parameter | None, entry: Any, key: Any, owner: str) -> Any:

@@ -16,7 +16,7 @@ from fiberflow.flowgraph.core.errors import FlowgraphError
 from fiberflow.flowgraph.core.naming import free_name
 from fiberflow.flowgraph.core.registry import find_type
 from fiberflow.flowgraph.core.wiring import Chain
-from fiberflow.flowgraph.files.builder import Builder, Shelf
+from fiberflow.flowgraph.files.builder import Builder, ComponentCache
 from fiberflow.flowgraph.files.document import SECTIONS, Document, Typed, dump
 from fiberflow.flowgraph.files.editing import entry_for
 
@@ -32,10 +32,10 @@ def open_section(document: Document, name: str) -> Any:
     return root[name]
 
 
-def text_for(document: Document, folder: Path, shelf: Shelf) -> str:
+def text_for(document: Document, folder: Path, cache: ComponentCache) -> str:
     """The text of a graph file that is to lie in a folder."""
     document = document.copy()
-    slots = Builder(document, shelf, tolerant=True).paths
+    slots = Builder(document, cache, tolerant=True).paths
     for slot in {(id(slot.container), slot.key): slot for slot in slots}.values():
         written = slot.container[slot.key]
         if isinstance(written, str) and not Path(written).expanduser().is_absolute():

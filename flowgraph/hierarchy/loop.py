@@ -17,7 +17,7 @@ from fiberflow.flowgraph.core.tally import Tally, merge_tallies
 from fiberflow.flowgraph.core.units import Count
 from fiberflow.flowgraph.core.wiring import INLET
 from fiberflow.flowgraph.hierarchy.subgraph import Composite, partner
-from fiberflow.flowgraph.scheduler.array_network import Enclosure
+from fiberflow.flowgraph.scheduler.array_network import ArrayNetwork
 from fiberflow.flowgraph.scheduler.framing import reframe
 from fiberflow.flowgraph.scheduler.network import Network
 
@@ -38,7 +38,7 @@ class Loop(Composite):
         (), description="The ports carried from pass to pass; `in` carries `out` to `in`."
     )
 
-    _enclosure: Enclosure = PrivateAttr()
+    _array_network: ArrayNetwork = PrivateAttr()
     _blanks: dict[str, Array] = PrivateAttr()
     _passes: list[list[Block]] = PrivateAttr()
 
@@ -68,11 +68,11 @@ class Loop(Composite):
                     f"{unknown('port', name, carriable)} (it needs both in.{name} and out.{name})"
                 )
                 raise FlowgraphError(cause, parameter="carry")
-        self._enclosure = enclosure = self._enclose(given)
-        network = enclosure.network
-        self.rely_on(*(fact for name in given for fact in enclosure.relied_on(name)))
+        self._array_network = array_network = self._enclose(given)
+        network = array_network.network
+        self.rely_on(*(fact for name in given for fact in array_network.relied_on(name)))
         for name in self._carried:
-            inlet, outlet = enclosure.inlets[name], enclosure.outlets[partner(name)]
+            inlet, outlet = array_network.inlets[name], array_network.outlets[partner(name)]
             if (ratio := network.item_rate(outlet) / network.item_rate(inlet)) != 1:
                 cause = f"'{name}' comes back with {ratio} times the items that it went in with"
                 raise FlowgraphError(cause, parameter="carry")
@@ -88,29 +88,29 @@ class Loop(Composite):
                 f"the frames inside first line up after {int(period)} values; "
                 "choose frame lengths with a common factor"
             )
-        ends = {**enclosure.inlets, **enclosure.outlets}
+        ends = {**array_network.inlets, **array_network.outlets}
         lengths = {name: int(period * network.item_rate(end)) for name, end in ends.items()}
-        for name, end in enclosure.inlets.items():
+        for name, end in array_network.inlets.items():
             if period * network.item_rate(end) != lengths[name]:
                 raise FlowgraphError(f"in.{name} and out.{name} differ in rate; rename one")
         self.set_frames(**{name: length for name, length in lengths.items() if name != STOP})
-        unread = {name for name in given if not network.products[enclosure.inlets[name]].used}
+        unread = {name for name in given if not network.products[array_network.inlets[name]].used}
         self._setup = replace(self._setup, ignored_inputs=frozenset(unread))
         self.set_effort(self.times * network.effort)
         self._blanks = {}
         for name in self._carried:
-            stream = enclosure.stream(partner(name))
+            stream = array_network.stream(partner(name))
             self._blanks[name] = np.zeros((1, *stream.item_shape, lengths[name]), stream.dtype)
-        return tuple(enclosure.stream(name) for name in self.outputs())
+        return tuple(array_network.stream(name) for name in self.outputs())
 
-    def _enclose(self, given: dict[str, Stream]) -> Enclosure:
+    def _enclose(self, given: dict[str, Stream]) -> ArrayNetwork:
         """Find the facts of the carried ports, which depend on themselves, by trying each kind."""
         inputs, outlets = self.inputs(), list(super().outputs())
         unfed = [name for name in self._carried if name not in given]
 
-        def enclose(guess: dict[str, Stream]) -> Enclosure:
+        def enclose(guess: dict[str, Stream]) -> ArrayNetwork:
             prefix = f"{self._setup.path}."
-            return Enclosure(self._blocks, self._wires, given | guess, outlets, prefix)
+            return ArrayNetwork(self._blocks, self._wires, given | guess, outlets, prefix)
 
         failures = []
         for kinds in product(*(inputs[name].kinds for name in unfed)):
@@ -142,9 +142,9 @@ class Loop(Composite):
                 seed, shard, path = self._key
                 audited = self._audits > 0 and index == 0
                 self._passes.append(
-                    self._enclosure.start(seed, shard, f"{path}[{index}].", audited)
+                    self._array_network.start(seed, shard, f"{path}[{index}].", audited)
                 )
-            outputs = self._enclosure.evaluate(self._passes[index], inputs)
+            outputs = self._array_network.evaluate(self._passes[index], inputs)
             outputs = {name: reframe(batch, len(remaining)) for name, batch in outputs.items()}
             for name, batch in outputs.items():
                 if index == 0:
@@ -166,7 +166,7 @@ class Loop(Composite):
                 block.finish(complete)
 
     def _inner_network(self) -> Network:
-        return self._enclosure.network
+        return self._array_network.network
 
     def _findings(self) -> Findings:
         inside = (block for blocks in getattr(self, "_passes", []) for block in blocks)

@@ -23,7 +23,7 @@ from fiberflow.flowgraph.core.component import Component
 from fiberflow.flowgraph.core.errors import FlowgraphError
 from fiberflow.flowgraph.core.file_io import read_bytes, write_file
 from fiberflow.flowgraph.core.parameters import FileUse
-from fiberflow.flowgraph.running.workers import Delivery, Job, Pool
+from fiberflow.flowgraph.running.workers import Delivery, Job, WorkerPool
 
 CONNECT_SECONDS = 10
 _CENSUS_SECONDS = 2
@@ -89,7 +89,7 @@ class _Parcel:
         return self._job.run(index)
 
 
-class Cluster(Pool):
+class DaskPool(WorkerPool):
     def __init__(self, address: str) -> None:
         self._address = address
         try:

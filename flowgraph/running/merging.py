@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 
-from fiberflow.flowgraph.running.stopping import Judge
+from fiberflow.flowgraph.running.stopping import StopCriterion
 from fiberflow.flowgraph.scheduler.shard import Outcome
 
 END_OF_INPUT = "end of input"
 FAILED = "error"
 
 
-class Ledger:
+class ShardMerger:
     """Only the unbroken run of shards from the first counts.
 
     So one thread, many threads, a resumed run and a cluster all give the same counts.
@@ -17,17 +17,17 @@ class Ledger:
 
     def __init__(
         self,
-        judge: Judge,
+        criterion: StopCriterion,
         seconds: Callable[[Outcome], float],
         merged: Outcome | None = None,
         count: int = 0,
     ) -> None:
-        self._judge, self._seconds = judge, seconds
+        self._criterion, self._seconds = criterion, seconds
         self._waiting: dict[int, Outcome | Exception] = {}
         self.merged = merged or Outcome()
         self.count = count
         self.failure: Exception | None = None
-        self.stopped_by = judge.verdict(self.merged, seconds(self.merged)) if count else None
+        self.stopped_by = criterion.verdict(self.merged, seconds(self.merged)) if count else None
 
     def enter(self, index: int, outcome: Outcome | Exception) -> None:
         """A failure waits its turn like any outcome: the run may end before its shard."""
@@ -39,6 +39,6 @@ class Ledger:
                 return
             self.merged = self.merged.merged(outcome)
             self.count += 1
-            self.stopped_by = self._judge.verdict(self.merged, self._seconds(self.merged))
-            if self._judge.single_shard and not self.stopped_by:
-                self.stopped_by = END_OF_INPUT if self._judge.duration is None else "bits"
+            self.stopped_by = self._criterion.verdict(self.merged, self._seconds(self.merged))
+            if self._criterion.single_shard and not self.stopped_by:
+                self.stopped_by = END_OF_INPUT if self._criterion.duration is None else "bits"

@@ -9,7 +9,7 @@ from typing import Any, Self
 from fiberflow.flowgraph.core.errors import FlowgraphError
 from fiberflow.flowgraph.core.findings import Findings, issue, subject_of
 from fiberflow.flowgraph.running.results import Results
-from fiberflow.flowgraph.running.simulation import Campaign
+from fiberflow.flowgraph.running.simulation import Simulation
 
 
 def available_cores() -> int:
@@ -34,13 +34,13 @@ class Run:
 
     def __init__(
         self,
-        launch: Callable[[bool, Callable[[Findings], None]], Campaign],
+        launch: Callable[[bool, Callable[[Findings], None]], Simulation],
         change: Callable[[str, Any], None],
     ) -> None:
         self._launch, self._change = launch, change
         self._issued: set[tuple[str, ...]] = set()
-        self._campaign = launch(False, self._issue)
-        self._retired: list[Campaign] = []
+        self._simulation = launch(False, self._issue)
+        self._retired: list[Simulation] = []
 
     def _issue(self, warnings: Findings) -> None:
         """Those that are new. They are raised in the caller's thread, where filters work."""
@@ -50,23 +50,23 @@ class Run:
 
     @property
     def paused(self) -> bool:
-        return self._campaign.paused
+        return self._simulation.paused
 
     @property
     def done(self) -> bool:
         """Whether the run has ended and its workers have left."""
-        return all(campaign.wait(0) for campaign in [*self._retired, self._campaign])
+        return all(simulation.wait(0) for simulation in [*self._retired, self._simulation])
 
     def pause(self) -> None:
         """Hold every worker before its next batch."""
-        self._campaign.pause()
+        self._simulation.pause()
 
     def resume(self) -> None:
-        self._campaign.resume()
+        self._simulation.resume()
 
     def stop(self) -> None:
         """End the run before the next batch, and keep what has been counted."""
-        self._campaign.stop()
+        self._simulation.stop()
 
     def set(self, name: str, value: Any) -> None:
         """Change the graph as `Flowgraph.set` does, and count afresh from the first shard.
@@ -75,30 +75,32 @@ class Run:
         """
         self._change(name, value)
         self._issued.clear()
-        former, self._campaign = self._campaign, self._launch(self.paused, self._issue)
-        self._retired = [campaign for campaign in self._retired if not campaign.wait(0)] + [former]
+        former, self._simulation = self._simulation, self._launch(self.paused, self._issue)
+        self._retired = [simulation for simulation in self._retired if not simulation.wait(0)] + [
+            former
+        ]
         former.stop()
 
     def results(self) -> Results:
         """The results so far."""
-        results = self._campaign.results()
+        results = self._simulation.results()
         self._issue(results.warnings)
         return results
 
     def progress(self) -> float | None:
         """From 0 to 1 towards the nearest stop rule, or `None` if there is none."""
-        return self._campaign.progress()
+        return self._simulation.progress()
 
     def wait(self, timeout: float | None = None) -> Results:
         """The results once the run has ended, or after `timeout` seconds. Raises if it failed."""
         deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
         while not self.done and (left := deadline - time.monotonic()) > 0:
             # Short waits let Ctrl-C through on every platform.
-            for campaign in [*self._retired, self._campaign]:
-                campaign.wait(min(left, 0.2))
-            self._issue(self._campaign.warnings())
-        if self._campaign.failure:
-            raise self._campaign.failure
+            for simulation in [*self._retired, self._simulation]:
+                simulation.wait(min(left, 0.2))
+            self._issue(self._simulation.warnings())
+        if self._simulation.failure:
+            raise self._simulation.failure
         return self.results()
 
     def __enter__(self) -> Self:
@@ -106,5 +108,5 @@ class Run:
 
     def __exit__(self, *raised: object) -> None:
         self.stop()
-        for campaign in [*self._retired, self._campaign]:
-            campaign.wait(None)
+        for simulation in [*self._retired, self._simulation]:
+            simulation.wait(None)

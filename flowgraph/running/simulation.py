@@ -9,9 +9,9 @@ from contextlib import suppress
 from functools import partial
 
 from fiberflow.flowgraph.core.findings import Findings
-from fiberflow.flowgraph.running.merging import END_OF_INPUT, FAILED, Ledger
+from fiberflow.flowgraph.running.merging import END_OF_INPUT, FAILED, ShardMerger
 from fiberflow.flowgraph.running.results import Results
-from fiberflow.flowgraph.running.stopping import Judge
+from fiberflow.flowgraph.running.stopping import StopCriterion
 from fiberflow.flowgraph.scheduler.plan import Plan
 from fiberflow.flowgraph.scheduler.shard import Outcome, Shard
 
@@ -23,18 +23,24 @@ _REASONS = {
 }
 
 
-class Campaign:
-    """One setting of a run: its workers, its clock and its ledger."""
+class Simulation:
+    """One setting of a run: its workers, its clock and its merger."""
 
     def __init__(
-        self, plan: Plan, judge: Judge, seed: int, workers: int, paused: bool, polite: bool = False
+        self,
+        plan: Plan,
+        criterion: StopCriterion,
+        seed: int,
+        workers: int,
+        paused: bool,
+        polite: bool = False,
     ) -> None:
         """`polite` workers give way to the thread of a window."""
         self._polite = polite
-        self._plan, self._judge, self._seed = plan, judge, seed
+        self._plan, self._criterion, self._seed = plan, criterion, seed
         self._changed = threading.Condition()
         self._deserted = threading.Event()
-        self._ledger = Ledger(judge, lambda _: self._seconds())
+        self._merger = ShardMerger(criterion, lambda _: self._seconds())
         self._started_count = 0
         self._shard_limit = 1 if plan.single_shard else math.inf
         self._lead = 4 * workers
@@ -65,7 +71,7 @@ class Campaign:
     def step(self) -> None:
         """While paused, run to the end of the next shard, or for one round of a single shard."""
         with self._changed:
-            self._stepping_to = max(self._stepping_to, self._ledger.count) + 1
+            self._stepping_to = max(self._stepping_to, self._merger.count) + 1
             self._changed.notify_all()
 
     def resume(self) -> None:
@@ -78,7 +84,7 @@ class Campaign:
         with self._changed:
             if self.stopped_by is None:
                 if reason == STOPPED_BY_USER:
-                    self._ledger.merged = self._so_far()
+                    self._merger.merged = self._so_far()
                 self.pause()
                 self.stopped_by = reason
                 self._changed.notify_all()
@@ -93,7 +99,7 @@ class Campaign:
             return Results(
                 outcome.tallies,
                 self._seed,
-                self._ledger.count,
+                self._merger.count,
                 self._seconds(),
                 outcome.seconds,
                 self.stopped_by,
@@ -103,27 +109,27 @@ class Campaign:
 
     def warnings(self) -> Findings:
         with self._changed:
-            return self._plan.network.warnings(self._ledger.merged.findings)
+            return self._plan.network.warnings(self._merger.merged.findings)
 
     def _reason(self) -> str:
-        if self.stopped_by in self._judge.limits:
-            return self._judge.explain(self.stopped_by)
+        if self.stopped_by in self._criterion.limits:
+            return self._criterion.explain(self.stopped_by)
         return _REASONS.get(self.stopped_by or "", "")
 
     def version(self) -> object:
         """Far cheaper than `results`, and different whenever there are new counts."""
-        head = self._running.get(self._ledger.count)
-        return self._ledger.count, head.counted() if head else 0, self.stopped_by
+        head = self._running.get(self._merger.count)
+        return self._merger.count, head.counted() if head else 0, self.stopped_by
 
     def progress(self) -> float | None:
         with self._changed:
-            shares = self._judge.progress(self._so_far(), self._seconds()).values()
+            shares = self._criterion.progress(self._so_far(), self._seconds()).values()
         return min(max(shares), 1.0) if shares else None
 
     def _so_far(self) -> Outcome:
         """The merged shards, and what the next has counted."""
-        head = None if self.stopped_by else self._running.get(self._ledger.count)
-        return self._ledger.merged.merged(head.outcome()) if head else self._ledger.merged
+        head = None if self.stopped_by else self._running.get(self._merger.count)
+        return self._merger.merged.merged(head.outcome()) if head else self._merger.merged
 
     def _proceed(self, index: int) -> bool:
         if self._resumed_at is None:
@@ -135,7 +141,7 @@ class Campaign:
         """The next shard. A worker waits rather than run far ahead of a slow one."""
         with self._changed:
             self._changed.wait_for(
-                lambda: self.stopped_by or self._started_count < self._ledger.count + self._lead
+                lambda: self.stopped_by or self._started_count < self._merger.count + self._lead
             )
             if self.stopped_by or self._started_count >= self._shard_limit:
                 return None
@@ -164,10 +170,10 @@ class Campaign:
     def _run_shard(self, index: int) -> Outcome | Exception | None:
         def enough(outcome: Outcome) -> bool:
             self._stepping_to = max(self._stepping_to - 1, 0)
-            return self._judge.verdict(outcome, self._seconds()) is not None
+            return self._criterion.verdict(outcome, self._seconds()) is not None
 
         shard = self._running[index] = Shard(
-            self._plan, self._seed, index, index == 0, self._judge.duration
+            self._plan, self._seed, index, index == 0, self._criterion.duration
         )
         try:
             proceed = partial(self._proceed, index)
@@ -177,10 +183,10 @@ class Campaign:
         return shard.outcome() if complete else None
 
     def _enter(self, index: int, outcome: Outcome | Exception) -> None:
-        self._ledger.enter(index, outcome)
-        if self._ledger.stopped_by:
-            self.failure = self._ledger.failure
-            self.stop(self._ledger.stopped_by)
+        self._merger.enter(index, outcome)
+        if self._merger.stopped_by:
+            self.failure = self._merger.failure
+            self.stop(self._merger.stopped_by)
         self._changed.notify_all()
 
     def _fail(self, error: Exception) -> None:

@@ -34,7 +34,7 @@ class StopRules(Component):
         return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
 
 
-class Judge:
+class StopCriterion:
     """Holds a run's merged outcome against the rules."""
 
     def __init__(self, rules: StopRules, plan: Plan, endless: bool = False) -> None:

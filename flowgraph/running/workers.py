@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from fiberflow.flowgraph.core.errors import BlockFailure, FlowgraphError
-from fiberflow.flowgraph.running.stopping import Judge
+from fiberflow.flowgraph.running.stopping import StopCriterion
 from fiberflow.flowgraph.scheduler.plan import Plan
 from fiberflow.flowgraph.scheduler.shard import Outcome, Shard
 
@@ -18,7 +18,7 @@ class Job:
     """One point, as far as a worker needs to know it."""
 
     plan: Plan
-    judge: Judge
+    criterion: StopCriterion
     seed: int
     wanted: bool = True
     audited: int = 0
@@ -28,10 +28,12 @@ class Job:
         """A shard's sums without its pictures, or its failure without its traceback."""
 
         def enough(outcome: Outcome) -> bool:
-            return self.judge.verdict(outcome, sum(outcome.seconds.values())) is not None
+            return self.criterion.verdict(outcome, sum(outcome.seconds.values())) is not None
 
         try:
-            shard = Shard(self.plan, self.seed, index, index == self.audited, self.judge.duration)
+            shard = Shard(
+                self.plan, self.seed, index, index == self.audited, self.criterion.duration
+            )
             shard.run(proceed, enough if self.plan.single_shard else None)
             outcome = shard.outcome()
             lean = {path: tally.without_pictures() for path, tally in outcome.tallies.items()}
@@ -46,7 +48,7 @@ class Job:
 Delivery = tuple[Job, int, Outcome | Exception]
 
 
-class Pool(ABC):
+class WorkerPool(ABC):
     """Every shard that is submitted is delivered once, even if its job was dropped meanwhile."""
 
     @abstractmethod
@@ -72,7 +74,7 @@ class Pool(ABC):
         self.close()
 
 
-class Threads(Pool):
+class ThreadPool(WorkerPool):
     def __init__(self, workers: int) -> None:
         self._workers = workers
         self._executor = ThreadPoolExecutor(workers, "fiberflow")

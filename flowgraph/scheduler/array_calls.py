@@ -12,7 +12,7 @@ from fiberflow.flowgraph.core.findings import issue
 from fiberflow.flowgraph.core.ports import Input
 from fiberflow.flowgraph.core.stream import Array, Stream
 from fiberflow.flowgraph.core.wiring import INLET, OUTLET, End, Wire
-from fiberflow.flowgraph.scheduler.array_network import Enclosure
+from fiberflow.flowgraph.scheduler.array_network import ArrayNetwork
 from fiberflow.flowgraph.scheduler.audit import audit_array
 from fiberflow.flowgraph.scheduler.framing import item_count, reframe
 
@@ -43,23 +43,27 @@ def call(
     wires = [Wire(End(INLET, port), End(name, port)) for port in given]
     wires += [Wire(End(name, port), End(OUTLET, port)) for port in outputs]
     streams = {port: stream for port, (stream, _) in adopted.items()}
-    enclosure = Enclosure({name: block}, wires, streams, outputs)
+    array_network = ArrayNetwork({name: block}, wires, streams, outputs)
     called = block._for_shard(0, 0, name)
     called._setup = Setup(name)
     for port, (stream, batch) in adopted.items():
         called._keep(stream.doubts(facts))
-        audit_array(called, port, stream, batch, enclosure.relied_on(port))
-    issue(before := enclosure.network.warnings(called._found))
-    copies = enclosure.start(secrets.randbits(64) if seed is None else int(seed), 0, audited=True)
+        audit_array(called, port, stream, batch, array_network.relied_on(port))
+    issue(before := array_network.network.warnings(called._found))
+    copies = array_network.start(
+        secrets.randbits(64) if seed is None else int(seed), 0, audited=True
+    )
     complete = False
     try:
-        results = enclosure.evaluate(copies, {port: batch for port, (_, batch) in adopted.items()})
+        results = array_network.evaluate(
+            copies, {port: batch for port, (_, batch) in adopted.items()}
+        )
         complete = True
     finally:
         for copy in copies:
             copy.finish(complete)
     found = (finding for copy in copies for finding in copy._findings())
-    issue(enclosure.network.warnings([*called._found, *found])[len(before) :])
+    issue(array_network.network.warnings([*called._found, *found])[len(before) :])
     if not outputs:
         return {path: tally for copy in copies for path, tally in copy._tallies().items()}
     first = next(iter(given))

@@ -27,7 +27,7 @@ class _Inlet(Source):
         raise TypeError("an inlet's arrays come from outside")
 
 
-class Enclosure:
+class ArrayNetwork:
     """A network whose inlets have the given facts, and of whose outlets some are wanted."""
 
     def __init__(

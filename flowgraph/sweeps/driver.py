@@ -1,4 +1,4 @@
-"""Keeps a pool busy with the shards of the points that the courses ask for, and stores each one."""
+"""Keeps a pool busy with the shards of the points that the searches ask for, and stores each one."""
 
 import json
 import time
@@ -9,13 +9,13 @@ from functools import partial
 from typing import Any
 
 from fiberflow.flowgraph.core.errors import BlockFailure, FlowgraphError
-from fiberflow.flowgraph.running.merging import END_OF_INPUT, FAILED, Ledger
-from fiberflow.flowgraph.running.workers import Job, Pool
+from fiberflow.flowgraph.running.merging import END_OF_INPUT, FAILED, ShardMerger
+from fiberflow.flowgraph.running.workers import Job, WorkerPool
 from fiberflow.flowgraph.scheduler.shard import Outcome
 from fiberflow.flowgraph.sweeps import records
 from fiberflow.flowgraph.sweeps.experiment import Experiment, Point
 from fiberflow.flowgraph.sweeps.results import SweepResults, flatten, results_of
-from fiberflow.flowgraph.sweeps.searches import Course, Row
+from fiberflow.flowgraph.sweeps.searches import Row, Search
 from fiberflow.flowgraph.sweeps.store import Record, Store
 
 SKIPPED = "skipped"
@@ -38,11 +38,11 @@ class Progress:
 
 
 @dataclass(eq=False)
-class Track:
-    """A curve: the course along the first axis, at one value of each other axis."""
+class SweptCurve:
+    """A curve: the search along the first axis, at one value of each other axis."""
 
     others: tuple[int, ...]
-    course: Course
+    search: Search
     queue: Iterator[int] = field(default_factory=lambda: iter(()))
     open: int = 0
     rows: dict[int, Row] = field(default_factory=dict)
@@ -51,10 +51,10 @@ class Track:
 
 @dataclass(eq=False)
 class _Active:
-    track: Track
+    curve: SweptCurve
     point: Point
     record: Record
-    ledger: Ledger
+    merger: ShardMerger
     submitted: int
     in_flight: int = 0
 
@@ -65,18 +65,22 @@ def _work_seconds(outcome: Outcome) -> float:
 
 class Driver:
     def __init__(
-        self, experiment: Experiment, store: Store, pool: Pool, watch: Callable[[Progress], None]
+        self,
+        experiment: Experiment,
+        store: Store,
+        pool: WorkerPool,
+        watch: Callable[[Progress], None],
     ) -> None:
         self._experiment, self._store, self._pool, self._watch = experiment, store, pool, watch
-        self._fresh = (Track(others, experiment.course()) for others in experiment.curves())
-        self._ready: deque[Track] = deque()
+        self._fresh = (SweptCurve(others, experiment.search()) for others in experiment.curves())
+        self._ready: deque[SweptCurve] = deque()
         self._active: dict[Job, _Active] = {}
         self._in_flight = self._done = 0
         self._began, self._worked, self._latest_cost = time.monotonic(), 0.0, 0.0
         self._waiting = False
         self._latest: Point | None = None
         self._doubts: dict[str, None] = {}
-        self.searched: list[Track] = []
+        self.searched: list[SweptCurve] = []
 
     def run(self) -> None:
         while True:
@@ -102,7 +106,7 @@ class Driver:
         eager = [
             job
             for job, active in self._active.items()
-            if not job.plan.single_shard and active.submitted < active.ledger.count + 4 * capacity
+            if not job.plan.single_shard and active.submitted < active.merger.count + 4 * capacity
         ]
         return min(eager, key=lambda job: self._active[job].in_flight, default=None)
 
@@ -110,40 +114,42 @@ class Driver:
         """Open points until one has work to do."""
         while True:
             if not self._ready:
-                if (track := next(self._fresh, None)) is None:
+                if (curve := next(self._fresh, None)) is None:
                     return None
-                self._ask(track, next(track.course))
-            track = self._ready[0]
-            index = next(track.queue, None)
+                self._ask(curve, next(curve.search))
+            curve = self._ready[0]
+            index = next(curve.queue, None)
             if index is None:
                 self._ready.popleft()
-            elif job := self._open(track, (index, *track.others)):
+            elif job := self._open(curve, (index, *curve.others)):
                 return job
 
-    def _ask(self, track: Track, indices: Sequence[int]) -> None:
-        track.queue, track.open, track.rows = iter(indices), len(indices), {}
-        self._ready.append(track)
+    def _ask(self, curve: SweptCurve, indices: Sequence[int]) -> None:
+        curve.queue, curve.open, curve.rows = iter(indices), len(indices), {}
+        self._ready.append(curve)
 
-    def _open(self, track: Track, point: Point) -> Job | None:
+    def _open(self, curve: SweptCurve, point: Point) -> Job | None:
         experiment = self._experiment
         stored = self._store.get(experiment.key(point)) or Record(experiment.key(point))
         try:
             job, identity = experiment.prepare(point)
         except (FlowgraphError, BlockFailure) as error:
-            self._close(track, point, replace(stored, stopped_by=FAILED, failure=str(error)))
+            self._close(curve, point, replace(stored, stopped_by=FAILED, failure=str(error)))
             return None
         record = Record(stored.settings, experiment.admit(self._store, stored, identity))
-        ledger = Ledger(job.judge, _work_seconds)
+        merger = ShardMerger(job.criterion, _work_seconds)
         if stored.sums is not None:
-            resumed = Ledger(job.judge, _work_seconds, records.decode(stored.sums), stored.shards)
+            resumed = ShardMerger(
+                job.criterion, _work_seconds, records.decode(stored.sums), stored.shards
+            )
             if stored.stopped_by == END_OF_INPUT:
                 resumed.stopped_by = END_OF_INPUT
             # A single shard cannot be continued, only run again for longer.
             if resumed.stopped_by or not job.plan.single_shard:
-                ledger = resumed
+                merger = resumed
                 job.audited = 0 if records.is_audited(stored.sums) else stored.shards
-        self._active[job] = _Active(track, point, record, ledger, submitted=ledger.count)
-        if ledger.stopped_by:
+        self._active[job] = _Active(curve, point, record, merger, submitted=merger.count)
+        if merger.stopped_by:
             self._save(job)
             return None
         return job
@@ -153,56 +159,56 @@ class Driver:
         if active := self._active.get(job):
             active.in_flight -= 1
             self._latest = active.point
-            before = active.ledger.count
-            active.ledger.enter(index, outcome)
+            before = active.merger.count
+            active.merger.enter(index, outcome)
             self._worked += _work_seconds(outcome) if isinstance(outcome, Outcome) else 0
-            if active.ledger.count > before or active.ledger.stopped_by:
+            if active.merger.count > before or active.merger.stopped_by:
                 self._save(job)
 
     def _save(self, job: Job) -> None:
         active = self._active[job]
-        ledger = active.ledger
-        warnings = job.plan.network.warnings(ledger.merged.findings)
+        merger = active.merger
+        warnings = job.plan.network.warnings(merger.merged.findings)
         self._doubts |= dict.fromkeys(warning.name for warning in warnings)
-        audited = ledger.count > job.audited
-        sums = records.encode(ledger.merged, warnings, audited) if ledger.count else None
-        record = replace(active.record, shards=ledger.count, sums=sums)
-        self._experiment.learn(self._store, ledger.merged)
-        if not ledger.stopped_by:
+        audited = merger.count > job.audited
+        sums = records.encode(merger.merged, warnings, audited) if merger.count else None
+        record = replace(active.record, shards=merger.count, sums=sums)
+        self._experiment.learn(self._store, merger.merged)
+        if not merger.stopped_by:
             self._store.put(record)
             return
         del self._active[job]
         self._pool.drop(job)
-        self._latest_cost = _work_seconds(ledger.merged)
-        results = json.dumps(results_of(ledger.merged))
-        failure = str(ledger.failure) if ledger.failure else None
-        record = replace(record, results=results, stopped_by=ledger.stopped_by, failure=failure)
-        self._close(active.track, active.point, record)
+        self._latest_cost = _work_seconds(merger.merged)
+        results = json.dumps(results_of(merger.merged))
+        failure = str(merger.failure) if merger.failure else None
+        record = replace(record, results=results, stopped_by=merger.stopped_by, failure=failure)
+        self._close(active.curve, active.point, record)
 
-    def _close(self, track: Track, point: Point, record: Record) -> None:
+    def _close(self, curve: SweptCurve, point: Point, record: Record) -> None:
         self._store.put(record)
         self._done += 1
         self._report()
         if self._experiment.adaptive:
-            track.rows[point[0]] = (
+            curve.rows[point[0]] = (
                 {} if record.failure else flatten(json.loads(record.results or ""))
             )
-        track.open -= 1
-        if track.open == 0:
+        curve.open -= 1
+        if curve.open == 0:
             try:
-                self._ask(track, track.course.send(track.rows))
+                self._ask(curve, curve.search.send(curve.rows))
             except StopIteration as end:
-                self._conclude(track, end.value or {})
+                self._conclude(curve, end.value or {})
 
-    def _conclude(self, track: Track, found: dict[str, Any]) -> None:
+    def _conclude(self, curve: SweptCurve, found: dict[str, Any]) -> None:
         for index in found.pop("skipped", ()):
-            key = self._experiment.key((index, *track.others))
+            key = self._experiment.key((index, *curve.others))
             self._done += 1
             if self._store.get(key) is None:
                 self._store.put(Record(key, stopped_by=SKIPPED))
         if found:
-            track.found, track.rows = found, {}
-            self.searched.append(track)
+            curve.found, curve.rows = found, {}
+            self.searched.append(curve)
 
     def _report(self) -> None:
         total = self._experiment.size
@@ -216,8 +222,8 @@ class Driver:
             return None
         left, dearest = 0.0, self._latest_cost
         for job, active in self._active.items():
-            spent = _work_seconds(active.ledger.merged)
-            share = max(job.judge.progress(active.ledger.merged, spent).values(), default=0)
+            spent = _work_seconds(active.merger.merged)
+            share = max(job.criterion.progress(active.merger.merged, spent).values(), default=0)
             if share:
                 left, dearest = left + spent / share - spent, max(dearest, spent / share)
         left += dearest * (total - self._done - len(self._active))

@@ -15,10 +15,10 @@ from fiberflow.flowgraph.core.parameters import FileUse
 from fiberflow.flowgraph.core.tally import Curve
 from fiberflow.flowgraph.files.sections import SweepSettings
 from fiberflow.flowgraph.files.variables import unit_of
-from fiberflow.flowgraph.running.stopping import Judge
+from fiberflow.flowgraph.running.stopping import StopCriterion
 from fiberflow.flowgraph.running.workers import Job
 from fiberflow.flowgraph.scheduler.shard import Outcome
-from fiberflow.flowgraph.sweeps import searches as courses
+from fiberflow.flowgraph.sweeps import searches
 from fiberflow.flowgraph.sweeps.axes import MOST_POINTS, Axis, merged_order, read_axis
 from fiberflow.flowgraph.sweeps.identity import Identity, differences, identify
 from fiberflow.flowgraph.sweeps.results import flatten, results_of
@@ -87,8 +87,8 @@ class Experiment:
         graph = self._scratch
         graph.update(values)
         plan = graph._plan()
-        judge = Judge(graph._rules(self._rules), plan)
-        return Job(plan, judge, self.seed), identify(graph.blocks, graph._wires())
+        criterion = StopCriterion(graph._rules(self._rules), plan)
+        return Job(plan, criterion, self.seed), identify(graph.blocks, graph._wires())
 
     def _first_that_builds(self) -> tuple[Point, Job, Identity]:
         last = tuple(len(axis.values) - 1 for axis in self.axes)
@@ -111,9 +111,9 @@ class Experiment:
             rising[::-1],
         ):
             raise FlowgraphError("a search needs the values in order", parameter=self.axes[0].name)
-        if settings.skips and not (settings.sought or job.judge.counter):
+        if settings.skips and not (settings.sought or job.criterion.counter):
             raise FlowgraphError("skipping the end of a curve needs a counter to read")
-        if not (job.plan.finite or job.judge.limits.keys() & {"bits", "seconds"}):
+        if not (job.plan.finite or job.criterion.limits.keys() & {"bits", "seconds"}):
             message = "a point without errors will never stop; add a rule on bits or seconds"
             warnings.warn(message, FlowgraphWarning, stacklevel=2)
         written = self._written(job)
@@ -134,18 +134,18 @@ class Experiment:
     def writes_files(self) -> bool:
         return bool(self._written(self.first_job))
 
-    def course(self) -> courses.Course:
+    def search(self) -> searches.Search:
         settings, count = self.settings, len(self.axes[0].values)
         xs: Any = self.axes[0].shown
         if settings.find:
             ((result, target),) = settings.find.items()
-            return courses.crossing(xs, result, target, self._interval_of)
+            return searches.crossing(xs, result, target, self._interval_of)
         if settings.sought:
-            return courses.extreme(xs, settings.sought, 1 if settings.maximize else -1)
+            return searches.extreme(xs, settings.sought, 1 if settings.maximize else -1)
         if settings.skips:
-            counter = self.first_job.judge.counter or ""
-            return courses.until_below(count, counter, settings.skip_below or 0.0)
-        return courses.every_point(count)
+            counter = self.first_job.criterion.counter or ""
+            return searches.until_below(count, counter, settings.skip_below or 0.0)
+        return searches.every_point(count)
 
     def _interval_of(self, result: str) -> str | None:
         return self._curves[result].interval if result in self._curves else None

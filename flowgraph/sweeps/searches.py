@@ -1,6 +1,6 @@
 """Which points of a curve to run next: all of them, or those that a search needs.
 
-A course is a generator. It yields indices along the first axis, is sent their results once all are
+A search is a generator. It yields indices along the first axis, is sent their results once all are
 in, and returns what it has found. A point that failed has no results.
 """
 
@@ -35,15 +35,15 @@ class Finding:
         return cls(**{**fields, **pairs})
 
 
-Course = Generator[Sequence[int], Mapping[int, Row], dict[str, Any] | None]
+Search = Generator[Sequence[int], Mapping[int, Row], dict[str, Any] | None]
 
 
-def every_point(count: int) -> Course:
+def every_point(count: int) -> Search:
     yield range(count)
     return None
 
 
-def until_below(count: int, counter: str, rate: float) -> Course:
+def until_below(count: int, counter: str, rate: float) -> Search:
     for index in range(count):
         row = (yield [index])[index]
         if row.get(f"{counter}.count") and row[f"{counter}.rate"] <= rate:
@@ -53,7 +53,7 @@ def until_below(count: int, counter: str, rate: float) -> Course:
 
 def crossing(
     xs: Sequence[float], result: str, target: float, interval_of: Callable[[str], str | None]
-) -> Course:
+) -> Search:
     """Bisects down to two neighbours, then interpolates: logarithms for an error rate."""
     low, high = 0, len(xs) - 1
     rows = dict((yield sorted({low, high})))
@@ -105,7 +105,7 @@ def crossing(
     return found
 
 
-def extreme(xs: Sequence[float], result: str, sign: int) -> Course:
+def extreme(xs: Sequence[float], result: str, sign: int) -> Search:
     """Looks over the whole range, then halves the gaps beside the best point until none is left."""
     last = len(xs) - 1
     rows: dict[int, Row] = {}

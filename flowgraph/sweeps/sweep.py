@@ -12,8 +12,8 @@ from typing import Any
 
 from fiberflow.flowgraph.core.errors import FlowgraphError, FlowgraphWarning
 from fiberflow.flowgraph.core.findings import issue
-from fiberflow.flowgraph.running.workers import Pool, Threads
-from fiberflow.flowgraph.sweeps.driver import Driver, Progress, Track
+from fiberflow.flowgraph.running.workers import ThreadPool, WorkerPool
+from fiberflow.flowgraph.sweeps.driver import Driver, Progress, SweptCurve
 from fiberflow.flowgraph.sweeps.experiment import Experiment
 from fiberflow.flowgraph.sweeps.results import SweepResults
 from fiberflow.flowgraph.sweeps.searches import Finding
@@ -29,17 +29,17 @@ def _versions() -> dict[str, str]:
     return {name: version(name) for name in packages} | {"python": platform.python_version()}
 
 
-def _pool(experiment: Experiment, workers: int, scheduler: str | None) -> Pool:
+def _pool(experiment: Experiment, workers: int, scheduler: str | None) -> WorkerPool:
     if scheduler is None:
-        return Threads(workers)
+        return ThreadPool(workers)
     if experiment.writes_files:
         raise FlowgraphError("a graph that writes files cannot run on a cluster")
     try:
-        from fiberflow.flowgraph.running.dask_workers import Cluster
+        from fiberflow.flowgraph.running.dask_workers import DaskPool
     except ImportError:
         cause = "a cluster needs dask.distributed; in the clone, run: pip install '.[cluster]'"
         raise FlowgraphError(cause) from None
-    return Cluster(scheduler)
+    return DaskPool(scheduler)
 
 
 def _begin(experiment: Experiment, store: Store) -> None:
@@ -57,18 +57,18 @@ def _begin(experiment: Experiment, store: Store) -> None:
         diagram=graph._repr_svg_(),
         parameters={name: str(value) for name, value in graph.variables.items()} | swept,
     )
-    store.begin(_versions(), experiment.first_job.judge.limits)
+    store.begin(_versions(), experiment.first_job.criterion.limits)
 
 
-def _finding(experiment: Experiment, track: Track) -> dict[str, Any]:
+def _finding(experiment: Experiment, curve: SweptCurve) -> dict[str, Any]:
     settings = experiment.settings
     goal = "is greatest" if settings.maximize else "is least"
     if settings.find:
         goal = f"crosses {next(iter(settings.find.values())):g}"
     at = {
-        axis.name: axis.shown[i] for axis, i in zip(experiment.axes[1:], track.others, strict=True)
+        axis.name: axis.shown[i] for axis, i in zip(experiment.axes[1:], curve.others, strict=True)
     }
-    found: dict[str, Any] = {"value": None} | (track.found or {})
+    found: dict[str, Any] = {"value": None} | (curve.found or {})
     return vars(Finding(settings.sought or "", goal, at, **found))
 
 
@@ -94,8 +94,8 @@ def run_sweep(
                 due = began + max(_TABLE_SECONDS, 100 * (time.monotonic() - began))
 
         def conclude() -> SweepResults:
-            tracks = sorted(driver.searched, key=lambda track: track.others)
-            store.note(findings=[_finding(experiment, track) for track in tracks])
+            curves = sorted(driver.searched, key=lambda curve: curve.others)
+            store.note(findings=[_finding(experiment, curve) for curve in curves])
             results = SweepResults(store)
             if folder:
                 results.save(folder)

@@ -27,7 +27,7 @@ from fiberflow.gui.model.editing.connections import check_link
 from fiberflow.gui.model.editing.editor import link_to_block
 from fiberflow.gui.model.editing.layout import GRID, WIDTH, snapped
 from fiberflow.gui.model.editing.outline import Link
-from fiberflow.gui.workspace import Desk
+from fiberflow.gui.workspace import Workspace
 
 _ARROWS = {
     Qt.Key.Key_Left: (-1, 0),
@@ -51,14 +51,14 @@ class Canvas(QGraphicsView):
     dropped = Signal(str, object)
     """A type from the palette, and where."""
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._desk = desk
-        self.graph = Scene(desk)
+        self._workspace = workspace
+        self.graph = Scene(workspace)
         self.graph.setParent(self)
         self.setScene(self.graph)
         self._fitted = True
-        self._route = desk.editor.route
+        self._route = workspace.editor.route
         self._wiring: tuple[End, bool, QGraphicsLineItem] | None = None
         self._panning: QPoint | None = None
         self.setSceneRect(-2e4, -2e4, 4e4, 4e4)
@@ -79,7 +79,10 @@ class Canvas(QGraphicsView):
         self.graph.sync()
         if was_empty != (not self.graph.blocks):
             self.viewport().update()
-        entered, self._route = self._route != self._desk.editor.route, self._desk.editor.route
+        entered, self._route = (
+            self._route != self._workspace.editor.route,
+            self._workspace.editor.route,
+        )
         if entered or (self._fitted and not self._all_in_view()):
             self.fit()
 
@@ -173,7 +176,7 @@ class Canvas(QGraphicsView):
 
     def _link_to(self, point: QPointF, end: End, leaving: bool) -> Link | None:
         """The wire that letting go here would make. Raises the reason why it cannot."""
-        level = self._desk.editor.level
+        level = self._workspace.editor.level
         if (found := self.graph.port_at(point)) and found != (end, leaving):
             if found[1] == leaving:
                 side = "outputs" if leaving else "inputs"
@@ -217,13 +220,13 @@ class Canvas(QGraphicsView):
 
             def connect() -> None:
                 if link := self._link_to(self._point(event), end, leaving):
-                    self._desk.editor.connect(link)
+                    self._workspace.editor.connect(link)
 
-            self._desk.attempt(connect)
+            self._workspace.attempt(connect)
         else:
             super().mouseReleaseEvent(event)
-            if (moved := self.graph.positions()) != self._desk.editor.positions:
-                self._desk.attempt(self._desk.editor.move, moved)
+            if (moved := self.graph.positions()) != self._workspace.editor.positions:
+                self._workspace.attempt(self._workspace.editor.move, moved)
 
     def _drop_wire(self) -> None:
         if self._wiring:
@@ -238,7 +241,7 @@ class Canvas(QGraphicsView):
             self.mousePressEvent(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        editor, names = self._desk.editor, self.graph.selected_blocks()
+        editor, names = self._workspace.editor, self.graph.selected_blocks()
         if event.key() == Qt.Key.Key_Escape:
             self._drop_wire()
             self.graph.clearSelection()
@@ -250,7 +253,7 @@ class Canvas(QGraphicsView):
                 for name, (x, y) in editor.positions.items()
                 if name in names
             }
-            self._desk.attempt(editor.move, moved, "move", ("nudge", names))
+            self._workspace.attempt(editor.move, moved, "move", ("nudge", names))
             if not names:
                 self._pan(QPoint(*step) * -40)
         else:

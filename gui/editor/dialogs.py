@@ -25,7 +25,7 @@ from fiberflow.gui import theme
 from fiberflow.gui.editor.form import Form
 from fiberflow.gui.model.editing.outline import known_kind
 from fiberflow.gui.model.editing.tree import Address, text_of
-from fiberflow.gui.workspace import Desk
+from fiberflow.gui.workspace import Workspace
 
 
 class _Checked(QDialog):
@@ -56,8 +56,11 @@ class _Checked(QDialog):
 
 
 class TextDialog(_Checked):
-    def __init__(self, parent: QWidget, desk: Desk) -> None:
-        self._desk, self._text = desk, desk.draft.text(desk.draft.document.folder)
+    def __init__(self, parent: QWidget, workspace: Workspace) -> None:
+        self._workspace, self._text = (
+            workspace,
+            workspace.draft.text(workspace.draft.document.folder),
+        )
         self.page = QPlainTextEdit(self._text, lineWrapMode=QPlainTextEdit.LineWrapMode.NoWrap)
         self.page.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         super().__init__(parent, "Edit as text", "Apply", self.page)
@@ -65,14 +68,14 @@ class TextDialog(_Checked):
 
     def apply(self) -> None:
         if self.page.toPlainText() != self._text:
-            self._desk.editor.rewrite(self.page.toPlainText())
+            self._workspace.editor.rewrite(self.page.toPlainText())
 
 
 class SweepDialog(_Checked):
     """The axes go into the graph's own `sweep` section, so the command repeats the sweep."""
 
-    def __init__(self, parent: QWidget, desk: Desk, folder: Path | None) -> None:
-        self._desk, document = desk, desk.draft.document
+    def __init__(self, parent: QWidget, workspace: Workspace, folder: Path | None) -> None:
+        self._workspace, document = workspace, workspace.draft.document
         over = document.section("sweep").get("over")
         self._over: dict[str, Any] = dict(over) if isinstance(over, dict) else {}
         plain = [name for name, v in document.section("variables").items() if not known_kind(v)]
@@ -99,8 +102,8 @@ class SweepDialog(_Checked):
         browse.clicked.connect(self._browse)
         grid.addWidget(browse, row := grid.rowCount(), 0)
         grid.addWidget(self.folder, row, 1)
-        rules = Form(desk, StopRules, ("stop",), "stop")
-        desk.changed.connect(rules.refresh)
+        rules = Form(workspace, StopRules, ("stop",), "stop")
+        workspace.changed.connect(rules.refresh)
         for widget in (self.skip, theme.label("Each point stops at", scale=1.15), rules):
             grid.addWidget(widget, grid.rowCount(), 0, 1, 2)
         super().__init__(parent, "Sweep", "Start", content)
@@ -127,4 +130,4 @@ class SweepDialog(_Checked):
         if self.skip.isChecked() != self._skipped:
             changes["sweep", "skip_after_error_free"] = self.skip.isChecked() or None
         if changes:
-            self._desk.editor.put_all("set the sweep", changes)
+            self._workspace.editor.put_all("set the sweep", changes)

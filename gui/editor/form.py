@@ -17,7 +17,7 @@ from fiberflow.gui import theme
 from fiberflow.gui.editor.fields import Choice, Field
 from fiberflow.gui.model.editing.outline import known_kind
 from fiberflow.gui.model.editing.tree import Address, text_of, value_at
-from fiberflow.gui.workspace import Desk
+from fiberflow.gui.workspace import Workspace
 
 _ON_THE_CANVAS = ("blocks", "connections")
 _LEFT_OUT = "(left out)"
@@ -28,22 +28,32 @@ def _held_type(parameter: Parameter) -> type | None:
     return base if base and parameter.field.annotation in (base, base | None) else None
 
 
-def structure_of(desk: Desk, entry: Any) -> object:
+def structure_of(workspace: Workspace, entry: Any) -> object:
     """What a form's rows depend on. While it is the same, the form only has to be refreshed."""
     if not isinstance(entry, Mapping):
         return None
     kind = known_kind(entry)
-    inner = {key: structure_of(desk, value) for key, value in entry.items() if known_kind(value)}
+    inner = {
+        key: structure_of(workspace, value) for key, value in entry.items() if known_kind(value)
+    }
     strays = [key for key in entry if kind and key not in kind.parameters()]
-    return kind, inner, strays, desk.editor.variables_of(Component), desk.draft.document.folder
+    return (
+        kind,
+        inner,
+        strays,
+        workspace.editor.variables_of(Component),
+        workspace.draft.document.folder,
+    )
 
 
 class Form(QWidget):
     """`owner` is the path by which the check names the entry's problems."""
 
-    def __init__(self, desk: Desk, kind: type[Component], address: Address, owner: str) -> None:
+    def __init__(
+        self, workspace: Workspace, kind: type[Component], address: Address, owner: str
+    ) -> None:
         super().__init__()
-        self._desk, self._address, self._owner = desk, address, owner
+        self._workspace, self._address, self._owner = workspace, address, owner
         self.fields: dict[str, Field] = {}
         self.choices: dict[str, Choice] = {}
         self.inner: dict[str, Form] = {}
@@ -56,7 +66,7 @@ class Form(QWidget):
         for parameter in own_parameters(kind):
             if parameter.name not in _ON_THE_CANVAS:
                 self._add(parameter.name, parameter)
-        entry = value_at(desk.draft.document, address)
+        entry = value_at(workspace.draft.document, address)
         for key in entry if isinstance(entry, Mapping) else ():
             if key != "type" and key not in kind.parameters():
                 self._add(key, None)
@@ -73,13 +83,13 @@ class Form(QWidget):
         self._helps[name] = " ".join(filter(None, [description, limits and f"({limits})"]))
         self._grid.addWidget(self.notes.setdefault(name, theme.label(scale=0.88)), row + 1, 0, 1, 2)
         address = (*self._address, name)
-        if base and (kind := known_kind(value_at(self._desk.draft.document, address))):
-            inner = self.inner[name] = Form(self._desk, kind, address, self._owner)
+        if base and (kind := known_kind(value_at(self._workspace.draft.document, address))):
+            inner = self.inner[name] = Form(self._workspace, kind, address, self._owner)
             inner.setContentsMargins(14, 0, 0, 4)
             self._grid.addWidget(inner, row + 2, 0, 1, 2)
 
     def _field(self, name: str, parameter: Parameter | None) -> Field:
-        document = self._desk.draft.document
+        document = self._workspace.draft.document
         writing = parameter and parameter.file_use is FileUse.WRITE
         folder = (document.output_folder if writing else None) or document.folder
         field = self.fields[name] = Field(parameter, folder)
@@ -92,7 +102,9 @@ class Form(QWidget):
     def _choice(self, name: str, base: type) -> Choice:
         """A variable that blocks can share, or a type whose parameters follow."""
         choice = self.choices[name] = Choice()
-        choice.addItems([_LEFT_OUT, *(f"${each}" for each in self._desk.editor.variables_of(base))])
+        choice.addItems(
+            [_LEFT_OUT, *(f"${each}" for each in self._workspace.editor.variables_of(base))]
+        )
         choice.addItems(
             [key for key, kind in sorted(installed_types().items()) if issubclass(kind, base)]
         )
@@ -106,12 +118,12 @@ class Form(QWidget):
         return choice
 
     def _chosen(self, name: str) -> str:
-        value = value_at(self._desk.draft.document, (*self._address, name))
+        value = value_at(self._workspace.draft.document, (*self._address, name))
         kind = known_kind(value)
         return kind.__name__ if kind else text_of(value) or _LEFT_OUT
 
     def _put(self, name: str, value: Callable[[], Any]) -> None:
-        self._desk.attempt(lambda: self._desk.editor.put((*self._address, name), value()))
+        self._workspace.attempt(lambda: self._workspace.editor.put((*self._address, name), value()))
 
     def _show_menu(self, name: str, at: QPoint) -> None:
         line = self.fields[name].line
@@ -123,14 +135,14 @@ class Form(QWidget):
 
     def make_variable(self, name: str) -> None:
         """A number then gets a slider."""
-        document, address = self._desk.draft.document, (*self._address, name)
+        document, address = self._workspace.draft.document, (*self._address, name)
         value = value_at(document, address)
         value = parse_value(self.fields[name].line.placeholderText()) if value is None else value
         variable = numbered(name, document.section("variables"))
-        self._desk.attempt(self._desk.editor.add_variable, variable, value, address)
+        self._workspace.attempt(self._workspace.editor.add_variable, variable, value, address)
 
     def refresh(self) -> None:
-        document = self._desk.draft.document
+        document = self._workspace.draft.document
         for name, field in self.fields.items():
             field.show_value(value_at(document, (*self._address, name)))
         for name, choice in self.choices.items():
@@ -138,7 +150,7 @@ class Form(QWidget):
                 choice.addItem(chosen)
             choice.setCurrentText(chosen)
         causes = {
-            p.parameter: p.cause for p in self._desk.session.problems if p.path == self._owner
+            p.parameter: p.cause for p in self._workspace.session.problems if p.path == self._owner
         }
         for name, note in self.notes.items():
             note.setText(causes.get(name) or self._helps[name])

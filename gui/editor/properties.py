@@ -13,15 +13,15 @@ from fiberflow.gui.editor.fields import Field
 from fiberflow.gui.editor.form import Form, structure_of
 from fiberflow.gui.model.editing.outline import known_kind
 from fiberflow.gui.model.editing.tree import Address, value_at
-from fiberflow.gui.workspace import Desk
+from fiberflow.gui.workspace import Workspace
 
 
 class Properties(theme.Column):
     renamed = Signal(object)
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._desk = desk
+        self._workspace = workspace
         self._subject: Address = ()
         self._structure: object = None
         self._texts: dict[str, Field] = {}
@@ -36,11 +36,11 @@ class Properties(theme.Column):
         self.sync()
 
     def sync(self) -> None:
-        document = self._desk.draft.document
+        document = self._workspace.draft.document
         if value_at(document, self._subject) is None:
             self._subject = ()
         entry = value_at(document, self._subject or ("stop",))
-        structure = self._subject, structure_of(self._desk, entry) if self._subject else None
+        structure = self._subject, structure_of(self._workspace, entry) if self._subject else None
         if structure != self._structure:
             self._structure = structure
             self._build(known_kind(entry))
@@ -72,7 +72,7 @@ class Properties(theme.Column):
             column.addWidget(theme.label("Stop rules", scale=1.2))
             text = "For sweeps and the command; here, only with Run ▸ Obey the stop rules."
             column.addWidget(theme.label(text, theme.FAINT, 0.88))
-            self.form = Form(self._desk, StopRules, ("stop",), "stop")
+            self.form = Form(self._workspace, StopRules, ("stop",), "stop")
         else:
             about = paragraphs(kind) if kind else ["Mend its type under Edit ▸ Edit as text."]
             column.addWidget(theme.label(kind.__name__ if kind else "No known type", scale=1.2))
@@ -85,7 +85,9 @@ class Properties(theme.Column):
                 owner = ".".join(subject[1::2])
                 rows.addRow("bypass", bypass := theme.check_box())
                 bypass.clicked.connect(
-                    lambda: self._desk.attempt(self._desk.editor.toggle_bypass, subject[-1:])
+                    lambda: self._workspace.attempt(
+                        self._workspace.editor.toggle_bypass, subject[-1:]
+                    )
                 )
                 self.bypass = bypass
                 rows.addRow("silence", silence := Field())
@@ -93,25 +95,25 @@ class Properties(theme.Column):
                 silence.entered.connect(self._put_silence)
                 self.silence = silence
             column.addLayout(rows)
-            self.form = Form(self._desk, kind, subject, owner) if kind else None
+            self.form = Form(self._workspace, kind, subject, owner) if kind else None
         if self.form:
             column.addWidget(self.form)
         column.addStretch()
         self.replace(content)
 
     def _put_text(self, key: str, text: str) -> None:
-        self._desk.attempt(self._desk.editor.put, (key,), text or None)
+        self._workspace.attempt(self._workspace.editor.put, (key,), text or None)
 
     def _put_silence(self, text: str) -> None:
         names = text.strip("[] ") or None
-        self._desk.attempt(self._desk.editor.put, (*self._subject, "silence"), names)
+        self._workspace.attempt(self._workspace.editor.put, (*self._subject, "silence"), names)
 
     def _rename(self, new: str) -> None:
-        editor, (*holder, old) = self._desk.editor, self._subject
+        editor, (*holder, old) = self._workspace.editor, self._subject
 
         def rename() -> None:
             (editor.rename if holder[0] == "blocks" else editor.rename_variable)(old, new)
             self._subject = (*holder, new)
             self.renamed.emit(self._subject)
 
-        self._desk.attempt(rename)
+        self._workspace.attempt(rename)

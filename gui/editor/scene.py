@@ -14,13 +14,13 @@ from fiberflow.gui.model.editing.outline import Level, Link
 from fiberflow.gui.model.editing.routing import route
 from fiberflow.gui.model.running.checking import Problem
 from fiberflow.gui.model.running.probe import locate
-from fiberflow.gui.workspace import Desk
+from fiberflow.gui.workspace import Workspace
 
 
 class Scene(QGraphicsScene):
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._desk = desk
+        self._workspace = workspace
         self.blocks: dict[str, BlockItem] = {}
         self.wires: dict[Link, WireItem] = {}
         self.bubble: Bubble | None = None
@@ -56,7 +56,7 @@ class Scene(QGraphicsScene):
         return next((item for item in self.items(point) if isinstance(item, BlockItem)), None)
 
     def sync(self) -> None:
-        editor, session = self._desk.editor, self._desk.session
+        editor, session = self._workspace.editor, self._workspace.session
         level = editor.level
         ports = [
             (name, list(part.inputs), list(part.outputs)) for name, part in level.parts.items()
@@ -94,7 +94,7 @@ class Scene(QGraphicsScene):
         self.select(selected)
 
     def _describe(self, wire: WireItem, level: Level, source: End) -> None:
-        checked = self._desk.session.checked
+        checked = self._workspace.session.checked
         found = checked and locate(checked, level.route, source)
         port = level.parts[source.block].outputs[source.port]
         if found:
@@ -129,7 +129,7 @@ class Scene(QGraphicsScene):
         if self.bubble:
             self.removeItem(self.bubble)
             self.bubble = None
-        if failure := self._desk.session.failure:
+        if failure := self._workspace.session.failure:
             problem = Problem.of(failure)
             for name, item in self.blocks.items():
                 if problem.lies_in(level.path(name)):
@@ -138,6 +138,6 @@ class Scene(QGraphicsScene):
                     self.addItem(self.bubble)
 
     def show_shares(self, shares: Mapping[str, float]) -> None:
-        level = self._desk.editor.level
+        level = self._workspace.editor.level
         for name, item in self.blocks.items():
             item.show_share(shares.get(level.path(name)))

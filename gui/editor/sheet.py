@@ -25,7 +25,7 @@ from fiberflow.gui.editor.canvas import Canvas
 from fiberflow.gui.model.editing.layout import Point
 from fiberflow.gui.model.editing.outline import Route, blocks_inside, can_enter
 from fiberflow.gui.model.running.checking import Problem
-from fiberflow.gui.workspace import Desk
+from fiberflow.gui.workspace import Workspace
 
 _FOLDER_FORMAT = "application/x-fiberflow-folder"
 
@@ -37,10 +37,10 @@ class Sheet(QWidget):
     file_wanted = Signal(object)
     """The file that holds a subgraph."""
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._desk, self._editor = desk, desk.editor
-        self.canvas = Canvas(desk)
+        self._workspace, self._editor = workspace, workspace.editor
+        self.canvas = Canvas(workspace)
         self.crumbs = QLabel(margin=4)
         self.messages = QListWidget()
         self.messages.setWordWrap(True)
@@ -68,17 +68,17 @@ class Sheet(QWidget):
 
     def complain(self, text: str) -> None:
         """It stands until the next change."""
-        self._note = Problem(text), self._desk.draft.state
+        self._note = Problem(text), self._workspace.draft.state
 
     def sync(self) -> None:
         self.canvas.sync()
-        names = [self._desk.draft.name, *self._editor.route]
+        names = [self._workspace.draft.name, *self._editor.route]
         links = [f'<a href="{depth}">{html.escape(name)}</a>' for depth, name in enumerate(names)]
         self.crumbs.setText(" ▸ ".join([*links[:-1], f"<b>{html.escape(names[-1])}</b>"]))
         self.crumbs.setVisible(len(names) > 1)
-        if self._note and self._note[1] is not self._desk.draft.state:
+        if self._note and self._note[1] is not self._workspace.draft.state:
             self._note = None
-        problems = ([self._note[0]] if self._note else []) + self._desk.session.problems
+        problems = ([self._note[0]] if self._note else []) + self._workspace.session.problems
         if problems != self._problems:
             self._problems = problems
             self.messages.clear()
@@ -106,7 +106,7 @@ class Sheet(QWidget):
 
     def go_to(self, route: Route) -> None:
         self._editor.route = route
-        self._desk.changed.emit()
+        self._workspace.changed.emit()
 
     def leave(self) -> None:
         left = self._editor.route[-1:]
@@ -119,8 +119,8 @@ class Sheet(QWidget):
         if editor.level.parts[name].boundary:
             port, accepted = QInputDialog.getText(self, "Add a port", f"The name after '{name}.'")
             if accepted:
-                self._desk.attempt(editor.add_port, name, port.strip())
-        elif can_enter(self._desk.draft.document, (*editor.route, name)):
+                self._workspace.attempt(editor.add_port, name, port.strip())
+        elif can_enter(self._workspace.draft.document, (*editor.route, name)):
             self.go_to((*editor.route, name))
         elif isinstance(built, Composite) and built.path:
             self.file_wanted.emit(built.path)
@@ -133,22 +133,24 @@ class Sheet(QWidget):
         kind, selected = find_type(type_name), self.canvas.graph.selected_blocks()
         if issubclass(kind, Block):
             after = selected[0] if len(selected) == 1 and at is None else ""
-            if self._desk.attempt(self._editor.add_block, kind, at, after):
+            if self._workspace.attempt(self._editor.add_block, kind, at, after):
                 self.canvas.graph.select(list(self._editor.level.shapes)[-1:])
         else:
-            name = numbered(stem_of(kind), self._desk.draft.document.section("variables"))
-            if self._desk.attempt(self._editor.add_variable, name, {"type": type_name}):
+            name = numbered(stem_of(kind), self._workspace.draft.document.section("variables"))
+            if self._workspace.attempt(self._editor.add_variable, name, {"type": type_name}):
                 self.selected.emit(("variables", name))
 
     def delete(self) -> None:
         scene = self.canvas.graph
-        self._desk.attempt(self._editor.remove, scene.selected_blocks(), scene.selected_links())
+        self._workspace.attempt(
+            self._editor.remove, scene.selected_blocks(), scene.selected_links()
+        )
 
     def bypass(self) -> None:
-        self._desk.attempt(self._editor.toggle_bypass, self.canvas.graph.selected_blocks())
+        self._workspace.attempt(self._editor.toggle_bypass, self.canvas.graph.selected_blocks())
 
     def arrange(self) -> None:
-        self._desk.attempt(self._editor.arrange)
+        self._workspace.attempt(self._editor.arrange)
         self.canvas.fit()
 
     def select_all(self) -> None:
@@ -160,10 +162,10 @@ class Sheet(QWidget):
         def copy() -> None:
             data = QMimeData()
             data.setText(self._editor.copy(names))
-            data.setData(_FOLDER_FORMAT, bytes(self._desk.draft.document.folder))
+            data.setData(_FOLDER_FORMAT, bytes(self._workspace.draft.document.folder))
             QApplication.clipboard().setMimeData(data)
 
-        return bool(names) and self._desk.attempt(copy)
+        return bool(names) and self._workspace.attempt(copy)
 
     def cut(self) -> None:
         if self.copy():
@@ -176,9 +178,9 @@ class Sheet(QWidget):
 
     def duplicate(self) -> None:
         if names := set(self.canvas.graph.selected_blocks()) & self._editor.level.shapes.keys():
-            self._desk.attempt(lambda: self._paste(self._editor.copy(names), None))
+            self._workspace.attempt(lambda: self._paste(self._editor.copy(names), None))
 
     def _paste(self, text: str, origin: Path | None) -> None:
         before = set(self._editor.level.parts)
-        if self._desk.attempt(self._editor.paste, text, origin):
+        if self._workspace.attempt(self._editor.paste, text, origin):
             self.canvas.graph.select(self._editor.level.parts.keys() - before)

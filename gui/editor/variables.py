@@ -27,7 +27,7 @@ from fiberflow.gui.editor.fields import Field
 from fiberflow.gui.model.editing.outline import known_kind
 from fiberflow.gui.model.editing.scales import Scale, scale_for
 from fiberflow.gui.model.editing.tree import text_of
-from fiberflow.gui.workspace import Desk
+from fiberflow.gui.workspace import Workspace
 
 
 class Slider(QSlider):
@@ -77,9 +77,9 @@ class Variables(theme.Column):
     opened = Signal(object)
     """The address of a code or a constellation whose form is wanted."""
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._desk = desk
+        self._workspace = workspace
         self._structure: object = None
         self._parameters: dict[str, Parameter] = {}
         self._asked: object = None
@@ -88,7 +88,10 @@ class Variables(theme.Column):
         self.buttons: dict[str, QPushButton] = {}
 
     def sync(self) -> None:
-        values, checked = self._desk.draft.document.section("variables"), self._desk.session.checked
+        values, checked = (
+            self._workspace.draft.document.section("variables"),
+            self._workspace.session.checked,
+        )
         if checked and checked.built and checked is not self._asked:
             # What a variable stands for is kept while a bad value keeps its block from being built.
             for name in (
@@ -138,14 +141,16 @@ class Variables(theme.Column):
                 button.clicked.connect(lambda *_, name=name: self.opened.emit(("variables", name)))
                 grid.addWidget(button, row, 1, 1, 2)
                 continue
-            field = self.fields[name] = Field(parameter, self._desk.draft.document.folder)
+            field = self.fields[name] = Field(parameter, self._workspace.draft.document.folder)
             field.line.setPlaceholderText("")
             field.line.setReadOnly(isinstance(value, Component))
             field.entered.connect(partial(self._enter, name))
             if sort == "number":
                 slider = self.sliders[name] = Slider(parameter)
                 slider.moved.connect(
-                    partial(self._desk.attempt, self._desk.editor.put, ("variables", name))
+                    partial(
+                        self._workspace.attempt, self._workspace.editor.put, ("variables", name)
+                    )
                 )
                 texts = "-10.5 dBm", f"0{text_of(value)}"
                 field.setFixedWidth(max(map(self.fontMetrics().horizontalAdvance, texts)) + 18)
@@ -170,7 +175,7 @@ class Variables(theme.Column):
         button.setMenu(menu := QMenu(button))
         menu.addAction("Rename…", partial(self._ask_for_name, name))
         menu.addAction(
-            "Delete", partial(self._desk.attempt, self._desk.editor.remove_variable, name)
+            "Delete", partial(self._workspace.attempt, self._workspace.editor.remove_variable, name)
         )
         return button
 
@@ -178,19 +183,19 @@ class Variables(theme.Column):
         def put() -> None:
             if not text or (value := parse_value(text)) is None:
                 raise FlowgraphError(f"${name} needs a value; click its name to delete it")
-            self._desk.editor.put(("variables", name), value)
+            self._workspace.editor.put(("variables", name), value)
 
-        self._desk.attempt(put)
+        self._workspace.attempt(put)
 
     def _ask_for_name(self, old: str) -> None:
         new, accepted = QInputDialog.getText(self, "Rename a variable", "Name", text=old)
         if accepted and new != old:
-            self._desk.attempt(self._desk.editor.rename_variable, old, new.strip())
+            self._workspace.attempt(self._workspace.editor.rename_variable, old, new.strip())
 
     def ask_for_new(self) -> None:
         prompt = "Name and value, such as   launch = 0 dBm\nBlocks then take it as $launch."
         text, accepted = QInputDialog.getText(self, "Add a variable", prompt)
         if accepted:
             name, _, value = (part.strip() for part in text.partition("="))
-            add = self._desk.editor.add_variable
-            self._desk.attempt(lambda: add(name.removeprefix("$"), parse_value(value or "0")))
+            add = self._workspace.editor.add_variable
+            self._workspace.attempt(lambda: add(name.removeprefix("$"), parse_value(value or "0")))

@@ -14,7 +14,7 @@ from fiberflow.gui.model.running.live_sweep import LiveSweep
 from fiberflow.gui.model.running.probe import Probe
 from fiberflow.gui.scopes.dock import ScopeDock
 from fiberflow.gui.scopes.special import ProbeDock, SweepDock
-from fiberflow.gui.workspace import Desk
+from fiberflow.gui.workspace import Workspace
 
 _BOTTOM = Qt.DockWidgetArea.BottomDockWidgetArea
 _NARROWEST = 290
@@ -27,8 +27,8 @@ def _title(group: Group) -> str:
 
 
 class Board:
-    def __init__(self, window: QMainWindow, desk: Desk) -> None:
-        self._window, self._desk = window, desk
+    def __init__(self, window: QMainWindow, workspace: Workspace) -> None:
+        self._window, self._workspace = window, workspace
         self.scopes: dict[str, ScopeDock] = {}
         self.probes: list[ProbeDock] = []
         self.sweep: SweepDock | None = None
@@ -47,7 +47,7 @@ class Board:
 
     def _refresh_scopes(self) -> None:
         former, self._panels = self._panels, {}
-        for name, tally in self._desk.session.tallies.items():
+        for name, tally in self._workspace.session.tallies.items():
             same = name in former and former[name][0] is tally
             self._panels[name] = former[name] if same else (tally, named_panels(name, tally))
         groups: dict[str, list[Group]] = {}
@@ -57,7 +57,7 @@ class Board:
         for title in gone:
             self._remove(self.scopes.pop(title))
         for title in new:
-            self.scopes[title] = dock = ScopeDock(self._desk, title)
+            self.scopes[title] = dock = ScopeDock(self._workspace, title)
             self._place(
                 dock, behind=self.scopes.get("BER so far") if title == "FER so far" else None
             )
@@ -109,11 +109,11 @@ class Board:
         dock.deleteLater()
 
     def probe(self, end: End) -> None:
-        session, probe = self._desk.session, Probe(self._desk.editor.route, end)
+        session, probe = self._workspace.session, Probe(self._workspace.editor.route, end)
         same = [d for d in self.probes if (d.probe.route, d.probe.end) == (probe.route, end)]
         dock = next(iter(same or [d for d in self.probes if not d.keep.isChecked()]), None)
         if not dock:
-            dock = ProbeDock(self._desk, probe)
+            dock = ProbeDock(self._workspace, probe)
             dock.closed.connect(partial(self._close_probe, dock))
             self._place(dock, behind=self.probes[-1] if len(self.probes) > 1 else None)
             self.probes.append(dock)
@@ -128,17 +128,17 @@ class Board:
     def _close_probe(self, dock: ProbeDock) -> None:
         if dock in self.probes:
             self.probes.remove(dock)
-            self._desk.session.remove_probe(dock.probe)
+            self._workspace.session.remove_probe(dock.probe)
             self._remove(dock)
             self._share_width()
 
     def start_sweep(self, folder: Path | None) -> None:
         """Of the graph as it was last checked."""
-        session = self._desk.session
+        session = self._workspace.session
         assert session.checked
         sweep = LiveSweep(session.checked.graph(), folder, session.seed, session.workers)
         if not self.sweep:
-            dock = SweepDock(self._desk, sweep)
+            dock = SweepDock(self._workspace, sweep)
             self._place(dock)
             self.sweep = dock
         self.sweep.sweep = sweep
@@ -148,7 +148,7 @@ class Board:
 
     def clear(self) -> None:
         for probe in self.probes:
-            self._desk.session.remove_probe(probe.probe)
+            self._workspace.session.remove_probe(probe.probe)
         if self.sweep:
             self.sweep.sweep.close()
         for dock in self.docks:

@@ -23,7 +23,7 @@ from fiberflow.flowgraph.core.panels import Density, Group, Panel, table_of
 from fiberflow.gui import theme
 from fiberflow.gui.file_dialogs import ask_where
 from fiberflow.gui.scopes.views import DensityView, View, legend_of, view_for
-from fiberflow.gui.workspace import Desk
+from fiberflow.gui.workspace import Workspace
 
 PICTURES = {"PNG": ".png", "PDF": ".pdf", "SVG": ".svg"}
 
@@ -43,9 +43,9 @@ class ExportingDock(QDockWidget):
 
     closed = Signal()
 
-    def __init__(self, desk: Desk, title: str) -> None:
+    def __init__(self, workspace: Workspace, title: str) -> None:
         super().__init__(title)
-        self._desk = desk
+        self._workspace = workspace
         self.heading = _Heading(title, textFormat=Qt.TextFormat.PlainText)
         self.heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         bar = theme.filled(theme.RAISED)
@@ -94,9 +94,9 @@ class ExportingDock(QDockWidget):
 
     def _export(self, kinds: dict[str, str], save: Callable[[Path], None]) -> None:
         stem = "-".join("".join(c if c.isalnum() else " " for c in self.heading.text()).split())
-        path = ask_where(self, "Export", self._desk.draft.working_folder / stem, kinds)
-        if path and self._desk.attempt(save, path):
-            self._desk.noted.emit(f"Exported {path}", False)
+        path = ask_where(self, "Export", self._workspace.draft.working_folder / stem, kinds)
+        if path and self._workspace.attempt(save, path):
+            self._workspace.noted.emit(f"Exported {path}", False)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         super().closeEvent(event)
@@ -106,8 +106,8 @@ class ExportingDock(QDockWidget):
 class ScopeDock(ExportingDock):
     """It draws only while it can be seen."""
 
-    def __init__(self, desk: Desk, title: str) -> None:
-        super().__init__(desk, title)
+    def __init__(self, workspace: Workspace, title: str) -> None:
+        super().__init__(workspace, title)
         self.groups: Sequence[Group] = []
         self.views: list[View] = []
         self.frames = 0

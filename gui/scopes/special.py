@@ -19,14 +19,14 @@ from fiberflow.gui.model.running.live_sweep import LiveSweep
 from fiberflow.gui.model.running.probe import Probe
 from fiberflow.gui.model.running.session import Mode
 from fiberflow.gui.scopes.dock import ExportingDock, ScopeDock
-from fiberflow.gui.workspace import Desk
+from fiberflow.gui.workspace import Workspace
 
 
 class ProbeDock(ScopeDock):
     """The next wire that is clicked takes its place, unless it is kept."""
 
-    def __init__(self, desk: Desk, probe: Probe) -> None:
-        super().__init__(desk, "Probe")
+    def __init__(self, workspace: Workspace, probe: Probe) -> None:
+        super().__init__(workspace, "Probe")
         self.probe = probe
         self._drawn: tuple[object, ...] | None = None
         self.keep = self.add_button(
@@ -44,10 +44,10 @@ class ProbeDock(ScopeDock):
 
     def choose(self, kind: type[Sink]) -> None:
         self.probe.scope = kind
-        self._desk.session.add_probe(self.probe)
+        self._workspace.session.add_probe(self.probe)
 
     def refresh(self) -> None:
-        probe, session = self.probe, self._desk.session
+        probe, session = self.probe, self._workspace.session
         tally, remark = probe.tally, probe.trouble
         if not (remark or probe.heard):
             running = session.mode is Mode.RUN and not session.ended
@@ -70,8 +70,8 @@ class ProbeDock(ScopeDock):
 class SweepDock(ScopeDock):
     """It exports the figure and the table that the command writes."""
 
-    def __init__(self, desk: Desk, sweep: LiveSweep) -> None:
-        super().__init__(desk, "Sweep")
+    def __init__(self, workspace: Workspace, sweep: LiveSweep) -> None:
+        super().__init__(workspace, "Sweep")
         self.sweep = sweep
         self._drawn: object = None
         self._result = "BER"
@@ -109,8 +109,8 @@ class SweepDock(ScopeDock):
 
 
 class ReadingsDock(ExportingDock):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk, "Readings")
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace, "Readings")
         self._tallies: Mapping[str, Tally] = {}
         self._rows: object = None
         self.labels: dict[tuple[str, str], tuple[QLabel, QLabel]] = {}

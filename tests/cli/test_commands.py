@@ -76,11 +76,11 @@ def test_ctrl_c_prints_the_counts_so_far(tmp_path):
     program = f"""
 import pathlib, signal
 from fiberflow.cli.main import main
-from fiberflow.flowgraph.campaign import Campaign
+from fiberflow.flowgraph.running.simulation import Simulation
 signal.signal(signal.SIGINT, signal.default_int_handler)
-enter = Campaign._enter
+enter = Simulation._enter
 touch = pathlib.Path({str(marker)!r}).touch
-Campaign._enter = lambda self, *shard: (enter(self, *shard), self._ledger.count and touch())
+Simulation._enter = lambda self, *shard: (enter(self, *shard), self._merger.count and touch())
 main()
 """
     command = [sys.executable, "-c", program, "run", "quickstart", "--bits", "1e13", "--json"]

@@ -86,7 +86,7 @@ def test_every_wire_is_probed_with_the_scope_of_its_kind_and_the_graph_stays(sit
     user = sit("quickstart")
     user.press("F5")
     user.count()
-    campaign = user.session._campaign
+    simulation = user.session._simulation
     for target, scope in (
         ("mapper.input", b.BitScope),
         ("shaper.input", b.ScatterScope),
@@ -107,8 +107,8 @@ def test_every_wire_is_probed_with_the_scope_of_its_kind_and_the_graph_stays(sit
     assert levels[0] - levels[1] == pytest.approx(80 * 0.2, abs=1)
     after_span.choose(b.EyeScope)
     user.until(lambda: after_span.groups[0][0].x_label == "Time (symbols)")
-    assert user.session._campaign is campaign
-    assert not user.desk.draft.dirty
+    assert user.session._simulation is simulation
+    assert not user.workspace.draft.dirty
     for dock in list(user.board.probes):
         dock.close()
     assert not any(node.listeners for node in user.session.checked.plan.nodes)
@@ -159,8 +159,8 @@ def test_a_sweep_fills_its_curve_in_and_can_be_stopped_and_resumed(sit, tmp_path
         dialog.folder.setText("counts")
         dialog.accept()
 
-    user.desk.editor.put(("stop",), {"counter": "ber", "frame_errors": 100, "bits": 1e13})
-    user.desk.editor.put(("sweep", "over"), {"eb_n0": "0:9:1"})
+    user.workspace.editor.put(("stop",), {"counter": "ber", "frame_errors": 100, "bits": 1e13})
+    user.workspace.editor.put(("sweep", "over"), {"eb_n0": "0:9:1"})
     user.will_do(lambda dialog: (dialog.folder.setText("counts"), dialog.accept()))
     user.press("F9")
     user.until(lambda: user.board.sweep and any(len(g[0].x) > 2 for g in user.board.sweep.groups))

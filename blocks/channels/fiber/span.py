@@ -50,7 +50,7 @@ MIXING = 1.5
 """The sample rate, in widths of a comb, that keeps aliased mixing products off its middle."""
 
 
-class _Fiber(Component):
+class FiberParameters(Component):
     """The parameters of a span."""
 
     length: Annotated[Length, SPANS] = Field(ge=0, le=100_000, description="Of the span.")
@@ -82,7 +82,7 @@ class _Fiber(Component):
         return Span(self.length, alpha, -dispersion * factor, beta3, self.gamma * manakov)
 
 
-class FiberSpan(_Fiber, Block):
+class FiberSpan(FiberParameters, Block):
     """Loss, dispersion and the Kerr effect, by the symmetric split-step Fourier method.
 
     One polarization follows the nonlinear Schrödinger equation, and two the Manakov equation.
@@ -102,7 +102,7 @@ class FiberSpan(_Fiber, Block):
         None, description="That of the input if left out, which in a graph is single."
     )
 
-    exclusive = (*_Fiber.exclusive, ("step", "accuracy"))
+    exclusive = (*FiberParameters.exclusive, ("step", "accuracy"))
 
     input = Input(OpticalField)
     output = Output(OpticalField)

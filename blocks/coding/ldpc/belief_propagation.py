@@ -12,7 +12,7 @@ from fiberflow.blocks.coding.ldpc.check_nodes import (
     unsatisfied,
 )
 from fiberflow.blocks.coding.ldpc.layout import Layout
-from fiberflow.blocks.coding.ldpc.transposition import Transfer, admit, release, route
+from fiberflow.blocks.coding.ldpc.transposition import Transposition, admit, release, route
 from fiberflow.blocks.coding.ldpc.windowed_decoder import decode_in_windows
 from fiberflow.blocks.kernels.compiling import kernel
 from fiberflow.blocks.kernels.simd import aligned_empty, aligned_zeros, lanes_of, load, store
@@ -69,7 +69,7 @@ class BeliefPropagation:
         step = settings.llr_step if self._bytes else 1.0
         channel = np.empty(llrs.shape, self._dtype)
         _quantize(llrs.reshape(-1), np.float32(1 / step), self._greatest, channel.reshape(-1))
-        transfer = Transfer(
+        transfer = Transposition(
             channel,
             self._sent,
             self._erased,
@@ -130,7 +130,7 @@ def _decode(
     min_sum: MinSum | None,
     pairwise: bool | None,
     inputs: Array,
-    transfer: Transfer,
+    transfer: Transposition,
     iterations: int,
     early_stop: bool,
 ) -> None:

@@ -23,7 +23,7 @@ def route(layout: Layout, positions: Array) -> Route:
     return Route(positions, (np.diff(vectors) == 1).all(axis=1))
 
 
-class Transfer(NamedTuple):
+class Transposition(NamedTuple):
     """A batch's LLRs and results, and their routes."""
 
     llrs: Array
@@ -42,7 +42,7 @@ class Transfer(NamedTuple):
 @inlined
 def admit(
     layout: Layout,
-    transfer: Transfer,
+    transfer: Transposition,
     memory: Array,
     frame_in: Array,
     moving: Array,
@@ -78,7 +78,7 @@ def admit(
 
 
 @inlined
-def release(transfer: Transfer, memory: Array, frame_in: Array, moving: Array) -> None:
+def release(transfer: Transposition, memory: Array, frame_in: Array, moving: Array) -> None:
     lanes, (positions, straight), tile = lanes_of(memory), transfer.wanted, transfer.tile
     length = len(positions)
     for vector in range(-(-length // lanes)):

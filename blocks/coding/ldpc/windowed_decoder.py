@@ -6,7 +6,7 @@ import numpy as np
 
 from fiberflow.blocks.coding.ldpc.check_nodes import Held, MinSum, Sweep, iterate, unsatisfied
 from fiberflow.blocks.coding.ldpc.layout import Layout
-from fiberflow.blocks.coding.ldpc.transposition import Transfer, admit, release
+from fiberflow.blocks.coding.ldpc.transposition import Transposition, admit, release
 from fiberflow.blocks.kernels.compiling import inlined, kernel
 from fiberflow.blocks.kernels.simd import lanes_of, load, splat, store
 from fiberflow.flowgraph import FlowgraphError
@@ -64,7 +64,7 @@ def decode_in_windows(
     pairwise: bool | None,
     steps: Array,
     live: Array,
-    transfer: Transfer,
+    transfer: Transposition,
     iterations: int,
     early_stop: bool,
 ) -> None:

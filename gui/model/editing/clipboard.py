@@ -8,7 +8,7 @@ from typing import Any
 
 from fiberflow.flowgraph.core.errors import FlowgraphError
 from fiberflow.flowgraph.core.naming import numbered
-from fiberflow.flowgraph.files.builder import Shelf
+from fiberflow.flowgraph.files.builder import ComponentCache
 from fiberflow.flowgraph.files.document import Document, parse
 from fiberflow.flowgraph.files.saving import open_section, text_for
 from fiberflow.gui.model.editing.connections import open_chains, renamed, reserved_names, stop_for
@@ -18,7 +18,9 @@ from fiberflow.gui.model.editing.renaming import variables_in
 from fiberflow.gui.model.editing.tree import editable, make_room, mapping_at, value_at
 
 
-def copy_blocks(document: Document, level: Level, names: Collection[str], shelf: Shelf) -> str:
+def copy_blocks(
+    document: Document, level: Level, names: Collection[str], cache: ComponentCache
+) -> str:
     """With the wires among them, their positions and the variables that they use."""
     names = [name for name in level.shapes if name in names]
     piece = Document(folder=document.folder, output_folder=document.output_folder)
@@ -37,15 +39,15 @@ def copy_blocks(document: Document, level: Level, names: Collection[str], shelf:
             open_section(piece, "connections").append(chain)
     positions = positions_of(document, level)
     store_positions(piece, read_level(piece, (), {}), {name: positions[name] for name in names})
-    return text_for(piece, document.folder, shelf)
+    return text_for(piece, document.folder, cache)
 
 
 def paste_blocks(
-    document: Document, level: Level, text: str, origin: Path | None, shelf: Shelf
+    document: Document, level: Level, text: str, origin: Path | None, cache: ComponentCache
 ) -> list[str]:
     """Gives the new blocks' names. A variable that the graph already has keeps its value."""
     piece = _read(text, origin or document.folder)
-    piece = _read(text_for(piece, document.folder, shelf), document.folder)
+    piece = _read(text_for(piece, document.folder, cache), document.folder)
     taken, names = reserved_names(level), {}
     for name in piece.section("blocks"):
         names[name] = numbered(re.sub(r"(?<=.)_\d+$", "", name), taken) if name in taken else name

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from fiberflow.flowgraph.core.file_io import write_file
-from fiberflow.flowgraph.files.builder import Shelf
+from fiberflow.flowgraph.files.builder import ComponentCache
 from fiberflow.flowgraph.files.document import Document, read_document
 from fiberflow.flowgraph.files.saving import text_for
 from fiberflow.gui.model.editing.tree import editable
@@ -25,9 +25,11 @@ class State:
 class Draft:
     """It need not be a graph that can run, and it can be saved all the same."""
 
-    def __init__(self, document: Document | None = None, shelf: Shelf | None = None) -> None:
+    def __init__(
+        self, document: Document | None = None, cache: ComponentCache | None = None
+    ) -> None:
         document = editable(document or Document())
-        self.shelf = shelf or []
+        self.cache = cache or []
         # Only a shipped graph has an output folder, and it is not ours to overwrite.
         shipped = document.output_folder is not None
         self.path = None if shipped or not document.file else document.folder / document.file.name
@@ -84,7 +86,7 @@ class Draft:
         self._index, self._gesture = min(self._index + 1, len(self._states) - 1), None
 
     def text(self, folder: Path) -> str:
-        return text_for(self.document, folder, self.shelf)
+        return text_for(self.document, folder, self.cache)
 
     @property
     def working_folder(self) -> Path:

@@ -173,14 +173,14 @@ class Editor:
             self.put_all("bypass", {(*at, part.name, "bypass"): wanted or None for part in parts})
 
     def copy(self, names: Collection[str]) -> str:
-        return clipboard.copy_blocks(self.draft.document, self.level, names, self.draft.shelf)
+        return clipboard.copy_blocks(self.draft.document, self.level, names, self.draft.cache)
 
     def paste(self, text: str, origin: Path | None = None) -> list[str]:
         """`origin` is the folder in which the text's paths start."""
         names: list[str] = []
 
         def paste(document: Document, level: Level) -> None:
-            names.extend(clipboard.paste_blocks(document, level, text, origin, self.draft.shelf))
+            names.extend(clipboard.paste_blocks(document, level, text, origin, self.draft.cache))
 
         self._rebuild("paste", paste)
         return names

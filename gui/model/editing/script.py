@@ -13,7 +13,7 @@ from fiberflow.flowgraph.core.errors import FlowgraphError
 from fiberflow.flowgraph.core.naming import numbered
 from fiberflow.flowgraph.core.registry import find_type
 from fiberflow.flowgraph.core.wiring import read_wires
-from fiberflow.flowgraph.files.builder import Builder, Shelf
+from fiberflow.flowgraph.files.builder import Builder, ComponentCache
 from fiberflow.flowgraph.files.document import Document, parse
 from fiberflow.flowgraph.files.expressions import REFERENCE
 from fiberflow.flowgraph.files.saving import text_for
@@ -21,10 +21,10 @@ from fiberflow.flowgraph.files.saving import text_for
 _WIDTH = 100
 
 
-def script_for(document: Document, folder: Path, shelf: Shelf, seed: int = 0) -> str:
+def script_for(document: Document, folder: Path, cache: ComponentCache, seed: int = 0) -> str:
     """For a file in `folder`. Variables stay variables, but arithmetic is worked out."""
-    plain = Document(parse(text_for(document, folder, shelf)), folder=folder)
-    return _Script(plain, Builder(plain, shelf)).text(seed)
+    plain = Document(parse(text_for(document, folder, cache)), folder=folder)
+    return _Script(plain, Builder(plain, cache)).text(seed)
 
 
 def _call(opening: str, items: list[str], closing: str) -> str:

@@ -8,9 +8,9 @@ from fiberflow.flowgraph.core.naming import without_copies
 from fiberflow.flowgraph.core.parameters import FileUse
 from fiberflow.flowgraph.core.tally import Tally
 from fiberflow.flowgraph.core.wiring import read_wires
-from fiberflow.flowgraph.files.builder import Builder, Shelf
+from fiberflow.flowgraph.files.builder import Builder, ComponentCache
 from fiberflow.flowgraph.graph import Flowgraph
-from fiberflow.flowgraph.running.stopping import Judge
+from fiberflow.flowgraph.running.stopping import StopCriterion
 from fiberflow.flowgraph.scheduler.network import Network
 from fiberflow.flowgraph.scheduler.node import blamed
 from fiberflow.flowgraph.scheduler.plan import Plan
@@ -65,18 +65,18 @@ class Checked:
         return graph
 
 
-def check(state: State, shelf: Shelf) -> Checked:
+def check(state: State, cache: ComponentCache) -> Checked:
     """Never raises: whatever a block does wrong is one more problem."""
     checked = Checked(state)
     try:
-        built = checked.built = Builder(state.document, shelf, tolerant=True)
+        built = checked.built = Builder(state.document, cache, tolerant=True)
         checked.problems = [_placed(error, state) for error in built.problems]
         if built.blocks and not built.problems:
             plan = Plan(Network(built.blocks, read_wires(built.chains, built.blocks)))
             checked.problems = [Problem.of(warning) for warning in plan.network.warnings()]
             checked.blanks, checked.plan = _blanks(plan), plan
             if built.stop.given() and not plan.finite:
-                Judge(built.stop, plan)
+                StopCriterion(built.stop, plan)
     except Exception as error:
         checked.problems.append(Problem.of(error, fatal=checked.plan is None))
     return checked

@@ -12,7 +12,7 @@ from fiberflow.flowgraph.core.tally import Tally
 from fiberflow.flowgraph.core.wiring import INLET, End, Wire
 from fiberflow.flowgraph.hierarchy.loop import Loop
 from fiberflow.flowgraph.hierarchy.subgraph import Repeat
-from fiberflow.flowgraph.scheduler.array_network import Enclosure
+from fiberflow.flowgraph.scheduler.array_network import ArrayNetwork
 from fiberflow.flowgraph.scheduler.framing import Queue
 from fiberflow.flowgraph.scheduler.node import Node, Product
 from fiberflow.gui.model.editing.outline import Route, blocks_inside
@@ -56,9 +56,9 @@ class _Tap:
     def __init__(self, node: Node, product: Product, kind: type[Sink]) -> None:
         self._node, self._index = node, node.products.index(product)
         wire = Wire(End(INLET, "input"), End("probe", next(iter(declared_ports(kind, Input)))))
-        self._enclosure = Enclosure({"probe": kind()}, [wire], {"input": product.stream}, [])
-        self.scopes: list[Block] = self._enclosure.start(0, 0)
-        length = self._enclosure.network.nodes["probe"].feeds[0].length
+        self._array_network = ArrayNetwork({"probe": kind()}, [wire], {"input": product.stream}, [])
+        self.scopes: list[Block] = self._array_network.start(0, 0)
+        length = self._array_network.network.nodes["probe"].feeds[0].length
         self._slice = length * math.ceil(_SLICE / length)
         self._length = length
         self._latest: Array | None = None
@@ -77,7 +77,7 @@ class _Tap:
                 most = max(_SLICES * _SLICE, self._slice)
                 self._queue.put(batch[: math.ceil(most / batch.shape[-1]), ..., :most])
         if items := min(self._slice, self._queue.size // self._length * self._length):
-            self._enclosure.evaluate(self.scopes, {"input": self._queue.take(items)})
+            self._array_network.evaluate(self.scopes, {"input": self._queue.take(items)})
             self.heard = True
 
     def close(self) -> None:

@@ -11,8 +11,8 @@ from fiberflow.flowgraph.core.errors import FlowgraphError, FlowgraphWarning
 from fiberflow.flowgraph.core.naming import without_copies
 from fiberflow.flowgraph.core.tally import Tally
 from fiberflow.flowgraph.running.results import Results
-from fiberflow.flowgraph.running.simulation import Campaign
-from fiberflow.flowgraph.running.stopping import Judge, StopRules
+from fiberflow.flowgraph.running.simulation import Simulation
+from fiberflow.flowgraph.running.stopping import StopCriterion, StopRules
 from fiberflow.gui.model.editing.draft import Draft
 from fiberflow.gui.model.running.checking import Checked, Problem, check
 from fiberflow.gui.model.running.probe import Probe
@@ -31,7 +31,7 @@ class Mode(Enum):
 
 
 class Session:
-    """Every setting is a campaign of its own, so no figure mixes two."""
+    """Every setting is a simulation of its own, so no figure mixes two."""
 
     def __init__(self, draft: Draft, seed: int, workers: int) -> None:
         self.draft, self.seed, self.workers = draft, seed, workers
@@ -49,12 +49,12 @@ class Session:
         self._checking: Future[Checked] | None = None
         self._probing: Future[None] | None = None
         self._applied: Checked | None = None
-        self._campaign: Campaign | None = None
-        self._retired: list[Campaign] = []
+        self._simulation: Simulation | None = None
+        self._retired: list[Simulation] = []
         self._launched = 0.0
         self._blanks: dict[str, Tally] = {}
         self._versions: dict[str, object] = {}
-        """Of each tally shown, and under no name of the campaign as a whole."""
+        """Of each tally shown, and under no name of the simulation as a whole."""
         self._restart = self._has_run = False
         self._steps = 0
 
@@ -66,12 +66,12 @@ class Session:
     @property
     def settled(self) -> bool:
         """Whether all that is shown belongs to the draft as it is now."""
-        shown = not self._campaign or bool(self._versions)
+        shown = not self._simulation or bool(self._versions)
         return self.current and self._applied is self.checked and not self._restart and shown
 
     @property
     def ended(self) -> bool:
-        return bool(self._campaign and self._campaign.stopped_by)
+        return bool(self._simulation and self._simulation.stopped_by)
 
     @property
     def problems(self) -> list[Problem]:
@@ -102,16 +102,16 @@ class Session:
     def _ask(self, mode: Mode) -> None:
         self._has_run &= self.mode is not Mode.IDLE
         self.mode = mode
-        if self._campaign and not self.ended:
-            (self._campaign.resume if mode is Mode.RUN else self._campaign.pause)()
+        if self._simulation and not self.ended:
+            (self._simulation.resume if mode is Mode.RUN else self._simulation.pause)()
         else:
             self._restart = True
 
     def stop(self) -> None:
         """Keep what has been counted."""
         self.mode, self._steps = Mode.IDLE, 0
-        if self._campaign:
-            self._campaign.stop()
+        if self._simulation:
+            self._simulation.stop()
 
     def reset(self) -> None:
         """Clear the counts. A run goes on, from its first shard."""
@@ -140,11 +140,11 @@ class Session:
         self._check()
         if self.checked and (self._restart or self._applied is not self.checked):
             self._apply(self.checked)
-        if self._campaign:
+        if self._simulation:
             for _ in range(self._steps if self._applied is self.checked else 0):
-                self._campaign.step()
+                self._simulation.step()
                 self._steps -= 1
-            self._read(self._campaign)
+            self._read(self._simulation)
         if self.probes and (not self._probing or self._probing.done()):
             self._probing = self._prober.submit(_pump, list(self.probes))
 
@@ -155,12 +155,12 @@ class Session:
                 self.run()
             self.run_when_ready = False
             if self.checked.built:
-                self.draft.shelf = self.checked.built.shelf or self.draft.shelf
+                self.draft.cache = self.checked.built.cache or self.draft.cache
         if not (self._checking or self.current):
-            self._checking = self._checker.submit(check, self.draft.state, self.draft.shelf)
+            self._checking = self._checker.submit(check, self.draft.state, self.draft.cache)
 
     def _is_young(self) -> bool:
-        """Whether the campaign is yet to show its first picture, and may still do so in time."""
+        """Whether the simulation is yet to show its first picture, and may still do so in time."""
         waited = time.monotonic() - self._launched
         return not (self._versions or self.ended) and self.mode is Mode.RUN and waited < _PATIENCE
 
@@ -173,7 +173,7 @@ class Session:
             probe.attach(checked)
         if self.mode is not Mode.IDLE:
             self._launch(checked)
-        if not self._campaign:
+        if not self._simulation:
             self.results = None
             if checked.plan:
                 self._blanks = checked.blanks
@@ -182,10 +182,10 @@ class Session:
                 self.stop()
 
     def _retire(self) -> None:
-        if self._campaign:
-            self._campaign.stop()
-            self._retired = [old for old in self._retired if not old.wait(0)] + [self._campaign]
-        self._campaign, self.failure, self._versions = None, None, {}
+        if self._simulation:
+            self._simulation.stop()
+            self._retired = [old for old in self._retired if not old.wait(0)] + [self._simulation]
+        self._simulation, self.failure, self._versions = None, None, {}
 
     def _launch(self, checked: Checked) -> None:
         if not (checked.plan and checked.built):
@@ -194,19 +194,21 @@ class Session:
         rules = checked.built.stop if self.obey_rules else StopRules.model_construct()
         try:
             with warnings.catch_warnings(action="ignore", category=FlowgraphWarning):
-                judge = Judge(rules, checked.plan, endless=not self.obey_rules)
+                criterion = StopCriterion(rules, checked.plan, endless=not self.obey_rules)
         except FlowgraphError as error:
             self.failure = error
             return
         paused = self.mode is Mode.PAUSE
-        self._campaign = Campaign(checked.plan, judge, self.seed, self.workers, paused, polite=True)
+        self._simulation = Simulation(
+            checked.plan, criterion, self.seed, self.workers, paused, polite=True
+        )
         self._launched, self._has_run = time.monotonic(), True
 
-    def _read(self, campaign: Campaign) -> None:
-        version = campaign.version()
+    def _read(self, simulation: Simulation) -> None:
+        version = simulation.version()
         if version == self._versions.get(""):
             return
-        results = campaign.results()
+        results = simulation.results()
         if not results.shards and self._is_young():
             return
         total, tallies = sum(results.block_seconds.values()), {}
@@ -218,7 +220,7 @@ class Session:
             same = before and versions[name] == self._versions[name]
             tallies[name] = before if before and same else tally.watched(before)
         self.results, self.tallies, self._versions = results, tallies, versions
-        self.failure = campaign.failure
+        self.failure = simulation.failure
         if results.stopped_by and self._applied and self._applied.writes_files:
             self.mode = Mode.IDLE  # or the next edit would write them again, unasked
 
@@ -228,8 +230,8 @@ class Session:
         for executor in (self._checker, self._prober):
             executor.shutdown(cancel_futures=True)
         deadline = time.monotonic() + _LONGEST_FAREWELL
-        for campaign in filter(None, [*self._retired, self._campaign]):
-            campaign.wait(max(deadline - time.monotonic(), 0))
+        for simulation in filter(None, [*self._retired, self._simulation]):
+            simulation.wait(max(deadline - time.monotonic(), 0))
 
 
 def _pump(probes: list[Probe]) -> None:
