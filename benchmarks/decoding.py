@@ -12,6 +12,7 @@ from timing import best_times, cost_row, require, row
 
 from fiberflow import blocks as b
 from fiberflow.flowgraph import load
+from fiberflow.flowgraph.sweeps.interpolation import share_of_step
 
 DVB_S2 = Path(__file__).parents[2] / "shared/data/matrices/aff3ct_DVB-S2_64800x32400.alist"
 
@@ -102,11 +103,11 @@ def quantization_loss() -> Iterator[str]:
         graph.update({"code.rate": rate, "code.lift": lift, "decoder.algorithm": "min-sum"})
         graph.set("decoder.scale", 0.8)
         for precision in ("single", "int8"):
-            exponents = []
+            rates = []
             for eb_n0 in ebn0s:
                 graph.update({"eb_n0": eb_n0, "decoder.precision": precision})
-                exponents.append(np.log10(graph.run(bits=4e7)["ber"].frame_error_rate))
-            crossings.append(np.polyval(np.polyfit(exponents, ebn0s, 1), -2))
+                rates.append(graph.run(bits=4e7)["ber"].frame_error_rate)
+            crossings.append(ebn0s[0] + np.ptp(ebn0s) * share_of_step(*rates, 1e-2, rates=True))
         loss = crossings[1] - crossings[0]
         verdict = "0.1 dB, missed" if loss > 0.1 else "0.1 dB"
         yield (

@@ -19,6 +19,7 @@ from fiberflow import blocks as b
 from fiberflow.blocks.channels.fiber import aliasing
 from fiberflow.flowgraph import Block, Flowgraph, Loop, load
 from fiberflow.flowgraph.core.registry import installed_types, shipped_graphs
+from fiberflow.flowgraph.graph import definition_of
 from fiberflow.flowgraph.scheduler.audit import audit_batch
 
 
@@ -40,7 +41,7 @@ def outside_blocks(graph: Flowgraph) -> float:
     kinds = [
         kind for kind in installed_types().values() if issubclass(kind, Block) and kind is not Loop
     ]
-    rules = {"workers": 1} | ({} if graph._plan().single_shard else {"seconds": 3})
+    rules = {"workers": 1} | ({} if definition_of(graph).plan().single_shard else {"seconds": 3})
     graph.run(**rules | ({"seconds": 1e-3} if "seconds" in rules else {}))
     with ExitStack() as stack:
         for kind in kinds:

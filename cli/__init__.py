@@ -1,1 +1,1 @@
-"""The `fiberflow` command. `main` declares the options, and each command has a module of its name."""
+"""The `fiberflow` command. `main` declares the options, and each command has its own module."""

@@ -15,6 +15,7 @@ from fiberflow.flowgraph import FlowgraphError
 from fiberflow.flowgraph.core.errors import Place
 from fiberflow.flowgraph.core.file_io import check_no_input
 from fiberflow.flowgraph.core.findings import issue
+from fiberflow.flowgraph.core.lifecycle import findings_of
 from fiberflow.flowgraph.core.parameters import FileUse
 
 b: Any = blocks
@@ -92,7 +93,7 @@ def convert(source: Path, target: Path, kind: str | None, settings: list[str]) -
 def _waveform(source: Any, sink: Any) -> str:
     """Not as a graph, which would round it to single precision."""
     facts, count, complete = source.prepare(), 0, False
-    issue(source._findings())
+    issue(findings_of(source))
     sink.prepare(facts)
     sink.start()
     try:

@@ -56,7 +56,7 @@ def _open(name: str, settings: list[str] | None) -> "Flowgraph":
 
 
 def _rules(context: typer.Context) -> dict[str, Any]:
-    from fiberflow.flowgraph.running.stopping import StopRules
+    from fiberflow.flowgraph.files.sections import StopRules
 
     return {name: context.params[name] for name in StopRules.parameters()}
 
@@ -187,7 +187,7 @@ def sweep(
         sweeping.print_interrupted(out, json)
         raise typer.Exit(INTERRUPTED) from None
     sweeping.print_sweep(results, out, json)
-    if any(results._status["failure"]):
+    if any(results.status["failure"]):
         raise typer.Exit(POINTS_FAILED)
 
 
@@ -290,12 +290,14 @@ def gui(
 ) -> None:
     """Edit a graph in a window, and watch it run on live scopes."""
     from fiberflow.cli.settings import read_size
-    from fiberflow.flowgraph.graph import find_document
+    from fiberflow.flowgraph.graph import definition_of, find_document
     from fiberflow.gui.launch import show_window
     from fiberflow.gui.model.editing.draft import Draft
 
     # A graph with mistakes opens too, since the editor is where they get mended.
-    draft = Draft(_open(graph, settings)._document if settings else find_document(graph))
+    draft = Draft(
+        definition_of(_open(graph, settings)).document if settings else find_document(graph)
+    )
     pixels = read_size(size) if size else None
     show_window(draft, seed, workers, run=run, size=pixels, screenshot=screenshot, after=after)
 

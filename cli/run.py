@@ -15,6 +15,7 @@ from rich.table import Table
 from fiberflow.flowgraph import Flowgraph, FlowgraphError, Results
 from fiberflow.flowgraph.core.file_io import check_no_input
 from fiberflow.flowgraph.core.naming import without_copies
+from fiberflow.flowgraph.graph import definition_of
 
 
 def plain_console(stderr: bool = False) -> Console:
@@ -39,8 +40,8 @@ def check_scopes(graph: Flowgraph, path: Path) -> None:
     from fiberflow.flowgraph.display.figure import check_picture_path
 
     check_picture_path(path)
-    check_no_input(path, graph._inputs())
-    if not graph._has_scopes():
+    check_no_input(path, definition_of(graph).input_files())
+    if not definition_of(graph).has_scopes():
         raise FlowgraphError("--scopes needs a scope in the graph, such as a ScatterScope")
 
 

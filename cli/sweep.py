@@ -8,6 +8,7 @@ from fiberflow.cli.run import print_json
 from fiberflow.cli.settings import split_setting
 from fiberflow.flowgraph import Flowgraph, FlowgraphError, SweepResults, load_sweep
 from fiberflow.flowgraph.display.summary import summary_lines
+from fiberflow.flowgraph.graph import definition_of
 
 _MOST_ROWS = 200
 
@@ -19,7 +20,7 @@ def read_axes(graph: Flowgraph, over: list[str], settings: list[str]) -> dict[st
             raise FlowgraphError(f"--over names {name} twice; give its values as one list")
         axes[name] = values
     for name, _ in map(split_setting, settings):
-        if name in (axes or graph._built.sweep.over):
+        if name in (axes or definition_of(graph).built.sweep.over):
             raise FlowgraphError(f"{name} is swept, so --set would have no effect; use --over")
     return axes or None
 

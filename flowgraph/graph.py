@@ -1,38 +1,33 @@
 """The flowgraph: composed in Python or loaded from a file, then checked, run or saved."""
 
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
-from fiberflow.flowgraph.core.block import Block, Sink
+from fiberflow.flowgraph.core.block import Block
 from fiberflow.flowgraph.core.errors import (
     FlowgraphError,
     FlowgraphWarning,
     Place,
-    located,
     unknown,
 )
 from fiberflow.flowgraph.core.file_io import check_no_input, write_file
 from fiberflow.flowgraph.core.findings import Findings, issue
 from fiberflow.flowgraph.core.naming import free_name
-from fiberflow.flowgraph.core.parameters import FileUse
 from fiberflow.flowgraph.core.ports import BoundPort
 from fiberflow.flowgraph.core.registry import shipped_graphs
 from fiberflow.flowgraph.core.stream import Stream
-from fiberflow.flowgraph.core.wiring import Wire, check_name, read_wires
-from fiberflow.flowgraph.display.diagram import draw_diagram
-from fiberflow.flowgraph.files.builder import Builder
+from fiberflow.flowgraph.core.wiring import check_name
+from fiberflow.flowgraph.definition import Definition
 from fiberflow.flowgraph.files.document import Document, read_document
-from fiberflow.flowgraph.files.editing import assign
-from fiberflow.flowgraph.files.saving import open_section, text_for
+from fiberflow.flowgraph.files.saving import open_section
 from fiberflow.flowgraph.running.results import Results
 from fiberflow.flowgraph.running.run import Run, thread_count, whole_number
 from fiberflow.flowgraph.running.simulation import Simulation
-from fiberflow.flowgraph.running.stopping import StopCriterion, StopRules
-from fiberflow.flowgraph.scheduler.network import Network
+from fiberflow.flowgraph.running.stopping import StopCriterion
 from fiberflow.flowgraph.scheduler.plan import Plan
 from fiberflow.flowgraph.sweeps.experiment import Experiment
 from fiberflow.flowgraph.sweeps.results import SweepResults
@@ -43,30 +38,25 @@ class Flowgraph:
     """Blocks and the wires between them. A change that is refused leaves the graph as it was."""
 
     def __init__(self, title: str | None = None) -> None:
-        self._document = Document()
-        self._built = Builder(self._document)
-        self._added: list[tuple[Block, str]] = []
+        document = Document()
         if title is not None:
-            self._document.root["title"] = title
+            document.root["title"] = title
+        self._definition = Definition.of(document)
+        self._added: list[tuple[Block, str]] = []
 
     @property
     def title(self) -> str:
         """The graph's title, or else the name of its file."""
-        file, title = self._document.file, self._document.section("title")
-        return str(title or (file.stem if file else "flowgraph"))
+        return self._definition.title
 
     @property
     def blocks(self) -> Mapping[str, Block]:
-        return MappingProxyType(self._built.blocks)
+        return MappingProxyType(self._definition.built.blocks)
 
     @property
     def variables(self) -> Mapping[str, Any]:
         """The value of each variable, with its arithmetic worked out."""
-        return {name: self._built.variables[name] for name in self._document.section("variables")}
-
-    def _has_scopes(self) -> bool:
-        blocks = (inner for block in self.blocks.values() for inner in block._nested())
-        return any(isinstance(block, Sink) and block.is_scope for block in blocks)
+        return self._definition.variables
 
     def connect(self, *stops: Block | BoundPort | str) -> None:
         """Wire blocks in a row, adding the new ones. A stop is a block, a port, or a name.
@@ -97,7 +87,7 @@ class Flowgraph:
             if len(stops) != 1 or not isinstance(stops[0], Block):
                 open_section(document, "connections").append(chain)
 
-        self._edit(add)
+        self._definition = self._definition.edited(add)
         self._added = added
 
     def set(self, name: str, value: Any) -> None:
@@ -106,12 +96,7 @@ class Flowgraph:
 
     def update(self, values: Mapping[str, Any]) -> None:
         """Like `set` for several names at once, for values that suit only each other."""
-
-        def assign_all(document: Document) -> None:
-            for name, value in values.items():
-                assign(document, name, value)
-
-        self._edit(assign_all, must_use=[name.partition(".")[0] for name in values])
+        self._definition = self._definition.with_values(values)
 
     def stop_at(self, **rules: Any) -> None:
         """Replace the graph's own stop rules, which are named as in `run`."""
@@ -121,47 +106,17 @@ class Flowgraph:
             stop.clear()
             stop.update(rules)
 
-        self._edit(replace)
-
-    def _edit(self, change: Callable[[Document], None], must_use: Sequence[str] = ()) -> None:
-        document = self._document.copy()
-        change(document)
-        self._adopt(document, must_use)
-
-    def _adopt(self, document: Document, must_use: Sequence[str] = ()) -> None:
-        built = Builder(document, self._built.cache)
-        read_wires(built.chains, built.blocks)
-        for name in must_use:
-            if name not in built.used_variables and name not in built.blocks:
-                cause = f"nothing uses the variable '{name}', so setting it would have no effect"
-                raise FlowgraphError(
-                    cause, place=document.place(document.section("variables"), name)
-                )
-        self._document, self._built = document, built
-
-    def _read_files(self) -> list[Path]:
-        return [path for block in self._built.blocks.values() for path in block.files(FileUse.READ)]
-
-    def _inputs(self) -> list[Path]:
-        """The files that no output may replace."""
-        return [*self._read_files(), *([self._document.file] if self._document.file else [])]
-
-    def _wires(self) -> list[Wire]:
-        return read_wires(self._built.chains, self._built.blocks)
-
-    def _plan(self) -> Plan:
-        with located(Place(self._document.file) if self._document.file else None):
-            return Plan(Network(self._built.blocks, self._wires()), self._document.file)
+        self._definition = self._definition.edited(replace)
 
     def check(self) -> dict[str, Stream]:
         """Raise if the graph cannot run. Gives the facts on every wire, by its `block.port`."""
-        plan = self._plan()
+        plan = self._definition.plan()
         issue(plan.network.warnings())
-        if self._built.stop.given():
-            StopCriterion(self._built.stop, plan)
-        if self._built.sweep.over:
+        if self._definition.built.stop.given():
+            StopCriterion(self._definition.built.stop, plan)
+        if self._definition.built.sweep.over:
             with warnings.catch_warnings(action="ignore", category=FlowgraphWarning):
-                self._experiment(0, {})
+                Experiment(self._definition, 0, {})
         products = plan.network.products.items()
         return {str(end): product.stream for end, product in products if product.used}
 
@@ -173,8 +128,8 @@ class Flowgraph:
         threads = thread_count(workers)
 
         def prepare() -> tuple[Plan, StopCriterion]:
-            plan = self._plan()
-            return plan, StopCriterion(self._rules(rules), plan, endless)
+            plan = self._definition.plan()
+            return plan, StopCriterion(self._definition.stop_rules(rules), plan, endless)
 
         prepared = prepare()
 
@@ -185,12 +140,12 @@ class Flowgraph:
 
         def change(name: str, value: Any) -> None:
             nonlocal prepared
-            before = self._document, self._built
+            before = self._definition
             try:
                 self.set(name, value)
                 prepared = prepare()
             except Exception:
-                self._document, self._built = before
+                self._definition = before
                 raise
 
         return Run(launch, change)
@@ -224,42 +179,23 @@ class Flowgraph:
         """
         from fiberflow.flowgraph.sweeps.progress import show_progress
 
-        experiment = self._experiment(seed, {"over": over, **options})
+        experiment = Experiment(self._definition, seed, {"over": over, **options})
         folder = None if out is None else Path(out)
         with show_progress(experiment, progress) as watch:
             return run_sweep(experiment, folder, thread_count(workers), scheduler, watch)
 
-    def _experiment(self, seed: int, options: Mapping[str, Any]) -> Experiment:
-        own, rules = self._built.sweep, StopRules.parameters()
-        for name in options:
-            if name not in rules and name not in own.parameters():
-                raise FlowgraphError(unknown("option", name, [*rules, *own.parameters()]))
-        settings = own.overridden({k: v for k, v in options.items() if k not in rules})
-        given = {name: value for name, value in options.items() if name in rules}
-        return Experiment(self, settings, given, whole_number("seed", seed, 0))
-
-    def _rules(self, given: Mapping[str, Any]) -> StopRules:
-        own = self._built.stop
-        given = {name: value for name, value in given.items() if value is not None}
-        if not given:
-            return own
-        kept = own.given() if set(given) == {"counter"} else {"counter": own.counter}
-        try:
-            return StopRules(**(kept | given))
-        except FlowgraphError as error:
-            error.block = None
-            raise
-
     def save(self, path: str | PathLike[str]) -> None:
         """Write a graph file. Comments stay, and paths are rewritten to lead to the same files."""
-        check_no_input(Path(path), self._read_files())
-        write_file(Path(path), self._text(Path(path).absolute().parent).encode())
-
-    def _text(self, folder: Path) -> str:
-        return text_for(self._document, folder, self._built.cache)
+        check_no_input(Path(path), self._definition.files_read())
+        write_file(Path(path), self._definition.text(Path(path).absolute().parent).encode())
 
     def _repr_svg_(self) -> str:
-        return draw_diagram(self.blocks, self._wires())
+        return self._definition.diagram()
+
+
+def definition_of(graph: Flowgraph) -> Definition:
+    """For the command, the window and `design`, which need more than users do."""
+    return graph._definition
 
 
 def find_document(graph: str | PathLike[str]) -> Document:
@@ -279,5 +215,5 @@ def find_document(graph: str | PathLike[str]) -> Document:
 def load(graph: str | PathLike[str]) -> Flowgraph:
     """Read a graph file, or the shipped graph of that name."""
     flowgraph = Flowgraph()
-    flowgraph._adopt(find_document(graph))
+    flowgraph._definition = Definition.of(find_document(graph))
     return flowgraph

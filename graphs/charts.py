@@ -13,6 +13,7 @@ from fiberflow.flowgraph import SweepResults
 from fiberflow.flowgraph.core.panels import no_errors_label
 from fiberflow.flowgraph.core.stream import Array
 from fiberflow.flowgraph.display.figure import arrow_style, use_decades
+from fiberflow.flowgraph.sweeps.interpolation import share_of_step
 
 POWER = "Launch power (dBm)"
 MARKS = "Bars are 95 % intervals. An arrow is a point without errors, at the rate of one error."
@@ -65,8 +66,9 @@ def first_crossing(x: Sequence[float], rates: Sequence[float], target: float) ->
     below = np.flatnonzero(np.asarray(rates) <= target)
     if not below.size or below[0] == 0:
         return None
-    pair = [below[0], below[0] - 1]
-    return float(np.interp(np.log(target), np.log(np.asarray(rates)[pair]), np.asarray(x)[pair]))
+    before, after = below[0] - 1, below[0]
+    share = share_of_step(rates[before], rates[after], target, rates=True)
+    return None if share is None else float(x[before] + share * (x[after] - x[before]))
 
 
 def switching_point(switched: Callable[[float], bool], low: float, high: float) -> float | None:
@@ -136,9 +138,10 @@ class BERCurve(NamedTuple):
         fall = max(fall, math.log(self.rates[below[0] - 1] / self.highs[below[0]]))
 
         def meet(rates: Array) -> float:
-            before, after = np.log(np.maximum(rates[below[0] - 1 : below[0] + 1], 1e-300) / target)
-            if before > 0 >= after > -500:
-                return float(before / (before - after))
+            pair = rates[below[0] - 1 : below[0] + 1]
+            if pair[0] > target >= pair[1] > 0:
+                return share_of_step(pair[0], pair[1], target, rates=True) or 0.0
+            before, after = np.log(np.maximum(pair, 1e-300) / target)
             start, excess = (1, after) if after > 0 else (0, before)
             return float(start + excess / fall) if fall > 0 else 0.5 + 1.5 * start
 

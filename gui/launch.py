@@ -7,6 +7,7 @@ from pathlib import Path
 
 from fiberflow.flowgraph import Flowgraph, FlowgraphError
 from fiberflow.flowgraph.core.file_io import check_writable
+from fiberflow.flowgraph.graph import definition_of
 from fiberflow.flowgraph.running.run import thread_count, whole_number
 from fiberflow.gui.model.editing.draft import Draft
 
@@ -35,7 +36,8 @@ def monitor(graph: Flowgraph, *, seed: int = 0, workers: int | None = None) -> N
     """Run a graph in a window, and return when that is closed. The window edits a copy."""
     graph.check()
     seed, workers = whole_number("seed", seed, 0), thread_count(workers)
-    show_window(Draft(graph._document, graph._built.cache), seed, workers, run=True)
+    definition = definition_of(graph)
+    show_window(Draft(definition.document, definition.built.cache), seed, workers, run=True)
 
 
 def show_window(

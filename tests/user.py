@@ -6,7 +6,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
 from fiberflow.flowgraph import Flowgraph
-from fiberflow.flowgraph.graph import find_document
+from fiberflow.flowgraph.graph import definition_of, find_document
 from fiberflow.gui.model.editing.draft import Draft
 from fiberflow.gui.theme import apply_theme
 from fiberflow.gui.window import Window
@@ -19,7 +19,9 @@ class User:
         self._qtbot, self._monkeypatch = qtbot, monkeypatch
         apply_theme(QApplication.instance())
         document = (
-            graph._document if isinstance(graph, Flowgraph) else graph and find_document(graph)
+            definition_of(graph).document
+            if isinstance(graph, Flowgraph)
+            else graph and find_document(graph)
         )
         self.window = Window(Draft(document), workers=2)
         self.workspace, self.session = self.window.workspace, self.window.workspace.session

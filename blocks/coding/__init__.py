@@ -1,1 +1,1 @@
-"""Forward error correction: what a code is, the Encoder and Decoder, and a folder for each family."""
+"""Forward error correction: the Encoder and the Decoder, and a folder for each family of codes."""

@@ -40,7 +40,7 @@ class FileSource(Source):
             raise FlowgraphError(f"{self.path} {why}", parameter="path")
         self.set_ratio(output=1 if self.digits else 8)
         self._digits = self._read_digits() if self.digits else b""
-        return Bits(origin=self._setup.path)
+        return Bits(origin=self.path_in_graph)
 
     def _read_digits(self) -> bytes:
         text = read_text(self.path, numbers_only=True)

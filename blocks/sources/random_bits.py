@@ -19,7 +19,7 @@ class RandomBits(Source):
     output = Output(Bits)
 
     def prepare(self) -> Bits:
-        return Bits(origin=self._setup.path)
+        return Bits(origin=self.path_in_graph)
 
     def work(self, count: int) -> Array:
         return random_bits(count, self.rng)

@@ -9,7 +9,9 @@ from fiberflow.cli.run import print_json
 from fiberflow.cli.settings import apply_settings
 from fiberflow.flowgraph import FlowgraphError, load
 from fiberflow.flowgraph.core.file_io import check_no_input, check_writable
+from fiberflow.flowgraph.core.lifecycle import walk
 from fiberflow.flowgraph.core.parameters import FileUse
+from fiberflow.flowgraph.graph import definition_of
 
 _SHOWN = 12
 
@@ -29,8 +31,8 @@ def read_system(
     flowgraph = load(graph)
     apply_settings(flowgraph, settings)
     for path in [out] if out else []:
-        check_no_input(path, [flowgraph._document.file or Path()])
-    every = [inner for block in flowgraph.blocks.values() for inner in block._nested()]
+        check_no_input(path, definition_of(flowgraph).input_files())
+    every = walk(flowgraph.blocks.values())
     # Of an outer and an inner decoder, only the inner one is told how to iterate.
     decoders = [block for block in every if isinstance(block, blocks.Decoder)]
     told = {"iterations", "window", "schedule"}

@@ -10,6 +10,7 @@ from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.design.arguments import check_choice, check_type
 from fiberflow.design.multilevel.layers import check_codes
 from fiberflow.flowgraph import Block, Flowgraph
+from fiberflow.flowgraph.core.lifecycle import walk
 
 Decoding = Literal["multistage", "soft", "parallel"]
 
@@ -33,8 +34,7 @@ def multilevel_graph(
     chain = list(channel) if isinstance(channel, Sequence) else [channel]
     for block in chain:
         check_type("channel", block, Block, "AWGN(es_n0=15)")
-    inner = (nested for block in chain for nested in block._nested())
-    exact = {"density": "nlpn"} if any(isinstance(c, b.NLPNChannel) for c in inner) else {}
+    exact = {"density": "nlpn"} if any(isinstance(c, b.NLPNChannel) for c in walk(chain)) else {}
     graph = Flowgraph(f"Multilevel coding in {len(codes)} layers")
     modulator = b.MultilevelModulator(
         name="modulator", constellation=constellation, polarizations=polarizations

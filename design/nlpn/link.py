@@ -22,6 +22,7 @@ from fiberflow.flowgraph import Block, Flowgraph, FlowgraphError, FlowgraphWarni
 from fiberflow.flowgraph.core.findings import issue
 from fiberflow.flowgraph.core.stream import Array
 from fiberflow.flowgraph.core.wiring import INLET, OUTLET, End, Wire
+from fiberflow.flowgraph.graph import definition_of
 from fiberflow.flowgraph.scheduler.array_network import ArrayNetwork
 from fiberflow.flowgraph.scheduler.audit import implausible
 
@@ -62,7 +63,7 @@ class NLPNLink:
         A graph tells its own polarizations.
         """
         if isinstance(link, Flowgraph):
-            network = link._plan().network
+            network = definition_of(link).plan().network
         else:
             check_type("link", link, Sequence, "a Flowgraph or a list of blocks")
             wires = [

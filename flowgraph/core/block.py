@@ -5,7 +5,7 @@ from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeVar
+from typing import Annotated, Any, ClassVar, TypeVar
 
 import numpy as np
 from pydantic import BeforeValidator, ConfigDict, Field, PrivateAttr
@@ -18,14 +18,9 @@ from fiberflow.flowgraph.core.ports import Input, Output, Port
 from fiberflow.flowgraph.core.stream import Array, Stream
 from fiberflow.flowgraph.core.tally import Tally
 
-if TYPE_CHECKING:
-    from fiberflow.flowgraph.scheduler.network import Network
-
 Direction = TypeVar("Direction", bound=Port)
 
 LONGEST_FRAME = 2**26
-AUDITS = 8
-"""The most batches of a block that are audited, if they are too short to tell."""
 _MOST_FINDINGS = 20
 _SILENCE = "The names of the warnings that are meant, here or in the blocks inside."
 
@@ -63,6 +58,9 @@ class Block(Component):
 
     single_shard: ClassVar[bool] = False
     """Whether the block streams from or to the outside, so that a run cannot be split."""
+
+    category: ClassVar[str] = ""
+    """Its heading in the palette and the reference, if not the one that follows from its kind."""
 
     name: str | None = Field(default=None, description="The block's name in results and messages.")
     bypass: bool = Field(default=False, description="Pass the first input on, and do nothing.")
@@ -174,6 +172,11 @@ class Block(Component):
         return output in self._setup.used_outputs
 
     @property
+    def path_in_graph(self) -> str:
+        """From `prepare` on: its name after those of the subgraphs around it."""
+        return self._setup.path
+
+    @property
     def rng(self) -> np.random.Generator:
         """This block's own generator, keyed by the seed, the shard and the block's path."""
         if self._generator is None:
@@ -208,32 +211,9 @@ class Block(Component):
 
         return call(self, arrays, facts, seed, list(self.outputs()))
 
-    def _for_shard(self, seed: int, shard: int, path: str, audited: bool = False) -> Self:
-        """Much faster than `model_copy`. State is set in `__dict__`, so the rest can be shared."""
-        copy, audits = object.__new__(type(self)), AUDITS if audited else 0
-        fresh = {"_generator": None, "_tally": None, "_found": (), "_audits": audits}
-        object.__setattr__(copy, "__dict__", self.__dict__ | fresh | {"_key": (seed, shard, path)})
-        for slot in ("__pydantic_fields_set__", "__pydantic_extra__", "__pydantic_private__"):
-            object.__setattr__(copy, slot, getattr(self, slot))
-        return copy
-
-    def _for_audit(self) -> Self:
-        seed, shard, path = self._key
-        return self._for_shard(seed, shard, f"the audit of {path}")
-
-    @classmethod
-    def _is_foreign(cls) -> bool:
-        """Whether its `work` is a user's, of which the engine takes nothing on trust."""
-        return not str(getattr(cls.work, "__module__", "")).startswith("fiberflow.")
-
-    @classmethod
-    def _can_silence(cls) -> bool:
-        """A user's block may have a parameter of its own by that name."""
-        return cls.model_fields["silence"].description == _SILENCE
-
     def _silences(self, path: str) -> Iterator[tuple[str, tuple[str, ...]]]:
         """What is silenced here and inside, by path."""
-        if self.silence and self._can_silence():
+        if self.silence and can_silence(self):
             yield path, self.silence
 
     def _findings(self) -> Findings:
@@ -244,10 +224,6 @@ class Block(Component):
         """This block and all inside it, unless it is bypassed."""
         if not self.bypass:
             yield self
-
-    def _inner_network(self) -> "Network | None":
-        """Of a prepared block that runs other blocks itself."""
-        return None
 
     def _tallies(self) -> dict[str, Tally]:
         return {} if self._tally is None else {self._key[2]: self._tally}
@@ -273,6 +249,11 @@ class Sink(Block):
 
     is_scope: ClassVar[bool] = False
     """Whether its tally has panels to draw."""
+
+
+def can_silence(block: Block) -> bool:
+    """A user's block may have a parameter of its own by that name."""
+    return type(block).model_fields["silence"].description == _SILENCE
 
 
 @cache

@@ -178,6 +178,21 @@ def _parameters(cls: type[Component]) -> dict[str, Parameter]:
     }
 
 
+def is_foreign(method: object) -> bool:
+    """Whether a user wrote it, so that nothing about it is taken on trust."""
+    return not str(getattr(method, "__module__", "")).startswith("fiberflow.")
+
+
+def set_places(component: Component, places: Mapping[Any, Place | None]) -> None:
+    """Where a file gave each parameter, and under `None` the whole."""
+    component._places = {name: place for name, place in places.items() if place}
+
+
+def digest_of(component: Component, path: Path) -> str:
+    """Of an input file, as it was when the component read it."""
+    return component._digests.get(path) or digest(path)
+
+
 def is_sparse(value: object) -> bool:
     return scipy.sparse.issparse(value)
 

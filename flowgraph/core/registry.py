@@ -60,7 +60,7 @@ def find_type(name: str) -> type[Component]:
 def _graph_folders() -> Iterator[tuple[str, Path]]:
     """The packages of the entry-point group `fiberflow.graphs`."""
     for package in _load("fiberflow.graphs"):
-        yield package.__name__, Path(package.__file__).parent
+        yield package.__name__, Path(package.__file__).resolve().parent
 
 
 def shipped_graphs() -> dict[str, Path]:

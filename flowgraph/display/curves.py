@@ -13,14 +13,14 @@ from matplotlib.lines import Line2D
 from fiberflow.flowgraph.core.panels import Trace
 from fiberflow.flowgraph.display.figure import PLAIN_TEXT, add_legend, draw_arrows, use_decades
 from fiberflow.flowgraph.display.series import Series, series_of
-from fiberflow.flowgraph.sweeps.results import SweepResults
+from fiberflow.flowgraph.display.table import SweepTable
 
 _MARKERS = "osD^P*Xh"
 _LINES = ("-", "--", "-.", ":")
 _LONGEST_LEGEND = 14
 
 
-def draw_curves(results: SweepResults) -> Figure:
+def draw_curves(results: SweepTable) -> Figure:
     """One pair of axes for each kind of result, against the first swept name."""
     panels = series_of(results)
     columns = min(max(len(panels), 1), 2)
@@ -43,7 +43,7 @@ def _figure(rows: int, columns: int, tall_ticks: bool) -> Figure:
     return figure
 
 
-def _draw_panel(axes: Axes, results: SweepResults, series: list[Series]) -> None:
+def _draw_panel(axes: Axes, results: SweepTable, series: list[Series]) -> None:
     first = series[0].line
     axes.set(xlabel=first.x_label, ylabel=first.y_label)
     if ticks := first.ticks:

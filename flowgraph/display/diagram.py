@@ -24,7 +24,7 @@ def _details(block: Block) -> list[str]:
         f"{name} {_brief(v)}" for name, v in block.given().items() if name not in hidden
     )
     lines = textwrap.wrap(given, _TEXT_WIDTH)
-    for name, inner in block._blocks.items() if isinstance(block, Composite) else ():
+    for name, inner in block.inner_blocks.items() if isinstance(block, Composite) else ():
         first, *rest = _details(inner) or [""]
         lines += [f"· {name} ({type(inner).__name__}) {first}", *(f"    {line}" for line in rest)]
     return lines

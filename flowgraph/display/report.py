@@ -5,11 +5,11 @@ import html
 from pathlib import Path
 
 from fiberflow.flowgraph.core.file_io import write_file
+from fiberflow.flowgraph.display.curves import draw_curves
 from fiberflow.flowgraph.display.figure import render
 from fiberflow.flowgraph.display.markup import html_table
 from fiberflow.flowgraph.display.summary import summary_html
-from fiberflow.flowgraph.sweeps.results import SweepResults
-from fiberflow.flowgraph.sweeps.warnings import show
+from fiberflow.flowgraph.display.table import SweepTable, show
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; max-width: 72em; margin: 2em auto; padding: 0 1em;
@@ -28,8 +28,8 @@ def _image(kind: str, content: bytes, description: str) -> str:
     return f'<img alt="{description}" src="data:image/{kind};base64,{encoded}">'
 
 
-def write_report(results: SweepResults, folder: Path) -> None:
-    figure, about = results.figure(), results._about
+def write_report(results: SweepTable, folder: Path) -> None:
+    figure, about = draw_curves(results), results.about
     picture = render(figure, "png")
     write_file(folder / "curves.png", picture)
     write_file(folder / "curves.pdf", render(figure, "pdf"))
@@ -42,7 +42,7 @@ def write_report(results: SweepResults, folder: Path) -> None:
                 for part in ("rules", "versions")
             ),
         ]
-        for start in results._starts
+        for start in results.starts
     ]
     sections = {
         "Results": "<p>Brackets and error bars are 95 % intervals. "

@@ -6,8 +6,7 @@ import numpy as np
 
 from fiberflow.flowgraph.core.panels import Line, Trace
 from fiberflow.flowgraph.display.summary import shown_curves, trials_of, with_unit
-from fiberflow.flowgraph.sweeps.results import SweepResults
-from fiberflow.flowgraph.sweeps.warnings import describe_settings
+from fiberflow.flowgraph.display.table import SweepTable, describe_settings
 
 
 class Series(NamedTuple):
@@ -19,9 +18,9 @@ class Series(NamedTuple):
     line: Line
 
 
-def series_of(results: SweepResults) -> dict[str, list[Series]]:
+def series_of(results: SweepTable) -> dict[str, list[Series]]:
     """By the label of the vertical axis."""
-    first, *others = results._units
+    first, *others = results.units
     x, ticks = results[first], []
     if x.dtype == object:
         ticks = list(dict.fromkeys(x))
@@ -31,13 +30,13 @@ def series_of(results: SweepResults) -> dict[str, list[Series]]:
     for index in np.argsort(x, kind="stable").tolist():
         groups[tuple(rows[index][name] for name in others)].append(index)
 
-    curves, x_label = shown_curves(results), with_unit(first, results._units[first])
+    curves, x_label = shown_curves(results), with_unit(first, results.units[first])
     series: dict[str, list[Series]] = {}
     for name, curve in curves.items():
         several = sum(other.label == curve.label for other in curves.values()) > 1
         y = results[name].astype(float)
         for group, (values, members) in enumerate(groups.items()):
-            where = describe_settings(dict(zip(others, values, strict=True)), results._units)
+            where = describe_settings(dict(zip(others, values, strict=True)), results.units)
             title = ", ".join(filter(None, [name * (several or not where), where]))
             line = Line(
                 title,

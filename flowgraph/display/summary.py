@@ -5,15 +5,13 @@ from typing import Any
 
 from fiberflow.flowgraph.core.tally import TRIALS, Curve, rounded
 from fiberflow.flowgraph.display.markup import html_paragraphs, html_table
-from fiberflow.flowgraph.sweeps.results import SweepResults
-from fiberflow.flowgraph.sweeps.searches import Finding
-from fiberflow.flowgraph.sweeps.warnings import describe_settings, show
+from fiberflow.flowgraph.display.table import Finding, SweepTable, describe_settings, show
 
 
-def shown_curves(results: SweepResults) -> dict[str, Curve]:
+def shown_curves(results: SweepTable) -> dict[str, Curve]:
     """The results that were asked for or, if none were, those that their blocks put forward."""
-    curves = results._curves
-    asked = results._about.get("plot") or [name for name in curves if curves[name].usual]
+    curves = results.curves
+    asked = results.about.get("plot") or [name for name in curves if curves[name].usual]
     names = [*asked, *(finding.result for finding in results.findings)]
     return {name: curves.get(name, Curve(name)) for name in names if name in results.columns}
 
@@ -22,7 +20,7 @@ def with_unit(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name
 
 
-def trials_of(results: SweepResults, curve: Curve) -> tuple[str, str] | None:
+def trials_of(results: SweepTable, curve: Curve) -> tuple[str, str] | None:
     """For an error rate: the column that counts its trials, and what they are."""
     block, _, interval = (curve.interval or "").rpartition(".")
     if interval in TRIALS and (column := f"{block}.{TRIALS[interval][0]}") in results.columns:
@@ -42,9 +40,9 @@ def _cell(row: Mapping[str, Any], name: str, curve: Curve, trials: tuple[str, st
     return f"< {high:.1e}"
 
 
-def summary_table(results: SweepResults) -> tuple[list[str], list[list[str]]]:
+def summary_table(results: SweepTable) -> tuple[list[str], list[list[str]]]:
     """Headings and rows."""
-    curves, units, status = shown_curves(results), results._units, results._status
+    curves, units, status = shown_curves(results), results.units, results.status
     trials = {name: trials_of(results, curve) for name, curve in curves.items()}
     notes = {"stopped by": status["stopped_by"]}
     if "warnings" in status:
@@ -78,18 +76,18 @@ def _sentence(finding: Finding, units: Mapping[str, str]) -> str:
     return where + ", ".join(parts) + (f" ({finding.note})." if finding.note else ".")
 
 
-def remarks(results: SweepResults) -> list[str]:
+def remarks(results: SweepTable) -> list[str]:
     """What the searches found, and why points failed."""
-    units = results._units
+    units = results.units
     failures = [
         f"Failed at {describe_settings({axis: row[axis] for axis in units}, units)}: {failure}"
-        for row, failure in zip(results, results._status["failure"], strict=True)
+        for row, failure in zip(results, results.status["failure"], strict=True)
         if failure
     ]
     return [*(_sentence(finding, units) for finding in results.findings), *failures]
 
 
-def summary_lines(results: SweepResults, most_rows: int) -> list[str]:
+def summary_lines(results: SweepTable, most_rows: int) -> list[str]:
     headings, rows = summary_table(results)
     widths = [max(map(len, column)) for column in zip(headings, *rows, strict=True)]
     lines = [
@@ -101,7 +99,7 @@ def summary_lines(results: SweepResults, most_rows: int) -> list[str]:
     return [*lines, "", *notes] if notes else lines
 
 
-def summary_html(results: SweepResults) -> str:
+def summary_html(results: SweepTable) -> str:
     doubts = (f"Warning {warning}" for warning in results.warnings)
     notes = html_paragraphs([*doubts, *remarks(results)])
     return notes + html_table(*summary_table(results))

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from fiberflow.flowgraph.core.block import Block
-from fiberflow.flowgraph.core.component import Component
+from fiberflow.flowgraph.core.component import Component, set_places
 from fiberflow.flowgraph.core.errors import FlowgraphError, Place, located, unknown
 from fiberflow.flowgraph.core.parameters import FileUse, Parameter
 from fiberflow.flowgraph.core.registry import find_type, installed_types
@@ -21,8 +21,7 @@ from fiberflow.flowgraph.files.expressions import (
     interpolate,
 )
 from fiberflow.flowgraph.files.limits import MOST_INCLUDES, MOST_VALUES, items_of, written_out
-from fiberflow.flowgraph.files.sections import SweepSettings
-from fiberflow.flowgraph.running.stopping import StopRules
+from fiberflow.flowgraph.files.sections import StopRules, SweepSettings
 
 Built = TypeVar("Built", bound=Component)
 
@@ -111,8 +110,7 @@ class Builder:
             )
             error.block = "sweep"
             raise
-        places = {name: document.place(entry["over"], name) for name in settings.over}
-        settings._places = {name: place for name, place in places.items() if place}
+        set_places(settings, {name: document.place(entry["over"], name) for name in settings.over})
         return settings
 
     def _block(self, entries: Any, key: Any, prefix: str) -> Block:
@@ -122,7 +120,7 @@ class Builder:
         with located(place, prefix + name):
             if isinstance(entry, Mapping) and "type" not in entry:
                 raise FlowgraphError("needs a 'type'; `fiberflow blocks` lists them")
-            block = self._value(entries, key, prefix + name)
+            block = self.value_at(entries, key, prefix + name)
             if isinstance(block, Component) and not isinstance(block, Block):
                 kind = type(block).__name__
                 raise FlowgraphError(f"{kind} is not a block; put it under 'variables'")
@@ -150,21 +148,22 @@ class Builder:
                     route = " -> ".join([*self._resolving[self._resolving.index(name) :], name])
                     raise FlowgraphError(f"is defined by itself: {route}")
                 self._resolving.append(name)
-                self.variables[name] = self._value(self._definitions, name, f"${name}")
+                self.variables[name] = self.value_at(self._definitions, name, f"${name}")
                 self._resolving.pop()
                 if written_out(self.variables[name], items_of, self._sizes) > MOST_VALUES:
                     del self.variables[name]
                     raise FlowgraphError(f"written out, holds more than {MOST_VALUES} values")
         return self.variables[name]
 
-    def _value(self, container: Any, key: Any, owner: str, text: bool = False) -> Any:
+    def value_at(self, container: Any, key: Any, owner: str, text: bool = False) -> Any:
+        """What an entry stands for, with its variables and its arithmetic worked out."""
         raw = container[key]
         if isinstance(raw, Mapping):
             if "type" in raw:
                 return self._component(raw, self._document.place(container, key), owner)
-            return {str(name): self._value(raw, name, owner) for name in raw}
+            return {str(name): self.value_at(raw, name, owner) for name in raw}
         if isinstance(raw, list):
-            return [self._value(raw, index, owner) for index in range(len(raw))]
+            return [self.value_at(raw, index, owner) for index in range(len(raw))]
         if not isinstance(raw, str):
             return raw
         if whole := REFERENCE.fullmatch(raw):
@@ -177,7 +176,7 @@ class Builder:
         with located(self._document.place(entry, "type"), owner):
             kind: type[Component] = entry["type"]
             if not isinstance(kind, type):
-                kind = find_type(str(self._value(entry, "type", owner)))
+                kind = find_type(str(self.value_at(entry, "type", owner)))
         return self._construct(kind, entry, place, owner)
 
     def _construct(
@@ -210,9 +209,7 @@ class Builder:
                 if isinstance(raw := entry.get(error.parameter), str) and REFERENCE.search(raw):
                     error.cause += f" (from {raw})"
             raise
-        everywhere: dict[str | None, Place | None] = {None: place}
-        everywhere.update(places.items())
-        component._places = {name: at for name, at in everywhere.items() if at}
+        set_places(component, {None: place} | places)
         return component
 
     def _cached(self, kind: type[Built], given: dict[str, Any]) -> Built:
@@ -237,10 +234,10 @@ class Builder:
             return self._chains(raw)
         if parameter.file_use:
             return self._path(entry, key, owner, parameter.file_use)
-        return self._value(entry, key, owner, text=parameter.takes(str) is not None)
+        return self.value_at(entry, key, owner, text=parameter.takes(str) is not None)
 
     def _path(self, container: Any, key: Any, owner: str, use: FileUse) -> Any:
-        value = self._value(container, key, owner, text=True)
+        value = self.value_at(container, key, owner, text=True)
         if not isinstance(value, str | Path | int):
             return value
         while isinstance(container[key], str) and (whole := REFERENCE.fullmatch(container[key])):

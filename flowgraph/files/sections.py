@@ -1,4 +1,4 @@
-"""What a sweep is asked to do, in a graph file, on the command line or from Python."""
+"""The sections `stop` and `sweep` of a graph file, which options and keywords can replace."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any
@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field
 
 from fiberflow.flowgraph.core.component import Component
 from fiberflow.flowgraph.core.errors import FlowgraphError
-from fiberflow.flowgraph.core.units import Number
+from fiberflow.flowgraph.core.units import Count, Number, Seconds, Unit
 
 SEARCHES = ("find", "maximize", "minimize")
 
@@ -49,3 +49,20 @@ class SweepSettings(Component):
         if "over" not in given:
             settings._places = self._places
         return settings
+
+
+class StopRules(Component):
+    """The first rule met ends the run. Rules are read after each shard, so counts overshoot."""
+
+    counter: str | None = Field(None, description="The counter to read, if there are several.")
+    bits: Count | None = Field(None, ge=1, description="The bits counted.")
+    errors: Count | None = Field(None, ge=1, description="The bits in error.")
+    frame_errors: Count | None = Field(None, ge=1, description="The frames in error.")
+    seconds: Seconds | None = Field(None, gt=0, description="The time taken.")
+    width: Annotated[float, Unit("", {"%": 0.01})] | None = Field(
+        None, gt=0, lt=2, description="Of the BER's interval, as a fraction of the BER."
+    )
+
+    def limits(self) -> dict[str, float]:
+        names = ("bits", "errors", "frame_errors", "seconds", "width")
+        return {name: getattr(self, name) for name in names if getattr(self, name) is not None}

@@ -1,7 +1,6 @@
 """Feedback without a cycle: a subgraph that runs several times over each frame."""
 
 import math
-from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 
@@ -11,6 +10,13 @@ from pydantic import Field, PrivateAttr
 from fiberflow.flowgraph.core.block import LONGEST_FRAME, Block
 from fiberflow.flowgraph.core.errors import FlowgraphError, unknown
 from fiberflow.flowgraph.core.findings import Findings
+from fiberflow.flowgraph.core.lifecycle import (
+    awaits_audit,
+    findings_of,
+    ignore_inputs,
+    key_of,
+    tallies_of,
+)
 from fiberflow.flowgraph.core.ports import Input, Output
 from fiberflow.flowgraph.core.stream import Array, Stream
 from fiberflow.flowgraph.core.tally import Tally, merge_tallies
@@ -19,12 +25,12 @@ from fiberflow.flowgraph.core.wiring import INLET
 from fiberflow.flowgraph.hierarchy.subgraph import Composite, partner
 from fiberflow.flowgraph.scheduler.array_network import ArrayNetwork
 from fiberflow.flowgraph.scheduler.framing import reframe
-from fiberflow.flowgraph.scheduler.network import Network
+from fiberflow.flowgraph.scheduler.network import Nesting, Network
 
 STOP = "stop"
 
 
-class Loop(Composite):
+class Loop(Composite, Nesting):
     """Runs a subgraph several times over each frame, as an iterative receiver does.
 
     For each name in `carry`, what reaches `out.NAME` enters `in.NAME` in the next pass; the first
@@ -95,7 +101,7 @@ class Loop(Composite):
                 raise FlowgraphError(f"in.{name} and out.{name} differ in rate; rename one")
         self.set_frames(**{name: length for name, length in lengths.items() if name != STOP})
         unread = {name for name in given if not network.products[array_network.inlets[name]].used}
-        self._setup = replace(self._setup, ignored_inputs=frozenset(unread))
+        ignore_inputs(self, unread)
         self.set_effort(self.times * network.effort)
         self._blanks = {}
         for name in self._carried:
@@ -109,7 +115,7 @@ class Loop(Composite):
         unfed = [name for name in self._carried if name not in given]
 
         def enclose(guess: dict[str, Stream]) -> ArrayNetwork:
-            prefix = f"{self._setup.path}."
+            prefix = f"{self.path_in_graph}."
             return ArrayNetwork(self._blocks, self._wires, given | guess, outlets, prefix)
 
         failures = []
@@ -139,8 +145,8 @@ class Loop(Composite):
         results: dict[str, Array] = {}
         for index in range(self.times):
             if index == len(self._passes):
-                seed, shard, path = self._key
-                audited = self._audits > 0 and index == 0
+                seed, shard, path = key_of(self)
+                audited = awaits_audit(self) and index == 0
                 self._passes.append(
                     self._array_network.start(seed, shard, f"{path}[{index}].", audited)
                 )
@@ -165,20 +171,24 @@ class Loop(Composite):
             for block in blocks:
                 block.finish(complete)
 
-    def _inner_network(self) -> Network:
+    def inner_network(self) -> Network:
         return self._array_network.network
 
     def _findings(self) -> Findings:
         inside = (block for blocks in getattr(self, "_passes", []) for block in blocks)
-        return (*self._found, *(finding for block in inside for finding in block._findings()))
+        return (
+            *super()._findings(),
+            *(finding for block in inside for finding in findings_of(block)),
+        )
 
     def _tallies(self) -> dict[str, Tally]:
         tallies: dict[str, Tally] = {}
         for index, blocks in enumerate(getattr(self, "_passes", [])):
-            for path, tally in (item for block in blocks for item in block._tallies().items()):
+            for path, tally in (item for block in blocks for item in tallies_of(block).items()):
                 if (placed := tally.in_pass(index)) is None:
                     tallies[path] = tally
                 else:
-                    joint = self._key[2] + path.removeprefix(f"{self._key[2]}[{index}]")
+                    own = key_of(self)[2]
+                    joint = own + path.removeprefix(f"{own}[{index}]")
                     tallies = merge_tallies(tallies, {joint: placed})
         return tallies

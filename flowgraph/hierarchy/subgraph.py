@@ -1,6 +1,6 @@
 """Blocks made of blocks: Subgraph and Repeat."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -8,6 +8,7 @@ from pydantic import Field, PlainValidator, PrivateAttr
 
 from fiberflow.flowgraph.core.block import Block
 from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph.core.lifecycle import silences_of, walk
 from fiberflow.flowgraph.core.naming import free_name
 from fiberflow.flowgraph.core.parameters import FileUse, InputPath
 from fiberflow.flowgraph.core.ports import BoundPort, Input, Output
@@ -87,6 +88,19 @@ class Composite(Block):
             chains = (straight_chain(self._blocks),)
         self._wires = read_wires(chains, self._blocks, boundary=True)
 
+    @property
+    def inner_blocks(self) -> Mapping[str, Block]:
+        """Those that were given, or that its file holds."""
+        return self._blocks
+
+    @property
+    def inner_wires(self) -> Sequence[Wire]:
+        return self._wires
+
+    def sketch(self, blocks: dict[str, Block], wires: list[Wire]) -> None:
+        """For an editor: give one that was never built enough contents to tell its ports."""
+        self._blocks, self._wires = blocks, wires
+
     def inputs(self) -> dict[str, Input]:
         ports: dict[str, Input] = {}
         for wire in self._wires:
@@ -117,13 +131,12 @@ class Composite(Block):
     def _nested(self) -> Iterator[Block]:
         if not self.bypass:
             yield self
-            for block in self._blocks.values():
-                yield from block._nested()
+            yield from walk(self._blocks.values())
 
     def _silences(self, path: str) -> Iterator[tuple[str, tuple[str, ...]]]:
         yield from super()._silences(path)
         for name, block in self._blocks.items():
-            yield from block._silences(f"{path}.{name}")
+            yield from silences_of(block, f"{path}.{name}")
 
     if not TYPE_CHECKING:
 

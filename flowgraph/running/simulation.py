@@ -1,17 +1,14 @@
-"""Runs the shards of one plan on threads, and merges them in order until a stop rule is met."""
+"""One setting of a run, going on in the background."""
 
-import math
-import os
-import sys
 import threading
 import time
-from contextlib import suppress
-from functools import partial
 
 from fiberflow.flowgraph.core.findings import Findings
 from fiberflow.flowgraph.running.merging import END_OF_INPUT, FAILED, ShardMerger
 from fiberflow.flowgraph.running.results import Results
+from fiberflow.flowgraph.running.runner import ShardRunner
 from fiberflow.flowgraph.running.stopping import StopCriterion
+from fiberflow.flowgraph.running.workers import Job, ThreadPool
 from fiberflow.flowgraph.scheduler.plan import Plan
 from fiberflow.flowgraph.scheduler.shard import Outcome, Shard
 
@@ -23,8 +20,8 @@ _REASONS = {
 }
 
 
-class Simulation:
-    """One setting of a run: its workers, its clock and its merger."""
+class Simulation(Job):
+    """A job that can be watched and paused. Its rule on time reads the clock on the wall."""
 
     def __init__(
         self,
@@ -36,14 +33,10 @@ class Simulation:
         polite: bool = False,
     ) -> None:
         """`polite` workers give way to the thread of a window."""
-        self._polite = polite
-        self._plan, self._criterion, self._seed = plan, criterion, seed
+        super().__init__(plan, criterion, seed)
         self._changed = threading.Condition()
         self._deserted = threading.Event()
-        self._merger = ShardMerger(criterion, lambda _: self._seconds())
-        self._started_count = 0
-        self._shard_limit = 1 if plan.single_shard else math.inf
-        self._lead = 4 * workers
+        self._merger = ShardMerger(criterion, self.seconds)
         self._running: dict[int, Shard] = {}
         self._elapsed = 0.0
         self._stepping_to = 0
@@ -51,9 +44,8 @@ class Simulation:
         self._resumed_at = None if paused else time.perf_counter()
         self.stopped_by: str | None = None
         self.failure: Exception | None = None
-        self._alive = 1 if plan.single_shard else workers
-        for index in range(self._alive):
-            threading.Thread(target=self._work, name=f"fiberflow-{index}", daemon=True).start()
+        pool = ThreadPool(1 if plan.single_shard else workers, polite=polite)
+        threading.Thread(target=self._drive, args=(pool,), name="fiberflow", daemon=True).start()
 
     @property
     def paused(self) -> bool:
@@ -98,22 +90,22 @@ class Simulation:
             outcome = self._so_far()
             return Results(
                 outcome.tallies,
-                self._seed,
+                self.seed,
                 self._merger.count,
                 self._seconds(),
                 outcome.seconds,
                 self.stopped_by,
-                self._plan.network.warnings(outcome.findings),
+                self.plan.network.warnings(outcome.findings),
                 self._reason(),
             )
 
     def warnings(self) -> Findings:
         with self._changed:
-            return self._plan.network.warnings(self._merger.merged.findings)
+            return self.plan.network.warnings(self._merger.merged.findings)
 
     def _reason(self) -> str:
-        if self.stopped_by in self._criterion.limits:
-            return self._criterion.explain(self.stopped_by)
+        if self.stopped_by in self.criterion.limits:
+            return self.criterion.explain(self.stopped_by)
         return _REASONS.get(self.stopped_by or "", "")
 
     def version(self) -> object:
@@ -123,7 +115,7 @@ class Simulation:
 
     def progress(self) -> float | None:
         with self._changed:
-            shares = self._criterion.progress(self._so_far(), self._seconds()).values()
+            shares = self.criterion.progress(self._so_far(), self._seconds()).values()
         return min(max(shares), 1.0) if shares else None
 
     def _so_far(self) -> Outcome:
@@ -131,64 +123,43 @@ class Simulation:
         head = None if self.stopped_by else self._running.get(self._merger.count)
         return self._merger.merged.merged(head.outcome()) if head else self._merger.merged
 
-    def _proceed(self, index: int) -> bool:
+    def shard(self, index: int) -> Shard:
+        shard = self._running[index] = super().shard(index)
+        return shard
+
+    def proceed(self, index: int) -> bool:
         if self._resumed_at is None:
             with self._changed:
                 self._changed.wait_for(lambda: not self.paused or index < self._stepping_to)
         return self.stopped_by is None
 
-    def _claim(self) -> int | None:
-        """The next shard. A worker waits rather than run far ahead of a slow one."""
-        with self._changed:
-            self._changed.wait_for(
-                lambda: self.stopped_by or self._started_count < self._merger.count + self._lead
-            )
-            if self.stopped_by or self._started_count >= self._shard_limit:
-                return None
-            self._started_count += 1
-            return self._started_count - 1
+    def enough(self, outcome: Outcome) -> bool:
+        self._stepping_to = max(self._stepping_to - 1, 0)
+        return super().enough(outcome)
 
-    def _work(self) -> None:
-        if self._polite and sys.platform == "linux":  # elsewhere it would slow the whole process
-            with suppress(OSError):
-                os.nice(5)
+    def seconds(self, outcome: Outcome) -> float:
+        return self._seconds()
+
+    def _drive(self, pool: ThreadPool) -> None:
+        runner = ShardRunner(pool)
+        runner.add(self, self._merger)
         try:
-            while (index := self._claim()) is not None:
-                outcome = self._run_shard(index)
-                with self._changed:
-                    self._running.pop(index, None)
-                    if outcome is not None and self.stopped_by is None:
-                        self._enter(index, outcome)
+            while self.stopped_by is None:
+                runner.fill()
+                if delivery := pool.collect(1):
+                    self._enter(runner, *delivery[1:])
         except Exception as error:
-            self._fail(error)
+            self.failure = self.failure or error
+            self.stop(FAILED)
         finally:
-            with self._changed:
-                self._alive -= 1
-                if not self._alive:
-                    self._deserted.set()
+            pool.close()
+            self._running.clear()
+            self._deserted.set()
 
-    def _run_shard(self, index: int) -> Outcome | Exception | None:
-        def enough(outcome: Outcome) -> bool:
-            self._stepping_to = max(self._stepping_to - 1, 0)
-            return self._criterion.verdict(outcome, self._seconds()) is not None
-
-        shard = self._running[index] = Shard(
-            self._plan, self._seed, index, index == 0, self._criterion.duration
-        )
-        try:
-            proceed = partial(self._proceed, index)
-            complete = shard.run(proceed, enough if self._plan.single_shard else None)
-        except Exception as error:
-            return error
-        return shard.outcome() if complete else None
-
-    def _enter(self, index: int, outcome: Outcome | Exception) -> None:
-        self._merger.enter(index, outcome)
-        if self._merger.stopped_by:
-            self.failure = self._merger.failure
-            self.stop(self._merger.stopped_by)
-        self._changed.notify_all()
-
-    def _fail(self, error: Exception) -> None:
-        self.failure = self.failure or error
-        self.stop(FAILED)
+    def _enter(self, runner: ShardRunner, index: int, outcome: Outcome | Exception) -> None:
+        with self._changed:
+            self._running.pop(index, None)
+            if self.stopped_by is None and runner.enter(self, index, outcome):
+                self.failure = self._merger.failure
+                if self._merger.stopped_by:
+                    self.stop(self._merger.stopped_by)

@@ -1,37 +1,16 @@
-"""The rules that end a run."""
+"""Holds the counts of a run against the rules that end it."""
 
 import warnings
 from fractions import Fraction
-from typing import Annotated
-
-from pydantic import Field
 
 from fiberflow.flowgraph.core.block import Sink
-from fiberflow.flowgraph.core.component import Component
 from fiberflow.flowgraph.core.errors import FlowgraphError, FlowgraphWarning, unknown
 from fiberflow.flowgraph.core.tally import ErrorTally, rounded
-from fiberflow.flowgraph.core.units import Count, Seconds, Unit
+from fiberflow.flowgraph.files.sections import StopRules
 from fiberflow.flowgraph.scheduler.plan import Plan
 from fiberflow.flowgraph.scheduler.shard import Outcome
 
 DEFAULT_BITS = 1_000_000
-
-
-class StopRules(Component):
-    """The first rule met ends the run. Rules are read after each shard, so counts overshoot."""
-
-    counter: str | None = Field(None, description="The counter to read, if there are several.")
-    bits: Count | None = Field(None, ge=1, description="The bits counted.")
-    errors: Count | None = Field(None, ge=1, description="The bits in error.")
-    frame_errors: Count | None = Field(None, ge=1, description="The frames in error.")
-    seconds: Seconds | None = Field(None, gt=0, description="The time taken.")
-    width: Annotated[float, Unit("", {"%": 0.01})] | None = Field(
-        None, gt=0, lt=2, description="Of the BER's interval, as a fraction of the BER."
-    )
-
-    def limits(self) -> dict[str, float]:
-        names = ("bits", "errors", "frame_errors", "seconds", "width")
-        return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
 
 
 class StopCriterion:

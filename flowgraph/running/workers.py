@@ -1,13 +1,15 @@
-"""Where a sweep's shards run: the interface, and threads on this machine."""
+"""Where shards run: the interface to a pool of workers, and threads on this machine."""
 
+import os
 import queue
+import sys
+import threading
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
-from fiberflow.flowgraph.core.errors import BlockFailure, FlowgraphError
 from fiberflow.flowgraph.running.stopping import StopCriterion
 from fiberflow.flowgraph.scheduler.plan import Plan
 from fiberflow.flowgraph.scheduler.shard import Outcome, Shard
@@ -15,7 +17,7 @@ from fiberflow.flowgraph.scheduler.shard import Outcome, Shard
 
 @dataclass(eq=False)
 class Job:
-    """One point, as far as a worker needs to know it."""
+    """One run, or one point of a sweep, as far as a worker needs to know it."""
 
     plan: Plan
     criterion: StopCriterion
@@ -24,25 +26,31 @@ class Job:
     audited: int = 0
     """The shard that is audited: the first, unless that was stored without an audit."""
 
-    def run(self, index: int, proceed: Callable[[], bool] = lambda: True) -> Outcome | Exception:
-        """A shard's sums without its pictures, or its failure without its traceback."""
-
-        def enough(outcome: Outcome) -> bool:
-            return self.criterion.verdict(outcome, sum(outcome.seconds.values())) is not None
-
+    def run(self, index: int) -> Outcome | Exception:
+        """What a shard measured, or why it failed. One that is no longer wanted ends early."""
+        if not self.wanted:
+            return Outcome()
         try:
-            shard = Shard(
-                self.plan, self.seed, index, index == self.audited, self.criterion.duration
-            )
-            shard.run(proceed, enough if self.plan.single_shard else None)
-            outcome = shard.outcome()
-            lean = {path: tally.without_pictures() for path, tally in outcome.tallies.items()}
-        except (FlowgraphError, BlockFailure) as error:
-            return RuntimeError(str(error))
+            shard = self.shard(index)
+            shard.run(partial(self.proceed, index), self.enough if self.plan.single_shard else None)
+            return shard.outcome()
         except Exception as error:
-            return RuntimeError(f"{type(error).__name__}: {error}")
-        kept = {path: tally for path, tally in lean.items() if tally is not None}
-        return replace(outcome, tallies=kept)
+            return error
+
+    def shard(self, index: int) -> Shard:
+        return Shard(self.plan, self.seed, index, index == self.audited, self.criterion.duration)
+
+    def proceed(self, index: int) -> bool:
+        """Asked before each batch."""
+        return self.wanted
+
+    def enough(self, outcome: Outcome) -> bool:
+        """Asked after each round of a single shard."""
+        return self.criterion.verdict(outcome, self.seconds(outcome)) is not None
+
+    def seconds(self, outcome: Outcome) -> float:
+        """What a rule on time reads: the work of all workers together."""
+        return sum(outcome.seconds.values())
 
 
 Delivery = tuple[Job, int, Outcome | Exception]
@@ -75,21 +83,38 @@ class WorkerPool(ABC):
 
 
 class ThreadPool(WorkerPool):
-    def __init__(self, workers: int) -> None:
-        self._workers = workers
-        self._executor = ThreadPoolExecutor(workers, "fiberflow")
+    """Daemon threads, so that a program can end while a run goes on."""
+
+    def __init__(self, workers: int, *, spare: int = 0, polite: bool = False) -> None:
+        """`spare` shards wait for a worker. `polite` workers give way to a window's thread."""
+        self._capacity, self._polite = workers + spare, polite
+        self._submitted: queue.SimpleQueue[tuple[Job, int] | None] = queue.SimpleQueue()
         self._delivered: queue.SimpleQueue[Delivery] = queue.SimpleQueue()
-        self._open = True
+        self._jobs: set[Job] = set()
+        self._threads = [
+            threading.Thread(target=self._work, name=f"fiberflow-{index}", daemon=True)
+            for index in range(workers)
+        ]
+        for thread in self._threads:
+            thread.start()
+
+    def _work(self) -> None:
+        if self._polite and sys.platform == "linux":  # elsewhere it would slow the whole process
+            with suppress(OSError):
+                os.nice(5)
+        for job, index in iter(self._submitted.get, None):
+            try:
+                outcome = job.run(index)
+            except BaseException as error:  # such as a block's sys.exit(), which would hang the run
+                outcome = RuntimeError(f"a block raised {error!r}")
+            self._delivered.put((job, index, outcome))
 
     def capacity(self) -> int:
-        # One shard waits, so that no worker idles while another's outcome is stored.
-        return self._workers + 1
+        return self._capacity
 
     def submit(self, job: Job, index: int) -> None:
-        def work() -> None:
-            self._delivered.put((job, index, job.run(index, lambda: job.wanted and self._open)))
-
-        self._executor.submit(work)
+        self._jobs.add(job)
+        self._submitted.put((job, index))
 
     def collect(self, timeout: float) -> Delivery | None:
         try:
@@ -97,6 +122,15 @@ class ThreadPool(WorkerPool):
         except queue.Empty:
             return None
 
+    def drop(self, job: Job) -> None:
+        super().drop(job)
+        self._jobs.discard(job)
+
     def close(self) -> None:
-        self._open = False
-        self._executor.shutdown(cancel_futures=True)
+        """Wait for the workers, which leave after their present batch."""
+        for job in list(self._jobs):
+            self.drop(job)
+        for _ in self._threads:
+            self._submitted.put(None)
+        for thread in self._threads:
+            thread.join()

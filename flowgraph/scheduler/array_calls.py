@@ -6,9 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from fiberflow.flowgraph.core.block import Block, Setup
+from fiberflow.flowgraph.core.block import Block
 from fiberflow.flowgraph.core.errors import FlowgraphError, located
 from fiberflow.flowgraph.core.findings import issue
+from fiberflow.flowgraph.core.lifecycle import (
+    copy_to_prepare,
+    findings_of,
+    keep_findings,
+    tallies_of,
+)
 from fiberflow.flowgraph.core.ports import Input
 from fiberflow.flowgraph.core.stream import Array, Stream
 from fiberflow.flowgraph.core.wiring import INLET, OUTLET, End, Wire
@@ -44,12 +50,11 @@ def call(
     wires += [Wire(End(name, port), End(OUTLET, port)) for port in outputs]
     streams = {port: stream for port, (stream, _) in adopted.items()}
     array_network = ArrayNetwork({name: block}, wires, streams, outputs)
-    called = block._for_shard(0, 0, name)
-    called._setup = Setup(name)
+    called = copy_to_prepare(block, name)
     for port, (stream, batch) in adopted.items():
-        called._keep(stream.doubts(facts))
+        keep_findings(called, stream.doubts(facts))
         audit_array(called, port, stream, batch, array_network.relied_on(port))
-    issue(before := array_network.network.warnings(called._found))
+    issue(before := array_network.network.warnings(findings_of(called)))
     copies = array_network.start(
         secrets.randbits(64) if seed is None else int(seed), 0, audited=True
     )
@@ -62,10 +67,10 @@ def call(
     finally:
         for copy in copies:
             copy.finish(complete)
-    found = (finding for copy in copies for finding in copy._findings())
-    issue(array_network.network.warnings([*called._found, *found])[len(before) :])
+    found = (finding for copy in copies for finding in findings_of(copy))
+    issue(array_network.network.warnings([*findings_of(called), *found])[len(before) :])
     if not outputs:
-        return {path: tally for copy in copies for path, tally in copy._tallies().items()}
+        return {path: tally for copy in copies for path, tally in tallies_of(copy).items()}
     first = next(iter(given))
     return {
         port: _shaped_like(batch, given[first], adopted[first][1])

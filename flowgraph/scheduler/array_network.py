@@ -5,6 +5,7 @@ from typing import Any
 
 from fiberflow.flowgraph.core.block import Block, Source
 from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph.core.lifecycle import copy_for_shard
 from fiberflow.flowgraph.core.ports import Output
 from fiberflow.flowgraph.core.stream import Array, Stream
 from fiberflow.flowgraph.core.wiring import INLET, OUTLET, End, Wire
@@ -65,8 +66,8 @@ class ArrayNetwork:
         """Fresh copies of the blocks, for `evaluate`, with paths under `prefix`."""
         blocks = []
         for node in self._nodes:
-            block = node.block._for_shard(
-                seed, shard, prefix + node.path.removeprefix(self._prefix), audited
+            block = copy_for_shard(
+                node.block, seed, shard, prefix + node.path.removeprefix(self._prefix), audited
             )
             with blamed(node.path, block):
                 block.start()

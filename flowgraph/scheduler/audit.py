@@ -7,9 +7,16 @@ from functools import partial
 
 import numpy as np
 
-from fiberflow.flowgraph.core.block import AUDITS, Block
-from fiberflow.flowgraph.core.component import Component
+from fiberflow.flowgraph.core.block import Block
+from fiberflow.flowgraph.core.component import Component, is_foreign
 from fiberflow.flowgraph.core.errors import FlowgraphWarning
+from fiberflow.flowgraph.core.lifecycle import (
+    copy_for_audit,
+    count_audit,
+    findings_of,
+    keep_findings,
+    setup_of,
+)
 from fiberflow.flowgraph.core.stream import Array, Audit, Stream
 from fiberflow.flowgraph.core.units import has_unit
 from fiberflow.flowgraph.scheduler.framing import item_count
@@ -49,25 +56,29 @@ def audit_batch(
     # A batch too short to judge by is followed by another.
     shortest = min((array.size for array in present), default=0)
     longest = max((array.size for array in present), default=0)
-    block._audits -= AUDITS if shortest and longest >= Audit.ENOUGH else 1
+    count_audit(block, conclusive=shortest > 0 and longest >= Audit.ENOUGH)
     if not shortest:
         return
     with _guarded(block.warn):
         if type(block).audit is not Block.audit:
             # On a copy, so that it can change no state and no random draw.
-            twin = block._for_audit()
-            if block._is_foreign():
+            twin = copy_for_audit(block)
+            if is_foreign(block.work):
                 arrays = [None if array is None else array.copy() for array in arrays]
             twin.audit(*arrays)
-            block._keep(twin._found)
-        holds_back = block._setup.look_ahead or block._setup.warm_up
+            keep_findings(block, findings_of(twin))
+        holds_back = setup_of(block).look_ahead or setup_of(block).warm_up
         for (stream, _), batch, ratio in zip(outputs, given, declared, strict=True):
             if batch is not None:
                 if taken and not holds_back:
                     ratio = item_count(batch) / item_count(taken[0][1])
                 alone = sum(type(other) is type(stream) for other, _ in outputs) == 1
                 audit = Audit(
-                    block.warn, taken, ratio if alone else math.nan, relied_on, block._is_foreign()
+                    block.warn,
+                    taken,
+                    ratio if alone else math.nan,
+                    relied_on,
+                    is_foreign(block.work),
                 )
                 stream.audit(batch, audit)
 

@@ -6,6 +6,7 @@ from functools import cache
 
 from fiberflow.flowgraph.core.block import Block, Sink
 from fiberflow.flowgraph.core.errors import FlowgraphWarning
+from fiberflow.flowgraph.core.lifecycle import walk
 from fiberflow.flowgraph.core.naming import without_copies
 from fiberflow.flowgraph.core.wiring import INLET, OUTLET, End, Wire
 from fiberflow.flowgraph.scheduler.flatten import FlatGraph
@@ -38,7 +39,7 @@ def dead_ends(
 
 def _measures(node: Node, readers: list[End]) -> bool:
     """A block that reports counts too, unless the stream that it mends goes on without it."""
-    inside = list(node.block._nested())
+    inside = list(walk([node.block]))
     if any(isinstance(block, Sink) or not block.outputs() for block in inside):
         return True
     if not any(_reports(type(block)) for block in inside):

@@ -1,15 +1,24 @@
 """Orders a graph, works out the facts and rates of its streams, and refuses what cannot run."""
 
 import math
+from abc import abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 
 import networkx as nx
 
-from fiberflow.flowgraph.core.block import Block, Setup, facts_of_outputs
+from fiberflow.flowgraph.core.block import Block, facts_of_outputs
+from fiberflow.flowgraph.core.component import is_foreign
 from fiberflow.flowgraph.core.errors import FlowgraphError, FlowgraphWarning
 from fiberflow.flowgraph.core.findings import Findings, distinct, is_silenced, subject_of
+from fiberflow.flowgraph.core.lifecycle import (
+    copy_to_prepare,
+    findings_of,
+    keep_findings,
+    setup_of,
+    silences_of,
+)
 from fiberflow.flowgraph.core.ports import Output
 from fiberflow.flowgraph.core.stream import Stream
 from fiberflow.flowgraph.core.wiring import End, Wire, mismatch
@@ -17,6 +26,14 @@ from fiberflow.flowgraph.scheduler.audit import implausible
 from fiberflow.flowgraph.scheduler.dead_ends import dead_ends
 from fiberflow.flowgraph.scheduler.flatten import FlatGraph
 from fiberflow.flowgraph.scheduler.node import Feed, Node, Product, blamed
+
+
+class Nesting(Block):
+    """A block that runs other blocks itself."""
+
+    @abstractmethod
+    def inner_network(self) -> "Network":
+        """Once it is prepared."""
 
 
 class Network:
@@ -46,7 +63,7 @@ class Network:
         self._silences = {
             path: names
             for name, block in blocks.items()
-            for path, names in block._silences(prefix + name)
+            for path, names in silences_of(block, prefix + name)
         }
 
     def _trace_inputs(self, blocks: Mapping[str, Block], prefix: str) -> dict[End, Wire]:
@@ -89,35 +106,36 @@ class Network:
             ) from None
 
     def _prepare(self, path: str) -> Node:
-        block = self._flat.blocks[path].model_copy()
-        ends = [End(path, name) for name in block.outputs()]
-        block._setup = Setup(path, frozenset(end.port for end in ends if end in self._used))
+        ends = [End(path, name) for name in self._flat.blocks[path].outputs()]
+        used = (end.port for end in ends if end in self._used)
+        block = copy_to_prepare(self._flat.blocks[path], path, used)
         wires = [self._wires.get(End(path, name)) for name in block.inputs()]
         inputs = [self._stream_on(wire, block) if wire else None for wire in wires]
-        block._found, block._audits = (), 0
-        block._keep(implausible(block))
+        keep_findings(block, implausible(block))
         try:
             with blamed(path, block):
                 outputs = facts_of_outputs(block, block.prepare(*inputs))
         except FlowgraphError as error:
             # A number in the wrong unit, here or upstream, is the likelier cause.
             blocks = block, *(node.block for node in self.nodes.values())
-            if slip := next((w for one in blocks for w in one._found if w.name == "unit"), None):
+            if slip := next(
+                (w for one in blocks for w in findings_of(one) if w.name == "unit"), None
+            ):
                 error.cause += f". Note {slip.block}.{slip.parameter}: {slip.cause}; {slip.cure}"
             raise
-        lengths = block._setup.lengths
+        lengths = setup_of(block).lengths
         feeds = [
             Feed(wire.target.port, index, wire.source, stream, lengths.get(wire.target.port, 1))
             for index, (wire, stream) in enumerate(zip(wires, inputs, strict=True))
             if wire and stream
         ]
-        feeds = [feed for feed in feeds if feed.port not in block._setup.ignored_inputs]
+        feeds = [feed for feed in feeds if feed.port not in setup_of(block).ignored_inputs]
         products = [
             Product(end, stream, lengths.get(end.port, 1), end in self._used, stream.item_shape)
             for end, stream in zip(ends, outputs, strict=True)
         ]
         self.products.update({product.end: product for product in products})
-        framed, foreign = block._setup.framed, block._is_foreign()
+        framed, foreign = setup_of(block).framed, is_foreign(block.work)
         return Node(path, block, feeds, products, len(inputs), framed, foreign)
 
     def _stream_on(self, wire: Wire, block: Block) -> Stream:
@@ -163,13 +181,13 @@ class Network:
 
     def _trace_reliance(self) -> None:
         for node in reversed(self.nodes.values()):
-            if facts := node.relied_on | node.block._setup.relied_on:
+            if facts := node.relied_on | setup_of(node.block).relied_on:
                 for feed in node.feeds:
                     self.nodes[feed.source.block].relied_on |= facts
 
     @property
     def effort(self) -> int:
-        return sum(node.block._setup.effort for node in self.nodes.values())
+        return sum(setup_of(node.block).effort for node in self.nodes.values())
 
     def item_rate(self, end: End) -> Fraction:
         """The items that an output gives in a unit of time."""
@@ -182,16 +200,16 @@ class Network:
             return self.find(found.source) if isinstance(found, Wire) else None
         if end in self.products:
             return self.nodes[end.block], self.products[end]
-        inner = (node.block._inner_network() for node in self.nodes.values())
-        return next(filter(None, (network.find(end) for network in inner if network)), None)
+        inner = (node.block for node in self.nodes.values() if isinstance(node.block, Nesting))
+        return next(filter(None, (block.inner_network().find(end) for block in inner)), None)
 
     @cached_property
     def _findings(self) -> Findings:
         """Of the copies in a Repeat, the last speaks, since it has gathered the most."""
         found: dict[tuple[str, ...], FlowgraphWarning] = {}
         for node in self.nodes.values():
-            inner = node.block._inner_network()
-            for finding in (*node.block._found, *(inner._findings if inner else ())):
+            inner = node.block.inner_network()._findings if isinstance(node.block, Nesting) else ()
+            for finding in (*findings_of(node.block), *inner):
                 found[subject_of(finding)] = finding
         return (*found.values(), *dead_ends(self.nodes, self._flat, self.taps.values()))
 

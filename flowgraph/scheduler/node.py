@@ -10,6 +10,7 @@ import numpy as np
 
 from fiberflow.flowgraph.core.block import Block
 from fiberflow.flowgraph.core.errors import BlockFailure, FlowgraphError
+from fiberflow.flowgraph.core.lifecycle import awaits_audit
 from fiberflow.flowgraph.core.stream import Array, Stream
 from fiberflow.flowgraph.core.wiring import End
 from fiberflow.flowgraph.scheduler.audit import audit_batch
@@ -82,7 +83,7 @@ class Node:
                 raise
         if self.foreign:
             made = _copies(made)
-        if block._audits > 0:
+        if awaits_audit(block):
             self._audit(block, arguments, made)
         if self.listeners:
             self.announce(made)

@@ -12,6 +12,7 @@ import numpy as np
 from fiberflow.flowgraph.core.block import Source
 from fiberflow.flowgraph.core.errors import FlowgraphError
 from fiberflow.flowgraph.core.file_io import same_file
+from fiberflow.flowgraph.core.lifecycle import setup_of
 from fiberflow.flowgraph.core.parameters import FileUse
 from fiberflow.flowgraph.scheduler.network import Network
 from fiberflow.flowgraph.scheduler.node import Node
@@ -61,8 +62,8 @@ class Plan:
             node.path: math.ceil((latency[node.path] + 2 * batch) * node.rate) for node in nodes
         }
         """The bound of a node's queues: all that can arrive while its slowest input fills."""
-        warm_up = self._along_paths(lambda node: node.block._setup.warm_up / node.rate)
-        ahead = self._along_paths(lambda node: node.block._setup.look_ahead / node.rate)
+        warm_up = self._along_paths(lambda node: setup_of(node.block).warm_up / node.rate)
+        ahead = self._along_paths(lambda node: setup_of(node.block).look_ahead / node.rate)
         self._held = {node.path: math.ceil(ahead[node.path] * node.rate) for node in nodes}
         self._settling = max(warm_up.values()) + max(ahead.values())
         self.skip = {

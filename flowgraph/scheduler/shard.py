@@ -12,6 +12,7 @@ import numpy as np
 from fiberflow.flowgraph.core.block import Block, Source
 from fiberflow.flowgraph.core.errors import FlowgraphError
 from fiberflow.flowgraph.core.findings import Findings, distinct
+from fiberflow.flowgraph.core.lifecycle import copy_for_shard, findings_of, tallies_of
 from fiberflow.flowgraph.core.stream import Array
 from fiberflow.flowgraph.core.tally import Tally, merge_tallies
 from fiberflow.flowgraph.scheduler.framing import Queue, item_count, reframe
@@ -95,7 +96,7 @@ class Shard:
                 readers[feed.source].append(queue)
             tasks[node.path] = _Task(
                 node,
-                node.block._for_shard(seed, index, node.path, audited),
+                copy_for_shard(node.block, seed, index, node.path, audited),
                 inputs,
                 [readers.setdefault(product.end, []) for product in node.products],
                 batch=plan.batch_steps[node.path],
@@ -114,10 +115,10 @@ class Shard:
         """The measurements so far. Another thread may ask while the shard runs."""
         first = self._tasks[0]
         return Outcome(
-            {path: tally for task in self._tasks for path, tally in task.block._tallies().items()},
+            {path: tally for task in self._tasks for path, tally in tallies_of(task.block).items()},
             {task.node.path: task.seconds for task in self._tasks},
             first.steps * first.node.products[0].length if first.node.products else 0,
-            tuple(finding for task in self._tasks for finding in task.block._findings()),
+            tuple(finding for task in self._tasks for finding in findings_of(task.block)),
         )
 
     def run(

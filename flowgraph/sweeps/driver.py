@@ -1,4 +1,4 @@
-"""Keeps a pool busy with the shards of the points that the searches ask for, and stores each one."""
+"""Opens the points that the searches ask for, hands them to the runner, and stores their counts."""
 
 import json
 import time
@@ -6,10 +6,11 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from fiberflow.flowgraph.core.errors import BlockFailure, FlowgraphError
 from fiberflow.flowgraph.running.merging import END_OF_INPUT, FAILED, ShardMerger
+from fiberflow.flowgraph.running.runner import ShardRunner
 from fiberflow.flowgraph.running.workers import Job, WorkerPool
 from fiberflow.flowgraph.scheduler.shard import Outcome
 from fiberflow.flowgraph.sweeps import records
@@ -49,18 +50,10 @@ class SweptCurve:
     found: dict[str, Any] | None = None
 
 
-@dataclass(eq=False)
-class _Active:
+class _OpenPoint(NamedTuple):
     curve: SweptCurve
     point: Point
     record: Record
-    merger: ShardMerger
-    submitted: int
-    in_flight: int = 0
-
-
-def _work_seconds(outcome: Outcome) -> float:
-    return sum(outcome.seconds.values())
 
 
 class Driver:
@@ -71,11 +64,12 @@ class Driver:
         pool: WorkerPool,
         watch: Callable[[Progress], None],
     ) -> None:
-        self._experiment, self._store, self._pool, self._watch = experiment, store, pool, watch
+        self._experiment, self._store, self._watch = experiment, store, watch
+        self._runner = ShardRunner(pool, self._activate)
         self._fresh = (SweptCurve(others, experiment.search()) for others in experiment.curves())
         self._ready: deque[SweptCurve] = deque()
-        self._active: dict[Job, _Active] = {}
-        self._in_flight = self._done = 0
+        self._active: dict[Job, _OpenPoint] = {}
+        self._done = 0
         self._began, self._worked, self._latest_cost = time.monotonic(), 0.0, 0.0
         self._waiting = False
         self._latest: Point | None = None
@@ -84,31 +78,12 @@ class Driver:
 
     def run(self) -> None:
         while True:
-            capacity = self._pool.capacity()
-            self._waiting = capacity == 0
-            while self._in_flight < capacity and (job := self._choose(capacity)):
-                active = self._active[job]
-                self._pool.submit(job, active.submitted)
-                active.submitted += 1
-                active.in_flight += 1
-                self._in_flight += 1
+            self._waiting = self._runner.fill() == 0
             if not (self._active or self._activate()):
                 return
-            if delivery := self._pool.collect(0.25):
+            if delivery := self._runner.pool.collect(0.25):
                 self._enter(*delivery)
             self._report()
-
-    def _choose(self, capacity: int) -> Job | None:
-        """A shard that is surely needed, if there is one; else the least speculative."""
-        idle = next((job for job, active in self._active.items() if not active.in_flight), None)
-        if job := idle or self._activate():
-            return job
-        eager = [
-            job
-            for job, active in self._active.items()
-            if not job.plan.single_shard and active.submitted < active.merger.count + 4 * capacity
-        ]
-        return min(eager, key=lambda job: self._active[job].in_flight, default=None)
 
     def _activate(self) -> Job | None:
         """Open points until one has work to do."""
@@ -137,10 +112,10 @@ class Driver:
             self._close(curve, point, replace(stored, stopped_by=FAILED, failure=str(error)))
             return None
         record = Record(stored.settings, experiment.admit(self._store, stored, identity))
-        merger = ShardMerger(job.criterion, _work_seconds)
+        merger = ShardMerger(job.criterion, job.seconds)
         if stored.sums is not None:
             resumed = ShardMerger(
-                job.criterion, _work_seconds, records.decode(stored.sums), stored.shards
+                job.criterion, job.seconds, records.decode(stored.sums), stored.shards
             )
             if stored.stopped_by == END_OF_INPUT:
                 resumed.stopped_by = END_OF_INPUT
@@ -148,26 +123,22 @@ class Driver:
             if resumed.stopped_by or not job.plan.single_shard:
                 merger = resumed
                 job.audited = 0 if records.is_audited(stored.sums) else stored.shards
-        self._active[job] = _Active(curve, point, record, merger, submitted=merger.count)
+        self._active[job] = _OpenPoint(curve, point, record)
         if merger.stopped_by:
-            self._save(job)
+            self._save(job, merger)
             return None
+        self._runner.add(job, merger)
         return job
 
     def _enter(self, job: Job, index: int, outcome: Outcome | Exception) -> None:
-        self._in_flight -= 1
         if active := self._active.get(job):
-            active.in_flight -= 1
             self._latest = active.point
-            before = active.merger.count
-            active.merger.enter(index, outcome)
-            self._worked += _work_seconds(outcome) if isinstance(outcome, Outcome) else 0
-            if active.merger.count > before or active.merger.stopped_by:
-                self._save(job)
+            self._worked += job.seconds(outcome) if isinstance(outcome, Outcome) else 0
+        if merger := self._runner.enter(job, index, outcome):
+            self._save(job, merger)
 
-    def _save(self, job: Job) -> None:
+    def _save(self, job: Job, merger: ShardMerger) -> None:
         active = self._active[job]
-        merger = active.merger
         warnings = job.plan.network.warnings(merger.merged.findings)
         self._doubts |= dict.fromkeys(warning.name for warning in warnings)
         audited = merger.count > job.audited
@@ -178,8 +149,7 @@ class Driver:
             self._store.put(record)
             return
         del self._active[job]
-        self._pool.drop(job)
-        self._latest_cost = _work_seconds(merger.merged)
+        self._latest_cost = job.seconds(merger.merged)
         results = json.dumps(results_of(merger.merged))
         failure = str(merger.failure) if merger.failure else None
         record = replace(record, results=results, stopped_by=merger.stopped_by, failure=failure)
@@ -221,9 +191,9 @@ class Driver:
         if total is None or not self._worked:
             return None
         left, dearest = 0.0, self._latest_cost
-        for job, active in self._active.items():
-            spent = _work_seconds(active.merger.merged)
-            share = max(job.criterion.progress(active.merger.merged, spent).values(), default=0)
+        for job, merger in self._runner.mergers.items():
+            spent = job.seconds(merger.merged)
+            share = max(job.criterion.progress(merger.merged, spent).values(), default=0)
             if share:
                 left, dearest = left + spent / share - spent, max(dearest, spent / share)
         left += dearest * (total - self._done - len(self._active))

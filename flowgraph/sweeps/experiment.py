@@ -1,6 +1,5 @@
 """A graph and its axes: turns points into jobs, and keeps them from mixing with another graph's."""
 
-import copy
 import dataclasses
 import hashlib
 import json
@@ -8,13 +7,21 @@ import math
 import warnings
 from collections.abc import Iterator, Mapping
 from itertools import islice, product
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from fiberflow.flowgraph.core.errors import FlowgraphError, FlowgraphWarning, located, unknown
+from fiberflow.flowgraph.core.errors import (
+    BlockFailure,
+    FlowgraphError,
+    FlowgraphWarning,
+    located,
+    unknown,
+)
 from fiberflow.flowgraph.core.parameters import FileUse
 from fiberflow.flowgraph.core.tally import Curve
-from fiberflow.flowgraph.files.sections import SweepSettings
+from fiberflow.flowgraph.definition import Definition
+from fiberflow.flowgraph.files.sections import StopRules
 from fiberflow.flowgraph.files.variables import unit_of
+from fiberflow.flowgraph.running.run import whole_number
 from fiberflow.flowgraph.running.stopping import StopCriterion
 from fiberflow.flowgraph.running.workers import Job
 from fiberflow.flowgraph.scheduler.shard import Outcome
@@ -24,9 +31,6 @@ from fiberflow.flowgraph.sweeps.identity import Identity, differences, identify
 from fiberflow.flowgraph.sweeps.results import flatten, results_of
 from fiberflow.flowgraph.sweeps.store import Record, Store
 
-if TYPE_CHECKING:
-    from fiberflow.flowgraph.graph import Flowgraph
-
 Point = tuple[int, ...]
 """An index along each axis."""
 
@@ -34,15 +38,38 @@ _TRIALS = 50
 _ELSEWHERE = "Its counts are untouched; restore that, or choose another folder"
 
 
+class PointJob(Job):
+    def run(self, index: int) -> Outcome | Exception:
+        """A shard's sums without its pictures, or its failure without its traceback."""
+        outcome = super().run(index)
+        if isinstance(outcome, Outcome):
+            try:
+                lean = {path: tally.without_pictures() for path, tally in outcome.tallies.items()}
+            except Exception as error:
+                outcome = error
+            else:
+                kept = {path: tally for path, tally in lean.items() if tally is not None}
+                return dataclasses.replace(outcome, tallies=kept)
+        plain = isinstance(outcome, FlowgraphError | BlockFailure)
+        return RuntimeError(str(outcome) if plain else f"{type(outcome).__name__}: {outcome}")
+
+
 class Experiment:
     """Creating one raises if the sweep as a whole makes no sense. A single point may still fail."""
 
-    def __init__(
-        self, graph: "Flowgraph", settings: SweepSettings, rules: Mapping[str, Any], seed: int
-    ) -> None:
-        self.graph, self.settings, self.seed = copy.copy(graph), settings, seed
-        self._rules = rules
-        self._scratch = copy.copy(graph)
+    def __init__(self, graph: Definition, seed: int, options: Mapping[str, Any]) -> None:
+        """`options` are stop rules and sweep settings, which replace the graph's own."""
+        own, rules = graph.built.sweep, StopRules.parameters()
+        for name in options:
+            if name not in rules and name not in own.parameters():
+                raise FlowgraphError(unknown("option", name, [*rules, *own.parameters()]))
+        self.settings = settings = own.overridden(
+            {k: v for k, v in options.items() if k not in rules}
+        )
+        self._rules = {name: value for name, value in options.items() if name in rules}
+        self.graph, self.seed = graph, whole_number("seed", seed, 0)
+        self._latest = graph
+        """That of the last point, whose codes and constellations the next may reuse."""
         self._curves: dict[str, Curve] = {}
         if not settings.over:
             raise FlowgraphError(
@@ -60,7 +87,7 @@ class Experiment:
     def _axis(self, name: str, given: Any) -> Axis:
         with located(self.settings.place(name)):
             axis = read_axis(name, given)
-        unit = axis.unit or unit_of(name, self.graph._document, self.graph._built)
+        unit = axis.unit or unit_of(name, self.graph.document, self.graph.built)
         return dataclasses.replace(axis, unit=unit)
 
     def curves(self) -> Iterator[Point]:
@@ -84,11 +111,10 @@ class Experiment:
         return self._prepare(self.values(point))
 
     def _prepare(self, values: Mapping[str, Any]) -> tuple[Job, Identity]:
-        graph = self._scratch
-        graph.update(values)
-        plan = graph._plan()
-        criterion = StopCriterion(graph._rules(self._rules), plan)
-        return Job(plan, criterion, self.seed), identify(graph.blocks, graph._wires())
+        graph = self._latest = self._latest.with_values(values)
+        plan = graph.plan()
+        criterion = StopCriterion(graph.stop_rules(self._rules), plan)
+        return PointJob(plan, criterion, self.seed), identify(graph.built.blocks, graph.wires())
 
     def _first_that_builds(self) -> tuple[Point, Job, Identity]:
         last = tuple(len(axis.values) - 1 for axis in self.axes)

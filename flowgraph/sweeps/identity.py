@@ -10,9 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from fiberflow.flowgraph.core.block import Block
-from fiberflow.flowgraph.core.component import Component, is_sparse
-from fiberflow.flowgraph.core.file_io import digest
+from fiberflow.flowgraph.core.block import Block, can_silence
+from fiberflow.flowgraph.core.component import Component, digest_of, is_sparse
 from fiberflow.flowgraph.core.parameters import FileUse
 from fiberflow.flowgraph.core.wiring import Wire
 from fiberflow.flowgraph.hierarchy.subgraph import Composite
@@ -31,11 +30,11 @@ def identify(blocks: Mapping[str, Block], wires: Sequence[Wire], prefix: str = "
 def _entries(path: str, component: Component) -> Iterator[tuple[str, str]]:
     yield path, type(component).__name__
     inner = {"name"}
-    if isinstance(component, Block) and component._can_silence():
+    if isinstance(component, Block) and can_silence(component):
         inner.add("silence")
     if isinstance(component, Composite):
         inner |= set(Composite.parameters())
-        yield from identify(component._blocks, component._wires, f"{path}.").items()
+        yield from identify(component.inner_blocks, component.inner_wires, f"{path}.").items()
     for name, parameter in component.parameters().items():
         value = getattr(component, parameter.attribute)
         if name in inner or parameter.file_use is FileUse.WRITE or value is None:
@@ -43,7 +42,7 @@ def _entries(path: str, component: Component) -> Iterator[tuple[str, str]]:
         if isinstance(value, Component):
             yield from _entries(f"{path}.{name}", value)
         elif parameter.file_use:
-            yield f"the content of {path}.{name}", component._digests.get(value) or digest(value)
+            yield f"the content of {path}.{name}", digest_of(component, value)
         elif (text := describe(value)) != describe(parameter.field.default):
             yield f"{path}.{name}", text
 

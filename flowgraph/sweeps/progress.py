@@ -10,9 +10,9 @@ from datetime import timedelta
 from rich import progress as bars
 from rich.console import Console
 
+from fiberflow.flowgraph.display.table import describe_settings
 from fiberflow.flowgraph.sweeps.driver import Progress
 from fiberflow.flowgraph.sweeps.experiment import Experiment
-from fiberflow.flowgraph.sweeps.warnings import describe_settings
 
 _FIRST_LINE, _SPARSEST_LINES = 2.0, 60.0
 

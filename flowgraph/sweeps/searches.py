@@ -4,35 +4,14 @@ A search is a generator. It yields indices along the first axis, is sent their r
 in, and returns what it has found. A point that failed has no results.
 """
 
-import math
 from collections.abc import Callable, Generator, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
+
+from fiberflow.flowgraph.sweeps.interpolation import share_of_step
 
 Row = Mapping[str, Any]
 
 _FIRST_LOOK = 7
-
-
-@dataclass(frozen=True)
-class Finding:
-    """What a search found along the first axis."""
-
-    result: str
-    goal: str
-    at: dict[str, Any]
-    """The values of the other axes."""
-    value: float | None
-    between: tuple[float, float] | None = None
-    """The neighbouring points on either side."""
-    interval: tuple[float, float] | None = None
-    """Of a crossing: where the ends of the result's 95 % interval cross."""
-    note: str = ""
-
-    @classmethod
-    def from_json(cls, fields: Mapping[str, Any]) -> "Finding":
-        pairs = {name: tuple(fields[name]) for name in ("between", "interval") if fields[name]}
-        return cls(**{**fields, **pairs})
 
 
 Search = Generator[Sequence[int], Mapping[int, Row], dict[str, Any] | None]
@@ -77,14 +56,8 @@ def crossing(
     interval = interval_of(result)
 
     def meet(column: str) -> float | None:
-        one, other = (rows[end][column] for end in (low, high))
-        goal = target
-        if interval:
-            if min(one, other, goal) <= 0:
-                return None
-            one, other, goal = math.log(one), math.log(other), math.log(goal)
-        share = (goal - one) / (other - one) if other != one else math.inf
-        return xs[low] + (xs[high] - xs[low]) * share if math.isfinite(share) else None
+        share = share_of_step(rows[low][column], rows[high][column], target, rates=bool(interval))
+        return None if share is None else xs[low] + (xs[high] - xs[low]) * share
 
     found: dict[str, Any] = {"value": meet(result), "between": tuple(sorted((xs[low], xs[high])))}
     if interval and found["value"] is None:

@@ -12,11 +12,11 @@ from typing import Any
 
 from fiberflow.flowgraph.core.errors import FlowgraphError, FlowgraphWarning
 from fiberflow.flowgraph.core.findings import issue
+from fiberflow.flowgraph.display.table import Finding
 from fiberflow.flowgraph.running.workers import ThreadPool, WorkerPool
 from fiberflow.flowgraph.sweeps.driver import Driver, Progress, SweptCurve
 from fiberflow.flowgraph.sweeps.experiment import Experiment
 from fiberflow.flowgraph.sweeps.results import SweepResults
-from fiberflow.flowgraph.sweeps.searches import Finding
 from fiberflow.flowgraph.sweeps.store import Store
 
 _TABLE_SECONDS = 30
@@ -31,7 +31,8 @@ def _versions() -> dict[str, str]:
 
 def _pool(experiment: Experiment, workers: int, scheduler: str | None) -> WorkerPool:
     if scheduler is None:
-        return ThreadPool(workers)
+        # One shard waits, so that no worker idles while another's outcome is stored.
+        return ThreadPool(workers, spare=1)
     if experiment.writes_files:
         raise FlowgraphError("a graph that writes files cannot run on a cluster")
     try:
@@ -52,9 +53,9 @@ def _begin(experiment: Experiment, store: Store) -> None:
     swept = {axis.name: axis.span() for axis in experiment.axes}
     store.note(
         title=graph.title,
-        description=str(graph._document.section("description") or ""),
-        graph=graph._text(store.path.parent if store.path else Path.cwd()),
-        diagram=graph._repr_svg_(),
+        description=str(graph.document.section("description") or ""),
+        graph=graph.text(store.path.parent if store.path else Path.cwd()),
+        diagram=graph.diagram(),
         parameters={name: str(value) for name, value in graph.variables.items()} | swept,
     )
     store.begin(_versions(), experiment.first_job.criterion.limits)
@@ -90,7 +91,7 @@ def run_sweep(
             if folder and (began := time.monotonic()) > due:
                 # A spreadsheet may hold the file open; the last write will say so.
                 with contextlib.suppress(FlowgraphError):
-                    progress.results()._save_table(folder)
+                    progress.results().save_table(folder)
                 due = began + max(_TABLE_SECONDS, 100 * (time.monotonic() - began))
 
         def conclude() -> SweepResults:

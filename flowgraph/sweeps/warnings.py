@@ -6,6 +6,7 @@ from typing import Any
 
 from fiberflow.flowgraph.core.errors import FlowgraphWarning
 from fiberflow.flowgraph.core.findings import Findings, subject_of
+from fiberflow.flowgraph.display.table import describe_settings, show
 
 _MOST_LISTED = 8
 
@@ -21,14 +22,6 @@ class SweepWarning(FlowgraphWarning):
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {"points": self.points}
-
-
-def show(value: Any) -> str:
-    return "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
-
-
-def describe_settings(settings: Mapping[str, Any], units: Mapping[str, str]) -> str:
-    return ", ".join(f"{name} = {show(v)} {units[name]}".rstrip() for name, v in settings.items())
 
 
 def gather(points: Sequence[tuple[str, Findings]], units: Mapping[str, str]) -> list[SweepWarning]:

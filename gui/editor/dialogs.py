@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 
 from fiberflow.flowgraph.core.errors import FlowgraphError
 from fiberflow.flowgraph.files.document import parse_value
-from fiberflow.flowgraph.running.stopping import StopRules
+from fiberflow.flowgraph.files.sections import StopRules
 from fiberflow.flowgraph.sweeps.axes import read_axis
 from fiberflow.gui import theme
 from fiberflow.gui.editor.form import Form

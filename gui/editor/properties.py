@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QVBoxLayout, QWidget
 
 from fiberflow.blocks.catalog import paragraphs
 from fiberflow.flowgraph.core.component import Component
-from fiberflow.flowgraph.running.stopping import StopRules
+from fiberflow.flowgraph.files.sections import StopRules
 from fiberflow.gui import theme
 from fiberflow.gui.editor.fields import Field
 from fiberflow.gui.editor.form import Form, structure_of

@@ -136,7 +136,7 @@ class Board:
         """Of the graph as it was last checked."""
         session = self._workspace.session
         assert session.checked
-        sweep = LiveSweep(session.checked.graph(), folder, session.seed, session.workers)
+        sweep = LiveSweep(session.checked.definition(), folder, session.seed, session.workers)
         if not self.sweep:
             dock = SweepDock(self._workspace, sweep)
             self._place(dock)

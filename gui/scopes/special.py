@@ -105,7 +105,7 @@ class SweepDock(ScopeDock):
         write_file(path, render(self._results().figure(), path.suffix[1:].lower()))
 
     def save_table(self, path: Path) -> None:
-        write_table(path, self._results()._rows())
+        write_table(path, self._results().rows())
 
 
 class ReadingsDock(ExportingDock):

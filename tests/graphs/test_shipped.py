@@ -6,6 +6,7 @@ import pytest
 
 from fiberflow.flowgraph import load
 from fiberflow.flowgraph.core.registry import shipped_graphs
+from fiberflow.flowgraph.graph import definition_of
 
 SHIPPED = ["awgn-ldpc", "file-transfer", "long-haul", "quickstart"]
 PEAK_MEMORY = """
@@ -36,7 +37,9 @@ def test_it_saves_back_the_same_and_counts_alike_on_any_workers(name):
     one, two = graph.run(workers=1, **rules), copy.run(workers=2, **rules)
     assert one.to_dict()["results"] == two.to_dict()["results"]
     if name != "file-transfer":
-        assert copy._document.file.read_text("utf-8") == shipped_graphs()[name].read_text("utf-8")
+        assert definition_of(copy).document.file.read_text("utf-8") == shipped_graphs()[
+            name
+        ].read_text("utf-8")
 
 
 def test_quickstart_decodes_without_error():

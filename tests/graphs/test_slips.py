@@ -211,5 +211,5 @@ def test_no_shipped_graph_warns(name, tmp_path, monkeypatch):
 @pytest.mark.parametrize("name", GRAPHS)
 def test_the_audit_changes_no_count(name, monkeypatch):
     audited = run_briefly(name, 1).to_dict()["results"]
-    monkeypatch.setattr("fiberflow.flowgraph.core.block.AUDITS", 0)
+    monkeypatch.setattr("fiberflow.flowgraph.core.lifecycle.AUDITS", 0)
     assert run_briefly(name, 1).to_dict()["results"] == audited

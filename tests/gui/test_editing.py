@@ -5,6 +5,7 @@ from scipy.special import erfc
 
 from fiberflow.flowgraph import load
 from fiberflow.flowgraph.core.registry import shipped_graphs
+from fiberflow.flowgraph.graph import definition_of
 
 
 def qpsk_ber(eb_n0):
@@ -71,7 +72,7 @@ def test_every_shipped_graph_opens_from_the_gallery_and_saves_back(sit, tmp_path
         original = load(name)
         assert list(user.scene.blocks) == list(original.blocks)
         assert not user.messages
-        assert len(user.scene.wires) == len(original._wires())
+        assert len(user.scene.wires) == len(definition_of(original).wires())
         user.will_name(path := tmp_path / f"{name.replace('/', '-')}.yaml")
         user.press("Ctrl+S")
         saved = load(path).blocks

@@ -12,7 +12,7 @@ from fiberflow import blocks as b
 from fiberflow.flowgraph import FlowgraphError, load
 from fiberflow.flowgraph.core.registry import shipped_graphs
 from fiberflow.flowgraph.core.wiring import End
-from fiberflow.flowgraph.graph import find_document
+from fiberflow.flowgraph.graph import definition_of, find_document
 from fiberflow.flowgraph.sweeps.identity import identify
 from fiberflow.gui.model.editing import layout
 from fiberflow.gui.model.editing.draft import Draft
@@ -169,7 +169,7 @@ def test_pasted_blocks_bring_their_variables_wires_and_files(tmp_path):
     assert len(set(target.positions.values())) == 6
     target.draft.save(tmp_path / "pasted.yaml")
     graph = load(tmp_path / "pasted.yaml")
-    assert (list(graph.variables), len(graph._wires())) == (["input", "code"], 4)
+    assert (list(graph.variables), len(definition_of(graph).wires())) == (["input", "code"], 4)
     assert graph.blocks["source_2"].path.samefile(shipped_graphs()["file-transfer"])
     with pytest.raises(FlowgraphError, match="holds no blocks"):
         target.paste("some blocks of text")
@@ -230,14 +230,16 @@ def exported(document, folder):
 def test_the_script_of_a_shipped_graph_builds_the_same_graph(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     original, graph = load(name), exported(find_document(name), tmp_path)
-    assert graph._built.stop == original._built.stop
-    assert identify(graph.blocks, graph._wires()) == identify(original.blocks, original._wires())
+    assert definition_of(graph).built.stop == definition_of(original).built.stop
+    assert identify(graph.blocks, definition_of(graph).wires()) == identify(
+        original.blocks, definition_of(original).wires()
+    )
 
 
 def test_a_script_runs_and_prints_the_same_counts(write, tmp_path, capsys):
     awkward = COMMENTED.replace("noise", "class").replace("snr", "b").replace("slicer", "1st try")
     for original in (load(write(awkward)), coded(b.LDPC(matrix=np.array(HAMMING)), 3)):
-        exported(Draft(original._document).document, tmp_path)
+        exported(Draft(definition_of(original).document).document, tmp_path)
         runpy.run_path(str(tmp_path / "script.py"), run_name="__main__")
         assert sorted(capsys.readouterr().out.splitlines()) == sorted(
             repr(original.run()).splitlines()

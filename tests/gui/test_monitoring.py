@@ -55,7 +55,7 @@ def test_the_stop_rules_give_the_counts_of_the_command(sit):
     user.window.commands["rules"].trigger()
     user.press("F5")
     user.until(lambda: user.session.results and user.session.results.stopped_by)
-    assert user.session.results["ber"] == user.session.checked.graph().run()["ber"]
+    assert user.session.results["ber"] == user.session.checked.definition().run()["ber"]
 
 
 def test_the_scopes_draw_and_export(sit, tmp_path):

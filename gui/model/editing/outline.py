@@ -99,7 +99,7 @@ def can_enter(document: Document, route: Route) -> bool:
 def blocks_inside(blocks: Mapping[str, Block], route: Route) -> Mapping[str, Block]:
     for name in route:
         block = blocks.get(name)
-        blocks = block._blocks if isinstance(block, Composite) else {}
+        blocks = block.inner_blocks if isinstance(block, Composite) else {}
     return blocks
 
 
@@ -149,8 +149,8 @@ def _shape(entry: Any, route: Route, built: Block | None) -> Block:
             return built or _Unknown()
         carry = entry.get("carry")
         vars(hollow)["carry"] = carry if isinstance(carry, list | tuple) else ()
-        inner = _read(entry, route, built._blocks if isinstance(built, Composite) else {})
-        hollow._blocks, hollow._wires = inner.shapes, [Wire(*link) for link in inner.links]
+        inner = _read(entry, route, built.inner_blocks if isinstance(built, Composite) else {})
+        hollow.sketch(inner.shapes, [Wire(*link) for link in inner.links])
         return hollow
     if (kind.inputs, kind.outputs) != (Block.inputs, Block.outputs):
         return built or _Unknown()

@@ -70,17 +70,17 @@ class _Script:
             return _call("[", [self._code(written, index) for index in range(len(written))], "]")
         if isinstance(written, str) and (whole := REFERENCE.fullmatch(written)):
             return self._variable(whole[1])
-        value = self._built._value(container, key, "", text)
+        value = self._built.value_at(container, key, "", text)
         if isinstance(value, float):
             return repr(float(value)) if math.isfinite(value) else _quoted(value)
         return repr(value) if isinstance(value, int | None) else _quoted(value)
 
     def _component(self, entry: Mapping[str, Any], name: str = "") -> str:
-        kind, arguments = find_type(str(self._built._value(entry, "type", ""))), []
+        kind, arguments = find_type(str(self._built.value_at(entry, "type", ""))), []
         for key in (key for key in entry if key != "type"):
             parameter = kind.parameters()[key]
             code = self._code(entry, key, text=bool(parameter.takes(str) or parameter.file_use))
-            if parameter.file_use and (path := self._built._value(entry, key, "", True)):
+            if parameter.file_use and (path := self._built.value_at(entry, key, "", True)):
                 self._has_paths = True
                 if not str(path).startswith("~"):
                     code = f"HERE / {code if isinstance(path, str) else f'str({code})'}"

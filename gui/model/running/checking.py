@@ -4,12 +4,13 @@ from dataclasses import dataclass, field
 
 from fiberflow.flowgraph.core.block import Sink
 from fiberflow.flowgraph.core.errors import BlockFailure, FlowgraphError, FlowgraphWarning
+from fiberflow.flowgraph.core.lifecycle import copy_for_shard, tallies_of
 from fiberflow.flowgraph.core.naming import without_copies
 from fiberflow.flowgraph.core.parameters import FileUse
 from fiberflow.flowgraph.core.tally import Tally
 from fiberflow.flowgraph.core.wiring import read_wires
+from fiberflow.flowgraph.definition import Definition
 from fiberflow.flowgraph.files.builder import Builder, ComponentCache
-from fiberflow.flowgraph.graph import Flowgraph
 from fiberflow.flowgraph.running.stopping import StopCriterion
 from fiberflow.flowgraph.scheduler.network import Network
 from fiberflow.flowgraph.scheduler.node import blamed
@@ -58,11 +59,9 @@ class Checked:
         nodes = self.plan.nodes if self.plan else []
         return any(any(node.block.files(FileUse.WRITE)) for node in nodes)
 
-    def graph(self) -> Flowgraph:
+    def definition(self) -> Definition:
         assert self.built
-        graph = Flowgraph()
-        graph._document, graph._built = self.state.document, self.built
-        return graph
+        return Definition(self.state.document, self.built)
 
 
 def check(state: State, cache: ComponentCache) -> Checked:
@@ -95,9 +94,9 @@ def _blanks(plan: Plan) -> dict[str, Tally]:
     for node in plan.nodes:
         sink = node.block
         if isinstance(sink, Sink) and (sink.is_scope or sink.counts_errors):
-            sink = sink._for_shard(0, 0, node.path)
+            sink = copy_for_shard(sink, 0, 0, node.path)
             with blamed(node.path, sink):
                 sink.start()
                 sink.finish(False)
-            tallies |= sink._tallies()
+            tallies |= tallies_of(sink)
     return tallies

@@ -5,9 +5,9 @@ import time
 from pathlib import Path
 
 from fiberflow.flowgraph.core.panels import Line
+from fiberflow.flowgraph.definition import Definition
 from fiberflow.flowgraph.display.series import series_of
 from fiberflow.flowgraph.display.summary import remarks
-from fiberflow.flowgraph.graph import Flowgraph
 from fiberflow.flowgraph.sweeps.driver import Progress
 from fiberflow.flowgraph.sweeps.experiment import Experiment
 from fiberflow.flowgraph.sweeps.progress import describe_progress
@@ -18,7 +18,7 @@ from fiberflow.flowgraph.sweeps.sweep import run_sweep
 class LiveSweep:
     """With a folder, it keeps and resumes its counts as the command does."""
 
-    def __init__(self, graph: Flowgraph, folder: Path | None, seed: int, workers: int) -> None:
+    def __init__(self, graph: Definition, folder: Path | None, seed: int, workers: int) -> None:
         self.status = "Sweep starting"
         self.results: SweepResults | None = None
         self.curves: list[Line] = []
@@ -40,9 +40,9 @@ class LiveSweep:
         self.stop()
         self._thread.join()
 
-    def _run(self, graph: Flowgraph, folder: Path | None, seed: int, workers: int) -> None:
+    def _run(self, graph: Definition, folder: Path | None, seed: int, workers: int) -> None:
         try:
-            experiment = graph._experiment(seed, {})
+            experiment = Experiment(graph, seed, {})
             results = run_sweep(
                 experiment, folder, workers, None, lambda now: self._watch(now, experiment)
             )

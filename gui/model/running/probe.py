@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from fiberflow.flowgraph.core.block import Block, Sink, declared_ports
 from fiberflow.flowgraph.core.errors import BlockFailure, FlowgraphError
+from fiberflow.flowgraph.core.lifecycle import tallies_of
 from fiberflow.flowgraph.core.ports import Input
 from fiberflow.flowgraph.core.registry import installed_types
 from fiberflow.flowgraph.core.stream import Array, Stream
@@ -102,7 +103,7 @@ class Probe:
 
     @property
     def tally(self) -> Tally | None:
-        return self._tap.scopes[0]._tally if self._tap else None
+        return tallies_of(self._tap.scopes[0]).get("probe") if self._tap else None
 
     @property
     def heard(self) -> bool:

@@ -10,9 +10,10 @@ from itertools import accumulate
 from fiberflow.flowgraph.core.errors import FlowgraphError, FlowgraphWarning
 from fiberflow.flowgraph.core.naming import without_copies
 from fiberflow.flowgraph.core.tally import Tally
+from fiberflow.flowgraph.files.sections import StopRules
 from fiberflow.flowgraph.running.results import Results
 from fiberflow.flowgraph.running.simulation import Simulation
-from fiberflow.flowgraph.running.stopping import StopCriterion, StopRules
+from fiberflow.flowgraph.running.stopping import StopCriterion
 from fiberflow.gui.model.editing.draft import Draft
 from fiberflow.gui.model.running.checking import Checked, Problem, check
 from fiberflow.gui.model.running.probe import Probe

@@ -3,6 +3,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from fiberflow.flowgraph import FlowgraphError, FlowgraphWarning, load
+from fiberflow.flowgraph.graph import definition_of
 from fiberflow.flowgraph.sweeps.identity import identify
 
 GRAPH = """format: 1
@@ -22,7 +23,7 @@ connections: [bits -> modulator -> shaper -> span]
 
 def meaning(path):
     graph = load(path)
-    return identify(graph._built.blocks, graph._wires())
+    return identify(definition_of(graph).built.blocks, definition_of(graph).wires())
 
 
 @pytest.mark.parametrize(

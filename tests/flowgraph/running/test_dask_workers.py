@@ -77,7 +77,7 @@ def test_two_workers_of_which_one_is_killed_give_the_counts_of_one_thread(dask, 
     victim, _ = dask.add_worker(), dask.add_worker()
 
     def kill(running):
-        return victim.kill() if running._pool.capacity() == 4 else False
+        return victim.kill() if running._runner.pool.capacity() == 4 else False
 
     killed = after_shards(monkeypatch, 12, kill)
     assert counts_of(graph.sweep(over, bits=3e6, scheduler=dask.address)) == counts_of(direct)

@@ -7,6 +7,7 @@ from support import Recorder, counted
 from fiberflow import blocks as b
 from fiberflow.flowgraph import Block, Flowgraph, FlowgraphError, Input, Output, Source
 from fiberflow.flowgraph.core.errors import BlockFailure
+from fiberflow.flowgraph.graph import definition_of
 from fiberflow.flowgraph.scheduler.framing import Queue, item_count, reframe
 from fiberflow.flowgraph.scheduler.shard import Shard
 
@@ -185,7 +186,7 @@ def test_a_shard_wastes_no_waveform_frame():
     receiver = b.MatchedFilter(), b.SoftDemapper(), b.Decoder()
     graph = counted(b.Encoder(code=code), modulator, shaper, *receiver)
     graph.connect(shaper, launched)
-    shard = Shard(graph._plan(), 0, 0)
+    shard = Shard(definition_of(graph).plan(), 0, 0)
     shard.run()
     tallies = shard.outcome().tallies
     samples = tallies["launched"].data.size

@@ -189,7 +189,7 @@ def test_a_store_of_format_1_opens_and_goes_on(format_1, write, tmp_path):
     old = load_sweep(tmp_path)
     assert old["ber.count"].tolist() == [147456, 147456]
     assert old["snr.snr_db"] == pytest.approx([-2.51, -2.01], abs=0.05)
-    graph = load(write(old._about["graph"]))
+    graph = load(write(old.about["graph"]))
     new = graph.sweep(OVER, bits=5e5, out=tmp_path)
     assert (new["ber.count"] >= 5e5).all()
     assert (new["ber.errors"] > old["ber.errors"]).all()
