@@ -22,11 +22,11 @@ test-long: .venv/installed
 avx2: .venv/installed
 	NUMBA_CPU_NAME=haswell NUMBA_CPU_FEATURES=+avx2,+fma $(BIN)/pytest --numprocesses auto tests/blocks
 
-lint: .venv/installed build/view
+lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	MYPYPATH=build/view $(BIN)/mypy --strict -p fiberflow
-	PYTHONPATH=build/view $(BIN)/lint-imports --no-cache
+	$(BIN)/lint-imports --no-cache
 
 docs: .venv/installed
 	$(BIN)/fiberflow blocks --markdown > docs/blocks.md
@@ -44,10 +44,11 @@ clean:
 	rm -rf .venv build *.egg-info
 
 .venv/installed: export PYTHONWARNINGS := ignore
-.venv/installed: pyproject.toml constraints.txt
+.venv/installed: pyproject.toml constraints.txt build/view
 	@echo 'Installing into .venv; the first time, this takes a minute or two.'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/python $(INSTALL) --editable '.[dev]'
+	$(BIN)/python -c "$(SHOW_VIEW)"
 	touch $@
 
 # The peers stay out of .venv: they are large, and some are under the GPL.
@@ -56,8 +57,11 @@ $(PEERS)/installed: pyproject.toml constraints.txt benchmarks/peers.txt
 	$(PEERS)/bin/python $(INSTALL) --requirement benchmarks/peers.txt --editable .
 	touch $@
 
-# The source folders as they are installed, under one name, for mypy and for editors.
+# The source as it is installed, under one name. Editors and type checkers cannot follow the import
+# hook of an editable install, but they do read a .pth file.
+SHOW_VIEW := import pathlib as p, sysconfig as s; \
+	p.Path(s.get_path('purelib'), 'fiberflow-view.pth').write_text(str(p.Path('build/view').absolute()))
 build/view: Makefile
 	mkdir -p $@/fiberflow
-	for folder in $(FOLDERS); do ln -sfn ../../../$$folder $@/fiberflow/$$folder; done
+	for part in $(FOLDERS) package/*.py package/py.typed; do ln -sf ../../../$$part $@/fiberflow; done
 	touch $@

@@ -10,8 +10,9 @@ from fiberflow.blocks.channels.polarization import PDL, PolarizationRotator
 from fiberflow.blocks.channels.wdm import ChannelSelector, Multiplexer
 from fiberflow.blocks.coding.algebraic.concatenated import Concatenated
 from fiberflow.blocks.coding.algebraic.reed_solomon_bch import BCH, ReedSolomon
-from fiberflow.blocks.coding.code import Code, Uncoded
-from fiberflow.blocks.coding.decoder import Decoder, Encoder
+from fiberflow.blocks.coding.code import Code, Decoded, DecoderSettings, Uncoded
+from fiberflow.blocks.coding.decoder import Decoder
+from fiberflow.blocks.coding.encoder import Encoder
 from fiberflow.blocks.coding.ldpc.coupled import SpatiallyCoupled
 from fiberflow.blocks.coding.ldpc.irregular import IrregularLDPC
 from fiberflow.blocks.coding.ldpc.parity_check import LDPC
@@ -23,14 +24,16 @@ from fiberflow.blocks.constellations.ipq import IPQ, StarQAM
 from fiberflow.blocks.constellations.partitions import PAMProduct, Partitioned
 from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.blocks.constellations.standard import APSK, PAM, PSK, QAM, Constellation
+from fiberflow.blocks.kernels.compiling import kernel
 from fiberflow.blocks.mapping.bit_mapper import BitDemapper, BitMapper
 from fiberflow.blocks.mapping.interleaver import Deinterleaver, Interleaver
 from fiberflow.blocks.mapping.layers import LayerJoiner, LayerSplitter
 from fiberflow.blocks.mapping.scrambler import Scrambler
 from fiberflow.blocks.mapping.shaping import DistributionDematcher, DistributionMatcher
-from fiberflow.blocks.measurement.meters.errors import BERScope, ErrorCounter
+from fiberflow.blocks.measurement.meters.errors import ErrorCounter
 from fiberflow.blocks.measurement.meters.information import InformationMeter
 from fiberflow.blocks.measurement.meters.snr import SNRMeter
+from fiberflow.blocks.measurement.scopes.ber import BERScope
 from fiberflow.blocks.measurement.scopes.decisions import BitScope, LLRScope
 from fiberflow.blocks.measurement.scopes.exit import EXITScope, GaussianLLRs
 from fiberflow.blocks.measurement.scopes.eye import EyeScope
@@ -43,8 +46,9 @@ from fiberflow.blocks.modulation.pilots import PilotInserter
 from fiberflow.blocks.modulation.pulse_shaper import PulseShaper
 from fiberflow.blocks.nlpn.channel import NLPNChannel
 from fiberflow.blocks.nlpn.compensator import NLPNCompensator
-from fiberflow.blocks.nlpn.detectors import MLDetector, Slicer, TwoStageDetector
+from fiberflow.blocks.nlpn.detectors import MLDetector, TwoStageDetector
 from fiberflow.blocks.receiver.demapping.layer_demapper import LayerDemapper
+from fiberflow.blocks.receiver.demapping.slicer import Slicer
 from fiberflow.blocks.receiver.demapping.soft_demapper import SoftDemapper
 from fiberflow.blocks.receiver.equalization.adaptive_equalizer import AdaptiveEqualizer
 from fiberflow.blocks.receiver.equalization.back_propagation import BackPropagator
@@ -61,9 +65,11 @@ from fiberflow.blocks.receiver.synchronization.frequency import FrequencyRecover
 from fiberflow.blocks.receiver.synchronization.phase_recovery import PhaseRecovery
 from fiberflow.blocks.receiver.synchronization.synchronizer import Synchronizer
 from fiberflow.blocks.receiver.synchronization.timing import TimingRecovery
-from fiberflow.blocks.sources.files import FileSink, FileSource
+from fiberflow.blocks.sinks.files import FileSink
+from fiberflow.blocks.sinks.waveforms import WaveformSink
+from fiberflow.blocks.sources.files import FileSource
 from fiberflow.blocks.sources.random_bits import RandomBits
-from fiberflow.blocks.sources.waveforms import WaveformSink, WaveformSource
+from fiberflow.blocks.sources.waveforms import WaveformSource
 from fiberflow.blocks.streams.signals import (
     Bits,
     LLRs,
@@ -104,7 +110,9 @@ __all__ = [
     "Concatenated",
     "Constellation",
     "Convolutional",
+    "Decoded",
     "Decoder",
+    "DecoderSettings",
     "Deinterleaver",
     "DispersionCompensator",
     "DistributionDematcher",
@@ -179,4 +187,5 @@ __all__ = [
     "Uncoded",
     "WaveformSink",
     "WaveformSource",
+    "kernel",
 ]

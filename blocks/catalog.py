@@ -1,37 +1,53 @@
-"""The installed types in the order of a link, for the reference and for the editor."""
+"""The installed types, grouped by what they are, for the reference and for the palette."""
 
 import inspect
 
-from fiberflow.flowgraph.core.block import Block
+from fiberflow.blocks.coding.code import Code
+from fiberflow.blocks.constellations.signal_set import SignalSet
+from fiberflow.flowgraph import Block, Sink, Source
 from fiberflow.flowgraph.core.component import Component
-from fiberflow.flowgraph.core.parameters import Parameter
+from fiberflow.flowgraph.core.parameters import FileUse, Parameter
 from fiberflow.flowgraph.core.registry import installed_types
+from fiberflow.flowgraph.hierarchy.subgraph import Composite
 
-_STAGES = (
-    "sources",
-    "coding",
-    "mapping",
-    "modulation",
-    "optics",
-    "receiver",
-    "measurement",
-    "hierarchy",
-)
-
-
-def _stage(kind: type[Component]) -> str:
-    """A library type's folder, or a plug-in's package."""
-    package, *rest = kind.__module__.split(".")
-    if package != "fiberflow":
-        return package
-    return "hierarchy" if rest[0] == "flowgraph" else rest[1]
+_STAGES = {
+    "coding": "Coding",
+    "mapping": "Mapping",
+    "modulation": "Modulation",
+    "transmitter": "Transmitter",
+    "channels": "Channels",
+    "front_end": "Front end",
+    "equalization": "Equalization",
+    "nlpn": "Nonlinear phase noise",
+    "synchronization": "Synchronization",
+    "demapping": "Demapping",
+}
+_LAST = "Meters", "Scopes", "Sinks", "Subgraphs", "Codes", "Constellations"
 
 
-def by_stage() -> dict[str, list[type[Component]]]:
-    stages: dict[str, list[type[Component]]] = {stage: [] for stage in _STAGES}
+def category_of(kind: type[Component]) -> str:
+    """What it is. Of a block that only processes: its stage in a link, or its plug-in's name."""
+    if not issubclass(kind, Block):
+        kinds = {Code: "Codes", SignalSet: "Constellations"}
+        return next((name for base, name in kinds.items() if issubclass(kind, base)), "Other")
+    if own := getattr(kind, "category", ""):
+        return own
+    if issubclass(kind, Source | Composite):
+        return "Sources" if issubclass(kind, Source) else "Subgraphs"
+    if issubclass(kind, Sink):
+        writes = any(one.file_use is FileUse.WRITE for one in kind.parameters().values())
+        return "Scopes" if kind.is_scope else "Sinks" if writes or kind.single_shard else "Meters"
+    package, *path = kind.__module__.split(".")
+    stages = (_STAGES[folder] for folder in path if folder in _STAGES and package == "fiberflow")
+    return next(stages, package)
+
+
+def by_category() -> dict[str, list[type[Component]]]:
+    groups: dict[str, list[type[Component]]] = {name: [] for name in ("Sources", *_STAGES.values())}
     for _, kind in sorted(installed_types().items()):
-        stages.setdefault(_stage(kind), []).append(kind)
-    return stages
+        groups.setdefault(category_of(kind), []).append(kind)
+    last = {name: groups.pop(name) for name in _LAST}
+    return groups | last
 
 
 def paragraphs(kind: type[Component]) -> list[str]:

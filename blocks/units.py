@@ -6,8 +6,8 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field, PlainValidator
 
-from fiberflow.flowgraph.core.stream import Array
-from fiberflow.flowgraph.core.units import DECIBEL, PLAIN, Count, Plausible, Unit
+from fiberflow.flowgraph import Array, Count, Plausible, Unit
+from fiberflow.flowgraph.core.units import DECIBEL, PLAIN
 
 _PREFIXES = {"k": 1e3, "M": 1e6, "G": 1e9, "T": 1e12}
 

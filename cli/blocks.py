@@ -5,12 +5,12 @@ from pathlib import Path
 from rich import box
 from rich.table import Table
 
-from fiberflow.blocks.catalog import by_stage, own_parameters, paragraphs
-from fiberflow.cli.run import plain_console
-from fiberflow.flowgraph.core.block import Block, declared_ports
+from fiberflow.blocks.catalog import by_category, own_parameters, paragraphs
+from fiberflow.cli.terminal import plain_console
+from fiberflow.flowgraph import Block, Input, Output
+from fiberflow.flowgraph.core.block import declared_ports
 from fiberflow.flowgraph.core.component import Component
 from fiberflow.flowgraph.core.parameters import Parameter
-from fiberflow.flowgraph.core.ports import Input, Output
 from fiberflow.flowgraph.core.registry import find_type
 
 _HEADINGS = ("Parameter", "Unit", "Default", "Values", "Meaning")
@@ -45,10 +45,10 @@ def _ports(kind: type[Component]) -> list[str]:
 
 
 def print_index() -> None:
-    table = Table("Stage", "Type", "What it is", box=box.SIMPLE_HEAD)
-    for stage, kinds in by_stage().items():
+    table = Table("Category", "Type", "What it is", box=box.SIMPLE_HEAD)
+    for category, kinds in by_category().items():
         for kind in kinds:
-            table.add_row(stage if kind is kinds[0] else "", kind.__name__, paragraphs(kind)[0])
+            table.add_row(category if kind is kinds[0] else "", kind.__name__, paragraphs(kind)[0])
     console = plain_console()
     console.print(table)
     console.print("`fiberflow blocks TYPE` shows a type's ports and parameters.")
@@ -78,20 +78,21 @@ def _section(kind: type[Component]) -> list[str]:
     return parts
 
 
-def markdown(name: str | None = None) -> str:
+def markdown_page(name: str | None = None) -> str:
     if name:
         return "\n\n".join(_section(find_type(name))) + "\n"
     parts = [
         "# Block reference",
         "Generated from the declarations by `make docs`. A bare number is in the unit shown.",
     ]
-    stages = by_stage()
+    categories = by_category()
     links = {
-        stage: (f"[{k.__name__}](#{k.__name__.lower()})" for k in stages[stage]) for stage in stages
+        category: (f"[{k.__name__}](#{k.__name__.lower()})" for k in categories[category])
+        for category in categories
     }
     parts.append(
-        "\n".join(f"- {stage.capitalize()}: {', '.join(links[stage])}" for stage in stages)
+        "\n".join(f"- {category}: {', '.join(links[category])}" for category in categories)
     )
-    for stage, kinds in stages.items():
-        parts += [f"## {stage.capitalize()}", *(part for kind in kinds for part in _section(kind))]
+    for category, kinds in categories.items():
+        parts += [f"## {category}", *(part for kind in kinds for part in _section(kind))]
     return "\n\n".join(parts) + "\n"

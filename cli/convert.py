@@ -68,7 +68,7 @@ def _load(kinds: list[str], given: dict[str, Any]) -> tuple[str, Any]:
     return found.popitem()
 
 
-def convert(source: Path, target: Path, kind: str | None, settings: list[str]) -> None:
+def convert_file(source: Path, target: Path, kind: str | None, settings: list[str]) -> None:
     given = with_settings({"path": source}, settings)
     writing = {name: given.pop(name) for name in _WRITING if name in given}
     if kind:
@@ -83,7 +83,7 @@ def convert(source: Path, target: Path, kind: str | None, settings: list[str]) -
     else:
         loaded.save(target)
         about = (
-            loaded._facts()
+            loaded.summary()
             if kind == "matrix"
             else f"{loaded.size} points in {2 * loaded.dimensions} dimensions"
         )
@@ -97,7 +97,7 @@ def _waveform(source: Any, sink: Any) -> str:
     sink.prepare(facts)
     sink.start()
     try:
-        for piece in source._recording.pieces():
+        for piece in source.recording.pieces():
             sink.work(piece[np.newaxis])
             count += piece.shape[1]
         complete = True

@@ -7,11 +7,11 @@ import os
 import sys
 import warnings
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
-from fiberflow.cli.design import commands as design_commands
+from fiberflow.cli.design.commands import app as design_app
 from fiberflow.cli.options import (
     GRAPH_HELP,
     Bits,
@@ -29,9 +29,6 @@ from fiberflow.cli.options import (
     search_option,
 )
 
-if TYPE_CHECKING:
-    from fiberflow.flowgraph import Flowgraph
-
 POINTS_FAILED = 1
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -43,16 +40,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.add_typer(design_commands.app, name="design")
-
-
-def _open(name: str, settings: list[str] | None) -> "Flowgraph":
-    from fiberflow.cli.settings import apply_settings
-    from fiberflow.flowgraph import load
-
-    graph = load(name)
-    apply_settings(graph, settings or [])
-    return graph
+app.add_typer(design_app, name="design")
 
 
 def _rules(context: typer.Context) -> dict[str, Any]:
@@ -100,16 +88,18 @@ def run(
     ] = False,
 ) -> None:
     """Run a graph and print what it measured. Ctrl-C prints the counts so far."""
-    from fiberflow.cli import run as running
+    from fiberflow.cli.run import check_scopes, print_tables, run_with_progress
+    from fiberflow.cli.settings import open_graph
+    from fiberflow.cli.terminal import print_json
 
-    flowgraph = _open(graph, settings)
+    flowgraph = open_graph(graph, settings)
     if scopes:
-        running.check_scopes(flowgraph, scopes)
-    results = running.run_with_progress(flowgraph, seed=seed, workers=workers, **_rules(context))
+        check_scopes(flowgraph, scopes)
+    results = run_with_progress(flowgraph, seed=seed, workers=workers, **_rules(context))
     if json:
-        running.print_json(results.to_dict())
+        print_json(results.to_dict())
     else:
-        running.print_tables(flowgraph.title, results, profile)
+        print_tables(flowgraph.title, results, profile)
     if scopes:
         results.save_scopes(scopes)
     if results.stopped_by == "user":
@@ -165,17 +155,18 @@ def sweep(
     json: Json = False,
 ) -> None:
     """Run a graph over a grid of values. The same command again resumes, or extends."""
-    from fiberflow.cli import sweep as sweeping
+    from fiberflow.cli.settings import open_graph
+    from fiberflow.cli.sweep import print_interrupted, print_sweep, read_axes, read_target
 
-    flowgraph = _open(graph, settings)
+    flowgraph = open_graph(graph, settings)
     try:
         results = flowgraph.sweep(
-            sweeping.read_axes(flowgraph, over or [], settings or []),
+            read_axes(flowgraph, over or [], settings or []),
             out=out,
             seed=seed,
             workers=workers,
             scheduler=scheduler,
-            find=sweeping.read_target(find),
+            find=read_target(find),
             maximize=maximize,
             minimize=minimize,
             skip_after_error_free=skip,
@@ -184,9 +175,9 @@ def sweep(
             **_rules(context),
         )
     except KeyboardInterrupt:
-        sweeping.print_interrupted(out, json)
+        print_interrupted(out, json)
         raise typer.Exit(INTERRUPTED) from None
-    sweeping.print_sweep(results, out, json)
+    print_sweep(results, out, json)
     if any(results.status["failure"]):
         raise typer.Exit(POINTS_FAILED)
 
@@ -223,8 +214,9 @@ def reproduce(
 def check(graph: Graph, settings: Settings = None) -> None:
     """Check a graph without running it, and show what each stream carries."""
     from fiberflow.cli.check import print_streams
+    from fiberflow.cli.settings import open_graph
 
-    flowgraph = _open(graph, settings)
+    flowgraph = open_graph(graph, settings)
     print_streams(flowgraph.check())
     print(f"{graph} is ready to run.")
 
@@ -250,9 +242,9 @@ def convert(
     ] = None,
 ) -> None:
     """Write a parity-check matrix, a constellation or a waveform in another format."""
-    from fiberflow.cli import convert as converting
+    from fiberflow.cli.convert import convert_file
 
-    converting.convert(source, target, kind, settings or [])
+    convert_file(source, target, kind, settings or [])
 
 
 @app.command()
@@ -261,14 +253,14 @@ def blocks(
     markdown: Annotated[bool, typer.Option("--markdown", help="Print the reference page.")] = False,
 ) -> None:
     """List the blocks, codes and constellations, or describe one."""
-    from fiberflow.cli import blocks as reference
+    from fiberflow.cli.blocks import markdown_page, print_index, print_type
 
     if markdown:
-        print(reference.markdown(name), end="")
+        print(markdown_page(name), end="")
     elif name:
-        reference.print_type(name)
+        print_type(name)
     else:
-        reference.print_index()
+        print_index()
 
 
 @app.command()
@@ -289,17 +281,9 @@ def gui(
     ] = 3.0,
 ) -> None:
     """Edit a graph in a window, and watch it run on live scopes."""
-    from fiberflow.cli.settings import read_size
-    from fiberflow.flowgraph.graph import definition_of, find_document
-    from fiberflow.gui.launch import show_window
-    from fiberflow.gui.model.editing.draft import Draft
+    from fiberflow.cli.gui import open_window
 
-    # A graph with mistakes opens too, since the editor is where they get mended.
-    draft = Draft(
-        definition_of(_open(graph, settings)).document if settings else find_document(graph)
-    )
-    pixels = read_size(size) if size else None
-    show_window(draft, seed, workers, run=run, size=pixels, screenshot=screenshot, after=after)
+    open_window(graph, settings, size, seed, workers, run=run, screenshot=screenshot, after=after)
 
 
 def _show_warning(message: Warning | str, *details: object, **more: object) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 from rich import box
 from rich.table import Table
 
-from fiberflow.cli.run import plain_console, print_json
+from fiberflow.cli.terminal import plain_console, print_json
 from fiberflow.flowgraph.core.file_io import check_writable
 from fiberflow.flowgraph.core.registry import shipped_studies
 from fiberflow.graphs.claims import HEADINGS

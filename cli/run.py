@@ -1,29 +1,20 @@
 """Shows a run in a terminal: progress on standard error, then the results."""
 
 import contextlib
-import json
 from collections import Counter
 from pathlib import Path
 from typing import Any
 
 from numba.core import event
 from rich import box
-from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 from rich.table import Table
 
+from fiberflow.cli.terminal import plain_console
 from fiberflow.flowgraph import Flowgraph, FlowgraphError, Results
 from fiberflow.flowgraph.core.file_io import check_no_input
 from fiberflow.flowgraph.core.naming import without_copies
 from fiberflow.flowgraph.graph import definition_of
-
-
-def plain_console(stderr: bool = False) -> Console:
-    """Users' names and titles are never read as markup. A pipe gets lines that are not wrapped."""
-    console = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
-    if not console.is_terminal:
-        console.width = 200
-    return console
 
 
 class _CompilerWatch(event.Listener):  # type: ignore[misc]
@@ -70,10 +61,6 @@ def run_with_progress(graph: Flowgraph, **options: Any) -> Results:
         with contextlib.suppress(KeyboardInterrupt):
             run.wait()
         return run.wait(0)
-
-
-def print_json(content: dict[str, Any]) -> None:
-    print(json.dumps(content, allow_nan=False))
 
 
 def print_tables(title: str, results: Results, profile: bool) -> None:

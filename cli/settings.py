@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from fiberflow.flowgraph import Flowgraph, FlowgraphError
+from fiberflow.flowgraph import Flowgraph, FlowgraphError, load
 from fiberflow.flowgraph.files.document import parse_value
 
 
@@ -22,6 +22,11 @@ def apply_settings(graph: Flowgraph, settings: list[str]) -> None:
     except FlowgraphError as error:
         given = " ".join(f"--set {setting}" for setting in settings)
         raise FlowgraphError(f"{error} (with {given})") from None
+
+
+def open_graph(name: str, settings: list[str] | None) -> Flowgraph:
+    apply_settings(graph := load(name), settings or [])
+    return graph
 
 
 def read_size(text: str) -> tuple[int, int]:

@@ -4,8 +4,8 @@ import contextlib
 import sys
 from pathlib import Path
 
-from fiberflow.cli.run import print_json
 from fiberflow.cli.settings import split_setting
+from fiberflow.cli.terminal import print_json
 from fiberflow.flowgraph import Flowgraph, FlowgraphError, SweepResults, load_sweep
 from fiberflow.flowgraph.display.summary import summary_lines
 from fiberflow.flowgraph.graph import definition_of

@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import DTypeLike
 
-from fiberflow.flowgraph.core.errors import FlowgraphError, unknown
-from fiberflow.flowgraph.core.stream import Array
-from fiberflow.flowgraph.core.units import PLAIN, Unit
+from fiberflow.flowgraph import Array, FlowgraphError, Unit
+from fiberflow.flowgraph.core.errors import unknown
+from fiberflow.flowgraph.core.units import PLAIN
 
 Made = TypeVar("Made")
 

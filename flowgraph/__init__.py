@@ -2,9 +2,11 @@
 
 from fiberflow.flowgraph.core.block import Block, Sink, Source
 from fiberflow.flowgraph.core.errors import FlowgraphError, FlowgraphWarning
+from fiberflow.flowgraph.core.panels import Density, Line, Panel, Trace
+from fiberflow.flowgraph.core.parameters import InputPath, OutputPath
 from fiberflow.flowgraph.core.ports import Input, Output
-from fiberflow.flowgraph.core.stream import Audit, Stream
-from fiberflow.flowgraph.core.tally import Tally
+from fiberflow.flowgraph.core.stream import Array, Audit, Stream
+from fiberflow.flowgraph.core.tally import FIXED, Curve, Picture, Reading, Tally
 from fiberflow.flowgraph.core.units import Count, Decibels, Number, Plausible, Power, Unit
 from fiberflow.flowgraph.graph import Flowgraph, load
 from fiberflow.flowgraph.hierarchy.loop import Loop
@@ -14,19 +16,29 @@ from fiberflow.flowgraph.running.run import Run
 from fiberflow.flowgraph.sweeps.results import SweepResults, load_sweep
 
 __all__ = [
+    "FIXED",
+    "Array",
     "Audit",
     "Block",
     "Count",
+    "Curve",
     "Decibels",
+    "Density",
     "Flowgraph",
     "FlowgraphError",
     "FlowgraphWarning",
     "Input",
+    "InputPath",
+    "Line",
     "Loop",
     "Number",
     "Output",
+    "OutputPath",
+    "Panel",
+    "Picture",
     "Plausible",
     "Power",
+    "Reading",
     "Repeat",
     "Results",
     "Run",
@@ -36,6 +48,7 @@ __all__ = [
     "Subgraph",
     "SweepResults",
     "Tally",
+    "Trace",
     "Unit",
     "load",
     "load_sweep",

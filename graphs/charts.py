@@ -9,9 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from fiberflow.flowgraph import SweepResults
+from fiberflow.flowgraph import Array, SweepResults
 from fiberflow.flowgraph.core.panels import no_errors_label
-from fiberflow.flowgraph.core.stream import Array
 from fiberflow.flowgraph.display.figure import arrow_style, use_decades
 from fiberflow.flowgraph.sweeps.interpolation import share_of_step
 

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
 from fiberflow import blocks, design
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 b: Any = blocks
 

@@ -1,20 +1,17 @@
 """The window's menus, tool bar and shortcuts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QApplication, QLineEdit, QMenu
+from PySide6.QtWidgets import QApplication, QDockWidget, QLineEdit, QMainWindow, QMenu, QWidget
 
 from fiberflow.gui import theme
 
-if TYPE_CHECKING:
-    from fiberflow.gui.window import Window
-
 Command = tuple[str, str, str, Callable[[], object]]
 """Its name, its text, its shortcuts between spaces, and what it does."""
+Docks = Callable[[], Iterable[QDockWidget]]
 
 _ON_THE_CANVAS = ("cut", "copy", "paste", "duplicate", "delete", "bypass", "all", "leave")
 _TOOLS = (
@@ -35,66 +32,6 @@ _TOOLS = (
 )
 
 
-def _menus(window: "Window") -> dict[str, list[Command | None]]:
-    workspace, sheet, file_actions, canvas = (
-        window.workspace,
-        window.sheet,
-        window.file_actions,
-        window.sheet.canvas,
-    )
-    return {
-        "&File": [
-            ("new", "&New", "Ctrl+N", window.new),
-            ("open", "&Open…", "Ctrl+O", lambda: window.open(file_actions.choose_graph())),
-            ("gallery", "Open from the &gallery", "Ctrl+G", window.show_gallery),
-            None,
-            ("save", "&Save", "Ctrl+S", file_actions.save),
-            ("save_as", "Save &as…", "Ctrl+Shift+S", file_actions.save_as),
-            ("script", "&Export as Python…", "Ctrl+E", file_actions.export_script),
-            None,
-            ("close", "&Close", "Ctrl+W Ctrl+Q", window.close),
-        ],
-        "&Edit": [
-            ("undo", "&Undo", "Ctrl+Z", lambda: workspace.attempt(workspace.draft.undo)),
-            (
-                "redo",
-                "&Redo",
-                "Ctrl+Shift+Z Ctrl+Y",
-                lambda: workspace.attempt(workspace.draft.redo),
-            ),
-            None,
-            ("cut", "Cu&t", "Ctrl+X", sheet.cut),
-            ("copy", "&Copy", "Ctrl+C", sheet.copy),
-            ("paste", "&Paste", "Ctrl+V", sheet.paste),
-            ("duplicate", "Dup&licate", "Ctrl+D", sheet.duplicate),
-            ("delete", "&Delete", "Del Backspace", sheet.delete),
-            ("bypass", "&Bypass", "B", sheet.bypass),
-            ("all", "Select &all", "Ctrl+A", sheet.select_all),
-            None,
-            ("find", "&Find a block", "Ctrl+F", window.find_block),
-            ("variable", "Add a &variable…", "", window.variables.ask_for_new),
-            ("arrange", "Arran&ge", "Ctrl+L", sheet.arrange),
-            ("text", "Edit as te&xt…", "Ctrl+T", window.edit_text),
-        ],
-        "&View": [
-            ("fit", "&Fit", "Ctrl+0", canvas.fit),
-            ("zoom_in", "Zoom &in", "Ctrl++ Ctrl+=", partial(canvas.zoom, 1.25)),
-            ("zoom_out", "Zoom &out", "Ctrl+-", partial(canvas.zoom, 0.8)),
-            ("leave", "&Leave the subgraph", "Alt+Up", sheet.leave),
-        ],
-        "&Run": [
-            ("run", "&Run", "F5", window.run),
-            ("pause", "&Pause", "F6", workspace.session.pause),
-            ("step", "S&tep", "F8", workspace.session.step),
-            ("stop", "&Stop", "F7", window.stop),
-            ("reset", "R&eset", "Ctrl+R", workspace.session.reset),
-            ("rules", "&Obey the stop rules", "", window.toggle_rules),
-            None,
-            ("sweep", "S&weep…", "F9", window.ask_for_sweep),
-        ],
-    }
-
-
 def _perform(act: Callable[[], object]) -> None:
     """What is half typed into a field counts first."""
     if isinstance(field := QApplication.focusWidget(), QLineEdit) and field.isModified():
@@ -102,10 +39,12 @@ def _perform(act: Callable[[], object]) -> None:
     act()
 
 
-def add_commands(window: "Window") -> dict[str, QAction]:
+def add_commands(
+    window: QMainWindow, menus: Mapping[str, list[Command | None]], canvas: QWidget, docks: Docks
+) -> dict[str, QAction]:
+    """`None` is a separator. Some commands work only while the `canvas` has the focus."""
     actions: dict[str, QAction] = {}
-    canvas = window.sheet.canvas
-    for title, commands in _menus(window).items():
+    for title, commands in menus.items():
         menu = window.menuBar().addMenu(title)
         for command in commands:
             if command is None:
@@ -122,7 +61,7 @@ def add_commands(window: "Window") -> dict[str, QAction]:
                 canvas.addAction(action)
         if title == "&View":
             panels = menu.addMenu("&Panels")
-            panels.aboutToShow.connect(partial(_list_panels, window, panels))
+            panels.aboutToShow.connect(partial(_list_panels, docks, panels))
     actions["rules"].setCheckable(True)
     canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
     bar = window.addToolBar("Tools")
@@ -135,7 +74,7 @@ def add_commands(window: "Window") -> dict[str, QAction]:
     return actions
 
 
-def _list_panels(window: "Window", menu: QMenu) -> None:
+def _list_panels(docks: Docks, menu: QMenu) -> None:
     menu.clear()
-    for dock in (*window.panels.values(), *window.board.docks):
+    for dock in docks():
         menu.addAction(dock.toggleViewAction())

@@ -1,16 +1,17 @@
 """The main window: puts the parts together, and brings them up to date thirty times a second."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
-from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph import FlowgraphError
 from fiberflow.flowgraph.graph import find_document
 from fiberflow.flowgraph.running.run import available_cores
 from fiberflow.gui import theme
-from fiberflow.gui.commands import add_commands
+from fiberflow.gui.commands import Command, add_commands
 from fiberflow.gui.editor.dialogs import SweepDialog, TextDialog
 from fiberflow.gui.editor.palette import Gallery, Palette
 from fiberflow.gui.editor.properties import Properties
@@ -46,7 +47,7 @@ class Window(QMainWindow):
         self.panels: dict[str, QDockWidget] = {}
         self.resize(1280, 720)
         self._arrange()
-        self.commands = add_commands(self)
+        self.commands = add_commands(self, self._menus(), self.sheet.canvas, self._docks)
         self._seen: tuple[object, ...] = ()
         self._frame = 0
         self._sweep_folder: Path | None = None
@@ -104,6 +105,68 @@ class Window(QMainWindow):
         for front, back in (("Blocks", "Gallery"), ("Readings", "Properties")):
             self.tabifyDockWidget(panels[front], panels[back])
             panels[front].raise_()
+
+    def _menus(self) -> dict[str, list[Command | None]]:
+        workspace, sheet, file_actions, canvas = (
+            self.workspace,
+            self.sheet,
+            self.file_actions,
+            self.sheet.canvas,
+        )
+        return {
+            "&File": [
+                ("new", "&New", "Ctrl+N", self.new),
+                ("open", "&Open…", "Ctrl+O", lambda: self.open(file_actions.choose_graph())),
+                ("gallery", "Open from the &gallery", "Ctrl+G", self.show_gallery),
+                None,
+                ("save", "&Save", "Ctrl+S", file_actions.save),
+                ("save_as", "Save &as…", "Ctrl+Shift+S", file_actions.save_as),
+                ("script", "&Export as Python…", "Ctrl+E", file_actions.export_script),
+                None,
+                ("close", "&Close", "Ctrl+W Ctrl+Q", self.close),
+            ],
+            "&Edit": [
+                ("undo", "&Undo", "Ctrl+Z", lambda: workspace.attempt(workspace.draft.undo)),
+                (
+                    "redo",
+                    "&Redo",
+                    "Ctrl+Shift+Z Ctrl+Y",
+                    lambda: workspace.attempt(workspace.draft.redo),
+                ),
+                None,
+                ("cut", "Cu&t", "Ctrl+X", sheet.cut),
+                ("copy", "&Copy", "Ctrl+C", sheet.copy),
+                ("paste", "&Paste", "Ctrl+V", sheet.paste),
+                ("duplicate", "Dup&licate", "Ctrl+D", sheet.duplicate),
+                ("delete", "&Delete", "Del Backspace", sheet.delete),
+                ("bypass", "&Bypass", "B", sheet.bypass),
+                ("all", "Select &all", "Ctrl+A", sheet.select_all),
+                None,
+                ("find", "&Find a block", "Ctrl+F", self.find_block),
+                ("variable", "Add a &variable…", "", self.variables.ask_for_new),
+                ("arrange", "Arran&ge", "Ctrl+L", sheet.arrange),
+                ("text", "Edit as te&xt…", "Ctrl+T", self.edit_text),
+            ],
+            "&View": [
+                ("fit", "&Fit", "Ctrl+0", canvas.fit),
+                ("zoom_in", "Zoom &in", "Ctrl++ Ctrl+=", partial(canvas.zoom, 1.25)),
+                ("zoom_out", "Zoom &out", "Ctrl+-", partial(canvas.zoom, 0.8)),
+                ("leave", "&Leave the subgraph", "Alt+Up", sheet.leave),
+            ],
+            "&Run": [
+                ("run", "&Run", "F5", self.run),
+                ("pause", "&Pause", "F6", workspace.session.pause),
+                ("step", "S&tep", "F8", workspace.session.step),
+                ("stop", "&Stop", "F7", self.stop),
+                ("reset", "R&eset", "Ctrl+R", workspace.session.reset),
+                ("rules", "&Obey the stop rules", "", self.toggle_rules),
+                None,
+                ("sweep", "S&weep…", "F9", self.ask_for_sweep),
+            ],
+        }
+
+    def _docks(self) -> list[QDockWidget]:
+        return [*self.panels.values(), *self.board.docks]
 
     def sync(self) -> None:
         """After any change of the draft, or of what is known about it."""

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject, Signal
 
-from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph import FlowgraphError
 from fiberflow.gui.model.editing.draft import Draft
 from fiberflow.gui.model.editing.editor import Editor
 from fiberflow.gui.model.running.checking import Problem

@@ -29,7 +29,7 @@ def public(name):
 
 
 def command(*arguments):
-    return [sys.executable, "-P", "-m", "fiberflow.cli", *map(str, arguments)]
+    return [sys.executable, "-P", "-m", "fiberflow", *map(str, arguments)]
 
 
 def fiberflow(*arguments, **options):

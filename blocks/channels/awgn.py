@@ -9,8 +9,7 @@ from fiberflow.blocks.kernels.noise import add_noise
 from fiberflow.blocks.streams.link import Amplifier
 from fiberflow.blocks.streams.signals import OpticalField, Symbols, known
 from fiberflow.blocks.units import linear, watts
-from fiberflow.flowgraph import Block, Decibels, FlowgraphError, Input, Output
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Block, Decibels, FlowgraphError, Input, Output
 
 OSNR_BANDWIDTH = 12.5e9
 

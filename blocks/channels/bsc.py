@@ -6,8 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from fiberflow.blocks.streams.signals import Bits, LLRs
-from fiberflow.flowgraph import Block, Input, Number, Output
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Block, Input, Number, Output
 
 
 class BSC(Block):

@@ -10,9 +10,8 @@ from fiberflow.blocks.kernels.noise import add_noise
 from fiberflow.blocks.streams.link import NEPERS_PER_DECIBEL, Amplifier, Span, photon_energy
 from fiberflow.blocks.streams.signals import OpticalField, known
 from fiberflow.blocks.units import GAINS, linear
-from fiberflow.flowgraph import Block, Decibels, FlowgraphError, Input, Number, Output
+from fiberflow.flowgraph import Array, Block, Decibels, FlowgraphError, Input, Number, Output
 from fiberflow.flowgraph.core.component import Component
-from fiberflow.flowgraph.core.stream import Array
 
 USUAL_NOISE_FIGURE = 5.0
 

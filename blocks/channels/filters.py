@@ -10,8 +10,7 @@ from fiberflow.blocks.dsp.pulses import filtered
 from fiberflow.blocks.dsp.streaming_filters import Margins
 from fiberflow.blocks.streams.signals import OpticalField, Symbols, known
 from fiberflow.blocks.units import Bandwidth, FrequencyOffset, Table
-from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Number, Output
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Block, Count, FlowgraphError, Input, Number, Output
 
 
 class OpticalFilter(Block):

@@ -13,8 +13,7 @@ from fiberflow.blocks.channels.gn_model import Budget, coherence, interference
 from fiberflow.blocks.streams.link import photon_energy
 from fiberflow.blocks.streams.signals import OpticalField, Symbols, known
 from fiberflow.blocks.units import Bandwidth, SymbolRate, watts
-from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output, Power
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Block, Count, FlowgraphError, Input, Output, Power
 
 
 class GNChannel(FiberParameters, AmplifierNoise, Block):
@@ -51,16 +50,16 @@ class GNChannel(FiberParameters, AmplifierNoise, Block):
         if stream.channels:
             raise FlowgraphError("takes one channel, and models its neighbours by 'channels'")
         power = known("power", self.power, stream.power)
-        snr = self._budget(stream, self.spans).snr(watts(power))
+        snr = self.budget(stream, self.spans).snr(watts(power))
         if snr < 1e-10:
             raise FlowgraphError("leaves no signal above the noise", parameter="power")
-        if doubt := self._doubt(stream):
+        if doubt := self.doubt(stream):
             self.warn(doubt, name="model")
         self.rely_on("power")
         stream, self._noise = with_noise(stream, 1 / snr, stream.symbol_rate or self.symbol_rate)
         return stream
 
-    def _budget(self, stream: Symbols | OpticalField, spans: int) -> Budget:
+    def budget(self, stream: Symbols | OpticalField, spans: int) -> Budget:
         span, rate = (
             self._describe(stream),
             known("symbol_rate", self.symbol_rate, stream.symbol_rate),
@@ -78,7 +77,7 @@ class GNChannel(FiberParameters, AmplifierNoise, Block):
         photons = spans * stream.polarizations * self._photons(math.exp(span.alpha * span.length))
         return Budget(photons * photon_energy(stream.wavelength) * rate, eta.sum(), self.depletion)
 
-    def _doubt(self, stream: Symbols | OpticalField) -> str | None:
+    def doubt(self, stream: Symbols | OpticalField) -> str | None:
         span, rate = (
             self._describe(stream),
             known("symbol_rate", self.symbol_rate, stream.symbol_rate),

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fiberflow.blocks.streams.link import Span
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 
 class Budget(NamedTuple):

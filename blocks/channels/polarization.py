@@ -8,8 +8,7 @@ from pydantic import Field
 
 from fiberflow.blocks.streams.signals import Complex, OpticalField, Symbols, known
 from fiberflow.blocks.units import Angle, AngularSpeed, linear
-from fiberflow.flowgraph import Block, Decibels, FlowgraphError, Input, Output
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Block, Decibels, FlowgraphError, Input, Output
 
 
 def check_two_polarizations(stream: Complex, parameter: str | None = None) -> None:

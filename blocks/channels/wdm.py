@@ -12,7 +12,6 @@ from pydantic import Field
 
 from fiberflow.blocks.channels.fiber.span import MIXING
 from fiberflow.blocks.dsp.pulses import resample, shared_bins
-from fiberflow.blocks.mapping.layers import NumberedPorts
 from fiberflow.blocks.streams.link import (
     LIGHT_SPEED,
     Amplifier,
@@ -22,8 +21,8 @@ from fiberflow.blocks.streams.link import (
 )
 from fiberflow.blocks.streams.signals import Channel, OpticalField, known
 from fiberflow.blocks.units import Bandwidth, SampleRate, dbm, linear, watts
-from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Block, Count, FlowgraphError, Input, Output
+from fiberflow.flowgraph.core.block import NumberedPorts
 
 
 class Multiplexer(NumberedPorts):

@@ -1,4 +1,4 @@
-"""The one encoder and the one decoder, for every code."""
+"""The one decoder, for every code."""
 
 from fractions import Fraction
 from typing import Literal
@@ -6,31 +6,22 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from fiberflow.blocks.coding.code import Code, Decoded, DecoderSettings, Decoding, hard_decisions
+from fiberflow.blocks.coding.code import (
+    Code,
+    Decoded,
+    DecoderSettings,
+    Decoding,
+    as_llrs,
+    check_lengths,
+    encoded,
+    hard_decisions,
+    latest_code,
+)
 from fiberflow.blocks.coding.tallies import CorrectionTally, DecoderTally, TrellisTally
 from fiberflow.blocks.constellations.signal_set import label_bits
 from fiberflow.blocks.streams.signals import Bits, LLRs, Signal, SymbolLikelihoods, known
-from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Number, Output, Tally
-from fiberflow.flowgraph.core.stream import Array
-
-
-class Encoder(Block):
-    """Turns each k bits into the n bits of a codeword that are sent."""
-
-    code: Code = Field(description="The code, such as an LDPC, a ReedSolomon or a Convolutional.")
-
-    input = Input(Bits)
-    output = Output(Bits)
-
-    def prepare(self, stream: Bits) -> Bits:
-        code = self.code
-        self.set_frames(input=code.k, output=code.n)
-        rate = stream.code_rate * Fraction(code.k, code.n)
-        return stream.but(frame=code.n, codes=(*stream.codes, code), code_rate=rate)
-
-    def work(self, messages: Array) -> Array:
-        return self.code._encode(messages)
-
+from fiberflow.flowgraph import Array, Block, Count, FlowgraphError, Input, Number, Output, Tally
+from fiberflow.flowgraph.core.component import is_foreign
 
 Algorithm = Literal[
     "sum-product",
@@ -101,6 +92,7 @@ class Decoder(Block):
     valid = Output(Bits, description="1 for each frame that ended on a codeword")
     codeword = Output(Bits, description="the decisions on the n code bits")
 
+    _code: Code
     _decoding: Decoding
     _kind_of_tally: type[Tally]
     _soft: bool
@@ -108,16 +100,17 @@ class Decoder(Block):
     _hard_llr: float
 
     def prepare(self, stream: Signal) -> tuple[Bits, LLRs, LLRs, Bits, Bits]:
-        sent = stream.codes[-1] if stream.codes else None
-        code = known("code", self.code, sent)
+        sent = latest_code(stream)
+        check_lengths(code := known("code", self.code, sent))
+        self._code = code
         soft = self.is_used("posterior") or self.is_used("extrinsic")
         stream = self._with_hard_floats(stream, code)
         self._check(stream, code, sent)
         algorithm = self._algorithm(code, soft)
-        self._soft, self._by_verdict = soft, soft and algorithm not in code._soft_algorithms
+        self._soft, self._by_verdict = soft, soft and not code.gives_llrs(algorithm)
         settings = {name: getattr(self, name) for name in _SETTINGS}
         settings["early_stop"] &= not self.window or "early_stop" in self.model_fields_set
-        self._decoding = code._decoding(
+        self._decoding = code.decoder(
             DecoderSettings(
                 algorithm,
                 **settings,
@@ -125,13 +118,13 @@ class Decoder(Block):
                 codeword_output=self.is_used("codeword") or self._by_verdict,
             )
         )
-        counting = CorrectionTally if code._counts_corrections else DecoderTally
-        self._kind_of_tally = counting if code._detects_failures else TrellisTally
+        counting = CorrectionTally if code.counts_corrections else DecoderTally
+        self._kind_of_tally = counting if code.detects_failures else TrellisTally
         n, k = code.n, code.k
         items = n // (stream.item_shape[0].bit_length() - 1) if stream.item_shape else n
         self.set_frames(input=items, output=k, posterior=n, extrinsic=n, valid=1, codeword=n)
         passes = self.iterations * (self.window or 1)
-        self.set_effort(4 * min(passes, 25) if "iterations" in code._settings else 20)
+        self.set_effort(4 * min(passes, 25) if "iterations" in code.settings else 20)
         rate = stream.code_rate * Fraction(n, k) if sent else stream.code_rate
         message = stream.to(Bits, frame=k, codes=stream.codes[:-1], code_rate=rate, decoded=True)
         llrs = stream.to(LLRs, frame=n, decoded=True)
@@ -142,7 +135,7 @@ class Decoder(Block):
         self._hard_llr = 0.0
         if isinstance(stream, Bits) and stream.from_floats:
             try:
-                code._check_input(stream)
+                code.check_input(stream)
             except FlowgraphError:
                 cause = f"got 0.0 and 1.0, which it takes for bits with LLRs of ±{_HARD:g}"
                 self.warn(cause, name="not-llrs", cure="true LLRs gain about 2 dB")
@@ -151,12 +144,12 @@ class Decoder(Block):
         return stream
 
     def _algorithm(self, code: Code, soft: bool) -> str:
-        choices = code._algorithms
+        choices = code.algorithms
         if self.algorithm and self.algorithm not in choices:
             cure = f"use {' or '.join(choices)}" if len(choices) > 1 else "leave it out"
             cause = f"{self.algorithm} does not decode a {type(code).__name__} code; {cure}"
             raise FlowgraphError(cause, parameter="algorithm")
-        return self.algorithm or ((soft and code._soft_algorithms) or choices or ("",))[0]
+        return self.algorithm or ((soft and code.soft_algorithms) or choices or ("",))[0]
 
     def _check(self, stream: Signal, code: Code, sent: Code | None) -> None:
         if sent and (sent.n, sent.k) != (code.n, code.k):
@@ -166,20 +159,20 @@ class Decoder(Block):
             raise FlowgraphError(f"{cause}; leave it out to follow the Encoder", parameter="code")
         if sent and sent is not code and sent != code:
             self.warn(f"decodes {code}, but the Encoder applied {sent}", name="mismatch")
-        if doubt := code._check_input(stream):
+        if doubt := code.check_input(stream):
             self.warn(doubt, name="code")
         given = [
             n for n in _SETTINGS if n in self.model_fields_set and getattr(self, n) is not None
         ]
-        if unused := [name for name in given if name not in code._settings]:
+        if unused := [name for name in given if name not in code.settings]:
             verb = "has" if len(unused) == 1 else "have"
             cause = f"{' and '.join(unused)} {verb} no effect on a {type(code).__name__} code"
             self.warn(cause, name="unused")
-        if self.algorithm != "min-sum" and "scale" in code._settings:
+        if self.algorithm != "min-sum" and "scale" in code.settings:
             for name, neutral in (("scale", 1), ("offset", 0), ("precision", "single")):
                 if getattr(self, name) != neutral:
                     raise FlowgraphError("needs 'algorithm: min-sum'", parameter=name)
-        if self.precision != "int8" and "llr_step" in self.model_fields_set & set(code._settings):
+        if self.precision != "int8" and "llr_step" in self.model_fields_set & set(code.settings):
             self.warn("llr_step has no effect without 'precision: int8'", name="unused")
         inner = [mapped for mapped in stream.mappings if mapped.depth >= len(stream.codes)]
         if any(mapped.order is not None for mapped in inner):
@@ -188,12 +181,23 @@ class Decoder(Block):
                 "add a BitDemapper or a Deinterleaver"
             )
 
+    def audit(self, received: Array, *results: Array | None) -> None:
+        """A user's code must at least undo its own encoder."""
+        code = self._code
+        if received.ndim == 2 and (is_foreign(code.decode) or is_foreign(code.decoder)):
+            messages = self.rng.integers(2, size=(-(-64 // code.k), code.k), dtype=np.uint8)
+            decoded = self._decoding(2 * _HARD * as_llrs(encoded(code, messages)))
+            if wrong := float(np.mean(decoded.messages != messages)):
+                cause = f"{code} gets {wrong:.0%} of the bits wrong even without noise"
+                cure = "an LLR is positive for a 0 and negative for a 1"
+                self.warn(cause, name="code", cure=cure, measured=wrong, promised=0)
+
     def start(self) -> None:
         self.report(self._kind_of_tally())
 
     def work(self, received: Array) -> tuple[Array | None, ...]:
         if (self._soft or self._hard_llr) and received.dtype == np.uint8:
-            received = (1 - 2 * received.astype(np.float32)) * (self._hard_llr or 1)
+            received = as_llrs(received) * (self._hard_llr or 1)
         decoded = self._decoding(received)
         if self._by_verdict:
             decoded = _with_llrs(decoded, received)

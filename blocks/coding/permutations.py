@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 
 def by_columns(rows: int, columns: int) -> Array:

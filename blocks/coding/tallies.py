@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from fiberflow.flowgraph import Tally
-from fiberflow.flowgraph.core.tally import Curve, Reading
+from fiberflow.flowgraph import Curve, Reading, Tally
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,7 +51,7 @@ class CorrectionTally(DecoderTally):
 
 @dataclass(frozen=True, repr=False)
 class TrellisTally(Tally):
-    """A trellis always holds a best path, so its decoder cannot tell a failure."""
+    """Of a decoder that cannot tell a failure, as a trellis always holds a best path."""
 
     frames: int = 0
     corrections: int = 0

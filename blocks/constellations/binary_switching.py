@@ -12,7 +12,7 @@ import scipy.sparse
 
 from fiberflow.blocks.constellations.signal_set import gray
 from fiberflow.blocks.kernels.compiling import inlined, kernel
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 _NEIGHBOURS, _STAGES, _HEATS = 24, 40, (0.04, 0.1, 0.3)
 _MOST_FOR_ALL_PAIRS = 256

@@ -7,7 +7,7 @@ import numpy as np
 
 from fiberflow.blocks.constellations.signal_set import SignalSet, label_bits
 from fiberflow.blocks.kernels.simd import LANES
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 IMPOSSIBLE = -1e30
 """The logarithm of a prior of zero."""
@@ -37,7 +37,7 @@ class Factors(NamedTuple):
 @lru_cache(maxsize=32)
 def factorize(constellation: SignalSet, whole: bool = False) -> Factors:
     """`whole` keeps it as one factor, for noise that is not independent between the axes."""
-    order, length = constellation._by_label, constellation.bits
+    order, length = constellation.by_label, constellation.bits
     # One array axis for each bit of the label.
     points = constellation.points[order].view(np.float64).reshape(*[2] * length, -1)
     priors = constellation.priors[order].reshape([2] * length)

@@ -20,8 +20,7 @@ from fiberflow.blocks.constellations.polar_quantizer import (
 from fiberflow.blocks.constellations.signal_set import SignalSet, check_size
 from fiberflow.blocks.constellations.standard import product_labels, ring_points
 from fiberflow.blocks.units import Table
-from fiberflow.flowgraph import Count, FlowgraphError, Number
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Count, FlowgraphError, Number
 
 _PUBLISHED = {
     64: (
@@ -83,7 +82,7 @@ class IPQ(SignalSet):
     def distortion(self) -> float:
         return self._distortion
 
-    def _define(self) -> tuple[Array, Array]:
+    def define(self) -> tuple[Array, Array]:
         check_size(self.order, "order")
         source = Source.gaussian() if self.source is None else _read_source(self.source)
         if not self.published:
@@ -132,7 +131,7 @@ class StarQAM(SignalSet):
         description="If left out, as many as need the least SNR for 0.8 of the label's bits.",
     )
 
-    def _define(self) -> tuple[Array, Array]:
+    def define(self) -> tuple[Array, Array]:
         bits = check_size(self.order, "order")
         rings = self.rings or 1 << (bits - 2) // 2
         if self.order % (2 * rings):

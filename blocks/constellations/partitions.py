@@ -12,8 +12,7 @@ from fiberflow.blocks.constellations.signal_set import (
     check_size,
     label_bits,
 )
-from fiberflow.flowgraph import Count, FlowgraphError
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Count, FlowgraphError
 
 _MOST_PARTITIONED = 1024
 
@@ -78,7 +77,7 @@ class Partitioned(SignalSet):
     constellation: SignalSet = Field(description="Such as a QAM, a PSK or an APSK.")
     method: Literal["ungerboeck", "rings"] = Field("ungerboeck", description="How to halve it.")
 
-    def _define(self) -> tuple[Array, Array]:
+    def define(self) -> tuple[Array, Array]:
         base = self.constellation
         if np.ptp(base.priors) > 0 and self.given_priors is None and self.given_entropy is None:
             cause = "must be given here too, as the constellation has some"
@@ -112,7 +111,7 @@ class PAMProduct(SignalSet):
         alias="dimensions", ge=1, le=16, description="N. An odd one leaves the last Q at 0."
     )
 
-    def _define(self) -> tuple[Array, Array]:
+    def define(self) -> tuple[Array, Array]:
         bits, count = check_size(self.order, "order"), self.real_dimensions
         if self.order**count > MOST_POINTS:
             cause = f"give more than {MOST_POINTS} points; use {16 // bits} or fewer"

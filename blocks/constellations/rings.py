@@ -7,7 +7,7 @@ import numpy as np
 
 from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.blocks.kernels.compiling import inlined, kernel
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 _SAME_RING = 1e-3, 0.02
 """Amplitudes share a ring if they lie within the first, or within the second and the noise's σ.

@@ -10,9 +10,8 @@ from pydantic import Field, PrivateAttr
 
 from fiberflow.blocks.formats.points import write_points
 from fiberflow.blocks.units import Table
-from fiberflow.flowgraph import FlowgraphError, Number
+from fiberflow.flowgraph import Array, FlowgraphError, Number
 from fiberflow.flowgraph.core.component import Component
-from fiberflow.flowgraph.core.stream import Array
 
 MOST_POINTS = 2**16
 
@@ -66,14 +65,15 @@ class SignalSet(Component):
     _by_label: Array = PrivateAttr()
 
     @abstractmethod
-    def _define(self) -> tuple[Array, Array]:
+    def define(self) -> tuple[Array, Array]:
         """The points at any scale, and their labels as integers or as rows of bits."""
 
     def _default_priors(self, count: int) -> Array:
         return np.ones(count)
 
     def model_post_init(self, context: Any) -> None:
-        points, labels = self._define()
+        points, labels = map(np.asarray, self.define())
+        check_size(len(points), "points")
         points = points.reshape(len(points), -1).astype(np.complex128, "C")
         numbers = label_numbers(labels, len(points))
         priors = (
@@ -97,7 +97,7 @@ class SignalSet(Component):
         self._points = points / np.sqrt(energy)
         self._labels = label_bits(numbers, len(points).bit_length() - 1)
         self._by_label = np.argsort(numbers)
-        for array in (self._points, self._labels, self._priors):
+        for array in (self._points, self._labels, self._priors, self._by_label):
             array.flags.writeable = False
 
     @property
@@ -115,6 +115,11 @@ class SignalSet(Component):
         return self._priors
 
     @property
+    def by_label(self) -> Array:
+        """The row of the point that each label sends, for the labels in rising order."""
+        return self._by_label
+
+    @property
     def size(self) -> int:
         return len(self._points)
 
@@ -129,13 +134,13 @@ class SignalSet(Component):
         return int(self._points.shape[1])
 
     @property
-    def _entropy(self) -> float:
+    def entropy(self) -> float:
         """In bits."""
         priors = self._priors[self._priors > 0]
         return float(-priors @ np.log2(priors))
 
     @property
-    def _symmetry(self) -> int:
+    def symmetry(self) -> int:
         """The most equal turns, up to 16, that bring each coordinate's values onto themselves."""
         values = np.unique(self._points.round(6))[:, np.newaxis]
         trials = values[:: -(-len(values) // 64)].T

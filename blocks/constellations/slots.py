@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 
 def to_points(symbols: Array, dimensions: int) -> Array:

@@ -9,9 +9,7 @@ from pydantic import Field, PrivateAttr
 from fiberflow.blocks.constellations.signal_set import SignalSet, check_size, gray, label_numbers
 from fiberflow.blocks.formats.points import Points, read_points, reversed_bits
 from fiberflow.blocks.units import Angle, Names, Table
-from fiberflow.flowgraph import Count, FlowgraphError, Number
-from fiberflow.flowgraph.core.parameters import InputPath
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Count, FlowgraphError, InputPath, Number
 
 
 def _levels(count: int) -> Array:
@@ -24,7 +22,7 @@ class PAM(SignalSet):
 
     order: Count = Field(ge=2, description="The number of points, a power of two.")
 
-    def _define(self) -> tuple[Array, Array]:
+    def define(self) -> tuple[Array, Array]:
         check_size(self.order, "order")
         return _levels(self.order), np.arange(self.order)
 
@@ -38,7 +36,7 @@ class QAM(SignalSet):
 
     order: Count = Field(ge=4, description="The number of points, a power of two.")
 
-    def _define(self) -> tuple[Array, Array]:
+    def define(self) -> tuple[Array, Array]:
         rows = 1 << check_size(self.order, "order") // 2
         real, imag = np.meshgrid(_levels(self.order // rows), _levels(rows), indexing="ij")
         if rows**2 < self.order and self.order > 8:
@@ -55,7 +53,7 @@ class PSK(SignalSet):
     order: Count = Field(ge=2, description="The number of points, a power of two.")
     offset: Angle = Field(0.0, description="The phase of the first point.")
 
-    def _define(self) -> tuple[Array, Array]:
+    def define(self) -> tuple[Array, Array]:
         check_size(self.order, "order")
         return _ring(self.order, self.offset), gray(self.order)
 
@@ -94,7 +92,7 @@ class APSK(SignalSet):
         None, alias="labels", description="For each point, an integer or a row of bits."
     )
 
-    def _define(self) -> tuple[Array, Array]:
+    def define(self) -> tuple[Array, Array]:
         counts, rings = self.counts, len(self.counts)
         if min(counts) < 1:
             raise FlowgraphError("every ring needs a point", parameter="counts")
@@ -148,7 +146,7 @@ class Constellation(SignalSet):
     def _default_priors(self, count: int) -> Array:
         return np.ones(count) if self._file_priors is None else self._file_priors
 
-    def _define(self) -> tuple[Array, Array]:
+    def define(self) -> tuple[Array, Array]:
         source = "path" if self.path else "points"
         points, labels, priors = (
             read_points(self.path, self.variable) if self.path else Points(self.given_points)

@@ -14,8 +14,7 @@ from fiberflow.blocks.detection.references import is_related
 from fiberflow.blocks.streams.levels import LOOSE, MATTERS, SURE, decibels, excerpt
 from fiberflow.blocks.streams.link import Correction
 from fiberflow.blocks.streams.signals import Symbols
-from fiberflow.flowgraph import Block
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Block
 
 _FEWEST = 1024
 _PARTS = 32
@@ -157,8 +156,8 @@ def _searched_turn(symbols: Array, constellation: SignalSet, scale: float) -> fl
     slots = _FEWEST * constellation.dimensions
     points = excerpt(symbols, 2 * slots).T.ravel()[:slots] / np.float32(scale)
     points = points[: len(points) // constellation.dimensions * constellation.dimensions]
-    factors, table = factorize(constellation), constellation.points[constellation._by_label]
-    half = math.pi / constellation._symmetry
+    factors, table = factorize(constellation), constellation.points[constellation.by_label]
+    half = math.pi / constellation.symmetry
     turns = half * np.linspace(-1, 1, 33) * abs(np.linspace(-1, 1, 33))
 
     def distances(turn: float) -> Array:

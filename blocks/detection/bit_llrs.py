@@ -15,6 +15,7 @@ from fiberflow.blocks.detection.likelihoods import (
     scratch_for,
     take_axes,
 )
+from fiberflow.blocks.detection.tabulated_density import DensityTable
 from fiberflow.blocks.kernels.compiling import inlined, kernel
 from fiberflow.blocks.kernels.elementary import exp, log_ratio
 from fiberflow.blocks.kernels.simd import (
@@ -31,8 +32,7 @@ from fiberflow.blocks.kernels.simd import (
     store,
     store_some,
 )
-from fiberflow.blocks.nlpn.density_table import DensityTable
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 _GREATEST_PRIOR = 100.0
 _HEADROOM = 70.0

@@ -19,9 +19,9 @@ def constellation_for(block: Block, given: SignalSet | None, stream: Signal) -> 
     if sent and sent is not own:
         if _distance(own, sent) > _NEAR:
             _warn(block, own, sent, "points")
-        elif abs(own.points[own._by_label] - sent.points[sent._by_label]).max() > _NEAR:
+        elif abs(own.points[own.by_label] - sent.points[sent.by_label]).max() > _NEAR:
             _warn(block, own, sent, "labels")
-        elif abs(own.priors[own._by_label] - sent.priors[sent._by_label]).sum() > 10 * _NEAR:
+        elif abs(own.priors[own.by_label] - sent.priors[sent.by_label]).sum() > 10 * _NEAR:
             _warn(block, own, sent, "priors")
     return own
 

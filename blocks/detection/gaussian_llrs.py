@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 
 from fiberflow.blocks.kernels.compiling import inlined
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 _LEAST, _MOST = 2.0**-100, 2.0**9
 _SHIFT = 44

@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from fiberflow.blocks.constellations.factors import Factors
+from fiberflow.blocks.detection.tabulated_density import DensityTable, exact_metric
 from fiberflow.blocks.kernels.compiling import inlined, kernel
 from fiberflow.blocks.kernels.elementary import exp, log_ratio
 from fiberflow.blocks.kernels.simd import (
@@ -24,8 +25,7 @@ from fiberflow.blocks.kernels.simd import (
     store_some,
     to_integer,
 )
-from fiberflow.blocks.nlpn.density_table import DensityTable, exact_metric
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 # Between them, these keep every metric finite in single precision.
 LEAST_VARIANCE = 1e-15

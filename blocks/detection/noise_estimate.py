@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fiberflow.blocks.constellations.factors import Factors
 from fiberflow.blocks.detection.likelihoods import likeliest_variance
 from fiberflow.blocks.kernels.moments import error_moments
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 BLIND_WINDOW = 16384
 """The most symbols of one batch that a blind estimate looks at."""

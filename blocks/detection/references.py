@@ -7,8 +7,7 @@ import scipy
 
 from fiberflow.blocks.streams.levels import SURE, excerpt
 from fiberflow.blocks.streams.signals import Signal
-from fiberflow.flowgraph import Block
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Block
 
 _FEWEST = 1024
 _SEARCHED = 2**15

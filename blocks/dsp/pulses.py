@@ -6,9 +6,8 @@ import numpy as np
 import scipy
 
 from fiberflow.blocks.streams.signals import Complex, known
-from fiberflow.flowgraph import FlowgraphError
+from fiberflow.flowgraph import Array, FlowgraphError
 from fiberflow.flowgraph.core.errors import unknown
-from fiberflow.flowgraph.core.stream import Array
 
 
 def root_raised_cosine(size: int, samples_per_symbol: float, roll_off: float) -> Array:

@@ -12,7 +12,7 @@ import scipy
 
 from fiberflow.blocks.kernels.compiling import kernel
 from fiberflow.blocks.kernels.simd import LANES, load, load_complex, splat, total
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 _PHASES = 2048
 

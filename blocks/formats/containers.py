@@ -12,7 +12,8 @@ import scipy.sparse
 from fiberflow.blocks.formats.hdf5 import hdf5_arrays
 from fiberflow.blocks.formats.matlab import matlab_arrays, sparse_by_columns
 from fiberflow.blocks.formats.stored import MOST_ARRAYS, Opener, Stored, flat_array, parsing
-from fiberflow.flowgraph.core.errors import FlowgraphError, Place, unknown
+from fiberflow.flowgraph import FlowgraphError
+from fiberflow.flowgraph.core.errors import Place, unknown
 from fiberflow.flowgraph.core.file_io import reading
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"

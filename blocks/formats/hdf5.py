@@ -18,8 +18,7 @@ import numpy as np
 
 from fiberflow.blocks.formats.matlab import sparse_by_columns
 from fiberflow.blocks.formats.stored import MOST_BYTES, PIECE, Stored
-from fiberflow.flowgraph.core.errors import FlowgraphError
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, FlowgraphError
 
 PATIENCE = 30.0
 """The seconds that one answer may take."""

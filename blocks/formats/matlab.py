@@ -13,9 +13,8 @@ import numpy as np
 import scipy.sparse
 
 from fiberflow.blocks.formats.stored import MOST_ARRAYS, MOST_BYTES, Stored
-from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph import Array, FlowgraphError
 from fiberflow.flowgraph.core.file_io import read_bytes
-from fiberflow.flowgraph.core.stream import Array
 
 _TYPES = {
     1: "i1",

@@ -13,7 +13,8 @@ from fiberflow.blocks.formats.stored import MOST_BYTES
 from fiberflow.blocks.formats.tables import plain_name
 from fiberflow.blocks.matrices.binary import Matrix, from_entries
 from fiberflow.blocks.matrices.circulants import find_circulants
-from fiberflow.flowgraph.core.errors import FlowgraphError, Place, located
+from fiberflow.flowgraph import FlowgraphError
+from fiberflow.flowgraph.core.errors import Place, located
 from fiberflow.flowgraph.core.file_io import Replacement, write_file
 
 SUFFIXES = ".alist", ".qc", ".mtx", ".npz", ".mat", ".npy", ".csv", ".txt"

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fiberflow.blocks.matrices.binary import MOST_EDGES, Matrix, expand_circulants, from_edges
-from fiberflow.flowgraph.core.errors import FlowgraphError, Place
+from fiberflow.flowgraph import FlowgraphError
+from fiberflow.flowgraph.core.errors import Place
 from fiberflow.flowgraph.core.file_io import read_text
 
 

@@ -17,9 +17,9 @@ from fiberflow.blocks.formats.tables import (
     plain_name,
     write_numbers,
 )
-from fiberflow.flowgraph.core.errors import FlowgraphError, Place, located
+from fiberflow.flowgraph import Array, FlowgraphError
+from fiberflow.flowgraph.core.errors import Place, located
 from fiberflow.flowgraph.core.file_io import write_file
-from fiberflow.flowgraph.core.stream import Array
 
 SUFFIXES = ".txt", ".csv", ".tsv", ".mod", *writers.CONTAINERS
 

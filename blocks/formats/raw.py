@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fiberflow.blocks.formats.stored import Stored, flat_array, parsing
-from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph import FlowgraphError
 from fiberflow.flowgraph.core.file_io import read_text
 
 SUFFIXES = dict.fromkeys((".cf32", ".fc32", ".cfile", ".raw", ".bin", ".iq"), "cf32")

@@ -9,9 +9,9 @@ from typing import IO, Any
 
 import numpy as np
 
-from fiberflow.flowgraph.core.errors import FlowgraphError, Place
+from fiberflow.flowgraph import Array, FlowgraphError
+from fiberflow.flowgraph.core.errors import Place
 from fiberflow.flowgraph.core.file_io import reading
-from fiberflow.flowgraph.core.stream import Array
 
 PIECE = 2**16
 """The samples that are read at a time."""

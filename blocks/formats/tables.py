@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fiberflow.flowgraph.core.errors import FlowgraphError, Place
+from fiberflow.flowgraph import Array, FlowgraphError
+from fiberflow.flowgraph.core.errors import Place
 from fiberflow.flowgraph.core.file_io import MOST_TEXT, encoding_of, reading, write_file
-from fiberflow.flowgraph.core.stream import Array
 
 _HEAD, _PIECE = 500, 2**15
 """In lines."""

@@ -11,8 +11,8 @@ from fiberflow.blocks.formats import raw
 from fiberflow.blocks.formats.containers import listed, open_arrays, pick
 from fiberflow.blocks.formats.stored import Stored
 from fiberflow.blocks.formats.tables import TableKind, TextTable, axes_of, in_axis_order, plain_name
-from fiberflow.flowgraph.core.errors import FlowgraphError, Place, located, unknown
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, FlowgraphError
+from fiberflow.flowgraph.core.errors import Place, located, unknown
 
 _TEXT = TableKind("waveform", 1, "sample", "columns")
 _MOST_CHANNELS, _MOST_SYMBOLS = 16, 2**24

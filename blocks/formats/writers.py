@@ -11,9 +11,8 @@ import scipy
 from fiberflow.blocks.formats import raw
 from fiberflow.blocks.formats.hdf5 import require_h5py
 from fiberflow.blocks.formats.stored import MOST_BYTES
-from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph import Array, FlowgraphError
 from fiberflow.flowgraph.core.file_io import Replacement, check_writable
-from fiberflow.flowgraph.core.stream import Array
 
 CONTAINERS = ".npz", ".mat", ".h5", ".hdf5"
 TEXT = ".csv", ".txt", ".tsv"

@@ -4,7 +4,7 @@ import numpy as np
 
 from fiberflow.blocks.kernels.compiling import kernel
 from fiberflow.blocks.kernels.simd import LANES, load_complex, splat, total
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 _RUN = 64 * LANES
 """Terms summed in single precision before they join a sum in double."""

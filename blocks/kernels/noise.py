@@ -21,7 +21,7 @@ from fiberflow.blocks.kernels.simd import (
     store_complex,
     to_float,
 )
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 State = tuple[Vector, Vector, Vector, Vector]
 

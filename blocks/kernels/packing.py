@@ -4,7 +4,7 @@ import numpy as np
 
 from fiberflow.blocks.kernels.compiling import inlined
 from fiberflow.blocks.kernels.simd import load_word
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 # Moves the lowest bit of each of a word's eight bytes into its top byte, the first byte's highest.
 _GATHER = np.uint64(0x8040201008040201)

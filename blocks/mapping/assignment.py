@@ -7,8 +7,8 @@ import numpy as np
 import scipy.sparse
 
 from fiberflow.blocks.formats.tables import TableKind, TextTable, write_numbers
-from fiberflow.flowgraph.core.errors import FlowgraphError, Place
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, FlowgraphError
+from fiberflow.flowgraph.core.errors import Place
 
 _TOLERANCE = 5e-3
 """On a sum, for each of its terms: matrices are published to two decimals."""

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 from pydantic import Field, field_validator
 
-from fiberflow.blocks.coding.code import Code
+from fiberflow.blocks.coding.code import Code, latest_code
 from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.blocks.mapping.assignment import (
     assigned_permutation,
@@ -13,12 +13,10 @@ from fiberflow.blocks.mapping.assignment import (
     check_fit,
     read_assignment,
 )
-from fiberflow.blocks.mapping.shaping import shaped_order
+from fiberflow.blocks.mapping.shaping import latest_matcher, shaped_order
 from fiberflow.blocks.streams.signals import Bits, LLRs, Mapped, known
 from fiberflow.blocks.units import Polarizations, Table
-from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output
-from fiberflow.flowgraph.core.parameters import InputPath
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Block, Count, FlowgraphError, Input, InputPath, Output
 
 
 class Permuting(Block):
@@ -72,10 +70,10 @@ class BitMapper(Permuting):
         order = slot_bits = None
         rng = np.random.default_rng(self.seed)
         assignment = read_assignment(self.path) if self.path else self.assignment
-        if stream.matchers and stream.codes:
+        if stream.matchers and (code := latest_code(stream)):
             if self.order or assignment is not None:
                 raise FlowgraphError("after a DistributionMatcher, shaping decides the order")
-            order = shaped_order(stream.matchers[-1], stream.codes[-1])
+            order = shaped_order(latest_matcher(stream), code)
         elif self.order == "random" or assignment is not None:
             n = known("code", self.code.n if self.code else None, stream.codeword, stream.frame)
             if stream.codeword not in (None, n):

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from fiberflow.blocks.kernels.compiling import inlined, kernel
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 LONGEST = 2**20
 _BITS = 40

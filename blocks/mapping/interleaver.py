@@ -5,13 +5,12 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from fiberflow.blocks.coding.code import LONGEST
+from fiberflow.blocks.coding.code import LONGEST, latest_code
 from fiberflow.blocks.coding.permutations import by_columns, of_symbols
 from fiberflow.blocks.mapping.bit_mapper import BitDemapper, Permuting
 from fiberflow.blocks.streams.signals import Bits, LLRs, Mapped, known
 from fiberflow.blocks.units import Table
-from fiberflow.flowgraph import Count, FlowgraphError
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Count, FlowgraphError
 
 
 class Interleaver(Permuting):
@@ -38,7 +37,7 @@ class Interleaver(Permuting):
     exclusive = (("permutation", "order"), ("permutation", "rows"), ("permutation", "columns"))
 
     def prepare(self, stream: Bits | LLRs) -> Bits | LLRs:
-        code = stream.codes[-1] if stream.codes else None
+        code = latest_code(stream)
         width = self.symbol_bits or int(getattr(code, "symbol_bits", 1))
         order = of_symbols(self._order_of_symbols(stream, width), width)
         self._permute_by(order)

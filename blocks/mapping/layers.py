@@ -1,33 +1,21 @@
 """Shares a message among the layers of a multilevel code, and joins it again."""
 
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from pydantic import Field
 
 from fiberflow.blocks.coding.code import Code
 from fiberflow.blocks.streams.signals import Bits, known
-from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output
-from fiberflow.flowgraph.core.ports import BoundPort
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Count, FlowgraphError, Input, Output
+from fiberflow.flowgraph.core.block import NumberedPorts
 
 MOST_LAYERS = 16
 
 
 def layer_names(count: int) -> list[str]:
     return [f"layer{number}" for number in range(1, count + 1)]
-
-
-class NumberedPorts(Block):
-    """A block with a port for each layer, or for each channel."""
-
-    if not TYPE_CHECKING:
-
-        def __getattr__(self, name: str) -> Any:
-            if name[-1].isdigit() and name in (*self.inputs(), *self.outputs()):
-                return BoundPort(self, name)
-            return super().__getattr__(name)
 
 
 class LayerSplitter(NumberedPorts):

@@ -4,8 +4,7 @@ import numpy as np
 from pydantic import Field
 
 from fiberflow.blocks.streams.signals import Bits, LLRs
-from fiberflow.flowgraph import Block, Count, Input, Output
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Block, Count, Input, Output
 
 
 class Scrambler(Block):

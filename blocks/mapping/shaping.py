@@ -1,6 +1,7 @@
 """Probabilistic amplitude shaping (Böcherer et al. 2015)."""
 
 from fractions import Fraction
+from typing import cast
 
 import numpy as np
 from pydantic import Field
@@ -9,9 +10,8 @@ from fiberflow.blocks.coding.code import Code
 from fiberflow.blocks.constellations.factors import factorize
 from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.blocks.mapping.ccdm import LONGEST, Matcher
-from fiberflow.blocks.streams.signals import Bits
-from fiberflow.flowgraph import Block, FlowgraphError, Input, Output
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.blocks.streams.signals import Bits, Signal
+from fiberflow.flowgraph import Array, Block, FlowgraphError, Input, Output
 
 
 def _amplitude_priors(constellation: SignalSet) -> Array:
@@ -31,9 +31,13 @@ def _amplitude_priors(constellation: SignalSet) -> Array:
     return np.asarray(priors[0, :half] / priors[0, :half].sum())
 
 
+def latest_matcher(stream: Signal) -> Matcher:
+    return cast(Matcher, stream.matchers[-1])
+
+
 def shaped_order(matcher: Matcher, code: Code) -> Array:
     """The permutation that gives each matched amplitude one of the other bits as its sign."""
-    places = code._message_places
+    places = code.message_places
     if places is None or code.k != matcher.length * matcher.width + matcher.passed:
         raise FlowgraphError(f"the DistributionMatcher was set up for another code than {code}")
     amplitudes = places[: matcher.length * matcher.width]
@@ -61,7 +65,7 @@ class DistributionMatcher(Block):
         priors, code = _amplitude_priors(self.constellation), self.code
         axis = len(priors).bit_length()
         length, spare = divmod(code.n, axis)
-        if code._message_places is None:
+        if code.message_places is None:
             raise FlowgraphError("must send its message as it is", parameter="code")
         if spare or length > LONGEST:
             cause = f"sends {code.n} bits; it needs a multiple of {axis}, up to {axis * LONGEST}"
@@ -96,7 +100,7 @@ class DistributionDematcher(Block):
     def prepare(self, stream: Bits) -> Bits:
         if not stream.matchers:
             raise FlowgraphError("there is no DistributionMatcher upstream to undo")
-        self._matcher = matcher = stream.matchers[-1]
+        self._matcher = matcher = latest_matcher(stream)
         given, taken = matcher.length * matcher.width + matcher.passed, matcher.k + matcher.passed
         if stream.frame != given:
             raise FlowgraphError("takes the code's message; put it after the Decoder")

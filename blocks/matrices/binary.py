@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import scipy.sparse
 
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 Matrix: TypeAlias = "scipy.sparse.csr_array[np.uint8, tuple[int, int]]"
 

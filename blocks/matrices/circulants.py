@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fiberflow.blocks.matrices.binary import Matrix
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 
 class Circulants(NamedTuple):

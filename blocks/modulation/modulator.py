@@ -13,8 +13,7 @@ from fiberflow.blocks.kernels.packing import leading_bits
 from fiberflow.blocks.streams.levels import MATTERS, SURE, decibels
 from fiberflow.blocks.streams.signals import Bits, Symbols
 from fiberflow.blocks.units import Polarizations
-from fiberflow.flowgraph import Block, FlowgraphError, Input, Output
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Block, FlowgraphError, Input, Output
 
 
 class Modulator(Block):
@@ -44,7 +43,7 @@ class Modulator(Block):
             )
         self._shaped = bool(stream.matchers)
         self.set_ratio(input=slot.bits, output=slot.length)
-        self._table = constellation.points[constellation._by_label].astype(np.complex64)
+        self._table = constellation.points[constellation.by_label].astype(np.complex64)
         return stream.to(
             Symbols,
             frame=None,
@@ -71,7 +70,7 @@ class Modulator(Block):
 
 def audit_priors(block: Block, constellation: SignalSet, bits: Array, shaped: bool) -> None:
     """Do the labels come as often as the priors say? `shaped` bits have passed a matcher."""
-    width, order = constellation.bits, constellation._by_label
+    width, order = constellation.bits, constellation.by_label
     count = min(bits.size // width, 2**15)
     if count < 256:
         return

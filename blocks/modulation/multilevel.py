@@ -6,12 +6,12 @@ import numpy as np
 from pydantic import Field
 
 from fiberflow.blocks.constellations.signal_set import SignalSet
-from fiberflow.blocks.mapping.layers import NumberedPorts, layer_names
+from fiberflow.blocks.mapping.layers import layer_names
 from fiberflow.blocks.modulation.modulator import Modulator, audit_priors
 from fiberflow.blocks.streams.signals import Bits, Symbols
 from fiberflow.blocks.units import Polarizations
-from fiberflow.flowgraph import Input, Output
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Input, Output
+from fiberflow.flowgraph.core.block import NumberedPorts
 
 
 class MultilevelModulator(NumberedPorts):

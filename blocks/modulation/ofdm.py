@@ -8,8 +8,7 @@ from pydantic import Field
 from fiberflow.blocks.streams.signals import OpticalField, Symbols
 from fiberflow.blocks.streams.subcarriers import Subcarriers
 from fiberflow.blocks.units import Bandwidth, Wavelength, watts
-from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Number, Output, Power
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Block, Count, FlowgraphError, Input, Number, Output, Power
 
 
 class OFDMModulator(Block):

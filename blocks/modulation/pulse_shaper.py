@@ -10,8 +10,7 @@ from fiberflow.blocks.dsp.pulses import pulse_response, shape
 from fiberflow.blocks.streams.link import noise_so_far
 from fiberflow.blocks.streams.signals import OpticalField, Symbols
 from fiberflow.blocks.units import SymbolRate, Wavelength, watts
-from fiberflow.flowgraph import Block, Count, Input, Number, Output, Power
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Block, Count, Input, Number, Output, Power
 
 DEFAULT_FRAME = 32768
 

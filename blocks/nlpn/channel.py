@@ -25,8 +25,7 @@ from fiberflow.blocks.units import (
     linear,
     watts,
 )
-from fiberflow.flowgraph import Block, Count, Input, Number, Output, Power
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Block, Count, Input, Number, Output, Power
 
 
 class NLPNChannel(Block):
@@ -50,6 +49,8 @@ class NLPNChannel(Block):
     loss: Attenuation = Field(0.251, ge=0, description="That the gain makes up for: 0.0578 /km.")
     bandwidth: Bandwidth = Field(42.7e9, gt=0, description="Of the noise.")
     frequency: Annotated[Frequency, CARRIERS] = Field(1.936e14, gt=0, description="Of the carrier.")
+
+    category = "Channels"
 
     input = Input(Symbols)
     output = Output(Symbols)

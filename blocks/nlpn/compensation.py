@@ -32,8 +32,8 @@ from fiberflow.blocks.nlpn.statistics import (
     whole_phase,
     with_noise,
 )
-from fiberflow.flowgraph.core.errors import FlowgraphError, unknown
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, FlowgraphError
+from fiberflow.flowgraph.core.errors import unknown
 
 Method = Literal["map", "mmse", "linear", "constant"]
 

@@ -11,8 +11,7 @@ from fiberflow.blocks.nlpn.link_model import model_for
 from fiberflow.blocks.nlpn.statistics import Stage, noise_variance, whole_phase
 from fiberflow.blocks.streams.link import Correction
 from fiberflow.blocks.streams.signals import Symbols
-from fiberflow.flowgraph import Block, Input, Output, Power
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Block, Input, Output, Power
 
 
 class NLPNCompensator(Block):

@@ -1,15 +1,10 @@
-"""From symbols to bits."""
-
-from abc import abstractmethod
+"""Hard decisions under nonlinear phase noise."""
 
 import numpy as np
-from pydantic import Field
 
-from fiberflow.blocks.constellations.factors import Factors, factorize
-from fiberflow.blocks.constellations.signal_set import SignalSet, label_bits
+from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.blocks.constellations.slots import to_points
-from fiberflow.blocks.detection.assumptions import audit_grid
-from fiberflow.blocks.detection.constellation import constellation_for
+from fiberflow.blocks.detection.detector import Detector
 from fiberflow.blocks.detection.likelihoods import nearest_labels
 from fiberflow.blocks.kernels.compiling import kernel
 from fiberflow.blocks.kernels.simd import (
@@ -20,68 +15,13 @@ from fiberflow.blocks.kernels.simd import (
     splat,
     sqrt,
     store_some,
-    store_word,
     to_integer,
 )
 from fiberflow.blocks.nlpn.compensation import Compensation, decide_ring
 from fiberflow.blocks.nlpn.exact_density import ExactDensity
 from fiberflow.blocks.nlpn.link_model import model_for
-from fiberflow.blocks.streams.signals import Bits, Symbols
-from fiberflow.flowgraph import Block, FlowgraphError, Input, Output
-from fiberflow.flowgraph.core.stream import Array
-
-
-class Detector(Block):
-    """Decides on labels, and gives their bits."""
-
-    constellation: SignalSet | None = Field(None, description="The Modulator's if left out.")
-
-    input = Input(Symbols)
-    output = Output(Bits)
-
-    _width: int
-    _words: Array
-
-    @abstractmethod
-    def _prepare_rule(self, stream: Symbols, constellation: SignalSet) -> int:
-        """Gives the bits of one decision."""
-
-    @abstractmethod
-    def _labels(self, symbols: Array) -> Array:
-        """As 32-bit integers, in the order in which they were sent."""
-
-    def prepare(self, stream: Symbols) -> Bits:
-        constellation = constellation_for(self, self.constellation, stream)
-        slot = constellation.slot(stream.polarizations)
-        self.set_ratio(input=slot.length, output=slot.bits)
-        self._width = width = self._prepare_rule(stream, constellation)
-        bits = label_bits(np.arange(1 << width), width)
-        self._words = np.pad(bits, ((0, 0), (0, -width % 8))).view(np.uint64)
-        return stream.to(Bits, frame=stream.codeword)
-
-    def work(self, symbols: Array) -> Array:
-        labels = self._labels(symbols)
-        bits = np.empty(len(labels) * self._width + 8, np.uint8)
-        _spell(labels.view(np.uint32), self._words, self._width, bits)
-        return bits[:-8].reshape(len(symbols), -1)
-
-
-class Slicer(Detector):
-    """Gives the label of the nearest point."""
-
-    _factors: Factors
-    _stream: Symbols
-    _set: SignalSet
-
-    def _prepare_rule(self, stream: Symbols, constellation: SignalSet) -> int:
-        self._factors, self._stream, self._set = factorize(constellation), stream, constellation
-        return constellation.bits
-
-    def audit(self, symbols: Array, bits: Array | None) -> None:
-        audit_grid(self, self._stream, self._set, symbols, hard=True)
-
-    def _labels(self, symbols: Array) -> Array:
-        return nearest_labels(self._factors, to_points(symbols, self._set.dimensions))
+from fiberflow.blocks.streams.signals import Symbols
+from fiberflow.flowgraph import Array, FlowgraphError
 
 
 class MLDetector(Detector):
@@ -135,7 +75,7 @@ class TwoStageDetector(Detector):
 def decide_in_two_stages(constellation: SignalSet, by: Compensation, points: Array) -> Array:
     """The labels of points that have been turned back."""
     points, labels = np.ascontiguousarray(points, np.complex64), np.empty(points.size, np.int32)
-    order = constellation._by_label
+    order = constellation.by_label
     rings, directions = by.rings.members[order], np.angle(constellation.points[order, 0])
     _two_stages(
         points.ravel(), by.thresholds, rings.astype(np.float32), np.exp(1j * directions), labels
@@ -162,12 +102,3 @@ def _two_stages(
             along = select(abs(ring - rings[label]) < 0.5, along, -1e38)
             best, chosen = maximum(along, best), select(along > best, float(label), chosen)
         store_some(labels, first, len(points) - first, to_integer(chosen))
-
-
-@kernel
-def _spell(labels: Array, words: Array, width: int, bits: Array) -> None:
-    """Writes eight bits at a time; each label overwrites the padding of the one before."""
-    for index in range(len(labels)):
-        store_word(bits, index * width, words[labels[index], 0])
-        if width > 8:
-            store_word(bits, index * width + 8, words[labels[index], 1])

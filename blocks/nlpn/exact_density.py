@@ -6,11 +6,11 @@ from typing import Self
 from fiberflow.blocks.constellations.factors import Factors, factorize
 from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.blocks.constellations.slots import to_points
-from fiberflow.blocks.nlpn.density_table import DensityTable, density_table, slot_points
+from fiberflow.blocks.detection.tabulated_density import DensityTable
+from fiberflow.blocks.nlpn.density_table import density_table, slot_points
 from fiberflow.blocks.nlpn.link_model import LinkModel
 from fiberflow.blocks.streams.link import Correction
-from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, FlowgraphError
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,8 +14,7 @@ import scipy
 from numpy.polynomial.polynomial import polyval
 
 from fiberflow.blocks.nlpn.statistics import Stages, harmonic_matrices, noise_variance
-from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, FlowgraphError
 
 LEAST_VARIANCE = 1e-7
 """Beyond this SNR of 70 dB, the Bessel functions lose their digits."""

@@ -24,8 +24,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from fiberflow.blocks.streams.link import Amplifier, DistributedSpan, Element, Span
-from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, FlowgraphError
 
 
 @dataclass(frozen=True)

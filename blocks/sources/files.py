@@ -1,4 +1,4 @@
-"""The bytes of a file as bits, the most significant first, and back."""
+"""The bytes of a file as bits, the most significant first."""
 
 import io
 import os
@@ -10,11 +10,9 @@ from pydantic import Field
 
 from fiberflow.blocks.sources.random_bits import random_bits
 from fiberflow.blocks.streams.signals import Bits
-from fiberflow.flowgraph import FlowgraphError, Input, Output, Sink, Source
+from fiberflow.flowgraph import Array, FlowgraphError, InputPath, Output, Source
 from fiberflow.flowgraph.core.errors import Place
-from fiberflow.flowgraph.core.file_io import Replacement, check_writable, read_text
-from fiberflow.flowgraph.core.parameters import InputPath, OutputPath
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph.core.file_io import read_text
 
 
 class FileSource(Source):
@@ -61,32 +59,3 @@ class FileSource(Source):
 
     def finish(self, complete: bool) -> None:
         self._file.close()
-
-
-class FileSink(Sink):
-    """Writes bits as bytes, the most significant first.
-
-    The file takes its place when the run completes; one that fails or is interrupted leaves an
-    older file of that name as it was.
-    """
-
-    path: OutputPath = Field(description="The file to write.")
-
-    input = Input(Bits)
-
-    single_shard = True
-
-    _file: Replacement
-
-    def prepare(self, stream: Bits) -> None:
-        check_writable(self.path)
-        self.set_ratio(input=8)
-
-    def start(self) -> None:
-        self._file = Replacement(self.path)
-
-    def work(self, bits: Array) -> None:
-        self._file.write(np.packbits(bits).tobytes())
-
-    def finish(self, complete: bool) -> None:
-        self._file.close(commit=complete)

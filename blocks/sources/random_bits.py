@@ -3,8 +3,7 @@
 import numpy as np
 
 from fiberflow.blocks.streams.signals import Bits
-from fiberflow.flowgraph import Output, Source
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Output, Source
 
 
 def random_bits(count: int, rng: np.random.Generator) -> Array:

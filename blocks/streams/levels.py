@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 MATTERS = 10**0.01
 """0.1 dB. A smaller deviation gets no warning, however sure it is."""

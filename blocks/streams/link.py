@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 PLANCK = 6.62607015e-34
 LIGHT_SPEED = 299_792_458.0

@@ -4,23 +4,17 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
+from typing import Any, ClassVar, Protocol, Self, TypeVar
 
 import numpy as np
 
+from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.blocks.streams.levels import LOOSE, MATTERS, Level, decibels, offset, stray_gain
+from fiberflow.blocks.streams.link import Element
+from fiberflow.blocks.streams.subcarriers import Subcarriers
 from fiberflow.blocks.units import BAUD, HERTZ, NANOMETRE, SAMPLE_RATES, SYMBOL_RATES, watts
-from fiberflow.flowgraph import Audit, FlowgraphError, FlowgraphWarning, Stream
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Audit, FlowgraphError, FlowgraphWarning, Stream
 from fiberflow.flowgraph.core.units import DBM, PLAIN, POWERS, has_unit
-
-if TYPE_CHECKING:
-    from fiberflow.blocks.coding.code import Code
-    from fiberflow.blocks.constellations.signal_set import SignalSet
-    from fiberflow.blocks.mapping.ccdm import Matcher
-    from fiberflow.blocks.receiver.equalization.memory_model import Memory
-    from fiberflow.blocks.streams.link import Element
-    from fiberflow.blocks.streams.subcarriers import Subcarriers
 
 Fact = TypeVar("Fact")
 
@@ -35,6 +29,16 @@ _FACT_UNITS = {
     "roll_off": PLAIN,
 }
 _FACT_RANGES = {"sample_rate": SAMPLE_RATES, "symbol_rate": SYMBOL_RATES, "power": POWERS}
+
+
+class AppliedCode(Protocol):
+    """What a stream needs to know of a `Code`."""
+
+    @property
+    def n(self) -> int: ...
+
+    @property
+    def k(self) -> int: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,19 +69,19 @@ class Signal(Stream):
     """The source whose bits it carries."""
     scrambled: frozenset[object] = frozenset()
     """The patterns that Scramblers have added an odd number of times."""
-    codes: tuple["Code", ...] = ()
+    codes: tuple[AppliedCode, ...] = ()
     """The codes applied and not yet decoded, the outermost first."""
     code_rate: Fraction | float = Fraction(1)
     decoded: bool = False
     """Whether a decoder has been passed, so that errors come in bursts."""
     mappings: tuple[Mapped, ...] = ()
     """The bit mappers and interleavers not yet undone, the earliest first."""
-    matchers: tuple["Matcher", ...] = ()
+    matchers: tuple[object, ...] = ()
     """The distribution matchers applied and not yet undone."""
     layers: tuple["Signal", ...] = ()
     """The facts of each layer that a MultilevelModulator has sent."""
 
-    constellation: "SignalSet | None" = None
+    constellation: SignalSet | None = None
     bits_per_symbol: Fraction | float | None = None
     """Coded bits in one complex symbol of one polarization."""
     polarizations: int = 1
@@ -89,7 +93,7 @@ class Signal(Stream):
     sample_rate: float | None = None
     pulse: str = "root-raised-cosine"
     roll_off: float | None = None
-    subcarriers: "Subcarriers | None" = None
+    subcarriers: Subcarriers | None = None
     """Of OFDM, whose symbol rate counts all subcarriers."""
     channels: tuple["Channel", ...] = ()
     """Those of a WDM comb, from the lowest optical frequency."""
@@ -97,7 +101,7 @@ class Signal(Stream):
     """In nm."""
     power: float | None = None
     """The signal's power here by design, in dBm, in all polarizations together."""
-    link: tuple["Element", ...] = ()
+    link: tuple[Element, ...] = ()
     """The spans, amplifiers and compensators passed, in order."""
     noise_density: float = 0.0
     """Of the white noise added to the waveform so far, over the signal's power, in 1/Hz."""
@@ -278,21 +282,6 @@ class SymbolLikelihoods(Signal):
     @property
     def item_shape(self) -> tuple[int, ...]:
         return (known("constellation", self.constellation).size >> max(self.layer - 1, 0),)
-
-
-@dataclass(frozen=True, kw_only=True)
-class ChannelStatistics(Signal):
-    """What a ChannelTrainer has learnt, once for each frame of symbols."""
-
-    noun = "channel statistics"
-
-    memory: "Memory | None" = None
-    symbols: int = 1
-    """The time slots for which one item holds."""
-
-    @property
-    def item_shape(self) -> tuple[int, ...]:
-        return (known("memory", self.memory).length,)
 
 
 class Complex(Signal):

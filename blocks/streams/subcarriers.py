@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import scipy
 
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 
 @dataclass(frozen=True)

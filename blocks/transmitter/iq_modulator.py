@@ -7,8 +7,7 @@ from pydantic import Field
 
 from fiberflow.blocks.streams.signals import OpticalField, Samples, known
 from fiberflow.blocks.units import linear, watts
-from fiberflow.flowgraph import Block, Decibels, Input, Number, Output, Power
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Block, Decibels, Input, Number, Output, Power
 
 
 class IQModulator(Block):

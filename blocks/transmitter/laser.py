@@ -10,8 +10,7 @@ from fiberflow.blocks.kernels.elementary import cos_sin, multiply
 from fiberflow.blocks.kernels.simd import lanes_of, load_complex, load_some, store_complex
 from fiberflow.blocks.streams.signals import Complex, OpticalField, Samples, Symbols, known
 from fiberflow.blocks.units import FrequencyOffset, Linewidth
-from fiberflow.flowgraph import Block, FlowgraphError, Input, Output
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Block, FlowgraphError, Input, Output
 
 
 class Carrier:

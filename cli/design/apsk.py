@@ -9,8 +9,8 @@ from rich.table import Table
 
 from fiberflow import design
 from fiberflow.blocks import APSK
-from fiberflow.cli.run import plain_console, print_json
 from fiberflow.cli.settings import apply_settings, with_settings
+from fiberflow.cli.terminal import plain_console, print_json
 from fiberflow.design.arguments import check_choice, make
 from fiberflow.flowgraph import FlowgraphError, load
 from fiberflow.flowgraph.core.file_io import check_writable, write_file

@@ -5,9 +5,9 @@ from typing import Any
 
 from fiberflow import blocks, design
 from fiberflow.cli.design.components import read_code, read_constellation
-from fiberflow.cli.run import print_json
-from fiberflow.cli.settings import apply_settings
-from fiberflow.flowgraph import FlowgraphError, load
+from fiberflow.cli.settings import open_graph
+from fiberflow.cli.terminal import print_json
+from fiberflow.flowgraph import FlowgraphError
 from fiberflow.flowgraph.core.file_io import check_no_input, check_writable
 from fiberflow.flowgraph.core.lifecycle import walk
 from fiberflow.flowgraph.core.parameters import FileUse
@@ -28,8 +28,7 @@ def read_system(
         return {"code": read_code(code), "constellation": read_constellation(constellation)}
     if graph is None or code or constellation:
         raise FlowgraphError("give --code and --constellation, or else --graph with any --set")
-    flowgraph = load(graph)
-    apply_settings(flowgraph, settings)
+    flowgraph = open_graph(graph, settings)
     for path in [out] if out else []:
         check_no_input(path, definition_of(flowgraph).input_files())
     every = walk(flowgraph.blocks.values())

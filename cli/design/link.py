@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 from fiberflow import design
-from fiberflow.cli.run import print_json
 from fiberflow.cli.settings import with_settings
+from fiberflow.cli.terminal import print_json
 from fiberflow.flowgraph.running.results import plain
 
 

@@ -12,7 +12,7 @@ from fiberflow import blocks, design
 from fiberflow.blocks.constellations.rings import rings_of
 from fiberflow.cli.design.apsk import fiber_parameters
 from fiberflow.cli.design.components import read_constellation
-from fiberflow.cli.run import plain_console, print_json
+from fiberflow.cli.terminal import plain_console, print_json
 from fiberflow.design.error_rates.outer_codes import shape_of
 from fiberflow.flowgraph import FlowgraphError, FlowgraphWarning
 from fiberflow.flowgraph.core.file_io import check_writable

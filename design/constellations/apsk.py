@@ -21,8 +21,7 @@ from fiberflow.design.constellations.ring_splits import (
 )
 from fiberflow.design.nlpn.link import NLPNLink, check_link
 from fiberflow.design.nlpn.ring_errors import ROUNDING, log_sep_and_slope, ring_table, sep_of_gaps
-from fiberflow.flowgraph import FlowgraphError, FlowgraphWarning
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, FlowgraphError, FlowgraphWarning
 
 Radii = Literal["best", "uniform"]
 
@@ -55,7 +54,7 @@ class _Search:
             raise FlowgraphError("the design is for one polarization", parameter="link")
         if points > MOST_POINTS:
             raise FlowgraphError(f"the design goes up to {MOST_POINTS} points", parameter="points")
-        self._table, self._snr = ring_table(link, points), 1 / link._variance
+        self._table, self._snr = ring_table(link, points), 1 / link.noise_variance
         self.guesses = cache(self._guesses)
         self.best = cache(self._best)
 

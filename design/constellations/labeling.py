@@ -19,8 +19,7 @@ from fiberflow.design.arguments import check_type, make, whole, within
 from fiberflow.design.information.channels import read_channel
 from fiberflow.design.nlpn.link import NLPNLink, check_constellation, check_link
 from fiberflow.design.nlpn.probabilities import Detector, transition_probabilities
-from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, FlowgraphError
 
 _MOST_EXHAUSTIVE = 8
 _MOST_POINTS = 1024
@@ -34,7 +33,7 @@ def steer_offsets(constellation: APSK, link: NLPNLink) -> APSK:
     """
     check_type("constellation", constellation, APSK, "APSK(counts=[4, 4])")
     check_link(link)
-    compensation, offsets = link._compensation(constellation, "map"), [0.0]
+    compensation, offsets = link.compensation(constellation, "map"), [0.0]
     if len(compensation.thresholds) != len(constellation.counts) - 1:
         raise FlowgraphError("lie too close together to be told apart", parameter="radii")
     for ring, threshold in enumerate(compensation.thresholds):
@@ -68,7 +67,7 @@ def optimize_labels(
         raise FlowgraphError(f"the search goes up to {most} points", parameter="constellation")
     prior = within("prior_information", prior_information, -1e-300, 1 + 1e-15)
     points, priors = constellation.points, constellation.priors
-    starts = [np.argsort(constellation._by_label)]
+    starts = [np.argsort(constellation.by_label)]
     if isinstance(channel, NLPNLink):
         confusions = priors[:, None] * transition_probabilities(constellation, channel, detector)
     else:

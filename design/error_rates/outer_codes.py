@@ -8,8 +8,7 @@ from scipy.special import gammaln, logsumexp, ndtri, xlog1py, xlogy
 from fiberflow.blocks.coding.algebraic.reed_solomon_bch import AlgebraicCode
 from fiberflow.blocks.coding.code import Code, Uncoded
 from fiberflow.design.arguments import check_type, finite
-from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, FlowgraphError
 
 
 def shape_of(code: Code) -> tuple[int, int, int]:

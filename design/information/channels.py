@@ -6,7 +6,7 @@ from typing import NamedTuple
 from fiberflow.blocks.channels.awgn import AWGN
 from fiberflow.blocks.constellations.factors import Factors, factorize
 from fiberflow.blocks.constellations.signal_set import SignalSet
-from fiberflow.blocks.nlpn.density_table import DensityTable
+from fiberflow.blocks.detection.tabulated_density import DensityTable
 from fiberflow.blocks.streams.signals import Symbols
 from fiberflow.design.arguments import make
 from fiberflow.design.nlpn.link import NLPNLink, check_constellation, check_link

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import entr
 
 from fiberflow.blocks.constellations.signal_set import SignalSet
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 _STEP, _MARGIN = 0.4, 7.0
 """In standard deviations of one axis."""

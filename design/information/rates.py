@@ -15,8 +15,7 @@ from fiberflow.design.arguments import within
 from fiberflow.design.information.channels import quadrature_for
 from fiberflow.design.information.plane import Plane
 from fiberflow.design.nlpn.link import NLPNLink, check_constellation
-from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, FlowgraphError
 
 
 def mutual_information(
@@ -25,13 +24,13 @@ def mutual_information(
     """In bits for each point sent: in Gaussian noise at `es_n0` dB, or over a link."""
     factors, noise, every, symbols = quadrature_for(constellation, es_n0, link)
     if isinstance(noise, float) and (plane := Plane(constellation, noise)).fits:
-        return min(max(plane.information() / math.log(2), 0.0), constellation._entropy)
+        return min(max(plane.information() / math.log(2), 0.0), constellation.entropy)
     nats = sum(
         nodes.prior * nodes.weights @ (nodes.own - log_evidence(factors, nodes.points, noise))
         for nodes in every
         if nodes.prior
     )
-    return min(max(float(nats) / math.log(2) / symbols, 0.0), constellation._entropy)
+    return min(max(float(nats) / math.log(2) / symbols, 0.0), constellation.entropy)
 
 
 def generalized_mutual_information(
@@ -39,7 +38,7 @@ def generalized_mutual_information(
 ) -> float:
     """As `mutual_information`, for a receiver that takes each bit's exact LLR by itself."""
     doubt = float(doubts(constellation, es_n0, link).sum())
-    return max(constellation._entropy - doubt, 0.0)
+    return max(constellation.entropy - doubt, 0.0)
 
 
 def bit_information(

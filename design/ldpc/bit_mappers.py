@@ -13,8 +13,7 @@ from fiberflow.blocks.mapping.assignment import write_assignment
 from fiberflow.design.arguments import whole
 from fiberflow.design.ldpc.pexit import Ensemble, fold
 from fiberflow.design.ldpc.polytope import Polytope
-from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, FlowgraphError
 
 _MOST_ROUNDS, _LEAST_GAIN = 12, 5e-4
 

@@ -11,7 +11,7 @@ from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.design.arguments import whole, within
 from fiberflow.design.information.rates import gmi_threshold
 from fiberflow.design.ldpc.density_evolution import Evolution
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 
 class DegreeDesign(NamedTuple):

@@ -19,9 +19,8 @@ from fiberflow.blocks.kernels.compiling import kernel
 from fiberflow.design.arguments import make, whole, within
 from fiberflow.design.information.channels import quadrature_for
 from fiberflow.design.information.rates import gmi_threshold
-from fiberflow.flowgraph import FlowgraphError
+from fiberflow.flowgraph import Array, FlowgraphError
 from fiberflow.flowgraph.core.component import Component
-from fiberflow.flowgraph.core.stream import Array
 
 _STEP, _LEVELS = 0.125, 192
 """Of the LLRs' magnitudes, which saturate at their product."""

@@ -21,8 +21,7 @@ from fiberflow.design.arguments import finite, make, whole, within
 from fiberflow.design.information.rates import doubts
 from fiberflow.design.ldpc.pexit_kernel import Edges, analyse
 from fiberflow.design.nlpn.link import check_constellation
-from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, FlowgraphError
 
 _LOWEST, _HIGHEST, _PRECISION = -24.0, 72.0, 2e-4
 
@@ -33,7 +32,7 @@ class Ensemble:
     def __init__(
         self, code: Code, constellation: SignalSet, iterations: int, window: int | None, target: Any
     ) -> None:
-        classes = code._classes() if isinstance(code, ParityCheckCode) else None
+        classes = code.classes() if isinstance(code, ParityCheckCode) else None
         if classes is None:
             cause = "needs a protograph: an AR4JA, a Protograph, a SpatiallyCoupled, or an LDPC of"
             raise FlowgraphError(f"{cause} whole circulants", parameter="code")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from fiberflow.blocks.detection.gaussian_llrs import reciprocal
 from fiberflow.blocks.kernels.compiling import inlined, kernel
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 
 class Edges(NamedTuple):

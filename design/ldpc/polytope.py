@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 _WALK = 20
 """Steps of the random walk for each dimension."""

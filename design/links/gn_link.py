@@ -46,8 +46,8 @@ class GNLink:
         issue(implausible(self._channel))
         carrier = make(PulseShaper, symbol_rate=symbol_rate, wavelength=wavelength).wavelength
         self._stream = Symbols(polarizations=polarizations, wavelength=carrier)
-        self._budget = self._channel._budget(self._stream, self._channel.spans)
-        if doubt := self._channel._doubt(self._stream):
+        self._budget = self._channel.budget(self._stream, self._channel.spans)
+        if doubt := self._channel.doubt(self._stream):
             warnings.warn(doubt, FlowgraphWarning, stacklevel=2)
 
     @property
@@ -72,7 +72,7 @@ class GNLink:
         wanted, launch = within("snr", snr, -100, 1000, DECIBEL), self._power(power)
 
         def fails(spans: int) -> bool:
-            return _snr(self._channel._budget(self._stream, spans), launch) < wanted
+            return _snr(self._channel.budget(self._stream, spans), launch) < wanted
 
         if not fails(_MOST_SPANS):
             raise FlowgraphError(f"is still met after {_MOST_SPANS} spans", parameter="snr")

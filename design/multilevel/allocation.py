@@ -24,8 +24,7 @@ from fiberflow.design.multilevel.layers import (
     layer_error_rates,
 )
 from fiberflow.design.nlpn.link import NLPNLink, check_constellation
-from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, FlowgraphError
 
 Rule = Literal["lagrange", "capacity", "balanced"]
 FamilyName = Literal["reed-solomon", "bch"]

@@ -13,13 +13,13 @@ def squared_free_distance(code: TrellisCode) -> float:
     """At unit symbol energy, by a shortest path through the pairs of states."""
     check_type("code", code, TrellisCode, "TrellisCode(constellation=PSK(order=8))")
     points, (subsets, parallel) = (
-        code.constellation.points[code._subsets.ravel()],
-        code._subsets.shape,
+        code.constellation.points[code.subsets.ravel()],
+        code.subsets.shape,
     )
     distances = squared_distances(points, points).reshape(subsets, parallel, subsets, parallel)
     within = np.einsum("iaib->iab", distances)[:, ~np.eye(parallel, dtype=bool)].min(initial=np.inf)
     between = distances.min(axis=(1, 3))
-    targets, labels = code._trellis.targets.astype(int), code._trellis.labels
+    targets, labels = code.trellis.targets.astype(int), code.trellis.labels
     states, inputs = targets.shape
     one, other, first, second = np.indices((states, states, inputs, inputs)).reshape(4, -1)
     apart = (one != other) | (first != second)

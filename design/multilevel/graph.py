@@ -60,7 +60,7 @@ def multilevel_graph(
         graph.connect(f"splitter.layer{number}", counter.reference)
         source = f"layer{number}.subset"
         if decoding != "parallel":
-            soft = decoding == "soft" and code._soft_algorithms
+            soft = decoding == "soft" and code.gives_llrs(next(iter(code.soft_algorithms), ""))
             decided = decoder.extrinsic if soft else decoder.codeword
     graph.connect(joiner, ber := b.BERScope(name="ber"))
     graph.connect("bits", ber.reference)

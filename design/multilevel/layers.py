@@ -23,8 +23,7 @@ from fiberflow.design.nlpn.quadrature import (
     gaussian_nodes,
     nlpn_nodes,
 )
-from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, FlowgraphError
 
 _MOST_POINTS = 4096
 _FARTHEST = 12
@@ -57,7 +56,7 @@ def check_codes(constellation: SignalSet, codes: Sequence[Code]) -> None:
 def layer_distances(constellation: SignalSet) -> list[LayerDistance]:
     """For each bit of the labels, from the first."""
     _check(constellation)
-    points, layers = constellation.points[constellation._by_label], []
+    points, layers = constellation.points[constellation.by_label], []
     for layer in range(constellation.bits):
         subsets = points.reshape(1 << layer, 2, -1, constellation.dimensions)
         distances = np.array([squared_distances(zero, one) for zero, one in subsets])
@@ -129,7 +128,7 @@ def _erring_radii(constellation: SignalSet) -> list[tuple[Array, Array, float]]:
             directions, depth = ndtri(cube[:, 1:]), cube[:, 0]
             radius = border * (1 + _FARTHEST * depth**3)
             noise = directions * (radius / np.linalg.norm(directions, axis=1))[:, np.newaxis]
-            received = constellation.points[constellation._by_label[label]] + noise.view(complex)
+            received = constellation.points[constellation.by_label[label]] + noise.view(complex)
             wrong = _wrong(point_metrics(factors, received, 1.0), label)[layer]
             radii.append(radius[wrong])
             weights.append(3 * border * _FARTHEST * depth[wrong] ** 2 / (len(cubes) * len(cube)))

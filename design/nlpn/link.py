@@ -18,9 +18,8 @@ from fiberflow.blocks.nlpn.phase_series import LEAST_VARIANCE, received_density
 from fiberflow.blocks.nlpn.statistics import Stages
 from fiberflow.blocks.streams.signals import OpticalField, Symbols
 from fiberflow.design.arguments import check_choice, check_type, finite, make
-from fiberflow.flowgraph import Block, Flowgraph, FlowgraphError, FlowgraphWarning, Subgraph
+from fiberflow.flowgraph import Array, Block, Flowgraph, FlowgraphError, FlowgraphWarning, Subgraph
 from fiberflow.flowgraph.core.findings import issue
-from fiberflow.flowgraph.core.stream import Array
 from fiberflow.flowgraph.core.wiring import INLET, OUTLET, End, Wire
 from fiberflow.flowgraph.graph import definition_of
 from fiberflow.flowgraph.scheduler.array_network import ArrayNetwork
@@ -34,7 +33,7 @@ class NLPNLink:
     Symbols are on the scale of the blocks: unit mean energy in each polarization.
     """
 
-    _stages: Stages
+    stages: Stages
     _polarizations: int
 
     def __init__(
@@ -89,13 +88,13 @@ class NLPNLink:
         model = link_model(stream)
         for doubt in model.doubts:
             warnings.warn(f"NLPNLink: {doubt}", FlowgraphWarning, stacklevel=3)
-        self._stages, self._polarizations = model.stages, stream.polarizations
-        if self._variance < LEAST_VARIANCE:
+        self.stages, self._polarizations = model.stages, stream.polarizations
+        if self.noise_variance < LEAST_VARIANCE:
             raise FlowgraphError("the link's SNR is above 70 dB, where the formulas lose digits")
 
     @property
-    def _variance(self) -> float:
-        return statistics.noise_variance(self._stages)
+    def noise_variance(self) -> float:
+        return statistics.noise_variance(self.stages)
 
     @property
     def polarizations(self) -> int:
@@ -104,7 +103,7 @@ class NLPNLink:
     @property
     def snr_db(self) -> float:
         """Against the amplifiers' noise alone."""
-        return -10 * math.log10(self._variance)
+        return -10 * math.log10(self.noise_variance)
 
     def __repr__(self) -> str:
         mean, variance = self.phase_moments()
@@ -118,7 +117,7 @@ class NLPNLink:
         if values.shape not in ((), (self.polarizations,)):
             cause = f"should be one symbol, or one for each of {self.polarizations} polarizations"
             raise FlowgraphError(cause, parameter="sent")
-        if abs(values).max() > 10 * math.sqrt(self._variance / LEAST_VARIANCE):
+        if abs(values).max() > 10 * math.sqrt(self.noise_variance / LEAST_VARIANCE):
             raise FlowgraphError("lies more than 90 dB above the noise", parameter="sent")
         return np.broadcast_to(values, self.polarizations)
 
@@ -127,20 +126,18 @@ class NLPNLink:
 
     def phase_moments(self, sent: ArrayLike = 1.0) -> tuple[float, float]:
         """The mean and the variance of the nonlinear phase Φ, given the symbol that was sent."""
-        return statistics.phase_moments(self._stages, self._energy(sent), self.polarizations)
+        return statistics.phase_moments(self.stages, self._energy(sent), self.polarizations)
 
     def characteristic_function(self, orders: ArrayLike, sent: ArrayLike = 1.0) -> Array:
         """E[exp(jνΦ)] at each ν (Beygi 2010, eqs. 3.6 and 3.7)."""
         return statistics.characteristic_function(
-            self._stages, self._energy(sent), self.polarizations, finite("orders", orders)
+            self.stages, self._energy(sent), self.polarizations, finite("orders", orders)
         )
 
     def phase_density(self, phases: ArrayLike, sent: ArrayLike = 1.0) -> Array:
         """Of Φ, in radians and not wrapped."""
         phases = finite("phases", phases)
-        return statistics.phase_density(
-            self._stages, self._energy(sent), self.polarizations, phases
-        )
+        return statistics.phase_density(self.stages, self._energy(sent), self.polarizations, phases)
 
     def joint_density(
         self,
@@ -171,21 +168,21 @@ class NLPNLink:
         check_choice("compensator", compensator, get_args(Method))
         radii = np.minimum(radii, 1e9)  # the density is 0 long before
         if compensated_for is not None:
-            compensation = self._compensation(compensated_for, compensator)
+            compensation = self.compensation(compensated_for, compensator)
             angles = angles + compensation.angles_at(radii)
             if self.polarizations == 2:
                 angles += compensation.angles_at(radii[..., ::-1], own=False)
         received = (radii * np.exp(1j * angles)).reshape(-1, self.polarizations)
-        density = received_density(self._stages, self._sent(sent), received)
+        density = received_density(self.stages, self._sent(sent), received)
         return np.asarray(density.reshape(radii.shape[:-1]) * radii.prod(axis=-1))
 
     def ring_thresholds(self, constellation: SignalSet) -> Array:
         """The amplitudes at which the two-stage detector goes from one ring to the next."""
-        return self._compensation(constellation, "map").thresholds
+        return self.compensation(constellation, "map").thresholds
 
-    def _compensation(self, constellation: SignalSet, method: Method) -> Compensation:
+    def compensation(self, constellation: SignalSet, method: Method) -> Compensation:
         check_constellation(constellation)
-        return Compensation(self._stages, constellation, method, self.polarizations)
+        return Compensation(self.stages, constellation, method, self.polarizations)
 
 
 def _launched(polarizations: int) -> Symbols:

@@ -14,8 +14,7 @@ from fiberflow.design.arguments import check_choice, finite, whole
 from fiberflow.design.nlpn.link import NLPNLink, check_constellation, check_link
 from fiberflow.design.nlpn.probabilities import Detector
 from fiberflow.design.nlpn.quadrature import exact_density
-from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, FlowgraphError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -66,14 +65,14 @@ def plot_decisions(
 
     density, compensation = (
         exact_density(constellation, link),
-        link._compensation(constellation, "map"),
+        link.compensation(constellation, "map"),
     )
     rings = compensation.rings
-    reach = 1.08 * rings.radii[-1] + 3 * math.sqrt(link._variance)
+    reach = 1.08 * rings.radii[-1] + 3 * math.sqrt(link.noise_variance)
     axis = np.linspace(-reach, reach, _PIXELS)
     plane = (axis + 1j * axis[:, np.newaxis]).reshape(1, 1, -1)
     received = (compensation.undo(plane) if compensated else plane).reshape(-1, 1)
-    numbers = np.argsort(constellation._by_label)
+    numbers = np.argsort(constellation.by_label)
     for index in drawn:
         logs = log_likelihood(density.factors, received, density.table, int(numbers[index]))
         colour = f"C{rings.members[index] % 10}"

@@ -11,7 +11,7 @@ from fiberflow.design.arguments import check_choice
 from fiberflow.design.nlpn.link import NLPNLink, check_constellation, check_link
 from fiberflow.design.nlpn.quadrature import exact_density, nlpn_nodes
 from fiberflow.design.nlpn.two_stage import two_stage_transitions
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 Detector = Literal["two-stage", "ml"]
 
@@ -39,14 +39,14 @@ def transition_probabilities(
 def _ml_transitions(constellation: SignalSet, link: NLPNLink) -> Array:
     density, size = exact_density(constellation, link), constellation.size
     others = density.slot.size // size
-    priors = constellation.priors[constellation._by_label] if others > 1 else np.ones(1)
+    priors = constellation.priors[constellation.by_label] if others > 1 else np.ones(1)
     by_label = np.zeros((size, size))
     # Errors lie in the tails, so the nodes spread wider than the density.
     for nodes in nlpn_nodes(density, 2.5 if link.polarizations == 1 else 2.0):
         decided = nearest_labels(density.factors, nodes.points, density.table)
         first, second = divmod(nodes.label, others)
         by_label[first] += priors[second] * np.bincount(decided // others, nodes.weights, size)
-    labels = np.argsort(constellation._by_label)
+    labels = np.argsort(constellation.by_label)
     return by_label[np.ix_(labels, labels)]
 
 

@@ -12,7 +12,7 @@ from fiberflow.blocks.detection.likelihoods import log_likelihood
 from fiberflow.blocks.nlpn.exact_density import ExactDensity
 from fiberflow.blocks.nlpn.link_model import LinkModel
 from fiberflow.design.nlpn.link import NLPNLink
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 _METRICS = 2**26
 """About how many likelihoods one integral may cost."""
@@ -30,7 +30,7 @@ class Nodes(NamedTuple):
 
 
 def exact_density(constellation: SignalSet, link: NLPNLink) -> ExactDensity:
-    return ExactDensity.of(LinkModel(link._stages, (), ()), constellation, link.polarizations)
+    return ExactDensity.of(LinkModel(link.stages, (), ()), constellation, link.polarizations)
 
 
 def evenly_spread(constellation: SignalSet, extra: int = 0, most: int = 2**16) -> Iterator[Array]:
@@ -49,7 +49,7 @@ def gaussian_nodes(constellation: SignalSet, variance: float) -> Iterator[Nodes]
     grid = (axis + 1j * axis[:, np.newaxis]).ravel()
     noise, cubes = grid[abs(grid) <= 4.5, np.newaxis], evenly_spread(constellation)
     weights = np.exp(-(abs(noise[:, 0]) ** 2))
-    for label, point in enumerate(constellation._by_label):
+    for label, point in enumerate(constellation.by_label):
         if constellation.dimensions > 1:
             noise = (ndtri(next(cubes)) / math.sqrt(2)).view(complex)
             weights = np.ones(len(noise))
@@ -67,7 +67,7 @@ def nlpn_nodes(density: ExactDensity, spread: float, most: int = 2**16) -> Itera
     slot, table = density.slot, density.table
     width = spread * math.sqrt(table.variance / 2)
     for label, cube in enumerate(evenly_spread(slot, most=most)):
-        point, radius = slot._by_label[label], float(table.radii[label])
+        point, radius = slot.by_label[label], float(table.radii[label])
         direction = slot.points[point] / radius if radius else np.eye(slot.dimensions)[0]
         radial, aside = _cut_normal(cube[:, 0], -radius / width, math.inf), ndtri(cube[:, 2:])
         amplitude, across = radius + width * radial, width**2 * np.sum(aside**2, axis=1)

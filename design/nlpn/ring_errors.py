@@ -17,7 +17,7 @@ from fiberflow.blocks.nlpn.phase_series import phase_series
 from fiberflow.blocks.nlpn.statistics import Stage, Stages, coefficient_phase, transfer_matrix
 from fiberflow.design.nlpn.link import NLPNLink
 from fiberflow.design.nlpn.two_stage import gauss_rule
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 ROUNDING = 1e-15
 """The least chance of a wrong phase that the series can tell from 0."""
@@ -31,11 +31,11 @@ _TAIL_NODES, _TAIL_WEIGHTS = gauss_rule(14)
 
 def ring_table(link: NLPNLink, points: int) -> Array:
     """(points on the ring, rows, columns), for any constellation of so many points."""
-    variance = link._variance
+    variance = link.noise_variance
     # Rounding lets links that differ only in their power share a table.
     stages = tuple(
         Stage(float(f"{s.variance / variance:.9e}"), float(f"{s.phase * variance:.9e}"), s.segments)
-        for s in link._stages
+        for s in link.stages
     )
     rows = math.asinh(math.sqrt(points / variance) / _KNEE) / _ROW_STEP + 3
     return _table(stages, points, 32 * math.ceil(rows / 32))

@@ -9,8 +9,7 @@ from scipy.special import entr, softmax
 
 from fiberflow.design.arguments import whole
 from fiberflow.design.nlpn.link import NLPNLink, check_link
-from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, FlowgraphError
 
 _PEAK, _MOST_RINGS = 3.5, 400
 
@@ -31,7 +30,7 @@ def best_source(link: NLPNLink, *, iterations: int = 200) -> BestSource:
     check_link(link)
     if link.polarizations != 1:
         raise FlowgraphError("the search is for one polarization", parameter="link")
-    deviation = math.sqrt(link._variance / 2)
+    deviation = math.sqrt(link.noise_variance / 2)
     step = min(0.7 * deviation, 0.1)
     if _PEAK / step > _MOST_RINGS:
         raise FlowgraphError(f"the search goes up to an SNR of 35 dB, not {link.snr_db:.1f}")

@@ -13,7 +13,7 @@ from fiberflow.blocks.nlpn.detectors import check_in_plane
 from fiberflow.blocks.nlpn.phase_series import conditional_turn, phase_series
 from fiberflow.blocks.nlpn.statistics import harmonic_matrices, rice_density
 from fiberflow.design.nlpn.link import NLPNLink
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 _REACH = 8
 """In σ, about the amplitude sent. Less than 1e-27 lies beyond."""
@@ -38,10 +38,10 @@ def _amplitudes(radius: float, variance: float, thresholds: Array) -> tuple[Arra
 
 def _left_by_other(link: NLPNLink, rings: Rings, compensation: Compensation, terms: int) -> Array:
     """The harmonics of the phase that the other polarization adds and the compensator misses."""
-    matrices, result = harmonic_matrices(link._stages, 1, terms), np.zeros(terms, complex)
+    matrices, result = harmonic_matrices(link.stages, 1, terms), np.zeros(terms, complex)
     for radius, prior in zip(rings.radii, rings.priors, strict=True):
-        amplitudes, weights = _amplitudes(radius, link._variance, compensation.thresholds)
-        turns = conditional_turn(matrices, link._variance, 0, amplitudes, radius)
+        amplitudes, weights = _amplitudes(radius, link.noise_variance, compensation.thresholds)
+        turns = conditional_turn(matrices, link.noise_variance, 0, amplitudes, radius)
         angles = np.outer(np.arange(1, terms + 1), compensation.angles_at(amplitudes, own=False))
         result += prior * (turns * np.exp(-1j * angles) * weights).sum(axis=1)
     return result
@@ -50,13 +50,15 @@ def _left_by_other(link: NLPNLink, rings: Rings, compensation: Compensation, ter
 def two_stage_transitions(constellation: SignalSet, link: NLPNLink, method: Method) -> Array:
     check_in_plane(constellation)
     # The detector may take as one ring what are several to the channel.
-    rings, compensation = rings_of(constellation, 0), link._compensation(constellation, method)
+    rings, compensation = rings_of(constellation, 0), link.compensation(constellation, method)
     phases, dual = np.angle(constellation.points[:, 0]), link.polarizations == 2
     members = [np.flatnonzero(rings.members == ring) for ring in range(len(rings.radii))]
     by_phase = np.argsort(phases, kind="stable")
-    nodes = [_amplitudes(radius, link._variance, compensation.thresholds) for radius in rings.radii]
+    nodes = [
+        _amplitudes(radius, link.noise_variance, compensation.thresholds) for radius in rings.radii
+    ]
     every = [
-        phase_series(link._stages, radius, amplitudes, weights=weights, full=dual)
+        phase_series(link.stages, radius, amplitudes, weights=weights, full=dual)
         for radius, (amplitudes, weights) in zip(rings.radii, nodes, strict=True)
     ]
     if dual:

@@ -5,7 +5,7 @@ from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import Annotated, Any, ClassVar, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, TypeVar
 
 import numpy as np
 from pydantic import BeforeValidator, ConfigDict, Field, PrivateAttr
@@ -14,7 +14,7 @@ from fiberflow.flowgraph.core.component import Component
 from fiberflow.flowgraph.core.errors import UNNAMED, FlowgraphError, FlowgraphWarning, unknown
 from fiberflow.flowgraph.core.findings import Findings, distinct
 from fiberflow.flowgraph.core.naming import without_copies
-from fiberflow.flowgraph.core.ports import Input, Output, Port
+from fiberflow.flowgraph.core.ports import BoundPort, Input, Output, Port
 from fiberflow.flowgraph.core.stream import Array, Stream
 from fiberflow.flowgraph.core.tally import Tally
 
@@ -274,3 +274,14 @@ def facts_of_outputs(block: Block, prepared: Any) -> list[Stream]:
         wanted = ", ".join(port.noun for port in ports) or "nothing"
         raise FlowgraphError(f"prepare must return the facts of each output ({wanted})")
     return streams
+
+
+class NumberedPorts(Block):
+    """A block with a port for each layer, or for each channel."""
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            if name[-1].isdigit() and name in (*self.inputs(), *self.outputs()):
+                return BoundPort(self, name)
+            return super().__getattr__(name)

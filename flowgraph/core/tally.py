@@ -129,3 +129,14 @@ def merge_tallies(earlier: dict[str, Tally], later: dict[str, Tally]) -> dict[st
     for path, tally in later.items():
         merged[path] = merged[path].merged(tally) if path in merged else tally
     return merged
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Picture(Tally):
+    """It is there to be looked at: a sweep does not store it, and it has no read-out."""
+
+    def without_pictures(self) -> None:
+        return None
+
+    def readings(self) -> list[Reading]:
+        return []

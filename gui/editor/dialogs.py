@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph import FlowgraphError
 from fiberflow.flowgraph.files.document import parse_value
 from fiberflow.flowgraph.files.sections import StopRules
 from fiberflow.flowgraph.sweeps.axes import read_axis

@@ -15,8 +15,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from fiberflow.blocks.catalog import by_stage, paragraphs
-from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.blocks.catalog import by_category, paragraphs
+from fiberflow.flowgraph import FlowgraphError
 from fiberflow.flowgraph.core.registry import shipped_graphs
 from fiberflow.flowgraph.files.document import read_document
 from fiberflow.gui import theme
@@ -46,15 +46,15 @@ class Palette(QWidget):
         self.tree.setDragEnabled(True)
         self.tree.setFrameShape(QTreeWidget.Shape.NoFrame)
         self._texts: list[tuple[QTreeWidgetItem, str]] = []
-        for stage, kinds in by_stage().items():
-            heading = QTreeWidgetItem(self.tree, [stage.capitalize()])
+        for category, kinds in by_category().items():
+            heading = QTreeWidgetItem(self.tree, [category])
             heading.setFlags(Qt.ItemFlag.ItemIsEnabled)
             heading.setForeground(0, QColor(theme.FAINT))
             for kind in kinds:
                 item = QTreeWidgetItem(heading, [kind.__name__])
                 item.setToolTip(0, theme.tip(paragraphs(kind)[0]))
                 self._texts.append(
-                    (item, " ".join([kind.__name__, stage, *paragraphs(kind)]).lower())
+                    (item, " ".join([kind.__name__, category, *paragraphs(kind)]).lower())
                 )
         self.tree.expandAll()
         column = QVBoxLayout(self)

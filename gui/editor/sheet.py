@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from fiberflow.flowgraph.core.block import Block
+from fiberflow.flowgraph import Block
 from fiberflow.flowgraph.core.naming import numbered, stem_of
 from fiberflow.flowgraph.core.registry import find_type
 from fiberflow.flowgraph.hierarchy.subgraph import Composite

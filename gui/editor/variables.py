@@ -17,8 +17,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from fiberflow.flowgraph import FlowgraphError
 from fiberflow.flowgraph.core.component import Component
-from fiberflow.flowgraph.core.errors import FlowgraphError
 from fiberflow.flowgraph.core.parameters import Parameter
 from fiberflow.flowgraph.files.document import parse_value
 from fiberflow.flowgraph.files.variables import parameter_behind

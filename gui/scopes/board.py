@@ -6,8 +6,8 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMainWindow
 
-from fiberflow.flowgraph.core.panels import Density, Group, Panel, group_panels
-from fiberflow.flowgraph.core.tally import Tally
+from fiberflow.flowgraph import Density, Panel, Tally
+from fiberflow.flowgraph.core.panels import Group, group_panels
 from fiberflow.flowgraph.core.wiring import End
 from fiberflow.flowgraph.running.results import named_panels
 from fiberflow.gui.model.running.live_sweep import LiveSweep

@@ -17,9 +17,9 @@ from PySide6.QtWidgets import (
     QVBoxLayout,
 )
 
-from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph import Density, FlowgraphError, Panel
 from fiberflow.flowgraph.core.file_io import write_table
-from fiberflow.flowgraph.core.panels import Density, Group, Panel, table_of
+from fiberflow.flowgraph.core.panels import Group, table_of
 from fiberflow.gui import theme
 from fiberflow.gui.file_dialogs import ask_where
 from fiberflow.gui.scopes.views import DensityView, View, legend_of, view_for

@@ -7,13 +7,11 @@ from pathlib import Path
 from PySide6.QtCore import QBuffer, Qt
 from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
 
-from fiberflow.flowgraph.core.block import Sink
-from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph import FlowgraphError, Reading, Sink, SweepResults, Tally
 from fiberflow.flowgraph.core.file_io import write_file, write_table
 from fiberflow.flowgraph.core.panels import group_panels
-from fiberflow.flowgraph.core.tally import Reading, Tally
 from fiberflow.flowgraph.running.results import named_panels, plain
-from fiberflow.flowgraph.sweeps.results import SweepResults, flatten
+from fiberflow.flowgraph.sweeps.results import flatten
 from fiberflow.gui import theme
 from fiberflow.gui.model.running.live_sweep import LiveSweep
 from fiberflow.gui.model.running.probe import Probe

@@ -28,8 +28,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from fiberflow.flowgraph.core.panels import ARROW, Density, Line, Panel, Trace, decades, height_of
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Density, Line, Panel, Trace
+from fiberflow.flowgraph.core.panels import ARROW, decades, height_of
 from fiberflow.gui import theme
 
 Span = tuple[float, float]

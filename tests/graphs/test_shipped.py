@@ -103,19 +103,20 @@ def test_a_file_crosses_the_fiber_byte_for_byte(content, write, tmp_path, rng):
     assert len(data) < 1000 or results["raw_ber"].errors > 0
 
 
+@pytest.mark.long
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the peak from /proc")
 @pytest.mark.parametrize(
     ("name", "lengths"),
     [
-        ("quickstart", ("1e7", "5e7")),
-        ("long-haul", ("3e6", "9e6")),
-        ("awgn-ldpc", ("1e7", "3e7")),
+        ("quickstart", ("1e7", "1e8")),
+        ("long-haul", ("3e6", "3e7")),
+        ("awgn-ldpc", ("1e7", "1e8")),
         ("file-transfer", ("short.bin", "long.bin")),
     ],
 )
 def test_memory_stays_flat_and_under_a_gigabyte(name, lengths, write):
     write(bytes(300_000), "short.bin")
-    write(bytes(1_200_000), "long.bin")
+    write(bytes(3_000_000), "long.bin")
     command = [sys.executable, "-c", PEAK_MEMORY, name, *lengths]
-    short, long = map(int, subprocess.check_output(command, timeout=280).split())
+    short, long = map(int, subprocess.check_output(command, timeout=900).split())
     assert long < min(1.2 * short, 1e6)

@@ -17,7 +17,7 @@ import fiberflow.cli
 from fiberflow import blocks as b
 from fiberflow.flowgraph import Flowgraph, load, load_sweep
 
-CHECKOUT = Path(fiberflow.cli.__file__).parents[1]
+CHECKOUT = Path(fiberflow.cli.__file__).resolve().parents[1]
 
 SWEEPS = {
     "long-haul": ("long-haul", {"launch": [0.5, 3]}, {"bits": 1}),

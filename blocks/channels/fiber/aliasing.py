@@ -19,8 +19,7 @@ from fiberflow.blocks.streams.levels import decibels, excerpt
 from fiberflow.blocks.streams.link import Amplifier, Span, accumulated_dispersion
 from fiberflow.blocks.streams.signals import Signal
 from fiberflow.blocks.units import watts
-from fiberflow.flowgraph import Block
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Block
 
 _SYMBOLS = 512
 _LEAST_NOISE = 1e-4
@@ -69,7 +68,8 @@ def audit_sampling(block: Block, stream: Signal, undone: bool) -> None:
         return whole / noise if undone else in_band / (noise + interference)
 
     if (found := share(0)) > most:
-        enough = next((n for n in range(1, _MOST_DOUBLINGS) if share(n) <= most), _MOST_DOUBLINGS)
+        trials = () if "aliasing" in block.silence else range(1, _MOST_DOUBLINGS)  # they take time
+        enough = next((n for n in trials if share(n) <= most), _MOST_DOUBLINGS)
         effect = (
             "back-propagation undoes it, and the SNR is too good" if undone else "it adds noise"
         )

@@ -27,7 +27,7 @@ from fiberflow.blocks.kernels.simd import (
     total,
     transpose,
 )
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 
 class Transform(NamedTuple):

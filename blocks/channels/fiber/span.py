@@ -40,9 +40,8 @@ from fiberflow.blocks.units import (
     Nonlinearity,
     watts,
 )
-from fiberflow.flowgraph import Block, Count, Decibels, FlowgraphError, Input, Number, Output
+from fiberflow.flowgraph import Array, Block, Count, Decibels, FlowgraphError, Input, Number, Output
 from fiberflow.flowgraph.core.component import Component
-from fiberflow.flowgraph.core.stream import Array
 
 STANDARD_DISPERSION = 17.0
 _MOST_STEP_ERROR = -40.0

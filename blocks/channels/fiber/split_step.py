@@ -19,8 +19,7 @@ from fiberflow.blocks.kernels.compiling import kernel
 from fiberflow.blocks.kernels.elementary import cos_sin, multiply
 from fiberflow.blocks.kernels.simd import aligned_empty, lanes_of, splat, total
 from fiberflow.blocks.streams.link import Span, effective_length
-from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, FlowgraphError
 
 DEFAULT_ACCURACY = -55.0
 MOST_STEPS = 10_000_000

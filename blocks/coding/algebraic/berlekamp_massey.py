@@ -16,7 +16,7 @@ from fiberflow.blocks.coding.algebraic.polynomial_division import (
     register_bits,
 )
 from fiberflow.blocks.kernels.compiling import inlined, kernel
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 _BLOCK = 64
 """Positions that the search tries before it asks whether it has all roots."""

@@ -16,8 +16,7 @@ from fiberflow.blocks.coding.code import (
     hard_decisions,
 )
 from fiberflow.blocks.coding.permutations import by_columns, of_symbols
-from fiberflow.flowgraph import Count, FlowgraphError
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Count, FlowgraphError
 
 
 class Concatenated(Code):
@@ -37,9 +36,9 @@ class Concatenated(Code):
     )
     seed: Count = Field(0, ge=0, description="Of the random interleaver.")
 
-    _algorithms = ("berlekamp-massey",)
-    _settings = ("iterations",)
-    _counts_corrections = True
+    algorithms = ("berlekamp-massey",)
+    settings = ("iterations",)
+    detects_failures = counts_corrections = True
 
     _homes: Array = PrivateAttr()
     """For each bit of the outer words, its place in the frame."""
@@ -69,14 +68,15 @@ class Concatenated(Code):
     def k(self) -> int:
         return len(self._homes) // self.outer.n * self.outer.k
 
-    def _encode(self, messages: Array) -> Array:
+    def encode(self, messages: Array) -> Array:
+        messages = self._checked(messages)
         frames, inner = np.empty((len(messages), self.n), np.uint8), self.inner
-        words = self.outer._encode(messages.reshape(-1, self.outer.k))
+        words = self.outer.encode(messages.reshape(-1, self.outer.k))
         for frame, bits in zip(frames, words.reshape(len(frames), -1), strict=True):
             frame[self._homes] = bits
-        return inner._encode(frames.reshape(-1, inner.n)[:, : inner.k]).reshape(frames.shape)
+        return inner.encode(frames.reshape(-1, inner.n)[:, : inner.k]).reshape(frames.shape)
 
-    def _decoding(self, settings: DecoderSettings) -> Decoding:
+    def decoder(self, settings: DecoderSettings) -> Decoding:
         outer, inner = self.outer, self.inner
 
         def decode(received: Array) -> Decoded:

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fiberflow.blocks.kernels.compiling import inlined
-from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, FlowgraphError
 
 MOST_BITS = 16
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from fiberflow.blocks.kernels.compiling import inlined, kernel
 from fiberflow.blocks.kernels.packing import leading_bits
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 
 class Divider(NamedTuple):

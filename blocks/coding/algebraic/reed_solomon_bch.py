@@ -20,8 +20,7 @@ from fiberflow.blocks.coding.algebraic.polynomial_division import (
 )
 from fiberflow.blocks.coding.code import Code, Decoded, DecoderSettings, Decoding, hard_decisions
 from fiberflow.blocks.constellations.signal_set import label_bits
-from fiberflow.flowgraph import Count, FlowgraphError
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Count, FlowgraphError
 
 
 class AlgebraicCode(Code):
@@ -36,8 +35,8 @@ class AlgebraicCode(Code):
         None, description="The field's, with bit i for x^i, such as 0x11D; the usual if left out."
     )
 
-    _algorithms = ("berlekamp-massey",)
-    _counts_corrections = True
+    algorithms = ("berlekamp-massey",)
+    detects_failures = counts_corrections = True
 
     _field: FiniteField = PrivateAttr()
     _divider: Divider = PrivateAttr()
@@ -85,16 +84,17 @@ class AlgebraicCode(Code):
             raise ValueError(f"words of shape {words.shape} do not fit {self}")
 
     @property
-    def _message_places(self) -> Array:
+    def message_places(self) -> Array:
         return np.arange(self.k)
 
-    def _encode(self, messages: Array) -> Array:
+    def encode(self, messages: Array) -> Array:
+        messages = self._checked(messages)
         words = np.empty((len(messages), self.n), np.uint8)
         words[:, : self.k] = messages
         append_parity(self._divider, words)
         return words
 
-    def _decoding(self, settings: DecoderSettings) -> Decoding:
+    def decoder(self, settings: DecoderSettings) -> Decoding:
         def decode(received: Array) -> Decoded:
             words = hard_decisions(received)
             valid, corrections = self._correct(words, erasures_in(received))
@@ -212,8 +212,8 @@ class BCH(AlgebraicCode):
     def distance(self) -> int:
         return 2 * self._radius + 1 + self._extension
 
-    def _encode(self, messages: Array) -> Array:
-        return self._extended(super()._encode(messages))
+    def encode(self, messages: Array) -> Array:
+        return self._extended(super().encode(messages))
 
     def _extended(self, words: Array) -> Array:
         if self._extension:

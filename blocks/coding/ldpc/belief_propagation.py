@@ -16,7 +16,7 @@ from fiberflow.blocks.coding.ldpc.transposition import Transposition, admit, rel
 from fiberflow.blocks.coding.ldpc.windowed_decoder import decode_in_windows
 from fiberflow.blocks.kernels.compiling import kernel
 from fiberflow.blocks.kernels.simd import aligned_empty, aligned_zeros, lanes_of, load, store
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 _MIN_SUM_LIMIT = 1e4
 """In single precision. Messages would otherwise grow until they drown the channel's LLRs."""

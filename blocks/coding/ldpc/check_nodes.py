@@ -30,7 +30,7 @@ from fiberflow.blocks.kernels.simd import (
     subtract_saturating,
     times_fraction,
 )
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 SUM_PRODUCT_LIMIT = 40.0
 """The greatest message. Beyond it, products of exp(-LLR) would turn subnormal, and slow."""

@@ -8,8 +8,7 @@ from pydantic import Field
 from fiberflow.blocks.coding.ldpc.parity_check import Classes, ParityCheckCode
 from fiberflow.blocks.coding.ldpc.protograph import EdgeCounts, LiftedCode, parity_first
 from fiberflow.blocks.coding.ldpc.windowed_decoder import Coupling
-from fiberflow.flowgraph import Count, FlowgraphError
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Count, FlowgraphError
 
 _MOST_ENTRIES = 2**24
 
@@ -27,7 +26,7 @@ class SpatiallyCoupled(LiftedCode):
     )
     positions: Count = Field(ge=1, le=10_000, description="The length T of the chain.")
 
-    _settings = (*ParityCheckCode._settings, "window")
+    settings = (*ParityCheckCode.settings, "window")
 
     @property
     def memory(self) -> int:
@@ -44,7 +43,7 @@ class SpatiallyCoupled(LiftedCode):
         blocks = (np.kron(np.eye(*shape, -i, np.int64), b) for i, b in enumerate(self._matrices))
         return np.asarray(sum(blocks))
 
-    def _classes(self) -> Classes:
+    def classes(self) -> Classes:
         return Classes(self.base_matrix, (), self._coupling(1))
 
     def _coupling(self, lift: int | None = None) -> Coupling:

@@ -6,7 +6,7 @@ import scipy.sparse
 from fiberflow.blocks.kernels.compiling import kernel
 from fiberflow.blocks.matrices.binary import Matrix
 from fiberflow.blocks.matrices.circulants import find_circulants
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 
 def girth_of(matrix: Matrix) -> int | None:

@@ -9,8 +9,7 @@ from fiberflow.blocks.coding.code import LONGEST
 from fiberflow.blocks.coding.ldpc.lifting import untangle
 from fiberflow.blocks.coding.ldpc.parity_check import ParityCheckCode
 from fiberflow.blocks.matrices.binary import MOST_EDGES
-from fiberflow.flowgraph import Count, FlowgraphError, Number
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Count, FlowgraphError, Number
 
 
 def _normalised(shares: dict[int, float]) -> dict[int, float]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from fiberflow.blocks.matrices.binary import Matrix
 from fiberflow.blocks.matrices.circulants import Circulants
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 LOOKAHEAD = 24
 """The edges by which a decoder across frames fetches ahead, and `addresses` runs over."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from fiberflow.blocks.kernels.compiling import inlined, kernel
 from fiberflow.blocks.matrices.binary import Matrix, expand_circulants, from_edges
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 _FAR = 7
 """An edge between nodes this far apart closes no cycle shorter than 8."""

@@ -31,9 +31,7 @@ from fiberflow.blocks.matrices.binary import MOST_EDGES, Matrix, from_edges, fro
 from fiberflow.blocks.matrices.circulants import find_circulants
 from fiberflow.blocks.streams.signals import LLRs, Signal
 from fiberflow.blocks.units import read_table
-from fiberflow.flowgraph import Count, FlowgraphError, FlowgraphWarning
-from fiberflow.flowgraph.core.parameters import InputPath
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Count, FlowgraphError, FlowgraphWarning, InputPath
 
 
 class Classes(NamedTuple):
@@ -47,13 +45,13 @@ class Classes(NamedTuple):
 class ParityCheckCode(Code):
     """The words c with H c = 0. Punctured columns are not sent; the others go in their order."""
 
-    _algorithms = _soft_algorithms = (
+    algorithms = soft_algorithms = (
         "sum-product",
         "min-sum",
         "corrected-min-sum",
         "approximate-min-star",
     )
-    _settings: ClassVar[tuple[str, ...]] = (
+    settings: ClassVar[tuple[str, ...]] = (
         "schedule",
         "iterations",
         "early_stop",
@@ -62,6 +60,7 @@ class ParityCheckCode(Code):
         "precision",
         "llr_step",
     )
+    detects_failures = True
 
     _matrix: Matrix = PrivateAttr()
     _sent: Array = PrivateAttr()
@@ -105,11 +104,11 @@ class ParityCheckCode(Code):
         """The length of the shortest cycle in the Tanner graph, found anew; `None` for a tree."""
         return girth_of(self._matrix)
 
-    def _facts(self) -> str:
+    def summary(self) -> str:
         girth = f"girth {length}" if (length := self.girth) else "no cycles"
-        return f"{super()._facts()}, {self._matrix.shape[0]} checks of rank {self.rank}, {girth}"
+        return f"{super().summary()}, {self._matrix.shape[0]} checks of rank {self.rank}, {girth}"
 
-    def _classes(self) -> Classes | None:
+    def classes(self) -> Classes | None:
         """That of its circulants, if they lie in plain blocks and are punctured whole."""
         found = find_circulants(self._matrix, smallest=4)
         if not (found and found.plain):
@@ -138,7 +137,7 @@ class ParityCheckCode(Code):
         return self._triangulation.message_columns.copy()
 
     @property
-    def _message_places(self) -> Array | None:
+    def message_places(self) -> Array | None:
         columns = self._triangulation.message_columns
         return np.searchsorted(self._sent, columns) if np.isin(columns, self._sent).all() else None
 
@@ -151,15 +150,15 @@ class ParityCheckCode(Code):
             )
             warnings.warn(message, FlowgraphWarning, stacklevel=2)
 
-    def _encode(self, messages: Array) -> Array:
-        return encode(self._triangulation, messages, self._sent)
+    def encode(self, messages: Array) -> Array:
+        return encode(self._triangulation, self._checked(messages), self._sent)
 
-    def _check_input(self, stream: Signal) -> None:
+    def check_input(self, stream: Signal) -> None:
         if not isinstance(stream, LLRs):
             cause = f"an LDPC code needs LLRs, not {stream.noun}; take them from a SoftDemapper"
             raise FlowgraphError(cause)
 
-    def _decoding(self, settings: DecoderSettings) -> Decoding:
+    def decoder(self, settings: DecoderSettings) -> Decoding:
         lanes = BYTES if settings.precision == "int8" else LANES
         if lanes not in self._layouts:
             circulants = find_circulants(self._matrix, smallest=2 * lanes)

@@ -11,8 +11,7 @@ from fiberflow.blocks.coding.ldpc.lifting import copies_for, lift_at_random, lif
 from fiberflow.blocks.coding.ldpc.parity_check import Classes, ParityCheckCode
 from fiberflow.blocks.matrices.binary import MOST_EDGES
 from fiberflow.blocks.units import read_table
-from fiberflow.flowgraph import Count, FlowgraphError, Number
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Count, FlowgraphError, Number
 
 _CORE = np.array([[1, 2, 0, 0, 0], [0, 3, 1, 1, 1], [0, 1, 2, 2, 1]])
 _EXTENSION = np.array([[0, 0], [3, 1], [1, 3]])
@@ -58,7 +57,7 @@ class LiftedCode(ParityCheckCode):
         height, width = self.base_matrix.shape
         return float((width - height) / (width - len(self.punctured_classes)))
 
-    def _classes(self) -> Classes:
+    def classes(self) -> Classes:
         return Classes(self.base_matrix, self.punctured_classes)
 
     def _lift(self, rng: np.random.Generator, parity_classes: Array, source: str) -> None:

@@ -12,8 +12,7 @@ from pydantic import Field, PrivateAttr
 from fiberflow.blocks.coding.ldpc.parity_check import ParityCheckCode
 from fiberflow.blocks.kernels.compiling import inlined, kernel
 from fiberflow.blocks.matrices.binary import expand_circulants
-from fiberflow.flowgraph import Count, FlowgraphError
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Count, FlowgraphError
 
 _MOST_WORK = 3_000_000_000
 """Of the search, in nodes visited: some tens of seconds."""

@@ -7,7 +7,7 @@ import numpy as np
 from fiberflow.blocks.coding.ldpc.layout import Layout
 from fiberflow.blocks.kernels.compiling import inlined
 from fiberflow.blocks.kernels.simd import lanes_of, load, select, store, transpose
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 
 class Route(NamedTuple):

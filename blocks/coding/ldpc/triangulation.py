@@ -10,8 +10,7 @@ import numpy as np
 
 from fiberflow.blocks.kernels.compiling import inlined, kernel
 from fiberflow.blocks.matrices.binary import Matrix
-from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, FlowgraphError
 
 _ONE = np.uint64(1)
 _MOST_BYTES = 2**32

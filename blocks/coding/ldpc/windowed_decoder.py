@@ -9,8 +9,7 @@ from fiberflow.blocks.coding.ldpc.layout import Layout
 from fiberflow.blocks.coding.ldpc.transposition import Transposition, admit, release
 from fiberflow.blocks.kernels.compiling import inlined, kernel
 from fiberflow.blocks.kernels.simd import lanes_of, load, splat, store
-from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, FlowgraphError
 
 
 class Coupling(NamedTuple):

@@ -27,7 +27,7 @@ from fiberflow.blocks.kernels.simd import (
     store,
     to_float,
 )
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 _HALF = LANES // 2
 _WINDOW = 64

@@ -11,6 +11,7 @@ from fiberflow.blocks.coding.code import (
     Decoded,
     DecoderSettings,
     Decoding,
+    as_llrs,
 )
 from fiberflow.blocks.coding.trellis.bcjr import label_posteriors
 from fiberflow.blocks.coding.trellis.viterbi import NEVER, Trellis, best_paths, make_trellis, walk
@@ -19,8 +20,7 @@ from fiberflow.blocks.kernels.elementary import log_sum
 from fiberflow.blocks.kernels.simd import LANES, load, maximum, minimum, splat, store
 from fiberflow.blocks.streams.signals import Signal
 from fiberflow.blocks.units import Table
-from fiberflow.flowgraph import Count, FlowgraphError
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Count, FlowgraphError
 
 MOST_MEMORY = 10
 _GREATEST_LLR = 1e4
@@ -53,9 +53,8 @@ class Convolutional(Code):
     )
     terminated: bool = Field(True, description="End each block in the state 0, with a tail.")
 
-    _algorithms = ("viterbi", "bcjr", "max-log-bcjr")
-    _soft_algorithms = _algorithms[1:]
-    _detects_failures = False
+    algorithms = ("viterbi", "bcjr", "max-log-bcjr")
+    soft_algorithms = algorithms[1:]
 
     _trellis: Trellis = PrivateAttr()
     _bits: Array = PrivateAttr()
@@ -108,8 +107,8 @@ class Convolutional(Code):
         states = reduce(advance, patterns, frozenset[int]())
         return 0 in states if self.terminated else bool(states)
 
-    def _check_input(self, stream: Signal) -> str | None:
-        super()._check_input(stream)
+    def check_input(self, stream: Signal) -> str | None:
+        super().check_input(stream)
         targets, steps = self._trellis.targets, self._pattern(len(self.generators)).T.astype(bool)
         states, before = np.arange(1, len(targets)), np.zeros(0, int)
         while states.size and not np.array_equal(states, before):
@@ -141,16 +140,17 @@ class Convolutional(Code):
         outputs = self._bits[:, :-1].take(labels, axis=0).reshape(len(labels), -1)
         return outputs if outputs.shape[1] == self.n else outputs.take(self._sent, axis=1)
 
-    def _encode(self, messages: Array) -> Array:
+    def encode(self, messages: Array) -> Array:
+        messages = self._checked(messages)
         labels = np.empty((len(messages), len(self._columns)), np.uint16)
         walk(self._trellis, messages.reshape(len(messages), self.k), labels)
         return self._spelled(labels)
 
-    def _decoding(self, settings: DecoderSettings) -> Decoding:
+    def decoder(self, settings: DecoderSettings) -> Decoding:
         trellis, exact = self._trellis, settings.algorithm == "bcjr"
 
         def decode(received: Array) -> Decoded:
-            llrs = 1 - 2 * received.astype(np.float32) if received.dtype == np.uint8 else received
+            llrs = as_llrs(received)
             frames, steps = len(llrs), len(self._columns)
             messages, words = np.empty((frames, self.k), np.uint8), np.empty(llrs.shape, np.uint8)
             extrinsic = np.empty(llrs.shape, np.float32) if settings.soft_output else None

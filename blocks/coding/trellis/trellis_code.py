@@ -12,8 +12,7 @@ from fiberflow.blocks.constellations.rings import rings_of
 from fiberflow.blocks.constellations.signal_set import SignalSet, label_bits
 from fiberflow.blocks.kernels.simd import LANES
 from fiberflow.blocks.streams.signals import Signal, SymbolLikelihoods
-from fiberflow.flowgraph import Count, FlowgraphError
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Count, FlowgraphError
 
 # The parity checks h⁰, h¹ and h² of Ungerboeck's codes, by their states.
 _PSK = {
@@ -60,8 +59,7 @@ class TrellisCode(Code):
     states: Count = Field(8, description="A power of two from 4 to 256.")
     symbols: Count = Field(1024, ge=16, le=2**18, description="In a block, with the tail.")
 
-    _algorithms = ("viterbi",)
-    _detects_failures = False
+    algorithms = ("viterbi",)
 
     _trellis: Trellis = PrivateAttr()
     _subsets: Array = PrivateAttr()
@@ -94,7 +92,17 @@ class TrellisCode(Code):
     def _carrying(self) -> int:
         return self.symbols - len(self._trellis.tails)
 
-    def _encode(self, messages: Array) -> Array:
+    @property
+    def trellis(self) -> Trellis:
+        return self._trellis
+
+    @property
+    def subsets(self) -> Array:
+        """The points on the parallel transitions of each branch label."""
+        return self._subsets
+
+    def encode(self, messages: Array) -> Array:
+        messages = self._checked(messages)
         width, parallel = self.constellation.bits - 1, self._subsets.shape[1]
         values = messages.reshape(len(messages), self._carrying, width) @ (
             1 << np.arange(width)[::-1]
@@ -108,11 +116,11 @@ class TrellisCode(Code):
         table = self.constellation.labels[self._subsets.ravel()]
         return table.take(partition_labels, axis=0).reshape(len(partition_labels), -1)
 
-    def _check_input(self, stream: Signal) -> str | None:
+    def check_input(self, stream: Signal) -> str | None:
         sent, own = stream.constellation, self.constellation
         if sent and not (
             sent.points.shape == own.points.shape
-            and np.allclose(sent.points[sent._by_label], own.points[own._by_label])
+            and np.allclose(sent.points[sent.by_label], own.points[own.by_label])
         ):
             raise FlowgraphError(f"the code is for {own}, but the Modulator sent {sent}")
         if not isinstance(stream, SymbolLikelihoods):
@@ -121,9 +129,9 @@ class TrellisCode(Code):
             raise FlowgraphError("needs the likelihoods of all points, not those of a layer")
         return None
 
-    def _decoding(self, settings: DecoderSettings) -> Decoding:
+    def decoder(self, settings: DecoderSettings) -> Decoding:
         bits, (subsets, parallel) = self.constellation.bits, self._subsets.shape
-        rows = np.argsort(self.constellation._by_label)[self._subsets]
+        rows = np.argsort(self.constellation.by_label)[self._subsets]
         spelling = label_bits(np.arange(1 << bits), bits)
 
         def decode(received: Array) -> Decoded:

@@ -20,7 +20,7 @@ from fiberflow.blocks.kernels.simd import (
     splat,
     store,
 )
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 NEVER = -1e30
 """The metric of what cannot be."""

@@ -12,10 +12,19 @@ from fiberflow.blocks.detection.references import audit_bits
 from fiberflow.blocks.kernels.compiling import kernel
 from fiberflow.blocks.measurement.meters.intervals import binomial_interval, bit_error_interval
 from fiberflow.blocks.streams.signals import Bits, LLRs
-from fiberflow.flowgraph import Count, Input, Sink
-from fiberflow.flowgraph.core.panels import Panel, Trace
-from fiberflow.flowgraph.core.stream import Array
-from fiberflow.flowgraph.core.tally import FIXED, Curve, ErrorTally, Reading, Tally, rounded
+from fiberflow.flowgraph import (
+    FIXED,
+    Array,
+    Count,
+    Curve,
+    Input,
+    Panel,
+    Reading,
+    Sink,
+    Tally,
+    Trace,
+)
+from fiberflow.flowgraph.core.tally import ErrorTally, rounded
 
 Sums = tuple[int, int, int, int, int]
 
@@ -228,14 +237,6 @@ class ErrorCounter(Sink):
             failed = valid.ravel() == 0
             frame_errors += int(np.count_nonzero((bits[failed] == reference[failed]).all(axis=1)))
         self.report(self._counts(bits.size, errors, len(bits), frame_errors, squares))
-
-
-class BERScope(ErrorCounter):
-    """An ErrorCounter that also draws its rates and their intervals as the run goes on."""
-
-    is_scope = True
-
-    _counts: type[ErrorCount] = ErrorHistory
 
 
 @kernel

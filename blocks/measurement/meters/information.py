@@ -17,9 +17,7 @@ from fiberflow.blocks.detection.noise_estimate import NoiseEstimate
 from fiberflow.blocks.detection.references import audit_symbols
 from fiberflow.blocks.streams.levels import excerpt
 from fiberflow.blocks.streams.signals import Symbols, check_reference
-from fiberflow.flowgraph import Input, Sink, Tally
-from fiberflow.flowgraph.core.stream import Array
-from fiberflow.flowgraph.core.tally import FIXED, Curve, Reading
+from fiberflow.flowgraph import FIXED, Array, Curve, Input, Reading, Sink, Tally
 
 _ON_THE_POINTS = 1e-3
 
@@ -103,11 +101,11 @@ class InformationMeter(Sink):
         length = constellation.slot(stream.polarizations).length
         self.set_ratio(input=length, reference=length)
         self._factors = factorize(constellation)
-        self._signs = 1 - 2 * constellation.labels[constellation._by_label].astype(np.float32)
-        self._empty = Information(constellation.bits, constellation._entropy)
-        self._points = constellation.points[constellation._by_label].astype(np.complex64)
-        priors = constellation.priors[constellation._by_label]
-        surprises = -np.log(np.maximum(priors, 1e-30)) - constellation._entropy * math.log(2)
+        self._signs = 1 - 2 * constellation.labels[constellation.by_label].astype(np.float32)
+        self._empty = Information(constellation.bits, constellation.entropy)
+        self._points = constellation.points[constellation.by_label].astype(np.complex64)
+        priors = constellation.priors[constellation.by_label]
+        surprises = -np.log(np.maximum(priors, 1e-30)) - constellation.entropy * math.log(2)
         self._surprises = surprises if np.ptp(priors) else None
 
     def audit(self, symbols: Array, reference: Array) -> None:

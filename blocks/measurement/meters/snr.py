@@ -8,9 +8,7 @@ import numpy as np
 from fiberflow.blocks.detection.references import audit_symbols
 from fiberflow.blocks.kernels.moments import error_moments
 from fiberflow.blocks.streams.signals import Symbols, check_reference
-from fiberflow.flowgraph import Input, Sink, Tally
-from fiberflow.flowgraph.core.stream import Array
-from fiberflow.flowgraph.core.tally import Curve, Reading
+from fiberflow.flowgraph import Array, Curve, Input, Reading, Sink, Tally
 
 
 @dataclass(frozen=True, repr=False, eq=False)

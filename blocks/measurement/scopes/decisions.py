@@ -6,12 +6,8 @@ from typing import Self
 import numpy as np
 
 from fiberflow.blocks.kernels.compiling import kernel
-from fiberflow.blocks.measurement.scopes.pictures import Picture
 from fiberflow.blocks.streams.signals import Bits, LLRs, SymbolLikelihoods
-from fiberflow.flowgraph import Input, Sink
-from fiberflow.flowgraph.core.panels import Line, Panel
-from fiberflow.flowgraph.core.stream import Array
-from fiberflow.flowgraph.core.tally import FIXED, Reading
+from fiberflow.flowgraph import FIXED, Array, Input, Line, Panel, Picture, Reading, Sink
 
 _WIDTH, _HALF = 1 / 8, 4096
 """Of a bin, and the bins on each side of zero."""

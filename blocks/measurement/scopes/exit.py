@@ -11,10 +11,20 @@ from fiberflow.blocks.detection.gaussian_llrs import variance_of
 from fiberflow.blocks.detection.references import audit_bits
 from fiberflow.blocks.measurement.meters.information import bit_doubts
 from fiberflow.blocks.streams.signals import Bits, LLRs
-from fiberflow.flowgraph import Block, Input, Number, Output, Sink
-from fiberflow.flowgraph.core.panels import Line, Panel
-from fiberflow.flowgraph.core.stream import Array
-from fiberflow.flowgraph.core.tally import FIXED, Curve, Reading, Tally
+from fiberflow.flowgraph import (
+    FIXED,
+    Array,
+    Block,
+    Curve,
+    Input,
+    Line,
+    Number,
+    Output,
+    Panel,
+    Reading,
+    Sink,
+    Tally,
+)
 
 _UNCODED_FRAME, _BINS = 4096, 50
 
@@ -26,6 +36,8 @@ class GaussianLLRs(Block):
     """
 
     information: Number | None = Field(None, ge=0, le=1, description="In bits for each bit.")
+
+    category = "Channels"
 
     input = Input(Bits)
     output = Output(LLRs)

@@ -9,13 +9,10 @@ import scipy
 from pydantic import Field
 
 from fiberflow.blocks.dsp.pulses import oversampling_of, pulse_response
-from fiberflow.blocks.measurement.scopes.pictures import Picture, titles
+from fiberflow.blocks.measurement.scopes.titles import titles
 from fiberflow.blocks.streams.signals import Complex, OpticalField, Samples
 from fiberflow.blocks.units import watts
-from fiberflow.flowgraph import Input, Number, Sink
-from fiberflow.flowgraph.core.panels import Density, Panel
-from fiberflow.flowgraph.core.stream import Array
-from fiberflow.flowgraph.core.tally import FIXED
+from fiberflow.flowgraph import FIXED, Array, Density, Input, Number, Panel, Picture, Sink
 
 _COLUMNS, _ROWS = 64, 160
 """Of the picture: for each symbol, and in all."""

@@ -7,12 +7,9 @@ import numpy as np
 from pydantic import Field
 
 from fiberflow.blocks.kernels.compiling import kernel
-from fiberflow.blocks.measurement.scopes.pictures import Picture, titles
+from fiberflow.blocks.measurement.scopes.titles import titles
 from fiberflow.blocks.streams.signals import Symbols
-from fiberflow.flowgraph import Count, Input, Number, Sink
-from fiberflow.flowgraph.core.panels import Density, Panel
-from fiberflow.flowgraph.core.stream import Array
-from fiberflow.flowgraph.core.tally import FIXED
+from fiberflow.flowgraph import FIXED, Array, Count, Density, Input, Number, Panel, Picture, Sink
 
 _LATEST = 4096
 

@@ -6,12 +6,9 @@ import numpy as np
 import scipy
 from pydantic import Field
 
-from fiberflow.blocks.measurement.scopes.pictures import Picture, titles
+from fiberflow.blocks.measurement.scopes.titles import titles
 from fiberflow.blocks.streams.signals import Complex, OpticalField, Samples, Symbols
-from fiberflow.flowgraph import Count, Input, Sink
-from fiberflow.flowgraph.core.panels import Line, Panel
-from fiberflow.flowgraph.core.stream import Array
-from fiberflow.flowgraph.core.tally import FIXED
+from fiberflow.flowgraph import FIXED, Array, Count, Input, Line, Panel, Picture, Sink
 
 _DEPTH = 1e-10
 """Of the picture. Further down, single precision has only its rounding to show."""

@@ -9,8 +9,7 @@ from fiberflow.blocks.kernels.compiling import kernel
 from fiberflow.blocks.kernels.elementary import log_sum
 from fiberflow.blocks.kernels.simd import LANES, load_some, maximum, select, store_some
 from fiberflow.blocks.streams.signals import Bits, LLRs, SymbolLikelihoods, known
-from fiberflow.flowgraph import Block, FlowgraphError, Input, Output
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Block, FlowgraphError, Input, Output
 
 _LEAST_LLR = 1e-30
 """A tie is no erasure."""

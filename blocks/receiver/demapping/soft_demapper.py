@@ -14,12 +14,11 @@ from fiberflow.blocks.detection.constellation import constellation_for
 from fiberflow.blocks.detection.likelihoods import point_metrics
 from fiberflow.blocks.detection.noise_estimate import NoiseEstimate
 from fiberflow.blocks.detection.references import audit_symbols
-from fiberflow.blocks.nlpn.density_table import DensityTable
+from fiberflow.blocks.detection.tabulated_density import DensityTable
 from fiberflow.blocks.nlpn.exact_density import ExactDensity
 from fiberflow.blocks.nlpn.link_model import model_for
 from fiberflow.blocks.streams.signals import LLRs, SymbolLikelihoods, Symbols, check_reference
-from fiberflow.flowgraph import Block, FlowgraphError, Input, Number, Output
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Block, FlowgraphError, Input, Number, Output
 
 
 class SoftDemapper(Block):

@@ -20,8 +20,7 @@ from fiberflow.blocks.receiver.equalization.butterfly import (
 )
 from fiberflow.blocks.streams.link import Correction
 from fiberflow.blocks.streams.signals import OpticalField, Samples, Symbols, check_reference
-from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Number, Output
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Block, Count, FlowgraphError, Input, Number, Output
 
 _MODES = {"cma": CMA, "radius-directed": RADIUS, "decision-directed": DECISION, "trained": TRAINED}
 _MOST_RINGS = 9

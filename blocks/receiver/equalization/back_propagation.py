@@ -19,8 +19,7 @@ from fiberflow.blocks.streams.link import (
     accumulated_dispersion,
 )
 from fiberflow.blocks.streams.signals import OpticalField, Samples, known
-from fiberflow.flowgraph import Block, Decibels, FlowgraphError, Input, Number, Output
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Block, Decibels, FlowgraphError, Input, Number, Output
 
 
 class _Stretch(NamedTuple):

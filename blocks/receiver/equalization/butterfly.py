@@ -9,7 +9,7 @@ import scipy
 from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.blocks.kernels.compiling import inlined, kernel
 from fiberflow.blocks.kernels.simd import LANES, aligned_zeros, load, splat, store, total
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 CMA, RADIUS, DECISION, TRAINED = range(4)
 

@@ -11,8 +11,7 @@ from fiberflow.blocks.dsp.streaming_filters import OverlapSave
 from fiberflow.blocks.streams.link import Span, accumulated_dispersion, dispersion_to_beta2
 from fiberflow.blocks.streams.signals import OpticalField, Samples, known
 from fiberflow.blocks.units import AccumulatedDispersion
-from fiberflow.flowgraph import Block, FlowgraphError, Input, Output
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Block, FlowgraphError, Input, Output
 
 _MOST_MARGIN = 2**19
 

@@ -11,18 +11,11 @@ from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.blocks.detection.bit_llrs import llrs_of_metrics
 from fiberflow.blocks.detection.constellation import constellation_for
 from fiberflow.blocks.detection.likelihoods import nearest_labels
-from fiberflow.blocks.receiver.equalization.memory_model import Memory
+from fiberflow.blocks.receiver.equalization.memory_model import ChannelStatistics, Memory
 from fiberflow.blocks.receiver.equalization.symbol_trellis import symbol_metrics
-from fiberflow.blocks.streams.signals import (
-    ChannelStatistics,
-    LLRs,
-    Symbols,
-    check_reference,
-    known,
-)
+from fiberflow.blocks.streams.signals import LLRs, Symbols, check_reference, known
 from fiberflow.blocks.units import Table
-from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Number, Output
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Block, Count, FlowgraphError, Input, Number, Output
 
 MOST_STATES, MOST_BRANCHES, MOST_SCORES = 2**14, 2**20, 2**27
 _FEW_BRANCHES = 4096
@@ -68,7 +61,7 @@ class ChannelTrainer(Block):
         check_reference(stream, reference)
         constellation = _planar(self, stream, self.constellation)
         self._memory = Memory(constellation.size, self.before, self.after)
-        self._points = constellation.points[constellation._by_label, 0]
+        self._points = constellation.points[constellation.by_label, 0]
         self._factors, frame = factorize(constellation), _frame(stream, constellation)
         if frame < self._memory.taps:
             raise FlowgraphError(f"a frame of {frame} symbols is shorter than the memory")
@@ -139,7 +132,7 @@ class MAPEqualizer(Block):
             frame = _frame(stream, constellation)
         self._candidates = self._prune(frame)
         self._factors = factorize(constellation, whole=True)
-        self._labels = constellation.labels[constellation._by_label].astype(np.float32)
+        self._labels = constellation.labels[constellation.by_label].astype(np.float32)
         bits = frame * stream.polarizations * constellation.bits
         self.set_frames(input=frame, statistics=1, prior=bits, output=bits)
         self.set_effort(20 + self._candidates**self._memory.taps / 4)
@@ -150,7 +143,7 @@ class MAPEqualizer(Block):
         cursor = cursor_of(taps, self.cursor)
         self._memory = Memory(constellation.size, len(taps) - 1 - cursor, cursor)
         self._known = self._memory.of_taps(
-            taps, constellation.points[constellation._by_label, 0], variance
+            taps, constellation.points[constellation.by_label, 0], variance
         )
 
     def _prune(self, frame: int) -> int:

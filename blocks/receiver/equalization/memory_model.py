@@ -9,7 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.blocks.streams.signals import Signal, known
+from fiberflow.flowgraph import Array
 
 _MOST_PATTERNS = 4096
 _TRUST = 16
@@ -92,3 +93,18 @@ def _shrunk_means(groups: Array, values: Array, count: int) -> Array:
         len(values) > 2 * seen
     )
     return np.asarray(sums * spread / np.maximum(sizes * spread + noise, 1e-300))
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChannelStatistics(Signal):
+    """What a ChannelTrainer has learnt, once for each frame of symbols."""
+
+    noun = "channel statistics"
+
+    memory: Memory | None = None
+    symbols: int = 1
+    """The time slots for which one item holds."""
+
+    @property
+    def item_shape(self) -> tuple[int, ...]:
+        return (known("memory", self.memory).length,)

@@ -13,7 +13,7 @@ from fiberflow.blocks.kernels.compiling import inlined, kernel
 from fiberflow.blocks.kernels.elementary import exp
 from fiberflow.blocks.kernels.simd import LANES, aligned_zeros, load, maximum, splat, store
 from fiberflow.blocks.receiver.equalization.memory_model import Memory
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 _FLOOR, _TINY = -80.0, 1e-280
 

@@ -25,8 +25,7 @@ from fiberflow.blocks.units import (
     SampleRate,
     linear,
 )
-from fiberflow.flowgraph import Block, Count, Decibels, FlowgraphError, Input, Number, Output
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Block, Count, Decibels, FlowgraphError, Input, Number, Output
 
 
 class CoherentReceiver(Block):

@@ -8,8 +8,7 @@ from fiberflow.blocks.dsp.pulses import filtered
 from fiberflow.blocks.dsp.streaming_filters import OverlapSave
 from fiberflow.blocks.streams.signals import Samples, known
 from fiberflow.blocks.units import Delay
-from fiberflow.flowgraph import Block, FlowgraphError, Input, Output
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Block, FlowgraphError, Input, Output
 
 _MARGIN, _MOST_SAMPLES = 64, 2**18
 

@@ -12,8 +12,7 @@ from fiberflow.blocks.dsp.streaming_filters import OverlapSave
 from fiberflow.blocks.streams.link import accumulated_dispersion
 from fiberflow.blocks.streams.signals import OpticalField, Samples, Symbols, known
 from fiberflow.blocks.units import watts
-from fiberflow.flowgraph import Block, Input, Number, Output
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Block, Input, Number, Output
 
 _REACH, _SETTLING = 128, 16
 """Of the pulse on a recording, in symbols: all that is kept, and all that matters at the start."""

@@ -12,8 +12,7 @@ from fiberflow.blocks.streams.link import Correction, accumulated_dispersion
 from fiberflow.blocks.streams.signals import OpticalField, Samples, Symbols, known
 from fiberflow.blocks.streams.subcarriers import Subcarriers
 from fiberflow.blocks.units import watts
-from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Block, Count, FlowgraphError, Input, Output
 
 
 class OFDMDemodulator(Block):

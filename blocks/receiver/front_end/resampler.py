@@ -9,8 +9,7 @@ from fiberflow.blocks.dsp.pulses import resample
 from fiberflow.blocks.dsp.streaming_filters import SteadyClock
 from fiberflow.blocks.streams.signals import OpticalField, Samples, known
 from fiberflow.blocks.units import SampleRate
-from fiberflow.flowgraph import Block, FlowgraphError, Input, Number, Output
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Block, FlowgraphError, Input, Number, Output
 
 _MOST_RATIO = 256
 

@@ -8,8 +8,7 @@ from pydantic import Field
 
 from fiberflow.blocks.receiver.synchronization.correlation import not_locked
 from fiberflow.blocks.streams.signals import Samples
-from fiberflow.flowgraph import Block, Decibels, Input, Output, Tally
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Block, Decibels, Input, Output, Tally
 
 _RUN = 64
 """The samples over which power is averaged."""

@@ -7,8 +7,7 @@ from fiberflow.blocks.detection.references import audit_symbols
 from fiberflow.blocks.kernels.moments import error_moments
 from fiberflow.blocks.streams.link import Correction
 from fiberflow.blocks.streams.signals import Symbols, check_reference
-from fiberflow.flowgraph import Block, Count, Input, Output
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Block, Count, Input, Output
 
 DEFAULT_WINDOW = 4096
 _SHORTEST = 32

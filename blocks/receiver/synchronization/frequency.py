@@ -12,9 +12,7 @@ from fiberflow.blocks.detection.constellation import points_for
 from fiberflow.blocks.dsp.pulses import oversampling_of, pulse_response
 from fiberflow.blocks.streams.signals import Complex, OpticalField, Samples, Symbols, known
 from fiberflow.blocks.transmitter.laser import turned
-from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output, Tally
-from fiberflow.flowgraph.core.stream import Array
-from fiberflow.flowgraph.core.tally import Curve
+from fiberflow.flowgraph import Array, Block, Count, Curve, FlowgraphError, Input, Output, Tally
 
 _SEGMENT = 1024
 
@@ -40,7 +38,7 @@ class Offset(Tally):
 
 def symmetry_of(constellation: SignalSet) -> int:
     """The power of the symbols that leaves a tone."""
-    power = constellation._symmetry
+    power = constellation.symmetry
     moment = constellation.priors @ constellation.points[:, 0] ** power
     if power == 1 or abs(moment) < 0.01:
         raise FlowgraphError("has no power up to 16 that leaves a tone", parameter="constellation")

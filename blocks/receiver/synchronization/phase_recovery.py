@@ -13,8 +13,7 @@ from fiberflow.blocks.receiver.synchronization.phase_search import GROUP, Search
 from fiberflow.blocks.streams.link import Correction
 from fiberflow.blocks.streams.signals import Symbols, check_reference, known
 from fiberflow.blocks.transmitter.laser import rotate
-from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array, Block, Count, FlowgraphError, Input, Output
 
 
 class PhaseRecovery(Block):
@@ -67,7 +66,7 @@ class PhaseRecovery(Block):
         else:
             constellation = points_for(self, self.constellation, stream)
             blind = self.method == "blind-phase-search"
-            self._symmetry = constellation._symmetry if blind else symmetry_of(constellation)
+            self._symmetry = constellation.symmetry if blind else symmetry_of(constellation)
             self._search = Search.of(constellation, self.test_phases)
             self._tone = complex(
                 constellation.priors @ constellation.points[:, 0] ** self._symmetry

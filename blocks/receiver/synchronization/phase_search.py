@@ -7,7 +7,7 @@ import numpy as np
 from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.blocks.kernels.compiling import inlined, kernel
 from fiberflow.blocks.kernels.simd import LANES, Vector, load, maximum, minimum, splat, store
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 
 GROUP = 8
 """The symbols that share one sum."""
@@ -30,7 +30,7 @@ class Search(NamedTuple):
             np.resize(np.arange(phases), -(-phases // LANES) * LANES)
             * 2
             * np.pi
-            / constellation._symmetry
+            / constellation.symmetry
             / phases
         )
         turns, levels = (
@@ -38,7 +38,7 @@ class Search(NamedTuple):
             np.unique(points.real),
         )
         even = len(levels) > 1 and np.allclose(np.diff(levels), levels[1] - levels[0])
-        square = even and constellation._symmetry == 4 and len(levels) ** 2 == len(points)
+        square = even and constellation.symmetry == 4 and len(levels) ** 2 == len(points)
         unit = float(levels[1] - levels[0]) if square else 1.0
         return cls(turns, points.astype(np.complex64), float(len(levels) - 1) * square, unit)
 

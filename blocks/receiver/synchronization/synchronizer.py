@@ -18,10 +18,18 @@ from fiberflow.blocks.receiver.synchronization.correlation import (
 )
 from fiberflow.blocks.streams.signals import Symbols, check_reference
 from fiberflow.blocks.units import Names
-from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output, Tally
-from fiberflow.flowgraph.core.parameters import InputPath
-from fiberflow.flowgraph.core.stream import Array
-from fiberflow.flowgraph.core.tally import FIXED, Curve
+from fiberflow.flowgraph import (
+    FIXED,
+    Array,
+    Block,
+    Count,
+    Curve,
+    FlowgraphError,
+    Input,
+    InputPath,
+    Output,
+    Tally,
+)
 
 _WINDOW, _LEAST, _RUN = 4096, 256, 128
 """In symbols: to lock on, the fewest that serve, and to tell a slip from."""
@@ -94,7 +102,7 @@ class Synchronizer(Block):
         constellation = stream.constellation
         if self._pattern is not None and constellation and constellation.dimensions == 1:
             self._check_points(self._pattern[0, : 2**16], constellation)
-        self._turn = 2 * math.pi / math.lcm(4, constellation._symmetry if constellation else 4)
+        self._turn = 2 * math.pi / math.lcm(4, constellation.symmetry if constellation else 4)
         self._waiting = [np.zeros(0, np.complex64)] * stream.polarizations * 2
         if reference:
             self.set_warm_up(self.max_delay)

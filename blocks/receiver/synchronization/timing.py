@@ -10,9 +10,7 @@ from pydantic import Field
 from fiberflow.blocks.dsp.pulses import oversampling_of, root_raised_cosine
 from fiberflow.blocks.dsp.streaming_filters import Interpolator
 from fiberflow.blocks.streams.signals import OpticalField, Samples, Symbols
-from fiberflow.flowgraph import Block, Count, FlowgraphError, Input, Output, Tally
-from fiberflow.flowgraph.core.stream import Array
-from fiberflow.flowgraph.core.tally import Curve
+from fiberflow.flowgraph import Array, Block, Count, Curve, FlowgraphError, Input, Output, Tally
 
 _BLOCK = 1024
 """In samples. The clock may gain a quarter of a symbol in one, which is 480 ppm."""

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph import FlowgraphError
 from fiberflow.flowgraph.core.naming import numbered
 from fiberflow.flowgraph.files.builder import ComponentCache
 from fiberflow.flowgraph.files.document import Document, parse

@@ -6,7 +6,7 @@ from typing import Any
 import networkx as nx
 from ruamel.yaml.comments import CommentedSeq
 
-from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph import FlowgraphError
 from fiberflow.flowgraph.core.wiring import INLET, OUTLET, End, check_kinds
 from fiberflow.flowgraph.files.document import Document
 from fiberflow.flowgraph.files.saving import open_section

@@ -8,12 +8,10 @@ from typing import Any
 
 from ruamel.yaml.comments import CommentedMap
 
-from fiberflow.flowgraph.core.block import Block, declared_ports
+from fiberflow.flowgraph import Block, FlowgraphError, Input, Output, Stream
+from fiberflow.flowgraph.core.block import declared_ports
 from fiberflow.flowgraph.core.component import Component
-from fiberflow.flowgraph.core.errors import FlowgraphError
 from fiberflow.flowgraph.core.naming import numbered, stem_of
-from fiberflow.flowgraph.core.ports import Input, Output
-from fiberflow.flowgraph.core.stream import Stream
 from fiberflow.flowgraph.core.wiring import INLET, End, check_name
 from fiberflow.flowgraph.files.document import SECTIONS, Document, parse_document
 from fiberflow.flowgraph.files.editing import set_parameter

@@ -8,11 +8,9 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from fiberflow.flowgraph.core.block import Block
+from fiberflow.flowgraph import Block, FlowgraphError, Input, Output, Stream
 from fiberflow.flowgraph.core.component import Component
-from fiberflow.flowgraph.core.errors import FlowgraphError
-from fiberflow.flowgraph.core.ports import Input, Output, Port
-from fiberflow.flowgraph.core.stream import Stream
+from fiberflow.flowgraph.core.ports import Port
 from fiberflow.flowgraph.core.wiring import INLET, OUTLET, End, Wire, read_hop, stops_of
 from fiberflow.flowgraph.files.document import Document
 from fiberflow.flowgraph.files.editing import kind_of

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph import FlowgraphError
 from fiberflow.flowgraph.core.wiring import check_name
 from fiberflow.flowgraph.files.document import Document
 from fiberflow.flowgraph.files.expressions import REFERENCE, check_variable_name

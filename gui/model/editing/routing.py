@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph import Array
 from fiberflow.gui.model.editing.layout import Point
 
 Box = tuple[float, float, float, float]

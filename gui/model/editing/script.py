@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from fiberflow import blocks as library
-from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph import FlowgraphError
 from fiberflow.flowgraph.core.naming import numbered
 from fiberflow.flowgraph.core.registry import find_type
 from fiberflow.flowgraph.core.wiring import read_wires

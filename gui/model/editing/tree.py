@@ -8,8 +8,7 @@ from ruamel.yaml.comments import CommentedBase, CommentedMap, CommentedSeq
 from ruamel.yaml.error import CommentMark, YAMLError
 from ruamel.yaml.tokens import CommentToken
 
-from fiberflow.flowgraph.core.block import Block
-from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph import Block, FlowgraphError
 from fiberflow.flowgraph.files.document import Document, dump
 from fiberflow.flowgraph.files.editing import entry_for, open_entry
 from fiberflow.flowgraph.files.saving import open_section

@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass, field
 
-from fiberflow.flowgraph.core.block import Sink
-from fiberflow.flowgraph.core.errors import BlockFailure, FlowgraphError, FlowgraphWarning
+from fiberflow.flowgraph import FlowgraphError, FlowgraphWarning, Sink, Tally
+from fiberflow.flowgraph.core.errors import BlockFailure
 from fiberflow.flowgraph.core.lifecycle import copy_for_shard, tallies_of
 from fiberflow.flowgraph.core.naming import without_copies
 from fiberflow.flowgraph.core.parameters import FileUse
-from fiberflow.flowgraph.core.tally import Tally
 from fiberflow.flowgraph.core.wiring import read_wires
 from fiberflow.flowgraph.definition import Definition
 from fiberflow.flowgraph.files.builder import Builder, ComponentCache

@@ -4,14 +4,13 @@ import threading
 import time
 from pathlib import Path
 
-from fiberflow.flowgraph.core.panels import Line
+from fiberflow.flowgraph import Line, SweepResults
 from fiberflow.flowgraph.definition import Definition
 from fiberflow.flowgraph.display.series import series_of
 from fiberflow.flowgraph.display.summary import remarks
 from fiberflow.flowgraph.sweeps.driver import Progress
 from fiberflow.flowgraph.sweeps.experiment import Experiment
 from fiberflow.flowgraph.sweeps.progress import describe_progress
-from fiberflow.flowgraph.sweeps.results import SweepResults
 from fiberflow.flowgraph.sweeps.sweep import run_sweep
 
 

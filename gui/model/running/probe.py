@@ -3,16 +3,22 @@
 import math
 from collections.abc import Sequence
 
-from fiberflow.flowgraph.core.block import Block, Sink, declared_ports
-from fiberflow.flowgraph.core.errors import BlockFailure, FlowgraphError
+from fiberflow.flowgraph import (
+    Array,
+    Block,
+    FlowgraphError,
+    Input,
+    Loop,
+    Repeat,
+    Sink,
+    Stream,
+    Tally,
+)
+from fiberflow.flowgraph.core.block import declared_ports
+from fiberflow.flowgraph.core.errors import BlockFailure
 from fiberflow.flowgraph.core.lifecycle import tallies_of
-from fiberflow.flowgraph.core.ports import Input
 from fiberflow.flowgraph.core.registry import installed_types
-from fiberflow.flowgraph.core.stream import Array, Stream
-from fiberflow.flowgraph.core.tally import Tally
 from fiberflow.flowgraph.core.wiring import INLET, End, Wire
-from fiberflow.flowgraph.hierarchy.loop import Loop
-from fiberflow.flowgraph.hierarchy.subgraph import Repeat
 from fiberflow.flowgraph.scheduler.array_network import ArrayNetwork
 from fiberflow.flowgraph.scheduler.framing import Queue
 from fiberflow.flowgraph.scheduler.node import Node, Product

@@ -7,11 +7,9 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from enum import Enum
 from itertools import accumulate
 
-from fiberflow.flowgraph.core.errors import FlowgraphError, FlowgraphWarning
+from fiberflow.flowgraph import FlowgraphError, FlowgraphWarning, Results, Tally
 from fiberflow.flowgraph.core.naming import without_copies
-from fiberflow.flowgraph.core.tally import Tally
 from fiberflow.flowgraph.files.sections import StopRules
-from fiberflow.flowgraph.running.results import Results
 from fiberflow.flowgraph.running.simulation import Simulation
 from fiberflow.flowgraph.running.stopping import StopCriterion
 from fiberflow.gui.model.editing.draft import Draft

@@ -20,7 +20,7 @@ SEMICOLONS = TABLE.replace(",", ";").replace(".", ",")
 
 def assert_same(one, other):
     for name in ("points", "priors"):
-        ours, theirs = (getattr(c, name)[c._by_label] for c in (one, other))
+        ours, theirs = (getattr(c, name)[c.by_label] for c in (one, other))
         assert ours == pytest.approx(theirs)
 
 

@@ -1,0 +1,1 @@
+"""Blocks that write a stream to a file."""

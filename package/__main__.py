@@ -1,0 +1,5 @@
+"""`python -m fiberflow` is the command `fiberflow`."""
+
+from fiberflow.cli.main import main
+
+main()
