@@ -31,17 +31,18 @@ def test_no_module_reads_a_private_attribute_of_another_folder():
                 assert not any(alias.name.startswith("_") for alias in node.names), path
             elif isinstance(node, ast.FunctionDef):
                 owners[node.name].add(path.parent)
-            elif isinstance(node, ast.AnnAssign) and isinstance(node.target, ast.Name):
-                owners[node.target.id].add(path.parent)
+            elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+                owners[node.id].add(path.parent)
             elif isinstance(node, ast.Attribute) and node.attr[0] == "_" != node.attr[1]:
                 own = ast.unparse(node.value) in ("self", "cls", "super()")
                 if own and isinstance(node.ctx, ast.Store):
                     owners[node.attr].add(path.parent)
                 elif not own:
                     reads.append((path, node.attr))
-    ours = [(path, name) for path, name in reads if owners[name] and name != "_cache"]  # numba's
+    theirs = "_cache", "_replace"  # of numba, and of named tuples
+    ours = [(path, name) for path, name in reads if owners[name] and name not in theirs]
     assert ours
-    assert [(path, name) for path, name in ours if path.parent not in owners[name]] == []
+    assert not ", ".join(f"{p.name}: {name}" for p, name in ours if p.parent not in owners[name])
 
 
 def test_one_import_gives_all_and_loads_nothing_until_it_is_used():

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from fiberflow.flowgraph.core.component import Component
+from fiberflow.flowgraph.core.component import Component, set_places
 from fiberflow.flowgraph.core.errors import FlowgraphError
 from fiberflow.flowgraph.core.units import Count, Number, Seconds, Unit
 
@@ -47,7 +47,7 @@ class SweepSettings(Component):
             error.block = None
             raise
         if "over" not in given:
-            settings._places = self._places
+            set_places(settings, {name: self.place(name) for name in self.over})
         return settings
 
 

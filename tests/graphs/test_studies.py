@@ -73,6 +73,7 @@ def test_the_verdict_is_computed(tmp_path, measured, verdict):
     ],
     ids=["hager2013", "beygi2010", "hager2014", "batshon2010", "lotz2012"],
 )
+@pytest.mark.long
 def test_a_paper_is_reproduced(paper, figures, agreeing, tmp_path):
     study = run_study(paper, tmp_path, quick=True, workers=1, scheduler=None)
     assert sorted(path.stem.split("-")[0] for path in study.figures) == figures

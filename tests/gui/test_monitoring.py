@@ -11,7 +11,7 @@ import pytest
 from support import counted, fiberflow
 
 from fiberflow import blocks as b
-from fiberflow.flowgraph import Block, Input, Loop, Number, Output, load_sweep
+from fiberflow.flowgraph import Block, Input, Loop, Number, Output, load, load_sweep
 
 
 def pixels_of(widget, color):
@@ -55,7 +55,7 @@ def test_the_stop_rules_give_the_counts_of_the_command(sit):
     user.window.commands["rules"].trigger()
     user.press("F5")
     user.until(lambda: user.session.results and user.session.results.stopped_by)
-    assert user.session.results["ber"] == user.session.checked.definition().run()["ber"]
+    assert user.session.results["ber"] == load("textbook/uncoded").run()["ber"]
 
 
 def test_the_scopes_draw_and_export(sit, tmp_path):

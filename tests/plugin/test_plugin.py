@@ -83,5 +83,5 @@ def test_the_window_offers_it_runs_it_and_shows_its_scope(installed, sit):
     user.press("F5")
     assert user.count(shards=12).rate == pytest.approx(uncoded_ber(4), rel=0.15)
     assert not user.messages
-    assert any("amplitudes" in dock.windowTitle() for dock in user.board.docks)
+    assert [line.title for line in user.board.scopes["Symbols"].groups[0]] == ["amplitudes"]
     assert user.session.tallies["amplitudes"].counts.sum() > 0

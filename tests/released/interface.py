@@ -34,6 +34,7 @@ def _members(kind):
     """What fiberflow's own classes put there: a method's signature, or else `None`."""
     own = [base for base in kind.__mro__ if base.__module__.startswith("fiberflow")]
     names = {name for base in own for name in vars(base) if not name.startswith(("_", "model_"))}
+    names |= {name for name in getattr(kind, "__class_vars__", ()) if not name.startswith("_")}
     names |= {"__call__"} & {name for base in own for name in vars(base)}
     if dataclasses.is_dataclass(kind):
         names |= {f.name for f in dataclasses.fields(kind) if not f.name.startswith("_")}

@@ -15,7 +15,7 @@ CODES = [
     b.ReedSolomon(n=15, k=11),
     b.BCH(n=31, k=21),
     b.Convolutional(generators=[7, 5], k=20),
-    b.TrellisCode(constellation=b.PSK(order=8), states=4, symbols=10),
+    b.TrellisCode(constellation=b.PSK(order=8), states=4, symbols=16),
 ]
 
 

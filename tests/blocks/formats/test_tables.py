@@ -6,7 +6,7 @@ from support import HAMMING, public
 
 from fiberflow import blocks as b
 from fiberflow import design
-from fiberflow.cli.convert import convert
+from fiberflow.cli.convert import convert_file
 from fiberflow.flowgraph import Flowgraph, FlowgraphError, FlowgraphWarning
 
 POINTS, LABELS, PRIORS = (
@@ -94,7 +94,7 @@ def test_a_constellation_survives_every_format(ending, tmp_path, rng):
     )
     for original in [b.APSK(counts=[1, 6, 9]), shaped][: 1 if ending == "mod" else 2]:
         original.save(tmp_path / "first.txt")
-        convert(tmp_path / "first.txt", tmp_path / f"second.{ending}", None, [])
+        convert_file(tmp_path / "first.txt", tmp_path / f"second.{ending}", None, [])
         assert_same(b.Constellation(path=tmp_path / f"second.{ending}"), original)
 
 
@@ -172,11 +172,11 @@ def test_a_matrix_survives_every_format_and_lost_puncturing_is_told(tmp_path):
     code = b.LDPC(matrix=b.QuasiCyclic(rows=3, columns=6, size=31).parity_check)
     code.save(source := tmp_path / "h.qc")
     for ending in ("alist", "mtx", "npz", "mat", "npy", "csv", "txt", "qc"):
-        convert(source, source := tmp_path / f"next.{ending}", None, [])
+        convert_file(source, source := tmp_path / f"next.{ending}", None, [])
         assert (b.LDPC(path=source).parity_check != code.parity_check).nnz == 0
     assert (scipy.io.mmread(tmp_path / "next.mtx") != code.parity_check).nnz == 0
     with pytest.warns(FlowgraphWarning, match="31 punctured columns"):
-        convert(source, tmp_path / "short.alist", None, ["punctured=31"])
+        convert_file(source, tmp_path / "short.alist", None, ["punctured=31"])
 
 
 def test_a_generator_matrix_spans_its_code():

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from support import Recorder, gaussian, public
 
 from fiberflow import blocks as b
-from fiberflow.cli.convert import convert
+from fiberflow.cli.convert import convert_file
 from fiberflow.flowgraph import Flowgraph, FlowgraphError, FlowgraphWarning, load
 
 SAMPLES = (gaussian(np.random.default_rng(0), 2, 100) * 40).round().astype(np.complex64)
@@ -161,7 +161,7 @@ def test_a_choice_between_arrays_is_never_silent(tmp_path):
 def test_convert_does_not_take_a_waveform_for_a_constellation(tmp_path, rng):
     np.save(path := tmp_path / "a.npy", gaussian(rng, 1024))
     with pytest.raises(FlowgraphError, match="say which with --kind"):
-        convert(path, tmp_path / "a.csv", None, [])
+        convert_file(path, tmp_path / "a.csv", None, [])
 
 
 def test_nothing_is_unpickled(tmp_path):
@@ -191,7 +191,7 @@ def test_an_output_never_replaces_an_input_and_a_failure_leaves_the_old_file(tmp
         with pytest.raises(FlowgraphError, match="is also read by"):
             copy(tmp_path / one, tmp_path / other)
         with pytest.raises(FlowgraphError, match="would replace an input"):
-            convert(tmp_path / one, tmp_path / other, None, [])
+            convert_file(tmp_path / one, tmp_path / other, None, [])
     graph = Flowgraph()
     graph.connect(b.WaveformSource(path=source), b.SpectrumScope())
     with pytest.raises(FlowgraphError, match="would replace an input"):

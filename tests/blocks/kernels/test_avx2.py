@@ -14,8 +14,8 @@ from fiberflow import blocks as b
 PROGRAM = """
 import json, numpy as np
 from fiberflow import blocks as b
-from fiberflow.blocks.optics.split_step import kerr
-from fiberflow.blocks.receiver.bit_llrs import _demap
+from fiberflow.blocks.channels.fiber.split_step import kerr
+from fiberflow.blocks.detection.bit_llrs import _demap
 field = np.load("field.npy")
 np.save("turned.npy", b.FiberSpan(length=80, dispersion=0)(field, sample_rate=1e9))
 np.save("llrs.npy", b.SoftDemapper(constellation=b.QAM(order=64), noise_variance=0.1)(field))
