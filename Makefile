@@ -30,6 +30,7 @@ lint: .venv/installed
 
 docs: .venv/installed
 	$(BIN)/fiberflow blocks --markdown > docs/blocks.md
+	$(BIN)/python -m fiberflow.cli.stub > blocks/__init__.pyi
 
 picture: .venv/installed
 	$(BIN)/fiberflow gui quickstart --screenshot docs/window.png --after 5

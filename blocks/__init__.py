@@ -7,7 +7,7 @@ from fiberflow.blocks.channels.fiber.span import FiberSpan
 from fiberflow.blocks.channels.filters import ISIChannel, OpticalFilter
 from fiberflow.blocks.channels.gn_channel import GNChannel
 from fiberflow.blocks.channels.polarization import PDL, PolarizationRotator
-from fiberflow.blocks.channels.wdm import ChannelSelector, Multiplexer
+from fiberflow.blocks.channels.wdm import ChannelSelector, Multiplexer, WDMComb
 from fiberflow.blocks.coding.algebraic.concatenated import Concatenated
 from fiberflow.blocks.coding.algebraic.reed_solomon_bch import BCH, ReedSolomon
 from fiberflow.blocks.coding.code import Code, Decoded, DecoderSettings, Uncoded
@@ -24,6 +24,7 @@ from fiberflow.blocks.constellations.ipq import IPQ, StarQAM
 from fiberflow.blocks.constellations.partitions import PAMProduct, Partitioned
 from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.blocks.constellations.standard import APSK, PAM, PSK, QAM, Constellation
+from fiberflow.blocks.dsp.apply import Apply
 from fiberflow.blocks.kernels.compiling import kernel
 from fiberflow.blocks.mapping.bit_mapper import BitDemapper, BitMapper
 from fiberflow.blocks.mapping.interleaver import Deinterleaver, Interleaver
@@ -32,7 +33,10 @@ from fiberflow.blocks.mapping.scrambler import Scrambler
 from fiberflow.blocks.mapping.shaping import DistributionDematcher, DistributionMatcher
 from fiberflow.blocks.measurement.meters.errors import ErrorCounter
 from fiberflow.blocks.measurement.meters.information import InformationMeter
+from fiberflow.blocks.measurement.meters.osnr import OSNRMeter
+from fiberflow.blocks.measurement.meters.power import PowerMeter
 from fiberflow.blocks.measurement.meters.snr import SNRMeter
+from fiberflow.blocks.measurement.meters.symbol_errors import SymbolErrorCounter
 from fiberflow.blocks.measurement.scopes.ber import BERScope
 from fiberflow.blocks.measurement.scopes.decisions import BitScope, LLRScope
 from fiberflow.blocks.measurement.scopes.exit import EXITScope, GaussianLLRs
@@ -97,6 +101,7 @@ __all__ = [
     "PSK",
     "QAM",
     "AdaptiveEqualizer",
+    "Apply",
     "BERScope",
     "BackPropagator",
     "BitDemapper",
@@ -151,6 +156,7 @@ __all__ = [
     "NLPNCompensator",
     "OFDMDemodulator",
     "OFDMModulator",
+    "OSNRMeter",
     "OpticalField",
     "OpticalFilter",
     "PAMProduct",
@@ -158,6 +164,7 @@ __all__ = [
     "PhaseRecovery",
     "PilotInserter",
     "PolarizationRotator",
+    "PowerMeter",
     "Protograph",
     "PulseShaper",
     "QuasiCyclic",
@@ -178,6 +185,7 @@ __all__ = [
     "Squelch",
     "StarQAM",
     "Subgraph",
+    "SymbolErrorCounter",
     "SymbolLikelihoods",
     "Symbols",
     "Synchronizer",
@@ -185,6 +193,7 @@ __all__ = [
     "TrellisCode",
     "TwoStageDetector",
     "Uncoded",
+    "WDMComb",
     "WaveformSink",
     "WaveformSource",
     "kernel",

@@ -5,7 +5,7 @@ import inspect
 from fiberflow.blocks.coding.code import Code
 from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.flowgraph import Block, Sink, Source
-from fiberflow.flowgraph.core.component import Component
+from fiberflow.flowgraph.core.component import Component, ordered_parameters
 from fiberflow.flowgraph.core.parameters import FileUse, Parameter
 from fiberflow.flowgraph.core.registry import installed_types
 from fiberflow.flowgraph.hierarchy.subgraph import Composite
@@ -50,13 +50,17 @@ def by_category() -> dict[str, list[type[Component]]]:
     return groups | last
 
 
+def needs_python(kind: type[Component]) -> bool:
+    """Whether it must be given a function, which neither a file nor the window can hold."""
+    return any(one.is_function and one.field.is_required() for one in kind.parameters().values())
+
+
 def paragraphs(kind: type[Component]) -> list[str]:
     text = inspect.cleandoc(kind.__doc__ or "")
     return [" ".join(paragraph.split()) for paragraph in text.split("\n\n")]
 
 
 def own_parameters(kind: type[Component]) -> list[Parameter]:
-    """Less those that every block has. Required ones come first, and a base class's last."""
-    own, common = inspect.get_annotations(kind), issubclass(kind, Block) and Block.parameters()
-    parameters = [p for name, p in kind.parameters().items() if name not in (common or ())]
-    return sorted(parameters, key=lambda p: (not p.field.is_required(), p.attribute not in own))
+    """Less those that every block has."""
+    common = Block.parameters() if issubclass(kind, Block) else {}
+    return [one for one in ordered_parameters(kind) if one.name not in common]

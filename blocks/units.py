@@ -7,7 +7,10 @@ import numpy as np
 from pydantic import Field, PlainValidator
 
 from fiberflow.flowgraph import Array, Count, Plausible, Unit
-from fiberflow.flowgraph.core.units import DECIBEL, PLAIN
+from fiberflow.flowgraph.core.units import DECIBEL, read_array
+
+OSNR_BANDWIDTH = 12.5e9
+"""0.1 nm at 1550 nm."""
 
 _PREFIXES = {"k": 1e3, "M": 1e6, "G": 1e9, "T": 1e12}
 
@@ -112,25 +115,10 @@ def linear(decibels: float) -> float:
     return float(10 ** (decibels / 10))
 
 
-def _number(value: Any) -> Any:
-    """Texts as a graph file holds them: `1/3`, `1+2j`."""
-    if isinstance(value, list | tuple):
-        return [_number(item) for item in value]
-    if isinstance(value, str) and value.strip(" )").lower().endswith(("j", "i")):
-        return complex(
-            value.replace("−", "-").replace(",", ".").replace(" ", "").strip("()")[:-1] + "j"
-        )
-    return PLAIN.read(value) if isinstance(value, str) else value
-
-
 def read_table(value: Any) -> Array:
     """A read-only array of finite numbers, from an array or from nested lists."""
-    numbers = _number(value)
-    try:
-        table = np.array(numbers)
-    except ValueError:
-        raise ValueError("should have rows of equal length") from None
-    if table.dtype.kind not in "biufc" or table.ndim == 0 or table.size == 0:
+    table = read_array(value)
+    if table.ndim == 0 or table.size == 0:
         raise ValueError("should be a list or an array of numbers")
     if not np.isfinite(table).all():
         raise ValueError("should hold only finite numbers")

@@ -1,23 +1,19 @@
 """Shows the facts of a graph's streams."""
 
-from collections.abc import Mapping
-
 from rich import box
 from rich.table import Table
 
 from fiberflow.blocks.coding.code import latest_code
 from fiberflow.blocks.streams.signals import Signal
 from fiberflow.cli.terminal import plain_console
-from fiberflow.flowgraph import Stream
-from fiberflow.flowgraph.core.naming import without_copies
+from fiberflow.flowgraph.display.streams import HEADINGS, Streams
 
 
-def print_streams(streams: Mapping[str, Stream]) -> None:
-    """Of the copies in a Repeat, only the last. Then the codes."""
-    latest = {without_copies(name): name for name in streams}
-    table = Table("Output", "Carries", box=box.SIMPLE_HEAD)
-    for name in latest.values():
-        table.add_row(name.removesuffix(".output"), streams[name].summary())
+def print_streams(streams: Streams) -> None:
+    """And then the codes."""
+    table = Table(*HEADINGS, box=box.SIMPLE_HEAD)
+    for row in streams.rows():
+        table.add_row(*row)
     plain_console().print(table)
     signals = (stream for stream in streams.values() if isinstance(stream, Signal))
     codes = [code for stream in signals if (code := latest_code(stream))]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fiberflow import blocks
+from fiberflow import blocks as b
 from fiberflow.blocks.formats import matrices, points, writers
 from fiberflow.blocks.formats.raw import SUFFIXES as RAW
 from fiberflow.blocks.formats.raw import sigmf_pair
@@ -17,8 +17,6 @@ from fiberflow.flowgraph.core.file_io import check_no_input
 from fiberflow.flowgraph.core.findings import issue
 from fiberflow.flowgraph.core.lifecycle import findings_of
 from fiberflow.flowgraph.core.parameters import FileUse
-
-b: Any = blocks
 
 _SUFFIXES = {
     "matrix": matrices.SUFFIXES,

@@ -19,6 +19,7 @@ from fiberflow.cli.options import (
     Errors,
     FrameErrors,
     Graph,
+    Imports,
     Json,
     Scheduler,
     Seconds,
@@ -71,6 +72,7 @@ def run(
     context: typer.Context,
     graph: Graph,
     settings: Settings = None,
+    imports: Imports = None,
     bits: Bits = None,
     errors: Errors = None,
     frame_errors: FrameErrors = None,
@@ -89,9 +91,10 @@ def run(
 ) -> None:
     """Run a graph and print what it measured. Ctrl-C prints the counts so far."""
     from fiberflow.cli.run import check_scopes, print_tables, run_with_progress
-    from fiberflow.cli.settings import open_graph
+    from fiberflow.cli.settings import import_all, open_graph
     from fiberflow.cli.terminal import print_json
 
+    import_all(imports)
     flowgraph = open_graph(graph, settings)
     if scopes:
         check_scopes(flowgraph, scopes)
@@ -122,7 +125,12 @@ def sweep(
             "The graph's own sweep if left out.",
         ),
     ] = None,
+    paired: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME,NAME", help="Step through these together, and not in a grid."),
+    ] = None,
     settings: Settings = None,
+    imports: Imports = None,
     skip: Annotated[
         bool | None,
         typer.Option(
@@ -155,9 +163,10 @@ def sweep(
     json: Json = False,
 ) -> None:
     """Run a graph over a grid of values. The same command again resumes, or extends."""
-    from fiberflow.cli.settings import open_graph
+    from fiberflow.cli.settings import import_all, open_graph
     from fiberflow.cli.sweep import print_interrupted, print_sweep, read_axes, read_target
 
+    import_all(imports)
     flowgraph = open_graph(graph, settings)
     try:
         results = flowgraph.sweep(
@@ -166,6 +175,7 @@ def sweep(
             seed=seed,
             workers=workers,
             scheduler=scheduler,
+            paired=paired or None,
             find=read_target(find),
             maximize=maximize,
             minimize=minimize,
@@ -211,11 +221,12 @@ def reproduce(
 
 
 @app.command()
-def check(graph: Graph, settings: Settings = None) -> None:
+def check(graph: Graph, settings: Settings = None, imports: Imports = None) -> None:
     """Check a graph without running it, and show what each stream carries."""
     from fiberflow.cli.check import print_streams
-    from fiberflow.cli.settings import open_graph
+    from fiberflow.cli.settings import import_all, open_graph
 
+    import_all(imports)
     flowgraph = open_graph(graph, settings)
     print_streams(flowgraph.check())
     print(f"{graph} is ready to run.")
@@ -251,10 +262,13 @@ def convert(
 def blocks(
     name: Annotated[str | None, typer.Argument(metavar="[TYPE]", help="Describe this one.")] = None,
     markdown: Annotated[bool, typer.Option("--markdown", help="Print the reference page.")] = False,
+    imports: Imports = None,
 ) -> None:
     """List the blocks, codes and constellations, or describe one."""
     from fiberflow.cli.blocks import markdown_page, print_index, print_type
+    from fiberflow.cli.settings import import_all
 
+    import_all(imports)
     if markdown:
         print(markdown_page(name), end="")
     elif name:
@@ -267,6 +281,7 @@ def blocks(
 def gui(
     graph: Annotated[str, typer.Argument(metavar="[GRAPH]", help=GRAPH_HELP)] = "quickstart",
     settings: Settings = None,
+    imports: Imports = None,
     seed: Seed = 0,
     workers: Workers = None,
     run: Annotated[bool, typer.Option(help="Start at once, unless the graph writes files.")] = True,
@@ -282,7 +297,9 @@ def gui(
 ) -> None:
     """Edit a graph in a window, and watch it run on live scopes."""
     from fiberflow.cli.gui import open_window
+    from fiberflow.cli.settings import import_all
 
+    import_all(imports)
     open_window(graph, settings, size, seed, workers, run=run, screenshot=screenshot, after=after)
 
 

@@ -14,6 +14,14 @@ Settings = Annotated[
         help="Change a variable, or a parameter named as BLOCK.PARAMETER. May be repeated.",
     ),
 ]
+Imports = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--import",
+        metavar="FILE",
+        help="Run this Python file, or import this module, for its blocks. May be repeated.",
+    ),
+]
 Seed = Annotated[int, typer.Option(metavar="S", help="The same seed gives the same counts.")]
 Workers = Annotated[
     int | None, typer.Option(metavar="W", help="Threads; one for each core if left out.")

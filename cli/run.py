@@ -15,6 +15,7 @@ from fiberflow.flowgraph import Flowgraph, FlowgraphError, Results
 from fiberflow.flowgraph.core.file_io import check_no_input
 from fiberflow.flowgraph.core.naming import without_copies
 from fiberflow.flowgraph.graph import definition_of
+from fiberflow.flowgraph.running.run import headline
 
 
 class _CompilerWatch(event.Listener):  # type: ignore[misc]
@@ -50,8 +51,7 @@ def run_with_progress(graph: Flowgraph, **options: Any) -> Results:
                 if compiler.seen and not announced:
                     console.print("Compiling kernels; later runs will start at once.")
                     announced = True
-                share, latest = run.progress(), list(results.summaries().items())[-1:]
-                text = "".join(f"{name}: {summary.splitlines()[0]}" for name, summary in latest)
+                share, text = run.progress(), headline(results)
                 progress.update(
                     task, total=None if share is None else 1, completed=share, description=text
                 )

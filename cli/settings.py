@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from fiberflow.flowgraph import Flowgraph, FlowgraphError, load
+from fiberflow.flowgraph.core.registry import import_types
 from fiberflow.flowgraph.files.document import parse_value
 
 
@@ -22,6 +23,11 @@ def apply_settings(graph: Flowgraph, settings: list[str]) -> None:
     except FlowgraphError as error:
         given = " ".join(f"--set {setting}" for setting in settings)
         raise FlowgraphError(f"{error} (with {given})") from None
+
+
+def import_all(imports: list[str] | None) -> None:
+    for name in imports or ():
+        import_types(name)
 
 
 def open_graph(name: str, settings: list[str] | None) -> Flowgraph:

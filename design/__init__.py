@@ -2,6 +2,7 @@
 
 from fiberflow.design.constellations.apsk import RingSplit, optimize_apsk, rank_ring_splits
 from fiberflow.design.constellations.labeling import optimize_labels, steer_offsets
+from fiberflow.design.error_rates.awgn import awgn_ber, awgn_ser
 from fiberflow.design.error_rates.outer_codes import (
     ber_threshold,
     net_coding_gain,
@@ -39,6 +40,8 @@ __all__ = [
     "NLPNLink",
     "RingSplit",
     "allocate_rates",
+    "awgn_ber",
+    "awgn_ser",
     "ber_threshold",
     "best_source",
     "bit_error_probability",

@@ -1,22 +1,61 @@
 """Checks on what users pass to the functions of this package."""
 
+import inspect
 import math
-from collections.abc import Iterable
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable
+from functools import wraps
+from numbers import Real
+from typing import Any, ParamSpec
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from fiberflow.flowgraph import Array, FlowgraphError, Unit
 from fiberflow.flowgraph.core.errors import unknown
-from fiberflow.flowgraph.core.units import PLAIN
+from fiberflow.flowgraph.core.units import DECIBEL, PLAIN
 
-Made = TypeVar("Made")
+Arguments = ParamSpec("Arguments")
 
 
-def make(kind: type[Made], **given: Any) -> Made:
-    """A block or a constellation, from values that it will check itself."""
-    return kind(**given)
+def over_arrays(*names: str) -> Callable[[Callable[Arguments, Any]], Callable[Arguments, Any]]:
+    """Lets a function of one SNR or power take an array of them, whose axes then come first.
+
+    Results that are no numbers come in a list, and a missing number is NaN.
+    """
+
+    def widen(function: Callable[Arguments, Any]) -> Callable[Arguments, Any]:
+        signature = inspect.signature(function)
+
+        @wraps(function)
+        def for_each(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Any:
+            call = signature.bind(*arguments, **keywords)
+            given = {name: np.asarray(call.arguments.get(name), object) for name in names}
+            if not (arrays := {name: array for name, array in given.items() if array.ndim}):
+                return function(*arguments, **keywords)
+            try:
+                grid = np.broadcast(*arrays.values())
+            except ValueError:
+                shapes = " and ".join(f"{name} {array.shape}" for name, array in arrays.items())
+                raise FlowgraphError(f"the shapes of {shapes} do not match") from None
+            results = []
+            for values in grid:
+                call.arguments.update(zip(arrays, values, strict=True))
+                results.append(function(*call.args, **call.kwargs))
+            if all(isinstance(result, Real | np.ndarray | None) for result in results):
+                table = np.array([math.nan if result is None else result for result in results])
+                return table.reshape(grid.shape + table.shape[1:])
+            return np.fromiter(results, object).reshape(grid.shape).tolist()
+
+        return for_each
+
+    return widen
+
+
+def in_decibels(name: str, values: Any) -> Array:
+    """Numbers, or texts such as `3 dB`, in any shape."""
+    given = np.asarray(values, object)
+    levels = [within(name, value, -1000, 1000, DECIBEL) for value in given.flat]
+    return np.reshape(levels, given.shape)
 
 
 def check_type(name: str, value: object, kind: type, example: str) -> None:

@@ -8,6 +8,7 @@ from fiberflow.flowgraph.core.ports import Input, Output
 from fiberflow.flowgraph.core.stream import Array, Audit, Stream
 from fiberflow.flowgraph.core.tally import FIXED, Curve, Picture, Reading, Tally
 from fiberflow.flowgraph.core.units import Count, Decibels, Number, Plausible, Power, Unit
+from fiberflow.flowgraph.files.formulas import Variable
 from fiberflow.flowgraph.graph import Flowgraph, load
 from fiberflow.flowgraph.hierarchy.loop import Loop
 from fiberflow.flowgraph.hierarchy.subgraph import Repeat, Subgraph
@@ -50,6 +51,7 @@ __all__ = [
     "Tally",
     "Trace",
     "Unit",
+    "Variable",
     "load",
     "load_sweep",
 ]

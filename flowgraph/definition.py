@@ -1,6 +1,7 @@
 """One state of a graph: its document, and the objects that this describes."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,15 +10,18 @@ from fiberflow.flowgraph.core.block import Sink
 from fiberflow.flowgraph.core.errors import FlowgraphError, Place, located
 from fiberflow.flowgraph.core.lifecycle import walk
 from fiberflow.flowgraph.core.parameters import FileUse
+from fiberflow.flowgraph.core.stream import Array
 from fiberflow.flowgraph.core.wiring import Wire, read_wires
 from fiberflow.flowgraph.display.diagram import draw_diagram
 from fiberflow.flowgraph.files.builder import Builder, ComponentCache
 from fiberflow.flowgraph.files.document import Document
 from fiberflow.flowgraph.files.editing import assign
-from fiberflow.flowgraph.files.saving import text_for
+from fiberflow.flowgraph.files.saving import open_section, text_for
 from fiberflow.flowgraph.files.sections import StopRules
 from fiberflow.flowgraph.scheduler.network import Network
 from fiberflow.flowgraph.scheduler.plan import Plan
+from fiberflow.flowgraph.scheduler.recording import record
+from fiberflow.flowgraph.scheduler.references import missing_references
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +36,7 @@ class Definition:
         """Raises unless every block can be built and every wire read."""
         definition = cls(document, Builder(document, cache))
         definition.wires()
-        return definition
+        return definition.with_references()[0] if document.section("references") else definition
 
     def edited(self, change: Callable[[Document], None]) -> "Definition":
         change(document := self.document.copy())
@@ -48,6 +52,25 @@ class Definition:
         changed = self.edited(assign_all)
         changed._check_use([name.partition(".")[0] for name in values])
         return changed
+
+    def with_references(self) -> tuple["Definition", list[str]]:
+        """With a wire to each required `reference` that is open, and the new connections."""
+        blocks = self.built.blocks
+        with self._located():
+            wires = missing_references(blocks, self.wires())
+        first = {name: next(iter(block.outputs()), None) for name, block in blocks.items()}
+        chains = [
+            f"{source.block if source.port == first[source.block] else source} -> {wire.target}"
+            for wire in wires
+            for source in [wire.source]
+        ]
+
+        def add(document: Document) -> None:
+            document.root.pop("references", None)
+            if chains:
+                open_section(document, "connections").extend(chains)
+
+        return self.edited(add), chains
 
     def _check_use(self, names: Sequence[str]) -> None:
         for name in names:
@@ -81,8 +104,15 @@ class Definition:
         return read_wires(self.built.chains, self.built.blocks)
 
     def plan(self) -> Plan:
-        with located(Place(self.document.file) if self.document.file else None):
+        with self._located():
             return Plan(Network(self.built.blocks, self.wires()), self.document.file)
+
+    def record(self, names: Sequence[str], length: int | None, seed: int) -> dict[str, Array]:
+        with self._located():
+            return record(self.built.blocks, self.wires(), names, length, seed)
+
+    def _located(self) -> AbstractContextManager[None]:
+        return located(Place(self.document.file) if self.document.file else None)
 
     def stop_rules(self, given: Mapping[str, Any]) -> StopRules:
         """Any rule that is given replaces all of the graph's own."""
@@ -97,9 +127,9 @@ class Definition:
             error.block = None
             raise
 
-    def text(self, folder: Path) -> str:
+    def text(self, folder: Path, *, strict: bool = True) -> str:
         """As a graph file in that folder."""
-        return text_for(self.document, folder, self.built.cache)
+        return text_for(self.document, folder, self.built.cache, strict)
 
     def diagram(self) -> str:
         """As SVG."""

@@ -6,10 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
-from fiberflow import blocks, design
+from fiberflow import blocks as b
+from fiberflow import design
 from fiberflow.flowgraph import Array
-
-b: Any = blocks
 
 FAMILIES = {"IPQ": (b.IPQ, "-"), "QAM": (b.QAM, "--"), "star-QAM": (b.StarQAM, ":")}
 """Each with the style of its curves."""

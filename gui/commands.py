@@ -13,7 +13,17 @@ Command = tuple[str, str, str, Callable[[], object]]
 """Its name, its text, its shortcuts between spaces, and what it does."""
 Docks = Callable[[], Iterable[QDockWidget]]
 
-_ON_THE_CANVAS = ("cut", "copy", "paste", "duplicate", "delete", "bypass", "all", "leave")
+_ON_THE_CANVAS = (
+    "cut",
+    "copy",
+    "paste",
+    "duplicate",
+    "delete",
+    "bypass",
+    "references",
+    "all",
+    "leave",
+)
 _TOOLS = (
     "open",
     "save",

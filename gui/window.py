@@ -140,6 +140,7 @@ class Window(QMainWindow):
                 ("duplicate", "Dup&licate", "Ctrl+D", sheet.duplicate),
                 ("delete", "&Delete", "Del Backspace", sheet.delete),
                 ("bypass", "&Bypass", "B", sheet.bypass),
+                ("references", "Connect the &references", "R", sheet.connect_references),
                 ("all", "Select &all", "Ctrl+A", sheet.select_all),
                 None,
                 ("find", "&Find a block", "Ctrl+F", self.find_block),

@@ -1,4 +1,5 @@
 import os
+import sys
 from contextlib import suppress
 
 import numpy as np
@@ -6,6 +7,7 @@ import pytest
 from hypothesis import settings
 
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # a second for each of a hundred subprocesses
+os.environ["MPLBACKEND"] = "agg"
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 with suppress(ImportError):
     import PySide6.QtWidgets  # noqa: F401
@@ -14,6 +16,13 @@ with suppress(ImportError):
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")
 
 
 @pytest.fixture

@@ -1,6 +1,7 @@
 """What several test modules need."""
 
 import io
+import re
 import subprocess
 import sys
 import warnings
@@ -26,6 +27,10 @@ def public(name):
     if not path.exists():
         pytest.skip(f"needs the public file {name} in ../shared/data")
     return path
+
+
+def examples(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
 
 
 def command(*arguments):

@@ -2,21 +2,18 @@ import re
 import shlex
 
 import pytest
-from support import ROOT, fiberflow
+from support import ROOT, examples, fiberflow
 
 from fiberflow.flowgraph import load
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def examples(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
-
-
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_examples_run_and_the_links_lead_somewhere(page, write, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    exec("\n".join(examples(page, "python")), {"__name__": __name__})
+    if page.name != "notebook.md":  # which runs as one
+        exec("\n".join(examples(page, "python")), {"__name__": __name__})
     for text in examples(page, "yaml"):
         assert load(write(text)).run()
     for line in "".join(examples(page, "sh")).splitlines():

@@ -8,10 +8,8 @@ from pydantic import Field
 from fiberflow.blocks.kernels.noise import add_noise
 from fiberflow.blocks.streams.link import Amplifier
 from fiberflow.blocks.streams.signals import OpticalField, Symbols, known
-from fiberflow.blocks.units import linear, watts
+from fiberflow.blocks.units import OSNR_BANDWIDTH, linear, watts
 from fiberflow.flowgraph import Array, Block, Decibels, FlowgraphError, Input, Output
-
-OSNR_BANDWIDTH = 12.5e9
 
 
 class AWGN(Block):

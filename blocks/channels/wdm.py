@@ -5,6 +5,7 @@ The field is A exp(−jω₀t), so a higher optical frequency lies at a lower bi
 
 import math
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import scipy
@@ -23,6 +24,9 @@ from fiberflow.blocks.streams.signals import Channel, OpticalField, known
 from fiberflow.blocks.units import Bandwidth, SampleRate, dbm, linear, watts
 from fiberflow.flowgraph import Array, Block, Count, FlowgraphError, Input, Output
 from fiberflow.flowgraph.core.block import NumberedPorts
+from fiberflow.flowgraph.core.component import set_places
+from fiberflow.flowgraph.core.wiring import INLET, End, Wire
+from fiberflow.flowgraph.scheduler.flatten import FlatGraph, Unfolding
 
 
 class Multiplexer(NumberedPorts):
@@ -92,6 +96,19 @@ class Multiplexer(NumberedPorts):
         noise = sum(s.noise_density * watts(s.power or 0) for s in streams) / (sum(powers) or 1)
         return comb.but(noise_density=noise, frame=self._size, sample_rate=self._size / duration)
 
+    def audit(self, *fields: Array) -> None:
+        """Neighbours with the same data interfere more than independent ones."""
+        rows = [field[0, 0, : 2**13] for field in fields[:-1]]
+        for number, (one, other) in enumerate(pairwise(rows), 1):
+            if one.shape == other.shape and len(one) >= 256:
+                one, other = one - one.mean(), other - other.mean()
+                energies = float(np.vdot(one, one).real) * float(np.vdot(other, other).real)
+                if energies and abs(complex(np.vdot(one, other))) ** 2 > 0.8 * energies:
+                    cause = f"the channels {number} and {number + 1} carry the same data"
+                    cure = "nonlinear interference then differs; give each a RandomBits of its own"
+                    self.warn(cause, name="same-data", cure=cure)
+                    return
+
     def work(self, *fields: Array) -> Array:
         spectrum = np.zeros((*fields[0].shape[:2], self._size), np.result_type(*fields))
         for field, centre in zip(fields, self._centres, strict=True):
@@ -101,6 +118,59 @@ class Multiplexer(NumberedPorts):
         return np.asarray(scipy.fft.ifft(spectrum, norm="forward", overwrite_x=True))
 
 
+class _CombMultiplexer(Multiplexer):
+    own: Count
+
+    def prepare(self, *streams: OpticalField) -> OpticalField:
+        return super().prepare(*streams).but(own_channel=self.own)
+
+
+class WDMComb(Unfolding):
+    """Makes a WDM comb of equal channels from one, which keeps its place among them.
+
+    Every block before the input is copied for each other channel, as `NAME[1]`, `NAME[2]` and so on
+    from the lowest frequency, with data and noise of its own. So the transmitter's `power` is that
+    of each channel, and a receiver's references come from the blocks themselves.
+    """
+
+    channels: Count = Field(ge=1, le=256, description="The number of channels in all.")
+    spacing: Bandwidth = Field(gt=0, description="Of the grid.")
+    channel: Count | None = Field(
+        None, ge=1, description="The place of the input, from 1; the middle if left out."
+    )
+    sample_rate: SampleRate | None = Field(
+        None, gt=0, description="If left out, the input's, doubled until it is 1.5 combs."
+    )
+
+    input = Input(OpticalField)
+    output = Output(OpticalField)
+
+    def model_post_init(self, context: object) -> None:
+        if self.channel and self.channel > self.channels:
+            raise FlowgraphError(f"should be from 1 to {self.channels}", parameter="channel")
+
+    def unfold(self, graph: FlatGraph, path: str) -> None:
+        own, inlet = self.channel or self.channels // 2 + 1, End(path, "input")
+        given = {name: value for name, value in self.given().items() if name != "channel"}
+        graph.blocks[path] = multiplexer = _CombMultiplexer(own=own, **given)
+        set_places(multiplexer, {name: self.place(name) for name in (None, *given)})
+        graph.relays[relay := End(f"{path}.{INLET}", "input")] = inlet
+        ports = [End(path, port) for port in multiplexer.inputs()]
+        graph.feeds |= {port: Wire(relay, port) for port in ports}
+
+        def copy() -> None:
+            if any(INLET in wire.source.block.split(".") for wire in graph.upstream(inlet)):
+                cause = (
+                    "copies the blocks before it, so it works only in a graph; use a Multiplexer"
+                )
+                raise FlowgraphError(cause, place=self.place(), block=path)
+            for number, port in enumerate(ports, 1):
+                if number != own:
+                    graph.copy_upstream(inlet, number, port)
+
+        graph.when_complete(copy)
+
+
 class ChannelSelector(Block):
     """Cuts one channel out of a comb, and returns it to its own sample rate and facts.
 
@@ -108,7 +178,9 @@ class ChannelSelector(Block):
     its frequency, so any receiver for a single channel can follow.
     """
 
-    channel: Count | None = Field(None, ge=1, description="From 1; the middle one if left out.")
+    channel: Count | None = Field(
+        None, ge=1, description="From 1. If left out, a WDMComb's own, or else the middle one."
+    )
     bandwidth: Bandwidth | None = Field(
         None, gt=0, description="That passes; the grid's spacing if left out."
     )
@@ -122,10 +194,8 @@ class ChannelSelector(Block):
 
     def prepare(self, comb: OpticalField) -> OpticalField:
         if not comb.channels:
-            raise FlowgraphError("there is no Multiplexer upstream")
-        number = self.channel or len(comb.channels) // 2 + 1
-        if number > len(comb.channels):
-            raise FlowgraphError(f"should be from 1 to {len(comb.channels)}", parameter="channel")
+            raise FlowgraphError("there is no Multiplexer upstream, and no WDMComb")
+        number = comb.channel_number(self.channel)
         offset, own = comb.channels[number - 1].offset, comb.channels[number - 1].stream
         frame, size = known("frame", comb.frame), known("frame", own.frame)
         rate = known("sample_rate", own.sample_rate)

@@ -49,6 +49,7 @@ class Modulator(Block):
             frame=None,
             constellation=constellation,
             bits_per_symbol=Fraction(constellation.bits, constellation.dimensions),
+            label_reorderings=stream.reorderings,
             polarizations=self.polarizations,
             noise_variance=0.0,
             decoded=False,

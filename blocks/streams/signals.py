@@ -84,6 +84,8 @@ class Signal(Stream):
     constellation: SignalSet | None = None
     bits_per_symbol: Fraction | float | None = None
     """Coded bits in one complex symbol of one polarization."""
+    label_reorderings: int = 0
+    """The `reorderings` of the bits as they entered the modulator."""
     polarizations: int = 1
     pilot_spacing: int | None = None
     noise_variance: float | None = None
@@ -97,6 +99,8 @@ class Signal(Stream):
     """Of OFDM, whose symbol rate counts all subcarriers."""
     channels: tuple["Channel", ...] = ()
     """Those of a WDM comb, from the lowest optical frequency."""
+    own_channel: int | None = None
+    """From 1: the one whose copies the others are."""
     wavelength: float = 1550.0
     """In nm."""
     power: float | None = None
@@ -130,6 +134,13 @@ class Signal(Stream):
             return 2 * max(reach)
         return self.symbol_rate and self.symbol_rate * (1 + (self.roll_off or 0))
 
+    def channel_number(self, wanted: int | None) -> int:
+        """In a comb, from 1: the one wanted, or else a WDMComb's own, or the middle one."""
+        if wanted and wanted > max(len(self.channels), 1):
+            cause = f"should be from 1 to {max(len(self.channels), 1)}"
+            raise FlowgraphError(cause, parameter="channel")
+        return wanted or self.own_channel or len(self.channels) // 2 + 1
+
     def with_white_noise(self, density: float) -> Self:
         """After noise of so many W/Hz in each polarization."""
         if self.power is None:
@@ -140,6 +151,15 @@ class Signal(Stream):
     def information(self) -> float | None:
         """The information bits that one item carries by design, where that is known."""
         return None
+
+    def stems_from(self, sent: Stream) -> bool:
+        if isinstance(self, Complex):
+            clean = isinstance(sent, Symbols) and sent.noise_variance == 0 and not sent.link
+            facts = ["origin", "pilot_spacing", "polarizations"]
+        else:
+            clean = isinstance(sent, Bits)
+            facts = ["origin", "codes", "mappings", "matchers", "scrambled"]
+        return clean and all(getattr(self, fact) == getattr(sent, fact) for fact in facts)
 
     def audit(self, batch: Array, audit: Audit) -> None:
         super().audit(batch, audit)
@@ -352,6 +372,7 @@ class Complex(Signal):
         elif audit.foreign:
             sign = "+" if change > 0 else "-"
             cure = f"in prepare, give stream.but(power=stream.power {sign} {abs(change):.2f})"
+            cure += ", or tell an Apply its gain"
         promised = 0.0 if isinstance(self, Symbols) else self.power or 0.0
         audit.warn(
             f"changes the signal's power by {change:+.2f} dB more than its facts say",

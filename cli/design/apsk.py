@@ -11,7 +11,7 @@ from fiberflow import design
 from fiberflow.blocks import APSK
 from fiberflow.cli.settings import apply_settings, with_settings
 from fiberflow.cli.terminal import plain_console, print_json
-from fiberflow.design.arguments import check_choice, make
+from fiberflow.design.arguments import check_choice
 from fiberflow.flowgraph import FlowgraphError, load
 from fiberflow.flowgraph.core.file_io import check_writable, write_file
 from fiberflow.flowgraph.display.figure import check_picture_path, render
@@ -51,7 +51,7 @@ def _rings(
         return design.optimize_apsk(link, points, counts=given, radii=radii, max_rings=most)
     if given is None:
         raise FlowgraphError("a list of --radii needs --counts")
-    rings = make(APSK, counts=given, radii=_values(radii))
+    rings = APSK(counts=given, radii=_values(radii))
     if points not in (None, rings.size):
         raise FlowgraphError(f"--counts add up to {rings.size}, not to {points}")
     if most is not None and len(rings.counts) > most:
@@ -112,7 +112,10 @@ def design_apsk(
         if not json:
             print(f"Saved. In a graph: {{type: Constellation, path: {out}}}")
     if plot:
-        figure = design.plot_decisions(best, link, labels=best.size <= 64)
+        from matplotlib.figure import Figure
+
+        figure = Figure(figsize=(5.6, 5.4), dpi=130, layout="constrained")
+        design.plot_decisions(best, link, labels=best.size <= 64, ax=figure.add_subplot())
         write_file(plot, render(figure, plot.suffix[1:].lower()))
 
 

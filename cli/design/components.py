@@ -4,11 +4,9 @@ import re
 from pathlib import Path
 from typing import Any
 
-from fiberflow import blocks
+from fiberflow import blocks as b
 from fiberflow.flowgraph import Flowgraph, FlowgraphError
 from fiberflow.flowgraph.files.document import parse_value
-
-b: Any = blocks
 
 
 def _as_in_a_graph(block: Any, parameter: str, text: str) -> Any:

@@ -8,7 +8,8 @@ from typing import Any
 from rich import box
 from rich.table import Table
 
-from fiberflow import blocks, design
+from fiberflow import blocks as b
+from fiberflow import design
 from fiberflow.blocks.constellations.rings import rings_of
 from fiberflow.cli.design.apsk import fiber_parameters
 from fiberflow.cli.design.components import read_constellation
@@ -17,8 +18,6 @@ from fiberflow.design.error_rates.outer_codes import shape_of
 from fiberflow.flowgraph import FlowgraphError, FlowgraphWarning
 from fiberflow.flowgraph.core.file_io import check_writable
 from fiberflow.flowgraph.files.document import parse_value
-
-b: Any = blocks
 
 
 def read_channel(

@@ -9,9 +9,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from fiberflow.blocks import APSK
 from fiberflow.blocks.constellations.signal_set import check_size
-from fiberflow.blocks.constellations.standard import APSK
-from fiberflow.design.arguments import check_choice, make, whole
+from fiberflow.design.arguments import check_choice, whole
 from fiberflow.design.constellations.ring_splits import (
     Counts,
     all_splits,
@@ -42,7 +42,7 @@ class RingSplit(NamedTuple):
 
     @property
     def constellation(self) -> APSK:
-        return make(APSK, counts=self.counts, radii=self.radii)
+        return APSK(counts=self.counts, radii=self.radii)
 
 
 class _Search:
@@ -155,7 +155,7 @@ def optimize_apsk(
         best = rank_ring_splits(link, points, radii=radii, max_rings=max_rings)[0]
     else:
         check_choice("radii", radii, ("best", "uniform"))
-        counts = make(APSK, counts=counts).counts
+        counts = APSK(counts=counts).counts
         if points not in (None, sum(counts)):
             raise FlowgraphError(f"add up to {sum(counts)}, not to {points}", parameter="counts")
         if max_rings is not None and len(counts) > whole("max_rings", max_rings, 1):

@@ -1,9 +1,12 @@
 """The best labels, and the phase offsets of Häger et al. 2013, section V."""
 
 from itertools import permutations
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from fiberflow.blocks import APSK, Constellation
 from fiberflow.blocks.constellations.binary_switching import (
     Pairs,
     best_labeling,
@@ -13,9 +16,8 @@ from fiberflow.blocks.constellations.binary_switching import (
 )
 from fiberflow.blocks.constellations.ipq import IPQ
 from fiberflow.blocks.constellations.signal_set import SignalSet
-from fiberflow.blocks.constellations.standard import APSK, Constellation
 from fiberflow.blocks.nlpn.phase_series import wrapped
-from fiberflow.design.arguments import check_type, make, whole, within
+from fiberflow.design.arguments import check_type, over_arrays, whole, within
 from fiberflow.design.information.channels import read_channel
 from fiberflow.design.nlpn.link import NLPNLink, check_constellation, check_link
 from fiberflow.design.nlpn.probabilities import Detector, transition_probabilities
@@ -40,15 +42,17 @@ def steer_offsets(constellation: APSK, link: NLPNLink) -> APSK:
         at = np.array([threshold if np.isfinite(threshold) else 0.0])
         (step,) = compensation.angles(ring, at) - compensation.angles(ring + 1, at)
         offsets.append(float(wrapped(offsets[-1] + step)))
-    return make(APSK, **constellation.given() | {"offsets": offsets})
+    given: dict[str, Any] = constellation.given() | {"offsets": offsets}
+    return APSK(**given)
 
 
+@over_arrays("es_n0")
 def optimize_labels(
     constellation: SignalSet,
     link: NLPNLink | None = None,
     detector: Detector = "two-stage",
     *,
-    es_n0: float | str | None = None,
+    es_n0: ArrayLike | None = None,
     prior_information: float = 0.0,
     seed: int = 0,
 ) -> SignalSet:
@@ -76,12 +80,10 @@ def optimize_labels(
     rng = np.random.default_rng(whole("seed", seed, 0))
     labels = best_labels(Pairs.of(confusions, prior), starts, rng)
     if isinstance(constellation, APSK | IPQ):
-        given = constellation.given() | {"labels": labels}
+        given: dict[str, Any] = constellation.given() | {"labels": labels}
         given.pop("prior_information", None)
-        return make(type(constellation), **given)
-    return make(
-        Constellation, points=points, labels=labels, priors=priors if np.ptp(priors) else None
-    )
+        return type(constellation)(**given)
+    return Constellation(points=points, labels=labels, priors=priors if np.ptp(priors) else None)
 
 
 def best_labels(pairs: Pairs, starts: list[Array], rng: np.random.Generator) -> Array:

@@ -1,1 +1,1 @@
-"""Error rates of codes by formula."""
+"""Error rates of constellations and codes by formula."""

@@ -8,7 +8,6 @@ from fiberflow.blocks.constellations.factors import Factors, factorize
 from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.blocks.detection.tabulated_density import DensityTable
 from fiberflow.blocks.streams.signals import Symbols
-from fiberflow.design.arguments import make
 from fiberflow.design.nlpn.link import NLPNLink, check_constellation, check_link
 from fiberflow.design.nlpn.quadrature import Nodes, exact_density, gaussian_nodes, nlpn_nodes
 from fiberflow.flowgraph import FlowgraphError
@@ -34,7 +33,7 @@ def read_channel(es_n0: object, link: NLPNLink | None) -> float | NLPNLink:
         return link
     if isinstance(es_n0, NLPNLink):
         raise FlowgraphError("is a link; give it as link=", parameter="es_n0")
-    noisy = make(AWGN, es_n0=es_n0).prepare(Symbols(noise_variance=0.0))
+    noisy = AWGN(es_n0=es_n0).prepare(Symbols(noise_variance=0.0))
     return max(noisy.noise_variance or 0, _LEAST_VARIANCE)
 
 

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 from scipy.special import entr
 
@@ -11,15 +12,16 @@ from fiberflow.blocks.detection.bit_llrs import bit_llrs
 from fiberflow.blocks.detection.gaussian_llrs import variance_of
 from fiberflow.blocks.detection.likelihoods import log_evidence
 from fiberflow.blocks.measurement.meters.information import bit_doubts
-from fiberflow.design.arguments import within
+from fiberflow.design.arguments import over_arrays, within
 from fiberflow.design.information.channels import quadrature_for
 from fiberflow.design.information.plane import Plane
 from fiberflow.design.nlpn.link import NLPNLink, check_constellation
 from fiberflow.flowgraph import Array, FlowgraphError
 
 
+@over_arrays("es_n0")
 def mutual_information(
-    constellation: SignalSet, es_n0: float | str | None = None, *, link: NLPNLink | None = None
+    constellation: SignalSet, es_n0: ArrayLike | None = None, *, link: NLPNLink | None = None
 ) -> float:
     """In bits for each point sent: in Gaussian noise at `es_n0` dB, or over a link."""
     factors, noise, every, symbols = quadrature_for(constellation, es_n0, link)
@@ -33,16 +35,18 @@ def mutual_information(
     return min(max(float(nats) / math.log(2) / symbols, 0.0), constellation.entropy)
 
 
+@over_arrays("es_n0")
 def generalized_mutual_information(
-    constellation: SignalSet, es_n0: float | str | None = None, *, link: NLPNLink | None = None
+    constellation: SignalSet, es_n0: ArrayLike | None = None, *, link: NLPNLink | None = None
 ) -> float:
     """As `mutual_information`, for a receiver that takes each bit's exact LLR by itself."""
     doubt = float(doubts(constellation, es_n0, link).sum())
     return max(constellation.entropy - doubt, 0.0)
 
 
+@over_arrays("es_n0")
 def bit_information(
-    constellation: SignalSet, es_n0: float | str | None = None, *, link: NLPNLink | None = None
+    constellation: SignalSet, es_n0: ArrayLike | None = None, *, link: NLPNLink | None = None
 ) -> Array:
     """I(B; L) of each bit of a label, in bits. With equal priors they add up to the GMI."""
     doubt = doubts(constellation, es_n0, link)

@@ -16,7 +16,7 @@ from fiberflow.blocks.coding.ldpc.irregular import Degrees, nodes_per_edge
 from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.blocks.detection.bit_llrs import bit_llrs
 from fiberflow.blocks.kernels.compiling import kernel
-from fiberflow.design.arguments import make, whole, within
+from fiberflow.design.arguments import whole, within
 from fiberflow.design.information.channels import quadrature_for
 from fiberflow.design.information.rates import gmi_threshold
 from fiberflow.flowgraph import Array, FlowgraphError
@@ -167,7 +167,7 @@ def density_threshold(
 
     The degrees are as in `IrregularLDPC`, and the code is endlessly long.
     """
-    given: Any = make(_Distribution, variable_degrees=variable_degrees, check_degrees=check_degrees)
+    given: Any = _Distribution(variable_degrees=variable_degrees, check_degrees=check_degrees)
     variables, checks = given.variable_degrees, given.check_degrees
     checks = {degree: share / sum(checks.values()) for degree, share in checks.items()}
     rate = 1 - nodes_per_edge(checks) / nodes_per_edge(variables)

@@ -17,7 +17,7 @@ from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.blocks.detection.gaussian_llrs import reciprocal_table, variance_of
 from fiberflow.blocks.mapping.assignment import check_fit
 from fiberflow.blocks.mapping.bit_mapper import BitMapper
-from fiberflow.design.arguments import finite, make, whole, within
+from fiberflow.design.arguments import finite, over_arrays, whole, within
 from fiberflow.design.information.rates import doubts
 from fiberflow.design.ldpc.pexit_kernel import Edges, analyse
 from fiberflow.design.nlpn.link import check_constellation
@@ -69,7 +69,7 @@ class Ensemble:
         """A user's assignment, with a column for each class; by default the uniform one."""
         if assignment is None:
             return np.ones((1, len(self.sent)))
-        shares = make(BitMapper, assignment=assignment).assignment
+        shares = BitMapper(assignment=assignment).assignment
         assert shares is not None
         check_fit(shares, self._constellation.slot(2).bits)
         if len(self.sent) % shares.shape[1]:
@@ -134,10 +134,11 @@ def pexit_threshold(
     return ensemble.threshold(ensemble.read(assignment))
 
 
+@over_arrays("es_n0")
 def pexit_iterations(
     code: Code,
     constellation: SignalSet,
-    es_n0: float,
+    es_n0: ArrayLike,
     iterations: int = 50,
     *,
     assignment: ArrayLike | None = None,

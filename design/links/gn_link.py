@@ -5,6 +5,7 @@ import warnings
 from bisect import bisect_left
 from typing import Any
 
+from numpy.typing import ArrayLike
 from scipy.optimize import minimize_scalar
 
 from fiberflow.blocks.channels.gn_channel import GNChannel
@@ -12,7 +13,7 @@ from fiberflow.blocks.channels.gn_model import Budget
 from fiberflow.blocks.modulation.pulse_shaper import PulseShaper
 from fiberflow.blocks.streams.signals import Symbols
 from fiberflow.blocks.units import watts
-from fiberflow.design.arguments import make, within
+from fiberflow.design.arguments import over_arrays, within
 from fiberflow.flowgraph import FlowgraphError, FlowgraphWarning
 from fiberflow.flowgraph.core.findings import issue
 from fiberflow.flowgraph.core.units import DECIBEL
@@ -42,9 +43,9 @@ class GNLink:
             raise FlowgraphError(
                 f"should be 1 or 2, not {polarizations!r}", parameter="polarizations"
             )
-        self._channel = make(GNChannel, symbol_rate=symbol_rate, spans=spans, **parameters)
+        self._channel = GNChannel(symbol_rate=symbol_rate, spans=spans, **parameters)
         issue(implausible(self._channel))
-        carrier = make(PulseShaper, symbol_rate=symbol_rate, wavelength=wavelength).wavelength
+        carrier = PulseShaper(symbol_rate=symbol_rate, wavelength=wavelength).wavelength
         self._stream = Symbols(polarizations=polarizations, wavelength=carrier)
         self._budget = self._channel.budget(self._stream, self._channel.spans)
         if doubt := self._channel.doubt(self._stream):
@@ -64,10 +65,12 @@ class GNLink:
     def best_power(self) -> float:
         return _best_power(self._budget)
 
-    def snr(self, power: float | str | None = None) -> float:
+    @over_arrays("power")
+    def snr(self, power: ArrayLike | None = None) -> float:
         return _snr(self._budget, self._power(power))
 
-    def reach(self, snr: float | str, power: float | str | None = None) -> int:
+    @over_arrays("snr", "power")
+    def reach(self, snr: ArrayLike, power: ArrayLike | None = None) -> int:
         """The most spans after which the SNR is still this high, whatever the link's `spans`."""
         wanted, launch = within("snr", snr, -100, 1000, DECIBEL), self._power(power)
 
@@ -78,10 +81,10 @@ class GNLink:
             raise FlowgraphError(f"is still met after {_MOST_SPANS} spans", parameter="snr")
         return bisect_left(range(1, _MOST_SPANS + 1), True, key=fails)
 
-    def _power(self, power: float | str | None) -> float | None:
+    def _power(self, power: object) -> float | None:
         if power is None:
             return self._channel.power
-        return make(GNChannel, **self._channel.given() | {"power": power}).power
+        return GNChannel(**self._channel.given() | {"power": power}).power
 
 
 def _snr(budget: Budget, power: float | None) -> float:

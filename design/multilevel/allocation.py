@@ -9,12 +9,13 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fiberflow.blocks.coding.algebraic.finite_field import MOST_BITS
 from fiberflow.blocks.coding.algebraic.reed_solomon_bch import BCH, ReedSolomon, bch_radii
 from fiberflow.blocks.coding.code import Code, Uncoded
 from fiberflow.blocks.constellations.signal_set import SignalSet
-from fiberflow.design.arguments import check_choice, finite, make, whole
+from fiberflow.design.arguments import check_choice, finite, over_arrays, whole
 from fiberflow.design.error_rates.outer_codes import log_error_counts, word_error_probability
 from fiberflow.design.information.channels import read_channel
 from fiberflow.design.multilevel.layers import (
@@ -42,9 +43,9 @@ class Family(NamedTuple):
 
     def code(self, index: int) -> Code:
         if index == 0:
-            return make(Uncoded, n=self.symbols * self.symbol_bits)
+            return Uncoded(n=self.symbols * self.symbol_bits)
         more = {"extended": False} if self.kind is BCH and self.symbols.bit_count() == 1 else {}
-        return make(self.kind, n=self.symbols, k=self.symbols - int(self.parities[index]), **more)
+        return self.kind(n=self.symbols, k=self.symbols - int(self.parities[index]), **more)
 
 
 def family_of(name: FamilyName, n: int) -> Family:
@@ -122,13 +123,14 @@ def _capacity_rates(constellation: SignalSet, rate: float, link: NLPNLink | None
 
     if not excess(-30) < 0 < excess(70):
         return np.full(constellation.bits, rate / constellation.bits)
-    return layer_capacities(constellation, brentq(excess, -30, 70, xtol=1e-3))
+    return np.asarray(layer_capacities(constellation, brentq(excess, -30, 70, xtol=1e-3)))
 
 
+@over_arrays("es_n0")
 def allocate_rates(
     constellation: SignalSet,
     rate: float,
-    es_n0: float | str | None = None,
+    es_n0: ArrayLike | None = None,
     *,
     link: NLPNLink | None = None,
     rule: Rule = "lagrange",
@@ -164,10 +166,11 @@ def allocate_rates(
     return [codes.code(index) for index in chosen]
 
 
+@over_arrays("es_n0")
 def block_error_probability(
     constellation: SignalSet,
     codes: Sequence[Code],
-    es_n0: float | str | None = None,
+    es_n0: ArrayLike | None = None,
     *,
     link: NLPNLink | None = None,
 ) -> float:

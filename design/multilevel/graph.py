@@ -1,9 +1,9 @@
 """Wires the blocks of a multilevel code."""
 
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Literal
 
-from fiberflow import blocks
+from fiberflow import blocks as b
 from fiberflow.blocks.coding.algebraic.reed_solomon_bch import AlgebraicCode
 from fiberflow.blocks.coding.code import Code, Uncoded
 from fiberflow.blocks.constellations.signal_set import SignalSet
@@ -30,11 +30,11 @@ def multilevel_graph(
     """
     check_codes(constellation, codes)
     check_choice("decoding", decoding, ("multistage", "soft", "parallel"))
-    b: Any = blocks
     chain = list(channel) if isinstance(channel, Sequence) else [channel]
     for block in chain:
         check_type("channel", block, Block, "AWGN(es_n0=15)")
-    exact = {"density": "nlpn"} if any(isinstance(c, b.NLPNChannel) for c in walk(chain)) else {}
+    exact = any(isinstance(block, b.NLPNChannel) for block in walk(chain))
+    demapper = b.SoftDemapper(name="demapper", density="nlpn" if exact else "gaussian")
     graph = Flowgraph(f"Multilevel coding in {len(codes)} layers")
     modulator = b.MultilevelModulator(
         name="modulator", constellation=constellation, polarizations=polarizations
@@ -45,13 +45,13 @@ def multilevel_graph(
     for number, code in enumerate(codes, 1):
         encoder, port = b.Encoder(name=f"encoder{number}", code=code), f"layer{number}"
         graph.connect(getattr(splitter, port), encoder, getattr(modulator, port))
-    graph.connect(modulator, *chain, b.SoftDemapper(name="demapper", **exact))
+    graph.connect(modulator, *chain, demapper)
     graph.connect(chain[-1] if chain else modulator, b.ScatterScope(name="received"))
     joiner, source = b.LayerJoiner(name="joiner", layers=len(codes)), "demapper.likelihoods"
     decided = None
     for number, code in enumerate(codes, 1):
         hard = isinstance(code, AlgebraicCode | Uncoded)
-        stage = b.LayerDemapper(name=f"layer{number}", **({"method": "max-log"} if hard else {}))
+        stage = b.LayerDemapper(name=f"layer{number}", method="max-log" if hard else "exact")
         decoder, counter = b.Decoder(name=f"decoder{number}"), b.ErrorCounter(name=f"ber{number}")
         graph.connect(source, stage, decoder, getattr(joiner, f"layer{number}"))
         if decided:

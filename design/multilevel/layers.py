@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import chdtrc, gammaln, ndtri
 
 from fiberflow.blocks.coding.code import Code
@@ -14,7 +15,7 @@ from fiberflow.blocks.constellations.partitions import squared_distances
 from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.blocks.detection.likelihoods import point_metrics
 from fiberflow.blocks.mapping.layers import LayerSplitter
-from fiberflow.design.arguments import check_type, make
+from fiberflow.design.arguments import check_type, over_arrays
 from fiberflow.design.information.channels import read_channel
 from fiberflow.design.nlpn.link import NLPNLink, check_constellation
 from fiberflow.design.nlpn.quadrature import (
@@ -50,7 +51,7 @@ def check_codes(constellation: SignalSet, codes: Sequence[Code]) -> None:
     if len(codes) != constellation.bits:
         cause = f"are {len(codes)}, but {constellation} has {constellation.bits} layers"
         raise FlowgraphError(cause, parameter="codes")
-    make(LayerSplitter, codes=codes)  # which checks their types and lengths
+    LayerSplitter(codes=codes)  # which checks their types and lengths
 
 
 def layer_distances(constellation: SignalSet) -> list[LayerDistance]:
@@ -99,8 +100,9 @@ def _on_link(constellation: SignalSet, link: NLPNLink) -> tuple[Array, Array]:
     return 1 - sums[0] / constellation.size, sums[1] / constellation.size
 
 
+@over_arrays("es_n0")
 def layer_capacities(
-    constellation: SignalSet, es_n0: float | str | None = None, *, link: NLPNLink | None = None
+    constellation: SignalSet, es_n0: ArrayLike | None = None, *, link: NLPNLink | None = None
 ) -> Array:
     """In bits. They add up to the mutual information (Beygi 2010, eq. 2.2)."""
     _check(constellation)
@@ -136,8 +138,9 @@ def _erring_radii(constellation: SignalSet) -> list[tuple[Array, Array, float]]:
     return layers
 
 
+@over_arrays("es_n0")
 def layer_error_rates(
-    constellation: SignalSet, es_n0: float | str | None = None, *, link: NLPNLink | None = None
+    constellation: SignalSet, es_n0: ArrayLike | None = None, *, link: NLPNLink | None = None
 ) -> Array:
     """Of a hard decision for the likeliest point of the subset that the right bits leave."""
     _check(constellation)

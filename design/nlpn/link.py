@@ -17,7 +17,7 @@ from fiberflow.blocks.nlpn.link_model import link_model
 from fiberflow.blocks.nlpn.phase_series import LEAST_VARIANCE, received_density
 from fiberflow.blocks.nlpn.statistics import Stages
 from fiberflow.blocks.streams.signals import OpticalField, Symbols
-from fiberflow.design.arguments import check_choice, check_type, finite, make
+from fiberflow.design.arguments import check_choice, check_type, finite
 from fiberflow.flowgraph import Array, Block, Flowgraph, FlowgraphError, FlowgraphWarning, Subgraph
 from fiberflow.flowgraph.core.findings import issue
 from fiberflow.flowgraph.core.wiring import INLET, OUTLET, End, Wire
@@ -70,7 +70,7 @@ class NLPNLink:
                 Wire(End("link", "output"), End(OUTLET, "output")),
             ]
             inlet = {"input": _launched(polarizations)}
-            chain = make(Subgraph, blocks=list(link))
+            chain = Subgraph(blocks=list(link))
             if not any(issubclass(Symbols, kind) for kind in chain.inputs()["input"].kinds):
                 cause = "should start with a block that takes symbols, such as a PulseShaper"
                 raise FlowgraphError(cause, parameter="link")

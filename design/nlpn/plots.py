@@ -35,14 +35,16 @@ def plot_decisions(
     levels: ArrayLike = _LEVELS,
     labels: bool = False,
     axes: "Axes | None" = None,
+    ax: "Axes | None" = None,
 ) -> "Figure":
     """The density of each of the `points` (all if left out), and the borders of the decisions.
 
     The plane is that after the MAP compensator if `compensated`, and else as received. Contours
     lie at `levels`, as shares of the peak that the density would have without the Kerr effect. The
-    region of the point `shaded` is grey. It draws on `axes`, or on a new figure.
+    region of the point `shaded` is grey. It draws on `ax`, or on a new figure of pyplot's. `axes`
+    is another name for `ax`.
     """
-    from matplotlib.figure import Figure
+    from fiberflow.flowgraph.display.figure import users_axes
 
     check_constellation(constellation)
     check_link(link)
@@ -60,8 +62,7 @@ def plot_decisions(
     heights = np.unique(finite("levels", levels))
     if not heights.size or heights[0] <= 0:
         raise FlowgraphError("should be numbers above 0", parameter="levels")
-    if axes is None:
-        axes = Figure(figsize=(5.6, 5.4), dpi=130, layout="constrained").add_subplot()
+    figure, (axes,) = users_axes(1, axes if ax is None else ax)
 
     density, compensation = (
         exact_density(constellation, link),
@@ -94,8 +95,6 @@ def plot_decisions(
         axes.annotate(text, (point.real, point.imag), fontsize=7, bbox=box, **place)
     axes.set(xlabel="In-phase", ylabel="Quadrature", aspect="equal")
     axes.set(xlim=(-reach, reach), ylim=(-reach, reach))
-    figure = axes.figure.figure
-    assert isinstance(figure, Figure)
     return figure
 
 

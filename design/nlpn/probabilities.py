@@ -3,11 +3,12 @@
 from typing import Any, Literal, get_args
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.blocks.detection.likelihoods import nearest_labels
 from fiberflow.blocks.nlpn.compensation import Method
-from fiberflow.design.arguments import check_choice
+from fiberflow.design.arguments import check_choice, over_arrays
 from fiberflow.design.nlpn.link import NLPNLink, check_constellation, check_link
 from fiberflow.design.nlpn.quadrature import exact_density, nlpn_nodes
 from fiberflow.design.nlpn.two_stage import two_stage_transitions
@@ -80,10 +81,10 @@ def bit_error_probability(
     return float(constellation.priors @ wrong_bits / constellation.bits)
 
 
+@over_arrays("power", "length")
 def two_stage_sep(
-    constellation: SignalSet, *, power: float | str, length: float | str, **parameters: Any
+    constellation: SignalSet, *, power: ArrayLike, length: ArrayLike, **parameters: Any
 ) -> float:
     """The symbol error probability of the two-stage detector on an `NLPNLink` of these values."""
-    return symbol_error_probability(
-        constellation, NLPNLink(power=power, length=length, **parameters)
-    )
+    parameters |= {"power": power, "length": length}
+    return symbol_error_probability(constellation, NLPNLink(**parameters))

@@ -69,6 +69,8 @@ class Block(Component):
     )
 
     _reads_at_once: ClassVar[bool] = False
+    _calls_out: ClassVar[bool] = False
+    """Whether it is the library's, but hands its batches to a user's code."""
 
     _setup: Setup = Setup()
     _key: tuple[int, int, str] = (0, 0, "")
@@ -249,6 +251,13 @@ class Sink(Block):
 
     is_scope: ClassVar[bool] = False
     """Whether its tally has panels to draw."""
+
+    _second_choice: ClassVar[bool] = False
+    """Whether stop rules read any other counter in its place, as they do for a scope."""
+
+
+def is_first_choice(counter: Sink) -> bool:
+    return not (counter.is_scope or counter._second_choice)
 
 
 def can_silence(block: Block) -> bool:

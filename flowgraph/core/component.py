@@ -1,27 +1,59 @@
 """The base of all that a graph file can name by `type`: blocks, codes and constellations."""
 
 import inspect
+import keyword
+from abc import ABC
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 import scipy.sparse
 from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationError
+from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from fiberflow.flowgraph.core.errors import FlowgraphError, Place, unknown
 from fiberflow.flowgraph.core.file_io import digest
-from fiberflow.flowgraph.core.parameters import FileUse, Parameter
-from fiberflow.flowgraph.core.units import spelled
+from fiberflow.flowgraph.core.parameters import FileUse, Parameter, has_formula, substituted
+from fiberflow.flowgraph.core.units import read_array, spelled
 
 DEFINED: dict[str, type["Component"]] = {}
 """Every subclass that this process has defined, by name; the latest of a name wins."""
 
 
-class Component(BaseModel):
+if TYPE_CHECKING:
+
+    class _Model(ABC):
+        """All that a type checker sees of pydantic.
+
+        It would derive a constructor from the types that are held, which refuses `"80 km"`.
+        """
+
+        model_config: ClassVar[ConfigDict]
+        model_fields: ClassVar[dict[str, FieldInfo]]
+        model_fields_set: set[str]
+
+        def __init__(self, /, **given: Any) -> None: ...
+        def model_post_init(self, context: Any, /) -> None: ...
+        def model_copy(self, *, update: Mapping[str, Any] | None = None) -> Self: ...
+        @classmethod
+        def model_construct(cls, **given: Any) -> Self: ...
+
+else:
+
+    class _Signed(type(BaseModel)):
+        """Gives `help` and notebooks the true signature, in place of the one that pydantic sets."""
+
+        __signature__ = property(lambda cls: _signature(cls), lambda cls, ignored: None)
+
+    class _Model(BaseModel, metaclass=_Signed):
+        model_config = ConfigDict(defer_build=True)
+
+
+class Component(_Model):
     """An immutable object that its parameters describe in full."""
 
     model_config = ConfigDict(
@@ -42,21 +74,24 @@ class Component(BaseModel):
     _digests: dict[Path, str] = PrivateAttr(default_factory=dict)
     _texts: dict[str, str] = PrivateAttr(default_factory=dict)
     _lists: dict[str, tuple[Any, ...]] = PrivateAttr(default_factory=dict)
+    _formulas: dict[str, Any] = PrivateAttr(default_factory=dict)
     _places: dict[str | None, Place] = PrivateAttr(default_factory=dict)
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
         DEFINED[cls.__name__] = cls
 
-    def __init__(self, /, **given: Any) -> None:
+    def __init__(self, /, *first: Any, **given: Any) -> None:
+        """The first required parameter may be given by position."""
+        given = self._named(first, given) if first else given
+        formulas = {name: value for name, value in given.items() if has_formula(value)}
         try:
-            self._check_names(given)
-            for name, value in given.items():
-                if isinstance(value, str):
-                    given[name] = spelled(value, self.parameters()[name].choices)
+            given = {name: self._read(name, v, name in formulas) for name, v in given.items()}
+            self._check_types(given)
             super().__init__(**given)
         except ValidationError as error:
             raise self._explain(error.errors()[0]) from None
+        self._formulas = {name: substituted(v, lambda f: f.text) for name, v in formulas.items()}
         self._texts = {name: value for name, value in given.items() if isinstance(value, str)}
         self._lists = {name: tuple(v) for name, v in given.items() if isinstance(v, list | tuple)}
         if self._reads_at_once:
@@ -73,12 +108,36 @@ class Component(BaseModel):
         return not (inspect.isabstract(cls) or cls.__name__.startswith("_"))
 
     @classmethod
-    def _check_names(cls, given: Mapping[str, Any]) -> None:
+    def _named(cls, first: tuple[Any, ...], given: dict[str, Any]) -> dict[str, Any]:
+        parameters = ordered_parameters(cls)
+        allowed = int(bool(parameters) and parameters[0].field.is_required())
+        if len(first) > allowed:
+            takes = f"only '{parameters[0].name}'" if allowed else "no parameter"
+            others = ", ".join(one.name for one in parameters[allowed:][:6]) or "none"
+            cause = f"takes {takes} by position; give each other by its name ({others})"
+            raise FlowgraphError(cause, block=cls.__name__)
+        if (name := parameters[0].name) in given:
+            cause = "is given twice, by position and by name"
+            raise FlowgraphError(cause, block=cls.__name__, parameter=name)
+        return {name: first[0], **given}
+
+    @classmethod
+    def _read(cls, name: str, value: Any, is_formula: bool) -> Any:
+        try:
+            if not (parameter := cls.parameters().get(name)):
+                raise ValueError(unknown("parameter", name, cls.parameters()))
+            if is_formula:
+                value = substituted(value, lambda one: one.worked_out(as_text=parameter.is_text))
+            if isinstance(value, list | tuple) and parameter.is_array:
+                return read_array(value)
+        except ValueError as error:
+            raise FlowgraphError(str(error), block=cls.__name__, parameter=name) from None
+        return spelled(value, parameter.choices) if isinstance(value, str) else value
+
+    @classmethod
+    def _check_types(cls, given: Mapping[str, Any]) -> None:
         parameters = cls.parameters()
         for name, value in given.items():
-            if name not in parameters:
-                cause = unknown("parameter", name, parameters)
-                raise FlowgraphError(cause, block=cls.__name__, parameter=name)
             base = parameters[name].takes(Component)
             single = base and parameters[name].field.annotation in (base, base | None)
             if base and single and not isinstance(value, base | None):
@@ -164,7 +223,8 @@ class Component(BaseModel):
         return self
 
     def __repr__(self) -> str:
-        given = ", ".join(f"{name}={_brief(value)}" for name, value in self.given().items())
+        texts = {name: _brief(value) for name, value in self.given().items()} | self._formulas
+        given = ", ".join(f"{name}={text}" for name, text in texts.items())
         return f"{type(self).__name__}({given})"
 
     __str__ = __repr__
@@ -176,6 +236,37 @@ def _parameters(cls: type[Component]) -> dict[str, Parameter]:
         field.alias or attribute: Parameter(field.alias or attribute, attribute, field)
         for attribute, field in cls.model_fields.items()
     }
+
+
+@cache
+def ordered_parameters(cls: type[Component]) -> list[Parameter]:
+    """As a reader wants them: the required ones first, and a base class's after its own."""
+    declared = [name for base in cls.__mro__ for name in inspect.get_annotations(base)]
+    return sorted(
+        cls.parameters().values(),
+        key=lambda one: (not one.field.is_required(), declared.index(one.attribute)),
+    )
+
+
+def _signature(cls: type[Component]) -> inspect.Signature:
+    Argument = inspect.Parameter
+    arguments = [
+        Argument(
+            one.name,
+            Argument.KEYWORD_ONLY if index or default else Argument.POSITIONAL_OR_KEYWORD,
+            default=one.field.get_default(call_default_factory=True) if default else Argument.empty,
+            annotation=one.accepted,
+        )
+        for index, one in enumerate(ordered_parameters(cls))
+        for default in [not one.field.is_required()]
+        if one.name.isidentifier() and not keyword.iskeyword(one.name)
+    ]
+    return inspect.Signature(arguments)
+
+
+def formulas_of(component: Component) -> Mapping[str, Any]:
+    """The parameters that a program gave as variables, as a graph file has them."""
+    return component._formulas
 
 
 def is_foreign(method: object) -> bool:
@@ -198,11 +289,15 @@ def is_sparse(value: object) -> bool:
 
 
 def _same(one: Any, other: Any) -> bool:
+    if one is other:
+        return True
     if is_sparse(one) and is_sparse(other):
         return bool(one.shape == other.shape and (one != other).nnz == 0)
     if isinstance(one, np.ndarray) or isinstance(other, np.ndarray):
         return np.array_equal(one, other)
-    return type(one) is type(other) and bool(one == other)
+    with suppress(ValueError, RuntimeError):  # as from a model that holds arrays or tensors
+        return type(one) is type(other) and bool(one == other)
+    return False
 
 
 def _brief(value: Any) -> str:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from fiberflow.flowgraph.core.block import Block, Setup
+from fiberflow.flowgraph.core.component import is_foreign
 from fiberflow.flowgraph.core.errors import FlowgraphWarning
 from fiberflow.flowgraph.core.findings import Findings
 from fiberflow.flowgraph.core.tally import Tally
@@ -40,6 +41,10 @@ def copy_for_audit(block: Copied) -> Copied:
     """With a generator of its own."""
     seed, shard, path = block._key
     return copy_for_shard(block, seed, shard, f"the audit of {path}")
+
+
+def runs_foreign_code(block: Block) -> bool:
+    return block._calls_out or is_foreign(block.work)
 
 
 def setup_of(block: Block) -> Setup:

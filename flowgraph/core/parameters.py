@@ -1,13 +1,16 @@
 """What a declared parameter says of itself: the one source for files, help and the reference."""
 
-from collections.abc import Iterator
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_args, get_origin
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
-from pydantic import AfterValidator
+import numpy as np
+from pydantic import AfterValidator, BeforeValidator, PlainValidator
 from pydantic.fields import FieldInfo
 
 from fiberflow.flowgraph.core.units import Plausible, Unit
@@ -26,6 +29,32 @@ InputPath = Annotated[Path, AfterValidator(_absolute), FileUse.READ]
 OutputPath = Annotated[Path, AfterValidator(_absolute), FileUse.WRITE]
 
 _LIMITS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
+
+
+class Formula(ABC):
+    """Stands for a parameter's value, and follows the variables of a graph."""
+
+    text: str
+    """As a graph file has it."""
+
+    @abstractmethod
+    def worked_out(self, *, as_text: bool = False) -> Any:
+        """The present value. In a text, variables are written out and nothing is calculated."""
+
+
+def has_formula(value: Any) -> bool:
+    if type(value) in (list, tuple, dict):
+        return any(map(has_formula, value.values() if isinstance(value, dict) else value))
+    return isinstance(value, Formula)
+
+
+def substituted(value: Any, by: Callable[[Formula], Any]) -> Any:
+    """With each formula replaced, in lists and mappings too."""
+    if type(value) is dict:
+        return {key: substituted(item, by) for key, item in value.items()}
+    if type(value) in (list, tuple):
+        return [substituted(item, by) for item in value]
+    return by(value) if isinstance(value, Formula) else value
 
 
 @dataclass(frozen=True)
@@ -87,3 +116,70 @@ class Parameter:
         """The subclass of `base` that this parameter holds, if it holds one."""
         classes = (part for part in self._parts() if isinstance(part, type))
         return next((part for part in classes if issubclass(part, base)), None)
+
+    @cached_property
+    def is_text(self) -> bool:
+        return bool(self.takes(str) or self.file_use)
+
+    @cached_property
+    def is_array(self) -> bool:
+        """Whether it is declared as a numpy array, and has no reader of its own for lists."""
+        if any(isinstance(part, BeforeValidator | PlainValidator) for part in self._parts()):
+            return False
+        return {_origin(one) for one in _members(self.field.annotation)} - {NoneType} == {
+            np.ndarray
+        }
+
+    @cached_property
+    def is_function(self) -> bool:
+        return _origin(self.field.annotation) is Callable
+
+    @cached_property
+    def accepted(self) -> str:
+        """The type of what a program may give, which is wider than that of what is held."""
+        return _accepted(self.field.annotation, self.field.metadata)
+
+
+def _members(annotation: Any) -> tuple[Any, ...]:
+    return get_args(annotation) if get_origin(annotation) in (Union, UnionType) else (annotation,)
+
+
+def _origin(annotation: Any) -> Any:
+    """The class, without its arguments and under any alias."""
+    origin = get_origin(annotation) or annotation
+    return _origin(origin.__value__) if hasattr(origin, "__value__") else origin
+
+
+def _accepted(annotation: Any, metadata: Any = ()) -> str:
+    return " | ".join(dict.fromkeys(_alternatives(annotation, metadata)))
+
+
+def _alternatives(annotation: Any, metadata: Any) -> Iterator[str]:
+    origin, arguments = _origin(annotation), get_args(annotation)
+    reads = any(isinstance(one, BeforeValidator | PlainValidator) for one in metadata)
+    if origin is Annotated:
+        yield from _alternatives(arguments[0], [*metadata, *arguments[1:]])
+    elif origin in (Union, UnionType):
+        for member in arguments:
+            yield from _alternatives(member, metadata)
+    elif origin in (int, float):
+        yield from ("float", "str")
+    elif origin in (tuple, list) and arguments:
+        items = _accepted(arguments[0])
+        if reads and items == "str":
+            yield from ("str", "int", "Sequence[str | int]")  # names, or columns
+        else:
+            yield f"Sequence[{items}]"
+            yield from ["Array"] * (items.startswith(("float", "Sequence", "ArrayLike")))
+            yield from ["str"] * reads
+    elif origin is dict and arguments:
+        items = _accepted(arguments[1])
+        yield f"Mapping[Any, {items}]"
+        yield from [f"Sequence[{items}]"] * reads
+    elif origin is Literal:
+        yield f"Literal[{', '.join(map(repr, arguments))}]"
+    elif origin is Path:
+        yield from ("str", "PathLike[str]")
+    else:
+        names = {NoneType: "None", np.ndarray: "ArrayLike", Callable: "Callable[[Any], Any]"}
+        yield names.get(origin) or getattr(origin, "__name__", "Any")

@@ -72,6 +72,10 @@ class Stream:
         shared = (field.name for field in dataclasses.fields(kind) if hasattr(self, field.name))
         return kind(**{name: getattr(self, name) for name in shared} | changes)
 
+    def stems_from(self, sent: "Stream") -> bool:
+        """Whether those are the facts of this stream as it was sent, and so of its reference."""
+        return False
+
     @classmethod
     def suits(cls, array: Array) -> bool:
         """Whether a user's array looks like this kind, where a port takes several."""

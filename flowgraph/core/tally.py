@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -36,6 +37,9 @@ class Tally:
 
     shown: ClassVar[tuple[str, ...]] = ()
     """The attributes that are results, as opposed to the sums behind them."""
+
+    painter: ClassVar[Callable[[list[Panel]], bytes | None]] = staticmethod(lambda panels: None)
+    """What draws panels for a notebook. The engine sets it, as drawing lies above this folder."""
 
     def __init_subclass__(cls) -> None:
         TALLIES[cls.__name__] = cls
@@ -89,6 +93,9 @@ class Tally:
         """The results worth drawing against a swept value; by default the first."""
         return {name: Curve(name) for name in self.shown[:1]}
 
+    def _repr_png_(self) -> bytes | None:
+        return Tally.painter(named_panels("scope", self))
+
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {self.summary()}>"
 
@@ -112,8 +119,11 @@ class ErrorTally(Tally):
         return math.inf
 
 
-TRIALS = {"interval": ("count", "bits"), "frame_interval": ("frames", "frames")}
-"""For the interval of an error rate: the result that counts its trials, and what they are."""
+TRIALS = {
+    "interval": {"count": "bits", "symbols": "symbols"},
+    "frame_interval": {"frames": "frames"},
+}
+"""For the interval of an error rate: the results that may count its trials, and what those are."""
 
 
 def rounded(count: float) -> str:
@@ -122,6 +132,14 @@ def rounded(count: float) -> str:
         return f"{count:.0f}"
     mantissa, exponent = f"{count:.1e}".split("e")
     return f"{mantissa.removesuffix('.0')}e{int(exponent)}"
+
+
+def named_panels(name: str, tally: Tally) -> list[Panel]:
+    """`{name}` in a title stands for the scope's name."""
+    return [
+        dataclasses.replace(panel, title=panel.title.replace("{name}", name))
+        for panel in tally.panels()
+    ]
 
 
 def merge_tallies(earlier: dict[str, Tally], later: dict[str, Tally]) -> dict[str, Tally]:

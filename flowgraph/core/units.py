@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Annotated, Any
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import BeforeValidator, GetCoreSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
@@ -52,7 +53,8 @@ def split_quantity(text: str) -> tuple[float, str]:
         with_decimal_point(text).strip().replace("−", "-").replace("–", "-")
     )
     if match is None:
-        raise ValueError(f"'{text}' is not a number")
+        cure = "; in Python, give what graph.variable returns, and not its text" * ("$" in text)
+        raise ValueError(f"'{text}' is not a number{cure}")
     numerator, denominator, symbol = match.groups()
     if denominator and float(denominator) == 0:
         raise ValueError(f"'{text}' divides by zero")
@@ -173,6 +175,29 @@ DBM = Unit(
     {"dBW": lambda value: value + 30, "W": _dbm_from(1e3), "mW": _dbm_from(1)}
     | dict.fromkeys(("uW", "µW", "μW"), _dbm_from(1e-3)),
 )
+
+
+def _numbers(value: Any) -> Any:
+    """Texts as a graph file holds them: `1/3`, `1+2j`."""
+    if isinstance(value, list | tuple):
+        return [_numbers(item) for item in value]
+    if isinstance(value, str) and value.strip(" )").lower().endswith(("j", "i")):
+        return complex(
+            value.replace("−", "-").replace(",", ".").replace(" ", "").strip("()")[:-1] + "j"
+        )
+    return PLAIN.read(value) if isinstance(value, str) else value
+
+
+def read_array(value: Any) -> NDArray[Any]:
+    """A new array of numbers, from an array or from nested lists."""
+    numbers = _numbers(value)
+    try:
+        array = np.array(numbers)
+    except ValueError:
+        raise ValueError("should have rows of equal length") from None
+    if array.dtype.kind not in "biufc":
+        raise ValueError("should be a list or an array of numbers")
+    return array
 
 
 def _whole(value: Any) -> Any:

@@ -1,5 +1,6 @@
 """HTML in which users' names stay text."""
 
+import base64
 import html
 from collections.abc import Iterable
 
@@ -13,6 +14,14 @@ def html_table(headings: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
 
     body = "\n".join(line("td", row) for row in rows)
     return f"<table><thead>{line('th', headings)}</thead><tbody>\n{body}\n</tbody></table>"
+
+
+def html_image(kind: str, content: bytes | None, description: str) -> str:
+    """As an image, not inline: nothing in it can then run, whatever a store holds."""
+    if content is None:
+        return ""
+    encoded = base64.b64encode(content).decode()
+    return f'<img alt="{description}" src="data:image/{kind};base64,{encoded}">'
 
 
 def html_paragraphs(texts: Iterable[str]) -> str:

@@ -1,13 +1,12 @@
 """Writes a sweep's figure, and a report that needs no other file."""
 
-import base64
 import html
 from pathlib import Path
 
 from fiberflow.flowgraph.core.file_io import write_file
 from fiberflow.flowgraph.display.curves import draw_curves
 from fiberflow.flowgraph.display.figure import render
-from fiberflow.flowgraph.display.markup import html_table
+from fiberflow.flowgraph.display.markup import html_image, html_table
 from fiberflow.flowgraph.display.summary import summary_html
 from fiberflow.flowgraph.display.table import SweepTable, show
 
@@ -20,12 +19,6 @@ th, td { padding: 0.2em 1.2em 0.2em 0; border-bottom: 1px solid #dde; white-spac
 section { overflow-x: auto }
 pre { background: #f4f5f8; padding: 1em; overflow-x: auto }
 """
-
-
-def _image(kind: str, content: bytes, description: str) -> str:
-    """As an image, not inline: nothing in it can then run, whatever a store holds."""
-    encoded = base64.b64encode(content).decode()
-    return f'<img alt="{description}" src="data:image/{kind};base64,{encoded}">'
 
 
 def write_report(results: SweepTable, folder: Path) -> None:
@@ -48,7 +41,7 @@ def write_report(results: SweepTable, folder: Path) -> None:
         "Results": "<p>Brackets and error bars are 95 % intervals. "
         "A point without errors is an arrow at the rate that one error would give.</p>"
         + summary_html(results),
-        "Flowgraph": _image("svg+xml", about["diagram"].encode(), "The flowgraph"),
+        "Flowgraph": html_image("svg+xml", about["diagram"].encode(), "The flowgraph"),
         "Parameters": html_table(["Name", "Value"], about["parameters"].items()),
         "Method": f"<p>Seed {results.seed:d}.</p>"
         + html_table(["Started", "Stop rules", "Versions"], starts),
@@ -58,7 +51,7 @@ def write_report(results: SweepTable, folder: Path) -> None:
     page = [
         f'<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n<title>{title}</title>',
         f"<style>{_STYLE}</style>\n<h1>{title}</h1>\n<p>{html.escape(about['description'])}</p>",
-        _image("png", picture, "The curves"),
+        html_image("png", picture, "The curves"),
         *(f"<section><h2>{heading}</h2>\n{body}</section>" for heading, body in sections.items()),
     ]
     write_file(folder / "report.html", "\n".join([*page, "</html>\n"]).encode())

@@ -1,5 +1,6 @@
 """Sorts a sweep's points into curves, for a figure and for a window alike."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,9 +19,10 @@ class Series(NamedTuple):
     line: Line
 
 
-def series_of(results: SweepTable) -> dict[str, list[Series]]:
-    """By the label of the vertical axis."""
-    first, *others = results.units
+def series_of(results: SweepTable, names: Sequence[str] = ()) -> dict[str, list[Series]]:
+    """By the label of the vertical axis. Without `names`, of the results that are usually shown."""
+    first = next(iter(results.units))
+    others = [name for group in results.groups[1:] for name in group]
     x, ticks = results[first], []
     if x.dtype == object:
         ticks = list(dict.fromkeys(x))
@@ -30,7 +32,7 @@ def series_of(results: SweepTable) -> dict[str, list[Series]]:
     for index in np.argsort(x, kind="stable").tolist():
         groups[tuple(rows[index][name] for name in others)].append(index)
 
-    curves, x_label = shown_curves(results), with_unit(first, results.units[first])
+    curves, x_label = shown_curves(results, names), with_unit(first, results.units[first])
     series: dict[str, list[Series]] = {}
     for name, curve in curves.items():
         several = sum(other.label == curve.label for other in curves.values()) > 1

@@ -1,18 +1,22 @@
 """A sweep's main columns and its findings in words, for terminals, notebooks and the report."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from fiberflow.flowgraph.core.errors import FlowgraphError, unknown
 from fiberflow.flowgraph.core.tally import TRIALS, Curve, rounded
 from fiberflow.flowgraph.display.markup import html_paragraphs, html_table
 from fiberflow.flowgraph.display.table import Finding, SweepTable, describe_settings, show
 
 
-def shown_curves(results: SweepTable) -> dict[str, Curve]:
+def shown_curves(results: SweepTable, wanted: Sequence[str] = ()) -> dict[str, Curve]:
     """The results that were asked for or, if none were, those that their blocks put forward."""
     curves = results.curves
     asked = results.about.get("plot") or [name for name in curves if curves[name].usual]
-    names = [*asked, *(finding.result for finding in results.findings)]
+    names = wanted or [*asked, *(finding.result for finding in results.findings)]
+    for name in wanted:
+        if name not in results.columns:
+            raise FlowgraphError(unknown("result", name, results.columns))
     return {name: curves.get(name, Curve(name)) for name in names if name in results.columns}
 
 
@@ -23,9 +27,8 @@ def with_unit(name: str, unit: str) -> str:
 def trials_of(results: SweepTable, curve: Curve) -> tuple[str, str] | None:
     """For an error rate: the column that counts its trials, and what they are."""
     block, _, interval = (curve.interval or "").rpartition(".")
-    if interval in TRIALS and (column := f"{block}.{TRIALS[interval][0]}") in results.columns:
-        return column, TRIALS[interval][1]
-    return None
+    found = ((f"{block}.{name}", unit) for name, unit in TRIALS.get(interval, {}).items())
+    return next(((column, unit) for column, unit in found if column in results.columns), None)
 
 
 def _cell(row: Mapping[str, Any], name: str, curve: Curve, trials: tuple[str, str] | None) -> str:
@@ -35,8 +38,8 @@ def _cell(row: Mapping[str, Any], name: str, curve: Curve, trials: tuple[str, st
     low, high = row[f"{curve.interval}_low"], row[f"{curve.interval}_high"]
     if value:
         return f"{value:.2e} [{low:.2e}, {high:.2e}]"
-    if trials and trials[1] == "bits":
-        return f"no errors in {rounded(row[trials[0]])} bits"
+    if trials and trials[1] != "frames":
+        return f"no errors in {rounded(row[trials[0]])} {trials[1]}"
     return f"< {high:.1e}"
 
 

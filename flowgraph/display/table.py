@@ -30,6 +30,13 @@ class SweepTable:
         self._columns: dict[str, list[Any]] = {name: [] for name in self.units}
 
     @property
+    def groups(self) -> list[list[str]]:
+        """The swept names that move together. The first group runs along each curve."""
+        paired = [pairs["names"] for pairs in self.about.get("paired", ())]
+        groups = [next((one for one in paired if name in one), [name]) for name in self.units]
+        return [group for group, name in zip(groups, self.units, strict=True) if name == group[0]]
+
+    @property
     def columns(self) -> list[str]:
         """The swept names, each `BLOCK.FIELD`, `warnings` if any, `stopped_by` and `failure`."""
         return list(self._columns)

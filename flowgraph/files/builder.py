@@ -13,13 +13,9 @@ from fiberflow.flowgraph.core.errors import FlowgraphError, Place, located, unkn
 from fiberflow.flowgraph.core.parameters import FileUse, Parameter
 from fiberflow.flowgraph.core.registry import find_type, installed_types
 from fiberflow.flowgraph.core.wiring import Chain, check_name
-from fiberflow.flowgraph.files.document import Document, read_document, typed_in
-from fiberflow.flowgraph.files.expressions import (
-    REFERENCE,
-    check_variable_name,
-    evaluate,
-    interpolate,
-)
+from fiberflow.flowgraph.files.arrays import array_of, is_array_entry
+from fiberflow.flowgraph.files.document import Document, Held, read_document, typed_in
+from fiberflow.flowgraph.files.expressions import REFERENCE, check_variable_name, value_of
 from fiberflow.flowgraph.files.limits import MOST_INCLUDES, MOST_VALUES, items_of, written_out
 from fiberflow.flowgraph.files.sections import StopRules, SweepSettings
 
@@ -38,8 +34,11 @@ class PathSlot:
     folder: Path
 
 
-def _is_table(value: Any) -> bool:
-    return isinstance(value, dict) and all(isinstance(item, int | float) for item in value.values())
+def _is_plain(value: Any) -> bool:
+    """Whether `==` tells that it is the same."""
+    if isinstance(value, dict | list | tuple):
+        return all(map(_is_plain, value.values() if isinstance(value, dict) else value))
+    return isinstance(value, str | int | float | Path | None)
 
 
 class Builder:
@@ -158,19 +157,17 @@ class Builder:
     def value_at(self, container: Any, key: Any, owner: str, text: bool = False) -> Any:
         """What an entry stands for, with its variables and its arithmetic worked out."""
         raw = container[key]
+        if isinstance(raw, Held):
+            return raw.value
         if isinstance(raw, Mapping):
+            if is_array_entry(raw):
+                return array_of(raw)
             if "type" in raw:
                 return self._component(raw, self._document.place(container, key), owner)
             return {str(name): self.value_at(raw, name, owner) for name in raw}
         if isinstance(raw, list):
             return [self.value_at(raw, index, owner) for index in range(len(raw))]
-        if not isinstance(raw, str):
-            return raw
-        if whole := REFERENCE.fullmatch(raw):
-            return self._variable(whole[1])
-        if text or "$$" in raw or not REFERENCE.search(raw):
-            return interpolate(raw, self._variable)
-        return evaluate(raw, self._variable)
+        return value_of(raw, self._variable, text) if isinstance(raw, str) else raw
 
     def _component(self, entry: Mapping[Any, Any], place: Place | None, owner: str) -> Component:
         with located(self._document.place(entry, "type"), owner):
@@ -213,11 +210,7 @@ class Builder:
         return component
 
     def _cached(self, kind: type[Built], given: dict[str, Any]) -> Built:
-        plain = all(
-            isinstance(value, str | int | float | Path | list) or _is_table(value)
-            for value in given.values()
-        )
-        if issubclass(kind, Block | StopRules) or not plain:
+        if issubclass(kind, Block | StopRules) or not all(map(_is_plain, given.values())):
             return kind(**given)
         known = (entry for entry in self.cache + self._old_cache if entry[:2] == (kind, given))
         entry = next(known, None) or (kind, given, kind(**given))
@@ -234,7 +227,7 @@ class Builder:
             return self._chains(raw)
         if parameter.file_use:
             return self._path(entry, key, owner, parameter.file_use)
-        return self.value_at(entry, key, owner, text=parameter.takes(str) is not None)
+        return self.value_at(entry, key, owner, text=parameter.is_text)
 
     def _path(self, container: Any, key: Any, owner: str, use: FileUse) -> Any:
         value = self.value_at(container, key, owner, text=True)

@@ -1,6 +1,7 @@
 """The text of a graph file: YAML 1.2, with its comments, its order and its line numbers."""
 
 import copy
+import inspect
 import io
 import re
 from collections.abc import Mapping
@@ -33,6 +34,7 @@ SECTIONS: dict[str, type | None] = {
     "variables": dict,
     "blocks": dict,
     "connections": list,
+    "references": None,
     "stop": dict,
     "sweep": dict,
     "positions": dict,
@@ -43,6 +45,25 @@ class Typed(str):
     """A text set from outside the file. As a path, it starts from the folder it was typed in."""
 
     folder: Path
+
+
+@dataclass(frozen=True, eq=False)
+class Held:
+    """An object of a program's, such as a trained model. It is neither copied nor looked into."""
+
+    value: Any
+
+    @property
+    def noun(self) -> str:
+        if inspect.isroutine(self.value):
+            return "a function"
+        return f"an object of the class {type(self.value).__name__}"
+
+    def __deepcopy__(self, memo: object) -> "Held":
+        return self
+
+    def __str__(self) -> str:
+        return f"<{self.noun} from Python>"
 
 
 def typed_in(folder: Path, value: Any) -> Any:
@@ -178,6 +199,8 @@ def parse_document(text: str, path: Path) -> Document:
         place = document.place(root, name)
         if name not in SECTIONS:
             raise FlowgraphError(unknown("section", name, SECTIONS), place=place)
+        if name == "references" and content != "auto":
+            raise FlowgraphError("'references' can only be 'auto'", place=place)
         kind = SECTIONS[name]
         if kind and not isinstance(content, kind | None):
             form = "a list" if kind is list else "a mapping of names to values"

@@ -1,26 +1,83 @@
-"""Changes one value of a document by name: a variable, or a parameter at any depth."""
+"""Puts a program's values into a document: as a variable, or as a parameter at any depth."""
 
 import copy
+import operator
 from collections.abc import Mapping
+from datetime import date
+from enum import Enum
+from numbers import Number
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from fiberflow.flowgraph.core.block import Block
-from fiberflow.flowgraph.core.component import Component
+from fiberflow.flowgraph.core.component import Component, formulas_of, is_sparse
 from fiberflow.flowgraph.core.errors import FlowgraphError, Place, unknown
+from fiberflow.flowgraph.core.parameters import Formula
 from fiberflow.flowgraph.core.registry import find_type
-from fiberflow.flowgraph.files.document import Document, typed_in
+from fiberflow.flowgraph.files.arrays import is_array_entry
+from fiberflow.flowgraph.files.document import Document, Held, typed_in
 from fiberflow.flowgraph.files.expressions import REFERENCE
+
+_PLAIN = str, Number, np.generic, np.ndarray, Path, bytes, date, set, type(None)
+
+
+def follows_variables(value: Any) -> bool:
+    """Whether a program has put a variable anywhere inside it."""
+    if isinstance(value, Component):
+        return bool(formulas_of(value)) or follows_variables(value.given())
+    if type(value) in (list, tuple, dict):
+        return any(map(follows_variables, value.values() if isinstance(value, dict) else value))
+    return isinstance(value, Formula)
+
+
+def as_entry(value: Any, *, literal: bool = False) -> Any:
+    """What a document holds for a program's value.
+
+    A `literal` one comes from an object, so that `$` and a key `type` mean nothing special in it.
+    """
+    if isinstance(value, Formula):
+        return value.text
+    if isinstance(value, Component):
+        return entry_for(value) if follows_variables(value) else value
+    if isinstance(value, Enum):
+        return Held(value)
+    if isinstance(value, str):
+        return value.replace("$", "$$") if literal and "$" in value else value
+    if (type(value) is dict and _reads_back(value)) if literal else isinstance(value, Mapping):
+        return {key: as_entry(item, literal=literal) for key, item in value.items()}
+    if type(value) is list or (isinstance(value, list) and not literal):
+        return [as_entry(item, literal=literal) for item in value]
+    if type(value) is tuple:
+        items = [as_entry(item, literal=True) for item in value]
+        if follows_variables(value):
+            return items
+        return value if all(map(operator.is_, items, value)) else Held(value)
+    plain = (
+        isinstance(value, _PLAIN) or is_sparse(value) or (isinstance(value, type) and not literal)
+    )
+    return value if plain else Held(value)
+
+
+def _reads_back(mapping: dict[Any, Any]) -> bool:
+    """A document's keys become texts, which only a table of numbers takes in its stride."""
+    table = all(isinstance(item, int | float) for item in mapping.values())
+    named = all(isinstance(key, str) for key in mapping)
+    return (table or named) and "type" not in mapping and not is_array_entry(mapping)
 
 
 def entry_for(component: Component) -> dict[str, Any]:
     """An object as a document's entry, whose type is still a class."""
     entry: dict[str, Any] = {"type": type(component)}
+    formulas = formulas_of(component)
     for name, value in component.given().items():
-        if isinstance(value, str):
-            entry[name] = value.replace("$", "$$")
+        if name in formulas:
+            entry[name] = as_entry(formulas[name])
+        elif name == "connections":
+            entry[name] = value
         else:
-            entry[name] = dict(value) if isinstance(value, dict) else value
+            entry[name] = as_entry(value, literal=True)
     if isinstance(component, Block):
         entry.pop("name", None)
     return entry
@@ -28,7 +85,7 @@ def entry_for(component: Component) -> dict[str, Any]:
 
 def assign(document: Document, name: str, value: Any) -> None:
     """Set `variable`, `variable.parameter`, `block.parameter` or `block.inner.parameter`."""
-    value = typed_in(Path.cwd(), value)
+    value = typed_in(Path.cwd(), as_entry(value))
     variables, blocks = document.section("variables"), document.section("blocks")
     first, *rest = name.split(".")
     if not rest and first in variables:

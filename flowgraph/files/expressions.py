@@ -39,6 +39,15 @@ def interpolate(text: str, lookup: Callable[[str], Any]) -> str:
     return joined
 
 
+def value_of(text: str, lookup: Callable[[str], Any], as_text: bool = False) -> Any:
+    """What a text stands for: a variable's value, a text with some written out, or arithmetic."""
+    if whole := REFERENCE.fullmatch(text):
+        return lookup(whole[1])
+    if as_text or "$$" in text or not REFERENCE.search(text):
+        return interpolate(text, lookup)
+    return evaluate(text, lookup)
+
+
 def evaluate(text: str, lookup: Callable[[str], Any]) -> float | str:
     """The value of an expression: a number, or a text of a number and its unit."""
     operands: list[Quantity] = []

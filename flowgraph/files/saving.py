@@ -3,22 +3,33 @@
 import os
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from decimal import Decimal
+from enum import Enum
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from ruamel.yaml.comments import CommentedBase, CommentedMap, CommentedSeq
 
 from fiberflow.flowgraph.core.block import Block
-from fiberflow.flowgraph.core.component import Component, is_sparse
+from fiberflow.flowgraph.core.component import Component, is_foreign, is_sparse
 from fiberflow.flowgraph.core.errors import FlowgraphError
 from fiberflow.flowgraph.core.naming import free_name
+from fiberflow.flowgraph.core.parameters import Parameter
 from fiberflow.flowgraph.core.registry import find_type
 from fiberflow.flowgraph.core.wiring import Chain
+from fiberflow.flowgraph.files.arrays import LONGEST_LIST, entry_of, survives_as_list
 from fiberflow.flowgraph.files.builder import Builder, ComponentCache
-from fiberflow.flowgraph.files.document import SECTIONS, Document, Typed, dump
-from fiberflow.flowgraph.files.editing import entry_for
+from fiberflow.flowgraph.files.document import SECTIONS, Document, Held, Typed, dump
+from fiberflow.flowgraph.files.editing import as_entry, entry_for, kind_of
+from fiberflow.flowgraph.files.limits import MOST_BYTES
+
+_TOO_LARGE = (
+    f"a graph file holds {MOST_BYTES >> 20} MB; keep large arrays in files, which a block reads "
+    "from an InputPath"
+)
 
 
 def open_section(document: Document, name: str) -> Any:
@@ -32,8 +43,11 @@ def open_section(document: Document, name: str) -> Any:
     return root[name]
 
 
-def text_for(document: Document, folder: Path, cache: ComponentCache) -> str:
-    """The text of a graph file that is to lie in a folder."""
+def text_for(document: Document, folder: Path, cache: ComponentCache, strict: bool = True) -> str:
+    """The text of a graph file that is to lie in a folder.
+
+    Unless it is `strict`, it is only to be read by people, and names what a file cannot hold.
+    """
     document = document.copy()
     slots = Builder(document, cache, tolerant=True).paths
     for slot in {(id(slot.container), slot.key): slot for slot in slots}.values():
@@ -43,7 +57,10 @@ def text_for(document: Document, folder: Path, cache: ComponentCache) -> str:
             slot.container[slot.key] = (
                 relative_to(slot.folder / written, folder) if moved else written
             )
-    return dump(_Writer(document, folder).root)
+    text = dump(_Writer(document, folder, strict).root)
+    if strict and len(text.encode()) > MOST_BYTES:
+        raise FlowgraphError(f"cannot be saved: {_TOO_LARGE}")
+    return text
 
 
 def relative_to(path: Path, folder: Path) -> str:
@@ -58,16 +75,41 @@ def _components(value: Any) -> Iterator[Component]:
     if isinstance(value, Component):
         yield value
         value = value.given()
-    if isinstance(value, Mapping | tuple):
+    if isinstance(value, dict | tuple | list):
         for item in value.values() if isinstance(value, Mapping) else value:
             yield from _components(item)
+
+
+class _Slot(NamedTuple):
+    """Where a value stands."""
+
+    keys: tuple[str, ...] = ()
+    parameter: Parameter | None = None
+    foreign: bool = False
+    """Whether the parameter is of a user's type, and so may not read every form."""
+
+    def inside(self, container: Any, key: Any) -> "_Slot":
+        if not isinstance(container, Mapping):
+            return self
+        with suppress(FlowgraphError):
+            if (kind := kind_of(container)) and (parameter := kind.parameters().get(key)):
+                return _Slot((*self.keys, str(key)), parameter, is_foreign(kind))
+        within_value = self.parameter and not self.parameter.takes(Block)
+        return self if within_value else self._replace(keys=(*self.keys, str(key)))
+
+    def reads(self, kind: type) -> bool:
+        return not (self.foreign and self.parameter and not self.parameter.takes(kind))
+
+    def refusal(self, cause: str) -> FlowgraphError:
+        *owner, name = [key for key in self.keys if key != "blocks"] or [""]
+        return FlowgraphError(f"cannot be saved: {cause}", block=".".join(owner), parameter=name)
 
 
 class _Writer:
     """Makes plain YAML of a document. A code that several blocks share becomes a variable."""
 
-    def __init__(self, document: Document, folder: Path) -> None:
-        self._folder = folder
+    def __init__(self, document: Document, folder: Path, strict: bool) -> None:
+        self._folder, self._strict = folder, strict
         self._names: dict[int, str] = {}
         found = list(_components(document.section("blocks")))
         uses = Counter(map(id, found))
@@ -77,42 +119,90 @@ class _Writer:
                 variables = open_section(document, "variables")
                 name = self._names[id(component)] = free_name(component, variables)
                 variables[name] = entry_for(component)
-        self.root = self._plain(document.root)
+        self.root = self._plain(document.root, _Slot())
 
-    def _plain(self, value: Any) -> Any:
+    def _plain(self, value: Any, slot: _Slot) -> Any:
         if isinstance(value, CommentedBase) and isinstance(value, dict | list):
-            for key in list(value) if isinstance(value, dict) else range(len(value)):
-                if (item := self._plain(value[key])) is not value[key]:
+            keys = list(value) if isinstance(value, dict) else range(len(value))
+            for key, inner in [(key, slot.inside(value, key)) for key in keys]:
+                if (item := self._plain(value[key], inner)) is not value[key]:
                     value[key] = item
             return value
         if isinstance(value, Component):
             name = self._names.get(id(value))
-            return f"${name}" if name else self._plain(entry_for(value))
+            return f"${name}" if name else self._plain(entry_for(value), slot)
+        if isinstance(value, Mapping | list | tuple):
+            return self._collection(value, slot)
+        try:
+            return self._single(value, slot)
+        except FlowgraphError:
+            if self._strict:
+                raise
+            return getattr(value, "__name__", str(value if type(value) is Held else Held(value)))
+
+    def _single(self, value: Any, slot: _Slot) -> Any:
+        if isinstance(value, Held):
+            return self._held(value, slot)
         if isinstance(value, type):
-            if find_type(value.__name__) is not value:
+            # A notebook that runs a cell again defines the class anew.
+            known = find_type(value.__name__)
+            if (known.__module__, known.__qualname__) != (value.__module__, value.__qualname__):
                 raise FlowgraphError(f"another type is called {value.__name__}; rename yours")
             return value.__name__
         if is_sparse(value):
+            if slot.foreign:
+                raise slot.refusal("a sparse matrix would not load as one; give an array")
             rows = [list(map(int, row)) for row in value.tolil().rows]
-            return self._plain({"columns": value.shape[1], "rows": rows})
-        if isinstance(value, np.ndarray | np.generic):
-            return self._plain(value.tolist())
-        if isinstance(value, Mapping | list | tuple):
-            return self._collection(value)
-        if isinstance(value, Path):
-            return relative_to(value, self._folder).replace("$", "$$")
-        if isinstance(value, complex):
-            return repr(value).strip("()")
-        return str(value) if isinstance(value, Typed | Chain | Fraction) else value
+            return self._plain({"columns": value.shape[1], "rows": rows}, slot)
+        if isinstance(value, np.ndarray):
+            return self._array(value, slot)
+        if isinstance(value, np.generic):
+            return self._plain(value.item(), slot)
+        if isinstance(value, Path | complex | Fraction | Decimal):
+            return self._text(value, slot)
+        return str(value) if isinstance(value, Typed | Chain) else value
 
-    def _collection(self, value: Any) -> Any:
+    def _held(self, held: Held, slot: _Slot) -> Any:
+        if isinstance(held.value, Enum) and slot.foreign and slot.reads(type(held.value)):
+            return self._plain(held.value.value, slot)
+        if type(held.value) is tuple:
+            return self._plain(as_entry(list(held.value), literal=True), slot)
+        raise slot.refusal(
+            f"it holds {held.noun}, and a graph file holds only numbers, texts and arrays, so that "
+            "loading it runs no code. Write a block whose parameters are arrays or a path, and "
+            "give its module to --import"
+        )
+
+    def _array(self, array: Any, slot: _Slot) -> Any:
+        if array.dtype.kind not in "biufc" or array.dtype.char in "gG":
+            raise slot.refusal(f"it is an array of {array.dtype}, and not of plain numbers")
+        if slot.parameter and not slot.foreign:
+            return self._plain(array.tolist(), slot)
+        if not self._strict and array.size > LONGEST_LIST:
+            return f"<an array of {array.size} values>"
+        if array.nbytes > MOST_BYTES * 3 / 4:
+            raise slot.refusal(_TOO_LARGE)
+        listed = slot.parameter and slot.parameter.is_array and survives_as_list(array)
+        return self._plain(array.tolist() if listed else entry_of(array), _Slot(slot.keys))
+
+    def _text(self, value: Path | complex | Fraction | Decimal, slot: _Slot) -> str:
+        kind = Path if isinstance(value, Path) else type(value)
+        if not slot.reads(kind):
+            name = kind.__name__
+            raise slot.refusal(f"a {name} would load as a text; declare the parameter as {name}")
+        if isinstance(value, Path):
+            as_given = slot.foreign and slot.parameter and not slot.parameter.file_use
+            return (str(value) if as_given else relative_to(value, self._folder)).replace("$", "$$")
+        return str(value).strip("()")
+
+    def _collection(self, value: Any, slot: _Slot) -> Any:
         """On one line if it holds only short, plain values."""
         node: Any
         if isinstance(value, Mapping):
-            node = self._plain(CommentedMap(value))
+            node = self._plain(CommentedMap(value), slot)
             items = list(node.values())
         else:
-            items = node = self._plain(CommentedSeq(value))
+            items = node = self._plain(CommentedSeq(value), slot)
         nested = any(isinstance(item, dict | list) for item in items)
         if not nested and not any("->" in str(item) for item in items):
             node.fa.set_flow_style()

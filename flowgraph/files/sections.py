@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, StrictBool
 
 from fiberflow.flowgraph.core.component import Component, set_places
 from fiberflow.flowgraph.core.errors import FlowgraphError
@@ -12,8 +12,19 @@ from fiberflow.flowgraph.core.units import Count, Number, Seconds, Unit
 SEARCHES = ("find", "maximize", "minimize")
 
 
+def _groups(given: Any) -> Any:
+    """One list of names is one group, and so is a text with commas."""
+    if isinstance(given, str):
+        given = [given]
+    if isinstance(given, list | tuple) and all(isinstance(name, str) for name in given):
+        texts = given if any("," in name for name in given) else [",".join(given)] * bool(given)
+        return [[name.strip() for name in text.split(",")] for text in texts]
+    return given
+
+
 class SweepSettings(Component):
     over: dict[str, Any] = Field(default_factory=dict)
+    paired: Annotated[StrictBool | tuple[tuple[str, ...], ...], BeforeValidator(_groups)] = False
     skip_after_error_free: bool = False
     skip_below: Number | None = Field(None, gt=0, lt=1)
     find: dict[str, Number] | None = Field(None, min_length=1, max_length=1)

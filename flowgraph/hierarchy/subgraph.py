@@ -70,8 +70,8 @@ class Composite(Block):
     _wires: list[Wire] = PrivateAttr()
     _count: int = PrivateAttr(1)
 
-    def __init__(self, /, **given: Any) -> None:
-        super().__init__(**given)
+    def __init__(self, /, *first: Any, **given: Any) -> None:
+        super().__init__(*first, **given)
         self._blocks, chains = self.blocks, self.connections
         if self.path:
             blocks, chains = build_part(self.path, self.variables)

@@ -5,6 +5,7 @@ import io
 import pickle
 import queue
 import secrets
+import sys
 import tempfile
 import time
 import warnings
@@ -14,6 +15,7 @@ from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from types import FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
@@ -23,6 +25,7 @@ from fiberflow.flowgraph.core.component import Component
 from fiberflow.flowgraph.core.errors import FlowgraphError
 from fiberflow.flowgraph.core.file_io import read_bytes, write_file
 from fiberflow.flowgraph.core.parameters import FileUse
+from fiberflow.flowgraph.core.registry import is_users_module
 from fiberflow.flowgraph.running.workers import Delivery, Job, WorkerPool
 
 CONNECT_SECONDS = 10
@@ -41,17 +44,31 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
             return _local_copy, (value.name, read_bytes(value))
         if isinstance(value, type) and issubclass(value, Component):
             # The variables around the class's definition, which pydantic no longer needs.
-            value.__pydantic_parent_namespace__ = None
+            value.__pydantic_parent_namespace__ = None  # type: ignore[attr-defined]
+        if isinstance(value, type | FunctionType):
+            _send_whole(value.__module__)
+        if isinstance(value, ModuleType):
+            _send_whole(value.__name__)
         return super().reducer_override(value)
+
+
+def _send_whole(name: str | None) -> None:
+    """Workers lack a user's own modules, so what is defined in those travels with its code."""
+    module = sys.modules.get(name or "")
+    if module and name != "__main__" and is_users_module(module):
+        cloudpickle.register_pickle_by_value(module)
 
 
 def _pack(job: Job) -> bytes:
     files = {path for node in job.plan.nodes for path in node.block.files(FileUse.READ)}
-    stream = io.BytesIO()
+    stream, whole = io.BytesIO(), cloudpickle.list_registry_pickle_by_value()
     try:
         _Packer(stream, files).dump(job)
     except (pickle.PicklingError, TypeError) as error:
         raise FlowgraphError(f"the graph cannot be sent to a cluster: {error}") from None
+    finally:
+        for name in cloudpickle.list_registry_pickle_by_value() - whole:
+            cloudpickle.unregister_pickle_by_value(sys.modules[name])
     return zlib.compress(stream.getvalue(), 1)
 
 

@@ -1,19 +1,25 @@
 """What a run measured."""
 
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fiberflow.flowgraph.core.errors import unknown
 from fiberflow.flowgraph.core.findings import Findings
 from fiberflow.flowgraph.core.panels import Panel
-from fiberflow.flowgraph.core.tally import Tally
-from fiberflow.flowgraph.display.markup import html_paragraphs, html_table
+from fiberflow.flowgraph.core.tally import Tally, named_panels
+from fiberflow.flowgraph.display.markup import html_image, html_paragraphs, html_table
+from fiberflow.flowgraph.display.notebook import picture_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,8 +63,17 @@ class Results(Mapping[str, Any]):
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:
-        table = html_table(("Block", "Result [95 % interval]"), self.summaries().items())
-        return table + html_paragraphs(f"Warning: {warning}" for warning in self.warnings)
+        rows = self.summaries().items()
+        table = html_table(("Block", "Result [95 % interval]"), rows) if rows or not self else ""
+        notes = html_paragraphs(f"Warning: {warning}" for warning in self.warnings)
+        return table + notes + html_image("png", self._picture, "The scopes")
+
+    def _repr_png_(self) -> bytes | None:
+        return self._picture
+
+    @cached_property
+    def _picture(self) -> bytes | None:
+        return picture_of(self.panels())
 
     def to_dict(self) -> dict[str, Any]:
         """Plain data for JSON, in which a value that is not finite becomes `None`."""
@@ -76,16 +91,18 @@ class Results(Mapping[str, Any]):
         """The scopes' pictures."""
         return [panel for item in self._tallies.items() for panel in named_panels(*item)]
 
+    def figure(self, *scopes: str, ax: "Axes | Iterable[Axes] | None" = None) -> "Figure":
+        """The scopes of these names, or all: in a new figure of pyplot's, or each on an `ax`."""
+        from fiberflow.flowgraph.display.figure import show_panels
+
+        named = [panel for name in scopes for panel in named_panels(name, self[name])]
+        return show_panels(named if scopes else self.panels(), ax)
+
     def save_scopes(self, path: str | PathLike[str]) -> None:
         """Draw every scope into one picture, of the type that the file's ending names."""
         from fiberflow.flowgraph.display.figure import save_panels
 
         save_panels(self.panels(), Path(path))
-
-
-def named_panels(name: str, tally: Tally) -> list[Panel]:
-    """`{name}` in a title stands for the scope's name."""
-    return [replace(panel, title=panel.title.replace("{name}", name)) for panel in tally.panels()]
 
 
 def plain(value: Any) -> Any:

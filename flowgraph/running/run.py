@@ -8,6 +8,7 @@ from typing import Any, Self
 
 from fiberflow.flowgraph.core.errors import FlowgraphError
 from fiberflow.flowgraph.core.findings import Findings, issue, subject_of
+from fiberflow.flowgraph.display.progress import ProgressDisplay
 from fiberflow.flowgraph.running.results import Results
 from fiberflow.flowgraph.running.simulation import Simulation
 
@@ -27,6 +28,20 @@ def whole_number(name: str, value: Any, least: int) -> int:
             f"should be a whole number from {least}, not {value!r}", parameter=name
         )
     return operator.index(value)
+
+
+def headline(results: Results) -> str:
+    """The first line of the last result."""
+    latest = list(results.summaries().items())[-1:]
+    return "".join(f"{name}: {summary}" for name, summary in latest).partition("\n")[0]
+
+
+def watch(run: "Run", display: ProgressDisplay) -> Results:
+    """As `Run.wait`, with the progress on a display."""
+    while display.active and (results := run.wait(0.1)).stopped_by is None:
+        if display.due:
+            display.show(run.progress(), headline(results) or "running", lambda: results)
+    return run.wait()
 
 
 class Run:

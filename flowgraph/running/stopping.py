@@ -3,7 +3,7 @@
 import warnings
 from fractions import Fraction
 
-from fiberflow.flowgraph.core.block import Sink
+from fiberflow.flowgraph.core.block import Sink, is_first_choice
 from fiberflow.flowgraph.core.errors import FlowgraphError, FlowgraphWarning, unknown
 from fiberflow.flowgraph.core.tally import ErrorTally, rounded
 from fiberflow.flowgraph.files.sections import StopRules
@@ -55,7 +55,7 @@ class StopCriterion:
     def _find_counter(self, rules: StopRules, plan: Plan) -> str | None:
         sinks = {n.path: n.block for n in plan.nodes if isinstance(n.block, Sink)}
         counters = [path for path, sink in sinks.items() if sink.counts_errors]
-        candidates = [path for path in counters if not sinks[path].is_scope] or counters
+        candidates = [path for path in counters if is_first_choice(sinks[path])] or counters
         if rules.counter is not None:
             if rules.counter in counters:
                 return rules.counter

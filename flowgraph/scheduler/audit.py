@@ -8,13 +8,14 @@ from functools import partial
 import numpy as np
 
 from fiberflow.flowgraph.core.block import Block
-from fiberflow.flowgraph.core.component import Component, is_foreign
+from fiberflow.flowgraph.core.component import Component
 from fiberflow.flowgraph.core.errors import FlowgraphWarning
 from fiberflow.flowgraph.core.lifecycle import (
     copy_for_audit,
     count_audit,
     findings_of,
     keep_findings,
+    runs_foreign_code,
     setup_of,
 )
 from fiberflow.flowgraph.core.stream import Array, Audit, Stream
@@ -63,7 +64,7 @@ def audit_batch(
         if type(block).audit is not Block.audit:
             # On a copy, so that it can change no state and no random draw.
             twin = copy_for_audit(block)
-            if is_foreign(block.work):
+            if runs_foreign_code(block):
                 arrays = [None if array is None else array.copy() for array in arrays]
             twin.audit(*arrays)
             keep_findings(block, findings_of(twin))
@@ -78,7 +79,7 @@ def audit_batch(
                     taken,
                     ratio if alone else math.nan,
                     relied_on,
-                    is_foreign(block.work),
+                    runs_foreign_code(block),
                 )
                 stream.audit(batch, audit)
 

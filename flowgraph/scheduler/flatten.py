@@ -1,8 +1,9 @@
 """Unfolds subgraphs, so that the engine sees only plain blocks, each with a path."""
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Self
 
 from fiberflow.flowgraph.core.block import Block
 from fiberflow.flowgraph.core.errors import FlowgraphError
@@ -17,6 +18,38 @@ class FlatGraph:
     relays: dict[End, End] = field(default_factory=dict)
     """Outputs on a boundary, each with the input whose stream it passes on."""
     bypassed: dict[str, Block] = field(default_factory=dict)
+    _waiting: list[Callable[[], None]] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, blocks: Mapping[str, Block], wires: Sequence[Wire], prefix: str = "") -> Self:
+        (graph := cls()).add(blocks, wires, prefix)
+        for finish in graph._waiting:
+            finish()
+        return graph
+
+    def when_complete(self, finish: Callable[[], None]) -> None:
+        """For a block that must see the whole graph to unfold."""
+        self._waiting.append(finish)
+
+    def upstream(self, target: End) -> list[Wire]:
+        """The wires into an input and into every plain block that leads to it."""
+        wires, pending, seen = [], [target], set()
+        while pending:
+            if isinstance(wire := self.trace(pending.pop()), Wire):
+                wires.append(wire)
+                if (path := wire.source.block) not in seen and path in self.blocks:
+                    seen.add(path)
+                    pending += [End(path, port) for port in self.blocks[path].inputs()]
+        return wires
+
+    def copy_upstream(self, target: End, index: int, new_target: End) -> None:
+        """Feed another input from copies, `PATH[index]`, of all the blocks that lead to one."""
+        for wire in self.upstream(target):
+            source = End(f"{wire.source.block}[{index}]", wire.source.port)
+            copied = End(f"{wire.target.block}[{index}]", wire.target.port)
+            fed = new_target if wire.target == target else copied
+            self.blocks[source.block] = self.blocks[wire.source.block]
+            self.feeds[fed] = Wire(source, fed, wire.place)
 
     def add(self, blocks: Mapping[str, Block], wires: Sequence[Wire], prefix: str = "") -> None:
         for wire in wires:

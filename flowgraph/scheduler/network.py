@@ -9,13 +9,13 @@ from functools import cached_property
 import networkx as nx
 
 from fiberflow.flowgraph.core.block import Block, facts_of_outputs
-from fiberflow.flowgraph.core.component import is_foreign
 from fiberflow.flowgraph.core.errors import FlowgraphError, FlowgraphWarning
 from fiberflow.flowgraph.core.findings import Findings, distinct, is_silenced, subject_of
 from fiberflow.flowgraph.core.lifecycle import (
     copy_to_prepare,
     findings_of,
     keep_findings,
+    runs_foreign_code,
     setup_of,
     silences_of,
 )
@@ -26,6 +26,8 @@ from fiberflow.flowgraph.scheduler.audit import implausible
 from fiberflow.flowgraph.scheduler.dead_ends import dead_ends
 from fiberflow.flowgraph.scheduler.flatten import FlatGraph
 from fiberflow.flowgraph.scheduler.node import Feed, Node, Product, blamed
+
+REFERENCE_PORT = "reference"
 
 
 class Nesting(Block):
@@ -49,8 +51,7 @@ class Network:
         taps: Iterable[End] = (),
         prefix: str = "",
     ) -> None:
-        self._flat = FlatGraph()
-        self._flat.add(blocks, wires, prefix)
+        self._flat = FlatGraph.of(blocks, wires, prefix)
         self._wires = self._trace_inputs(blocks, prefix)
         self.taps = {tap: self._trace_tap(End(prefix + tap.block, tap.port)) for tap in taps}
         self._used = {wire.source for wire in self._wires.values()} | set(self.taps.values())
@@ -74,14 +75,26 @@ class Network:
                 if isinstance(found, Wire):
                     wires[found.target] = found
                 elif not port.optional:
-                    owner = blocks.get(found.block.removeprefix(prefix), block)
-                    raise FlowgraphError(
-                        f"the input '{found.port}' is not connected; "
-                        f"feed it {port.noun} with '... -> {found}'",
-                        place=owner.place(),
-                        block=found.block,
-                    )
+                    owner = blocks.get(found.block.removeprefix(prefix))
+                    self._left_open(End(path, name), found, owner)
         return wires
+
+    def _left_open(self, target: End, found: End, owner: Block | None) -> None:
+        """The wire to a required input is missing at `found`, whose `owner` is a top-level one."""
+        block = self._flat.blocks[target.block]
+        cause = (
+            f"the input '{found.port}' is not connected; "
+            f"feed it {block.inputs()[target.port].noun} with '... -> {found}'"
+        )
+        if owner and found.port == REFERENCE_PORT:
+            cause += (
+                ". It can be found by graph.connect_references(), by 'references: auto' in a file, "
+                "or by the key R in the window"
+            )
+        raise FlowgraphError(cause, place=(owner or block).place(), block=found.block)
+
+    def _wire_into(self, target: End) -> Wire | None:
+        return self._wires.get(target)
 
     def _trace_tap(self, tap: End) -> End:
         found = self._flat.trace(tap)
@@ -109,7 +122,7 @@ class Network:
         ends = [End(path, name) for name in self._flat.blocks[path].outputs()]
         used = (end.port for end in ends if end in self._used)
         block = copy_to_prepare(self._flat.blocks[path], path, used)
-        wires = [self._wires.get(End(path, name)) for name in block.inputs()]
+        wires = [self._wire_into(End(path, name)) for name in block.inputs()]
         inputs = [self._stream_on(wire, block) if wire else None for wire in wires]
         keep_findings(block, implausible(block))
         try:
@@ -135,7 +148,7 @@ class Network:
             for end, stream in zip(ends, outputs, strict=True)
         ]
         self.products.update({product.end: product for product in products})
-        framed, foreign = setup_of(block).framed, is_foreign(block.work)
+        framed, foreign = setup_of(block).framed, runs_foreign_code(block)
         return Node(path, block, feeds, products, len(inputs), framed, foreign)
 
     def _stream_on(self, wire: Wire, block: Block) -> Stream:
@@ -192,6 +205,11 @@ class Network:
     def item_rate(self, end: End) -> Fraction:
         """The items that an output gives in a unit of time."""
         return self.nodes[end.block].rate * self.products[end].length
+
+    def upstream(self, target: End) -> list[Node]:
+        """The nodes that lead to an input, in their order."""
+        paths = {wire.source.block for wire in self._flat.upstream(target)}
+        return [node for path, node in self.nodes.items() if path in paths]
 
     def find(self, end: End) -> tuple[Node, Product] | None:
         """Where the stream of any output is made, at any depth and through any boundary."""

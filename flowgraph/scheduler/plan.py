@@ -41,7 +41,9 @@ class Share:
 class Plan:
     """All that the scheduler needs to run any shard of a graph."""
 
-    def __init__(self, network: Network, graph_file: Path | None = None) -> None:
+    def __init__(
+        self, network: Network, graph_file: Path | None = None, batch_size: int | None = None
+    ) -> None:
         self.network = network
         self.nodes = nodes = list(network.nodes.values())
         if not nodes:
@@ -54,7 +56,7 @@ class Plan:
         self._full_grown = min(LONGEST_SHARD, 4 * affordable)
         self._shares: dict[Fraction, Share] = {}
 
-        batch = max(Fraction(min(BATCH, affordable)), self._longest)
+        batch = max(Fraction(batch_size or min(BATCH, affordable)), self._longest)
         self.batch_steps = {node.path: math.ceil(batch * node.rate) for node in nodes}
         self._check_memory()
         latency = self._along_paths(lambda node: 1 / node.rate)

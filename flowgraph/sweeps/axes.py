@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 
 from fiberflow.flowgraph.core.component import Component
-from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph.core.errors import FlowgraphError, unknown
 from fiberflow.flowgraph.core.units import DBM, DECIBEL, UNITS, split_quantity
 from fiberflow.flowgraph.files.document import Typed, parse_value, typed_in
+from fiberflow.flowgraph.sweeps.fingerprints import Fingerprints
 from fiberflow.flowgraph.sweeps.identity import describe
 
 MOST_POINTS = 1_000_000
@@ -40,32 +41,61 @@ class Axis:
         return f"swept over {listed} {self.unit}".rstrip()
 
 
-def read_axis(name: str, given: Any) -> Axis:
+def read_axis(name: str, given: Any, prints: Fingerprints | None = None) -> Axis:
     """From `START:STOP:STEP`, from values between commas, or from a sequence."""
+    prints = prints or Fingerprints()
     try:
         values = _expand(given)
         if isinstance(given, Typed):
             values = typed_in(given.folder, values)
-        pairs = [_shown(value) for value in values]
+        pairs = [_shown(value, prints) for value in values]
         shown = [value for value, _ in pairs]
         units = {unit for _, unit in pairs if unit}
         if not values:
             raise ValueError("has no values")
         if len(units) > 1:
             raise ValueError(f"mixes the units {' and '.join(sorted(units))}")
-        if len(set(shown)) < len(shown):
-            raise ValueError(f"has {Counter(shown).most_common(1)[0][0]} twice")
     except ValueError as error:
         raise FlowgraphError(str(error), parameter=name) from None
     return Axis(name, tuple(values), tuple(shown), "".join(units))
 
 
-def merged_order(stored: Sequence[float | str], given: Sequence[float | str]) -> list[float | str]:
+def group_axes(axes: Sequence[Axis], paired: bool | Sequence[Sequence[str]]) -> list[list[Axis]]:
+    """Those that move together, in the order of each group's first. Most groups have one."""
+    by_name = {axis.name: axis for axis in axes}
+    groups = [list(by_name)] if paired is True else [list(names) for names in paired or ()]
+    for name, uses in Counter(name for names in groups for name in names).items():
+        if name not in by_name or uses > 1:
+            cause = f"names {name} twice" if uses > 1 else unknown("swept name", name, by_name)
+            raise FlowgraphError(cause, parameter="paired")
+    if paired is not True and any(len(names) < 2 for names in groups):
+        raise FlowgraphError("needs two names or more that move together", parameter="paired")
+    grouped: list[list[Axis]] = []
+    for axis in axes:
+        names = next((names for names in groups if axis.name in names), [axis.name])
+        if (group := [other for other in axes if other.name in names])[0] is axis:
+            grouped.append(group)
+    for group in grouped:
+        if len({len(axis.values) for axis in group}) > 1:
+            counts = " and ".join(f"{axis.name} has {len(axis.values)}" for axis in group)
+            raise FlowgraphError(f"needs as many values of each, but {counts}", parameter="paired")
+        values, times = Counter(steps_of(group)).most_common(1)[0]
+        if times > 1:
+            cause = f"has {', '.join(map(str, values))} twice"
+            raise FlowgraphError(cause, parameter=", ".join(axis.name for axis in group))
+    return grouped
+
+
+def steps_of(group: Sequence[Axis]) -> list[tuple[float | str, ...]]:
+    return list(zip(*(axis.shown for axis in group), strict=True))
+
+
+def merged_order(stored: Sequence[Any], given: Sequence[Any]) -> list[Any]:
     """As given, if that covers the store. Two that both rise, or both fall, are interleaved."""
-    merged: list[Any] = list(dict.fromkeys([*stored, *given]))
+    merged, given = list(dict.fromkeys([*stored, *given])), list(dict.fromkeys(given))
     if len(merged) == len(given):
         return list(given)
-    if not any(isinstance(value, str) for value in merged):
+    if not any(isinstance(value, str | tuple) for value in merged):
         for falling in (False, True):
             if all(list(part) == sorted(part, reverse=falling) for part in (stored, given)):
                 return sorted(merged, reverse=falling)
@@ -86,7 +116,8 @@ def _expand(given: Any) -> list[Any]:
         if _is_range(text):
             return _range(text)
         return [parse_value(part) for part in parts]
-    if isinstance(given, Mapping | Component | PathLike) or not isinstance(given, Iterable):
+    single = isinstance(given, Mapping | Component | PathLike) or callable(given)
+    if single or not isinstance(given, Iterable):
         return [given]
     return [value.item() if isinstance(value, np.generic) else value for value in given]
 
@@ -126,7 +157,7 @@ def _tidy(number: float) -> float:
     return int(number) if number.is_integer() and abs(number) < 1e15 else number
 
 
-def _shown(value: Any) -> tuple[float | str, str]:
+def _shown(value: Any, prints: Fingerprints) -> tuple[float | str, str]:
     """A value for tables, and its unit."""
     if isinstance(value, bool) or value is None:
         return json.dumps(value), ""
@@ -140,5 +171,5 @@ def _shown(value: Any) -> tuple[float | str, str]:
         except (ValueError, KeyError):
             return str(value), ""
         number = unit.read(value)
-        return _shown(round(number, 12) if unit is DBM else number)[0], unit.symbol
-    return (str(value) if isinstance(value, PathLike) else describe(value)), ""
+        return _shown(round(number, 12) if unit is DBM else number, prints)[0], unit.symbol
+    return (str(value) if isinstance(value, PathLike) else describe(value, prints)), ""

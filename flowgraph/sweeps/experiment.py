@@ -26,13 +26,21 @@ from fiberflow.flowgraph.running.stopping import StopCriterion
 from fiberflow.flowgraph.running.workers import Job
 from fiberflow.flowgraph.scheduler.shard import Outcome
 from fiberflow.flowgraph.sweeps import searches
-from fiberflow.flowgraph.sweeps.axes import MOST_POINTS, Axis, merged_order, read_axis
-from fiberflow.flowgraph.sweeps.identity import Identity, differences, identify
+from fiberflow.flowgraph.sweeps.axes import (
+    MOST_POINTS,
+    Axis,
+    group_axes,
+    merged_order,
+    read_axis,
+    steps_of,
+)
+from fiberflow.flowgraph.sweeps.fingerprints import UNREADABLE, Fingerprints
+from fiberflow.flowgraph.sweeps.identity import Identity, differences, identify, users_code
 from fiberflow.flowgraph.sweeps.results import flatten, results_of
 from fiberflow.flowgraph.sweeps.store import Record, Store
 
 Point = tuple[int, ...]
-"""An index along each axis."""
+"""An index along each group of axes that move together."""
 
 _TRIALS = 50
 _ELSEWHERE = "Its counts are untouched; restore that, or choose another folder"
@@ -75,8 +83,12 @@ class Experiment:
             raise FlowgraphError(
                 "there is nothing to sweep; name a variable and its values in 'over'"
             )
+        self._prints = Fingerprints()
         self.axes = [self._axis(name, given) for name, given in settings.over.items()]
-        points = math.prod(len(axis.values) for axis in self.axes)
+        with located(settings.place(self.axes[0].name)):
+            self.groups = group_axes(self.axes, settings.paired)
+        self._shape = [len(group[0].values) for group in self.groups]
+        points = math.prod(self._shape)
         if points > MOST_POINTS:
             raise FlowgraphError(f"the grid has {points} points; the most is {MOST_POINTS}")
         self.size = None if settings.sought else points
@@ -86,12 +98,12 @@ class Experiment:
 
     def _axis(self, name: str, given: Any) -> Axis:
         with located(self.settings.place(name)):
-            axis = read_axis(name, given)
+            axis = read_axis(name, given, self._prints)
         unit = axis.unit or unit_of(name, self.graph.document, self.graph.built)
         return dataclasses.replace(axis, unit=unit)
 
     def curves(self) -> Iterator[Point]:
-        return product(*(range(len(axis.values)) for axis in self.axes[1:]))
+        return product(*map(range, self._shape[1:]))
 
     def _points(self) -> Iterator[Point]:
         return (
@@ -100,12 +112,19 @@ class Experiment:
             for index in range(len(self.axes[0].values))
         )
 
+    def _steps(self, point: Point) -> Iterator[tuple[Axis, int]]:
+        """A point without its first index stands for a curve."""
+        groups = self.groups[len(self.groups) - len(point) :]
+        return ((axis, i) for group, i in zip(groups, point, strict=True) for axis in group)
+
+    def shown(self, point: Point) -> dict[str, float | str]:
+        return {axis.name: axis.shown[index] for axis, index in self._steps(point)}
+
     def key(self, point: Point) -> str:
-        shown = {axis.name: axis.shown[index] for axis, index in zip(self.axes, point, strict=True)}
-        return json.dumps(shown, sort_keys=True)
+        return json.dumps(self.shown(point), sort_keys=True)
 
     def values(self, point: Point) -> dict[str, Any]:
-        return {axis.name: axis.values[index] for axis, index in zip(self.axes, point, strict=True)}
+        return {axis.name: axis.values[index] for axis, index in self._steps(point)}
 
     def prepare(self, point: Point) -> tuple[Job, Identity]:
         return self._prepare(self.values(point))
@@ -114,10 +133,11 @@ class Experiment:
         graph = self._latest = self._latest.with_values(values)
         plan = graph.plan()
         criterion = StopCriterion(graph.stop_rules(self._rules), plan)
-        return PointJob(plan, criterion, self.seed), identify(graph.built.blocks, graph.wires())
+        identity = identify(graph.built.blocks, graph.wires(), self._prints)
+        return PointJob(plan, criterion, self.seed), identity
 
     def _first_that_builds(self) -> tuple[Point, Job, Identity]:
-        last = tuple(len(axis.values) - 1 for axis in self.axes)
+        last = tuple(count - 1 for count in self._shape)
         failures = []
         for point in [*islice(self._points(), _TRIALS), last]:
             try:
@@ -143,7 +163,7 @@ class Experiment:
             message = "a point without errors will never stop; add a rule on bits or seconds"
             warnings.warn(message, FlowgraphWarning, stacklevel=2)
         written = self._written(job)
-        for position, axis in enumerate(self.axes if written else ()):
+        for position, (axis, *_) in enumerate(self.groups if written else ()):
             point = list(self._first)
             point[position] = (point[position] + 1) % len(axis.values)
             if tuple(point) != self._first and (
@@ -198,25 +218,61 @@ class Experiment:
     def claim(self, store: Store) -> None:
         """Make the store this experiment's, or raise if it holds another's counts."""
         about, names = store.about(), [axis.name for axis in self.axes]
+        groups = {tuple(axis.name for axis in group): group for group in self.groups if group[1:]}
+        pairs = {tuple(one["names"]): one["values"] for one in about.get("paired", ())}
+        code = users_code(self.graph.built.blocks, self._prints) if store.path else {}
+        self._check_readable(store, [about.get("reference"), about.get("order")])
         if store.has_counts():
             if about["seed"] != self.seed:
                 raise store.error(f"was counted with the seed {about['seed']}. {_ELSEWHERE}")
             if set(about["units"]) != set(names):
                 raise store.error(f"sweeps over {', '.join(about['units'])}. {_ELSEWHERE}")
+            if pairs.keys() != groups.keys():
+                told = "; ".join(map(" with ".join, pairs)) or "no names"
+                raise store.error(f"pairs {told}. {_ELSEWHERE}")
             self._compare(store, about["reference"])
+            if changed := [
+                name for name, was in about.get("code", {}).items() if code.get(name, was) != was
+            ]:
+                cause = (
+                    f"the code of {', '.join(changed)}, or a variable that it reads, has changed "
+                    f"since {store.path} was begun, and new counts are added to the old"
+                )
+                cure = "if it now works otherwise, choose another folder"
+                warnings.warn(FlowgraphWarning(cause, name="changed-code", cure=cure), stacklevel=2)
         else:
+            pairs = {}
             values = self.values(self._first)
             reference = {
                 "settings": json.loads(self.key(self._first)),
                 "values": {name: value for name, value in values.items() if _is_plain(value)},
                 "identity": self._first_identity,
             }
-            store.note(reference=reference, curves={})
+            store.note(reference=reference, curves={}, code=code)
         order = {
             axis.name: merged_order(_stored(store, axis.name), axis.shown) for axis in self.axes
         }
         units = {axis.name: axis.unit for axis in self.axes}
+        paired = [
+            {
+                "names": names,
+                "values": merged_order([*map(tuple, pairs.get(names, ()))], steps_of(group)),
+            }
+            for names, group in groups.items()
+        ]
         store.note(seed=self.seed, units=units, order=order, plot=self.settings.plot, findings=[])
+        store.note(paired=paired)
+
+    def _check_readable(self, store: Store, stored: object) -> None:
+        """Nothing shows that an object without a digest is the one that was counted."""
+        present = {axis.name: str(axis.shown) for axis in self.axes} | self._first_identity
+        name = next((name for name, text in present.items() if UNREADABLE in text), None)
+        cause = f"{name or 'its graph'} holds an object that cannot be pickled, and so compared"
+        if store.has_counts() and (name or UNREADABLE in json.dumps(stored)):
+            raise store.error(f"cannot be resumed: {cause}. Choose another folder")
+        if name and store.path:
+            message = f"this sweep cannot be resumed or extended: {cause}"
+            warnings.warn(FlowgraphWarning(message, name="not-resumable"), stacklevel=2)
 
     def _compare(self, store: Store, reference: Mapping[str, Any]) -> None:
         """Rebuild the store's first point, which the present axes need not include."""

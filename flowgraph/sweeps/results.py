@@ -1,14 +1,18 @@
 """The results of a sweep as a table, read from its store."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from fiberflow.flowgraph.core.errors import FlowgraphError
 from fiberflow.flowgraph.core.file_io import make_folder, write_table
 from fiberflow.flowgraph.core.findings import Findings
-from fiberflow.flowgraph.display.summary import summary_html, summary_lines
+from fiberflow.flowgraph.display.markup import html_image
+from fiberflow.flowgraph.display.notebook import DOTS_PER_INCH
+from fiberflow.flowgraph.display.summary import shown_curves, summary_html, summary_lines
 from fiberflow.flowgraph.display.table import SweepTable
 from fiberflow.flowgraph.running.results import plain
 from fiberflow.flowgraph.scheduler.shard import Outcome
@@ -17,7 +21,9 @@ from fiberflow.flowgraph.sweeps.store import Record, Store
 from fiberflow.flowgraph.sweeps.warnings import gather
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 UNFINISHED = "unfinished"
 
@@ -69,19 +75,18 @@ class SweepResults(SweepTable):
 
     def _sort(self) -> list[int]:
         """Curve by curve, with the first axis innermost, and each axis in the order given."""
-        count = len(self.status["failure"])
-        axes = [*list(self.units)[1:], *list(self.units)[:1]]
-        listed = {
-            name: {value: index for index, value in enumerate(values)}
-            for name, values in self.about.get("order", {}).items()
+        count, groups = len(self.status["failure"]), self.groups
+        steps: dict[tuple[str, ...], Any] = {
+            (name,): zip(values) for name, values in self.about.get("order", {}).items()
         }
+        steps |= {tuple(one["names"]): one["values"] for one in self.about.get("paired", ())}
+        listed = {names: {tuple(v): i for i, v in enumerate(steps[names])} for names in steps}
 
-        def rank(name: str, value: Any) -> float:
-            return float(listed.get(name, {}).get(value, value))
+        def rank(names: list[str], row: int) -> float:
+            values = tuple(self._columns[name][row] for name in names)
+            return float(listed.get(tuple(names), {}).get(values, values[0]))
 
-        order = sorted(
-            range(count), key=lambda i: [rank(name, self._columns[name][i]) for name in axes]
-        )
+        order = sorted(range(count), key=lambda i: [rank(g, i) for g in groups[1:] + groups[:1]])
         for name, column in self.status.items():
             self._columns[name + "_" * (name in self._columns)] = column
         for column in self._columns.values():
@@ -97,11 +102,27 @@ class SweepResults(SweepTable):
             "warnings": [warning.to_dict() for warning in self.warnings],
         }
 
-    def figure(self) -> "Figure":
-        """The curves as a matplotlib figure, to adjust or to save."""
-        from fiberflow.flowgraph.display.curves import draw_curves
+    def to_dataframe(self) -> "DataFrame":
+        """A row for each point, under the same `columns`. Its `attrs` hold the `units`."""
+        try:
+            from pandas import DataFrame
+        except ImportError:
+            raise FlowgraphError("to_dataframe needs pandas; run: pip install pandas") from None
+        frame = DataFrame({name: self[name] for name in self.columns})
+        frame.attrs.update(title=self.title, seed=self.seed, units=dict(self.units))
+        return frame
 
-        return draw_curves(self)
+    def figure(
+        self, *results: str, ax: "Axes | Iterable[Axes] | None" = None, label: str | None = None
+    ) -> "Figure":
+        """The curves of these results, such as `ber.rate`, or of the usual ones.
+
+        They go into a new figure of pyplot's, or each kind onto an `ax`, as far as those reach.
+        `label` names the sweep in the legend.
+        """
+        from fiberflow.flowgraph.display.curves import show_curves
+
+        return show_curves(self, results, ax, label)
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write results.csv, curves.png, curves.pdf and report.html."""
@@ -119,7 +140,19 @@ class SweepResults(SweepTable):
         return "\n".join(summary_lines(self, most_rows=50))
 
     def _repr_html_(self) -> str:
-        return summary_html(self)
+        return summary_html(self) + html_image("png", self._picture, "The curves")
+
+    def _repr_png_(self) -> bytes | None:
+        return self._picture
+
+    @cached_property
+    def _picture(self) -> bytes | None:
+        from fiberflow.flowgraph.display.curves import draw_curves
+        from fiberflow.flowgraph.display.figure import render
+
+        if not (len(self) and shown_curves(self)):
+            return None
+        return render(draw_curves(self, DOTS_PER_INCH), "png")
 
 
 def load_sweep(folder: str | PathLike[str]) -> SweepResults:

@@ -54,7 +54,7 @@ def _begin(experiment: Experiment, store: Store) -> None:
     store.note(
         title=graph.title,
         description=str(graph.document.section("description") or ""),
-        graph=graph.text(store.path.parent if store.path else Path.cwd()),
+        graph=graph.text(store.path.parent if store.path else Path.cwd(), strict=False),
         diagram=graph.diagram(),
         parameters={name: str(value) for name, value in graph.variables.items()} | swept,
     )
@@ -66,9 +66,7 @@ def _finding(experiment: Experiment, curve: SweptCurve) -> dict[str, Any]:
     goal = "is greatest" if settings.maximize else "is least"
     if settings.find:
         goal = f"crosses {next(iter(settings.find.values())):g}"
-    at = {
-        axis.name: axis.shown[i] for axis, i in zip(experiment.axes[1:], curve.others, strict=True)
-    }
+    at = experiment.shown(curve.others)
     found: dict[str, Any] = {"value": None} | (curve.found or {})
     return vars(Finding(settings.sought or "", goal, at, **found))
 
@@ -79,8 +77,9 @@ def run_sweep(
     workers: int,
     scheduler: str | None,
     watch: Callable[[Progress], None],
+    keep: Callable[[SweepResults], None] = lambda results: None,
 ) -> SweepResults:
-    """An interruption or a lost cluster still leaves the files, with the counts so far."""
+    """After an interruption or a lost cluster, the files and `keep` still get the counts so far."""
     with _pool(experiment, workers, scheduler) as pool, Store(folder) as store:
         _begin(experiment, store)
         due = time.monotonic() + _TABLE_SECONDS
@@ -97,7 +96,7 @@ def run_sweep(
         def conclude() -> SweepResults:
             curves = sorted(driver.searched, key=lambda curve: curve.others)
             store.note(findings=[_finding(experiment, curve) for curve in curves])
-            results = SweepResults(store)
+            keep(results := SweepResults(store))
             if folder:
                 results.save(folder)
             issue(results.warnings)

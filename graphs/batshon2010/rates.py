@@ -5,15 +5,16 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
+from fiberflow import blocks as b
 from fiberflow import design
 from fiberflow.graphs.charts import panels
-from fiberflow.graphs.shapes import b, capacity, draw_information, draw_rings
+from fiberflow.graphs.shapes import capacity, draw_information, draw_rings
 from fiberflow.graphs.studies import Study
 
 
 def es_n0_for(points: Any, information: float) -> float:
     def excess(es_n0: float) -> float:
-        return design.mutual_information(points, es_n0) - information
+        return float(design.mutual_information(points, es_n0)) - information
 
     return float(brentq(excess, 0, 33, xtol=1e-3))
 

@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
-from fiberflow import blocks, design
+from fiberflow import blocks as b
+from fiberflow import design
 from fiberflow.graphs.charts import finish_rates, interval_of, mark_simulated, panels
 from fiberflow.graphs.studies import Study
-
-b: Any = blocks
 
 RATE, TARGET = 3.28, 1e-6
 OTHER_RULES: Any = ("capacity", "balanced")
@@ -24,7 +23,7 @@ def _rates(codes: list[Any]) -> np.ndarray:
 def _failure(points: Any, rate: float, es_n0: float, codes: Any = None) -> float:
     """With the Lagrange method's codes for that SNR, unless others are given."""
     codes = codes or design.allocate_rates(points, rate, es_n0)
-    return design.block_error_probability(points, codes, es_n0)
+    return float(design.block_error_probability(points, codes, es_n0))
 
 
 def _needed(points: Any, rate: float, target: float, codes: Any = None) -> float:

@@ -5,12 +5,11 @@ from typing import Any
 import numpy as np
 from scipy.stats import binom
 
-from fiberflow import blocks, design
+from fiberflow import blocks as b
+from fiberflow import design
 from fiberflow.graphs.beygi2010.rings import RADII
 from fiberflow.graphs.charts import POWER, finish_rates, first_crossing, mark_simulated, panels
 from fiberflow.graphs.studies import Study
-
-b: Any = blocks
 
 LENGTH, TARGET = 5000, 1e-6
 SINGLE_K = 237

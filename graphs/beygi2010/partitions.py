@@ -1,15 +1,12 @@
 """Examples 2 and 3, and Figure 2.6: the layers of a partitioned constellation."""
 
-from typing import Any
-
 import numpy as np
 from scipy.optimize import brentq
 
-from fiberflow import blocks, design
+from fiberflow import blocks as b
+from fiberflow import design
 from fiberflow.graphs.charts import panels
 from fiberflow.graphs.studies import Study
-
-b: Any = blocks
 
 RATE = 3.72
 

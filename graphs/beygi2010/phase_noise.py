@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from fiberflow import blocks, design
+from fiberflow import blocks as b
+from fiberflow import design
 from fiberflow.graphs.charts import panels
 from fiberflow.graphs.studies import Study
-
-b: Any = blocks
 
 LENGTH, GAMMA, SNR = 4000, 1.2, 15
 

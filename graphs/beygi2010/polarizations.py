@@ -4,12 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from fiberflow import blocks, design
+from fiberflow import blocks as b
+from fiberflow import design
 from fiberflow.flowgraph import load
 from fiberflow.graphs.charts import finish_rates, first_crossing, mark_simulated, panels
 from fiberflow.graphs.studies import Study
-
-b: Any = blocks
 
 LENGTH, TARGET = 4000, 1e-4
 NAMES = {4: "QPSK", 8: "8-PSK"}

@@ -4,12 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from fiberflow import blocks, design
+from fiberflow import blocks as b
+from fiberflow import design
 from fiberflow.flowgraph import load
 from fiberflow.graphs.charts import finish_rates, mark_simulated, panels
 from fiberflow.graphs.studies import Study
-
-b: Any = blocks
 
 RADII = (0.28, 0.66, 1.06, 1.53)
 LENGTHS = (4500, 5500)
@@ -26,8 +25,8 @@ def run(study: Study) -> None:
 def _densities(study: Study, rings: Any) -> None:
     figure, row = panels(1, 2, (10, 5.1))
     link = design.NLPNLink(power=0, length=5000)
-    design.plot_decisions(rings, link, None, compensated=False, axes=row[0])
-    design.plot_decisions(rings, link, "two-stage", axes=row[1])
+    design.plot_decisions(rings, link, None, compensated=False, ax=row[0])
+    design.plot_decisions(rings, link, "two-stage", ax=row[1])
     row[0].set_title("(a) As received")
     row[1].set_title("(b) After the MAP compensator")
     caption = (

@@ -1,13 +1,10 @@
 """Section 2.1.2: trellis-coded, multilevel and bit-interleaved modulation, side by side."""
 
-from typing import Any
-
-from fiberflow import blocks, design
+from fiberflow import blocks as b
+from fiberflow import design
 from fiberflow.flowgraph import load
 from fiberflow.graphs.charts import finish_rates, mark_simulated, panels
 from fiberflow.graphs.studies import Study
-
-b: Any = blocks
 
 SCHEMES = {"trellis-coded": "TCM", "multilevel": "Multilevel", "bit-interleaved": "BICM"}
 

@@ -4,20 +4,21 @@ import math
 from typing import Any
 
 import numpy as np
+from matplotlib.figure import Figure
 
-from fiberflow import blocks, design
+from fiberflow import blocks as b
+from fiberflow import design
 from fiberflow.graphs.charts import panels
 from fiberflow.graphs.studies import Study
-
-b: Any = blocks
 
 
 def run(study: Study) -> None:
     _scatter(study)
     rings = b.APSK(counts=[4, 4, 4, 4])
     link = design.NLPNLink(power=-5, length=5500)
-    figure = design.plot_decisions(
-        rings, link, points=[0, 4, 8, 12], levels=np.logspace(-5, -0.5, 7)
+    figure = Figure(figsize=(5.6, 5.4), dpi=130, layout="constrained")
+    design.plot_decisions(
+        rings, link, points=[0, 4, 8, 12], levels=np.logspace(-5, -0.5, 7), ax=figure.add_subplot()
     )
     caption = (
         "Figure 3. The density after compensation, for one point on each ring of the uniform "
@@ -30,7 +31,7 @@ def run(study: Study) -> None:
     titles = "(a) ML, as received", "(b) ML, after compensation", "(c) Two stages"
     for index, (axes, title) in enumerate(zip(row, titles, strict=True)):
         view: dict[str, Any] = {"compensated": index > 0, "levels": [1e-3, 1e-2, 0.1], "shaded": 9}
-        design.plot_decisions(rings, link, "ml" if index < 2 else "two-stage", axes=axes, **view)
+        design.plot_decisions(rings, link, "ml" if index < 2 else "two-stage", ax=axes, **view)
         axes.set_title(title)
     caption = "Figure 4. Decision regions of that set at −4 dBm. One point's region is shaded."
     study.figure("04-regions", figure, caption)

@@ -53,7 +53,7 @@ def _neighbours(study: Study, gray: Any, steered: Any) -> None:
     axes.set(xlabel="Phase (rad)", ylabel="Amplitude", title="(a) Two points, after compensation")
     titles = "(b) Gray labels", "(c) With the offset of eq. (21)"
     for axes, points, title in zip(row[1:], (gray, steered), titles, strict=True):
-        design.plot_decisions(points, link, points=[2], levels=levels[:5], labels=True, axes=axes)
+        design.plot_decisions(points, link, points=[2], levels=levels[:5], labels=True, ax=axes)
         axes.set_title(title)
     caption = (
         "Figure 12. (4,4) at −5 dBm. A symbol that crosses the threshold lands beside its radial "

@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 from scipy.optimize import brentq
 
+from fiberflow import blocks as b
 from fiberflow import design
 from fiberflow.flowgraph import load
 from fiberflow.graphs.charts import finish_rates, panels
-from fiberflow.graphs.hager2013.sets import b
 from fiberflow.graphs.studies import Study
 
 RATE, TARGET = 4 / 5, 0.1
@@ -26,7 +26,7 @@ def _gaussian_gmi(power: float, length: float) -> float:
 
 def _exact_gmi(power: float, length: float) -> float:
     link = design.NLPNLink(power=power, length=length, segments=100)
-    return design.generalized_mutual_information(b.QAM(order=16), link=link)
+    return float(design.generalized_mutual_information(b.QAM(16), link=link))
 
 
 def _limit(gmi: Callable[[float], float]) -> float:

@@ -9,9 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import erfc
 
-from fiberflow import blocks, design
-
-b: Any = blocks
+from fiberflow import design
 
 
 @cache

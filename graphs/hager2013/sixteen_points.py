@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.optimize import minimize_scalar
 
+from fiberflow import blocks as b
 from fiberflow import design
 from fiberflow.flowgraph import SweepResults, load
 from fiberflow.graphs.charts import (
@@ -15,7 +16,6 @@ from fiberflow.graphs.charts import (
     switching_point,
 )
 from fiberflow.graphs.hager2013.sets import (
-    b,
     best_radii,
     best_split,
     claim_recomputed,

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from fiberflow import blocks as b
 from fiberflow import design
 from fiberflow.graphs.charts import POWER, finish_rates, panels, switching_point
 from fiberflow.graphs.hager2013.sets import (
-    b,
     best_radii,
     best_split,
     gaussian_sep,

@@ -1,14 +1,11 @@
 """Figure 4: the LLRs of 64-QAM's bit channels, beside Gaussian ones of the same information."""
 
-from typing import Any
-
 import numpy as np
 
-from fiberflow import blocks, design
+from fiberflow import blocks as b
+from fiberflow import design
 from fiberflow.graphs.charts import panels
 from fiberflow.graphs.studies import Study
-
-b: Any = blocks
 
 
 def run(study: Study) -> None:

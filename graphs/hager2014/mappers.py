@@ -7,12 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fiberflow import blocks, design
+from fiberflow import blocks as b
+from fiberflow import design
 from fiberflow.flowgraph import Flowgraph, load
 from fiberflow.flowgraph.core.file_io import make_folder, write_file
 from fiberflow.graphs.studies import Study
-
-b: Any = blocks
 
 MAPPERS = {"uniform": "C3", "optimised": "C0"}
 """With the paper's colours."""

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from fiberflow import blocks as b
 from fiberflow import design
 from fiberflow.flowgraph import SweepResults
 from fiberflow.graphs.charts import panels
-from fiberflow.graphs.shapes import b, capacity, draw_information, draw_rings
+from fiberflow.graphs.shapes import capacity, draw_information, draw_rings
 from fiberflow.graphs.studies import Study
 
 POWER = "Launch power in each polarization (dBm)"

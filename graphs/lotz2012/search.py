@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from fiberflow import blocks as b
 from fiberflow.flowgraph import Flowgraph, SweepResults, load
-from fiberflow.graphs.shapes import b
 from fiberflow.graphs.studies import Study
 
 THRESHOLD = 1.1e-3

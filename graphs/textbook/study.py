@@ -7,8 +7,10 @@ themselves. Each tolerance is about three standard deviations of a quick run.
 import math
 
 import numpy as np
-from scipy.special import erfc
+from matplotlib.figure import Figure
 
+from fiberflow import blocks as b
+from fiberflow import design
 from fiberflow.flowgraph import load
 from fiberflow.graphs.studies import Study
 
@@ -39,25 +41,13 @@ def _error_rates(study: Study, effort: int) -> None:
         tolerance=5e-5,
         interval=(point["ber.interval_low"], point["ber.interval_high"]),
     )
-    figure = curves.figure()
+    figure = Figure(figsize=(5.6, 4.5), dpi=130, layout="constrained")
+    curves.figure(ax=(axes := figure.add_subplot()))
     eb_n0 = np.linspace(0, curves["eb_n0"][curves["ber.count"] > 0].max(), 200)
     for order in ORDERS:
-        figure.axes[0].plot(eb_n0, _gray_qam_ber(order, eb_n0), "k:", linewidth=0.8)
+        exact = design.awgn_ber(b.QAM(order), eb_n0 + 10 * math.log10(math.log2(order)))
+        axes.plot(eb_n0, exact, "k:", linewidth=0.8)
     study.figure("error-rates", figure, "Simulated error rates. The dotted lines are exact.")
-
-
-def _gray_qam_ber(order: int, eb_n0: np.ndarray) -> np.ndarray:
-    """Along one axis: the chance of each decision, times the bits in which its label differs."""
-    levels, bits = math.isqrt(order), math.log2(order)
-    reach = np.sqrt(1.5 * bits / (order - 1) * 10 ** (eb_n0 / 10))
-    wrong = np.zeros_like(eb_n0)
-    for sent in range(levels):
-        for decided in set(range(levels)) - {sent}:
-            gap = 2 * abs(decided - sent)
-            beyond = 0 if decided in (0, levels - 1) else erfc((gap + 1) * reach)
-            differing = (sent ^ sent >> 1 ^ decided ^ decided >> 1).bit_count()
-            wrong += differing * (erfc((gap - 1) * reach) - beyond) / 2
-    return np.asarray(wrong / (levels * bits / 2))
 
 
 def _threshold(study: Study, effort: int) -> None:

@@ -19,8 +19,8 @@ from PySide6.QtWidgets import (
 
 from fiberflow.flowgraph import FlowgraphError
 from fiberflow.flowgraph.files.document import parse_value
-from fiberflow.flowgraph.files.sections import StopRules
-from fiberflow.flowgraph.sweeps.axes import read_axis
+from fiberflow.flowgraph.files.sections import StopRules, SweepSettings
+from fiberflow.flowgraph.sweeps.axes import group_axes, read_axis
 from fiberflow.gui import theme
 from fiberflow.gui.editor.form import Form
 from fiberflow.gui.model.editing.outline import known_kind
@@ -97,6 +97,9 @@ class SweepDialog(_Checked):
         self.skip = theme.check_box("Leave out the points beyond one without errors")
         self._skipped = document.section("sweep").get("skip_after_error_free") is True
         self.skip.setChecked(self._skipped)
+        self.paired = theme.check_box("Step through the values together, and not in a grid")
+        self._was_paired = bool(document.section("sweep").get("paired"))
+        self.paired.setChecked(self._was_paired)
         self.folder = QLineEdit(str(folder or ""), placeholderText="Nothing is stored if left out")
         browse = QPushButton("Keep the counts in…", autoDefault=False)
         browse.clicked.connect(self._browse)
@@ -104,7 +107,12 @@ class SweepDialog(_Checked):
         grid.addWidget(self.folder, row, 1)
         rules = Form(workspace, StopRules, ("stop",), "stop")
         workspace.changed.connect(rules.refresh)
-        for widget in (self.skip, theme.label("Each point stops at", scale=1.15), rules):
+        for widget in (
+            self.paired,
+            self.skip,
+            theme.label("Each point stops at", scale=1.15),
+            rules,
+        ):
             grid.addWidget(widget, grid.rowCount(), 0, 1, 2)
         super().__init__(parent, "Sweep", "Start", content)
 
@@ -113,13 +121,13 @@ class SweepDialog(_Checked):
             self.folder.setText(chosen)
 
     def apply(self) -> None:
-        over = {}
+        over, axes = {}, []
         for names, values in self.axes:
             name, text = names.currentText().strip(), values.text().strip()
             if name and text:
                 same = text == text_of(self._over.get(name))
                 over[name] = self._over[name] if same else parse_value(text)
-                read_axis(name, over[name])
+                axes.append(read_axis(name, over[name]))
             elif name or text:
                 raise FlowgraphError(f"{name} needs values" if name else f"{text} needs a name")
         if not over:
@@ -127,6 +135,14 @@ class SweepDialog(_Checked):
         changes: dict[Address, Any] = {}
         if list(over.items()) != list(self._over.items()):
             changes["sweep", "over"] = over
+        paired = SweepSettings(
+            paired=self._workspace.draft.document.section("sweep").get("paired") or False
+        ).paired
+        if self.paired.isChecked() != self._was_paired or list(over) != list(self._over):
+            paired = self.paired.isChecked()
+            if paired or self._was_paired:
+                changes["sweep", "paired"] = paired or None
+        group_axes(axes, paired)
         if self.skip.isChecked() != self._skipped:
             changes["sweep", "skip_after_error_free"] = self.skip.isChecked() or None
         if changes:

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from fiberflow.blocks.catalog import by_category, paragraphs
+from fiberflow.blocks.catalog import by_category, needs_python, paragraphs
 from fiberflow.flowgraph import FlowgraphError
 from fiberflow.flowgraph.core.registry import shipped_graphs
 from fiberflow.flowgraph.files.document import read_document
@@ -46,7 +46,9 @@ class Palette(QWidget):
         self.tree.setDragEnabled(True)
         self.tree.setFrameShape(QTreeWidget.Shape.NoFrame)
         self._texts: list[tuple[QTreeWidgetItem, str]] = []
-        for category, kinds in by_category().items():
+        for category, every in by_category().items():
+            if not (kinds := [kind for kind in every if not needs_python(kind)]):
+                continue
             heading = QTreeWidgetItem(self.tree, [category])
             heading.setFlags(Qt.ItemFlag.ItemIsEnabled)
             heading.setForeground(0, QColor(theme.FAINT))

@@ -149,6 +149,14 @@ class Sheet(QWidget):
     def bypass(self) -> None:
         self._workspace.attempt(self._editor.toggle_bypass, self.canvas.graph.selected_blocks())
 
+    def connect_references(self) -> None:
+        def connect() -> None:
+            chains = self._editor.connect_references()
+            text = f"Connected {', '.join(chains)}" if chains else "No required reference is open"
+            self._workspace.noted.emit(text, False)
+
+        self._workspace.attempt(connect)
+
     def arrange(self) -> None:
         self._workspace.attempt(self._editor.arrange)
         self.canvas.fit()

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QMainWindow
 
 from fiberflow.flowgraph import Density, Panel, Tally
 from fiberflow.flowgraph.core.panels import Group, group_panels
+from fiberflow.flowgraph.core.tally import named_panels
 from fiberflow.flowgraph.core.wiring import End
-from fiberflow.flowgraph.running.results import named_panels
 from fiberflow.gui.model.running.live_sweep import LiveSweep
 from fiberflow.gui.model.running.probe import Probe
 from fiberflow.gui.scopes.dock import ScopeDock

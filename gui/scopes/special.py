@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
 from fiberflow.flowgraph import FlowgraphError, Reading, Sink, SweepResults, Tally
 from fiberflow.flowgraph.core.file_io import write_file, write_table
 from fiberflow.flowgraph.core.panels import group_panels
-from fiberflow.flowgraph.running.results import named_panels, plain
+from fiberflow.flowgraph.core.tally import named_panels
+from fiberflow.flowgraph.running.results import plain
 from fiberflow.flowgraph.sweeps.results import flatten
 from fiberflow.gui import theme
 from fiberflow.gui.model.running.live_sweep import LiveSweep
@@ -97,10 +98,11 @@ class SweepDock(ScopeDock):
         return self.sweep.results
 
     def save_picture(self, path: Path) -> None:
+        from fiberflow.flowgraph.display.curves import draw_curves
         from fiberflow.flowgraph.display.figure import check_picture_path, render
 
         check_picture_path(path)
-        write_file(path, render(self._results().figure(), path.suffix[1:].lower()))
+        write_file(path, render(draw_curves(self._results()), path.suffix[1:].lower()))
 
     def save_table(self, path: Path) -> None:
         write_table(path, self._results().rows())

@@ -236,6 +236,14 @@ def test_the_script_of_a_shipped_graph_builds_the_same_graph(name, tmp_path, mon
     )
 
 
+def test_a_script_keeps_variables_and_their_arithmetic(tmp_path):
+    graphs = exported(find_document("hager2014/split-step"), tmp_path), load("hager2014/split-step")
+    for graph in graphs:
+        graph.set("power", 1.5)
+    assert graphs[0].blocks["link"] == graphs[1].blocks["link"]
+    assert graphs[0].blocks["shaper"].power == pytest.approx(1.5 + 3.0103)
+
+
 def test_a_script_runs_and_prints_the_same_counts(write, tmp_path, capsys):
     awkward = COMMENTED.replace("noise", "class").replace("snr", "b").replace("slicer", "1st try")
     for original in (load(write(awkward)), coded(b.LDPC(matrix=np.array(HAMMING)), 3)):

@@ -1,11 +1,13 @@
 """Counts bit and frame errors, and shows them over time."""
 
 import dataclasses
+import math
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
+import scipy
 from pydantic import Field
 
 from fiberflow.blocks.detection.references import audit_bits
@@ -49,11 +51,19 @@ class ErrorCount(ErrorTally):
         "frames",
         "frame_error_rate",
         "frame_interval",
+        "q_db",
     )
 
     @property
     def rate(self) -> float:
         return self.errors / self.count if self.count else float("nan")
+
+    @property
+    def q_db(self) -> float:
+        """20 log₁₀ Q, where a Gaussian exceeds Q deviations as often as a bit is wrong."""
+        if not 0 < self.rate < 0.5:
+            return math.inf if self.rate == 0 else math.nan
+        return 20 * math.log10(-scipy.special.ndtri(self.rate))
 
     @property
     def frame_error_rate(self) -> float:
@@ -82,6 +92,7 @@ class ErrorCount(ErrorTally):
         return {
             "rate": Curve("BER", "interval"),
             "frame_error_rate": Curve("FER", "frame_interval", usual=self.bursty),
+            "q_db": Curve("Q-factor (dB)", usual=False),
         }
 
     @property
@@ -89,8 +100,8 @@ class ErrorCount(ErrorTally):
         return self.count, self.errors, self.frames, self.frame_errors, self.squares
 
     def readings(self) -> list[Reading]:
-        bits = _reading("BER", self.errors, self.count, "bits", self.interval)
-        frames = _reading("FER", self.frame_errors, self.frames, "frames", self.frame_interval)
+        bits = error_reading("BER", self.errors, self.count, "bits", self.interval)
+        frames = error_reading("FER", self.frame_errors, self.frames, "frames", self.frame_interval)
         return [bits, frames] if self._has_frames else [bits]
 
     @property
@@ -114,6 +125,7 @@ class ErrorCount(ErrorTally):
         if self.errors:
             bits = f"{stage}BER {self.rate:.3e} [{low:.2e}, {high:.2e}], {self.errors} errors in "
             bits += f"{rounded(self.count)} bits"
+            bits += f", Q {self.q_db:.2f} dB" * (not self.bursty and self.rate < 0.15)
         if not self._has_frames:
             return bits
         low, high = self.frame_interval
@@ -175,11 +187,13 @@ def _rates(sums: Sums, bursty: bool) -> tuple[float, ...]:
     return c.count, c.rate, *c.interval, c.frames, c.frame_error_rate, *c.frame_interval
 
 
-def _reading(label: str, errors: int, count: int, unit: str, ends: tuple[float, float]) -> Reading:
+def error_reading(
+    label: str, errors: int, count: int, unit: str, ends: tuple[float, float]
+) -> Reading:
     if not count:
         return Reading(label, "–")
-    if not errors and unit == "bits":
-        return Reading(label, "no errors", f"in {rounded(count)} bits")
+    if not errors and unit != "frames":
+        return Reading(label, "no errors", f"in {rounded(count)} {unit}")
     if not errors:
         return Reading(label, f"< {ends[1]:.1e}", f"no errors in {rounded(count)} {unit}")
     return Reading(label, f"{errors / count:.2e}", f"{ends[0]:.2e} to {ends[1]:.2e}")
@@ -190,6 +204,7 @@ class ErrorCounter(Sink):
 
     Gives `errors`, `count`, `rate`, `interval`, `frame_errors`, `frames`, `frame_error_rate` and
     `frame_interval`. The intervals are at 95 %, and that of the bits allows for errors in bursts.
+    `q_db` is the Q-factor of the BER, 20 log₁₀(√2 erfc⁻¹(2 BER)), and infinite without errors.
 
     A decoder can fail on a word whose message is right. With `valid`, that is a frame error too.
     """
@@ -232,7 +247,7 @@ class ErrorCounter(Sink):
 
     def work(self, received: Array, reference: Array, valid: Array | None) -> None:
         bits = received if received.dtype == np.uint8 else (received < 0).view(np.uint8)
-        errors, frame_errors, squares = _count(bits, reference)
+        errors, frame_errors, squares = count_errors(bits, reference)
         if valid is not None:
             failed = valid.ravel() == 0
             frame_errors += int(np.count_nonzero((bits[failed] == reference[failed]).all(axis=1)))
@@ -240,7 +255,7 @@ class ErrorCounter(Sink):
 
 
 @kernel
-def _count(bits: Array, reference: Array) -> tuple[int, int, int]:
+def count_errors(bits: Array, reference: Array) -> tuple[int, int, int]:
     errors = frame_errors = squares = 0
     for frame in range(len(bits)):
         wrong = np.int32(0)

@@ -13,6 +13,8 @@ from fiberflow.flowgraph.core.block import declared_ports
 from fiberflow.flowgraph.core.component import Component
 from fiberflow.flowgraph.core.naming import numbered, stem_of
 from fiberflow.flowgraph.core.wiring import INLET, End, check_name
+from fiberflow.flowgraph.definition import Definition
+from fiberflow.flowgraph.files.builder import Builder
 from fiberflow.flowgraph.files.document import SECTIONS, Document, parse_document
 from fiberflow.flowgraph.files.editing import set_parameter
 from fiberflow.flowgraph.files.expressions import check_variable_name
@@ -128,6 +130,22 @@ class Editor:
         self._rebuild(
             "connect", lambda document, level: connections.add_link(document, level, link)
         )
+
+    def connect_references(self) -> list[str]:
+        """On the top level. Gives the new connections."""
+        if self.route:
+            raise FlowgraphError("references are found on the top level; leave the subgraph first")
+        document = self.draft.document
+        _, chains = Definition(document, Builder(document, self.draft.cache)).with_references()
+
+        def add(document: Document, level: Level) -> None:
+            remove_key(document.root, "references")
+            make_room(wires := open_section(document, "connections"))
+            wires.extend(chains)
+
+        if chains:
+            self._rebuild("connect the references", add)
+        return chains
 
     def remove(self, names: Collection[str], links: Collection[Link] = ()) -> None:
         names = [name for name in names if name in self.level.shapes]

@@ -65,8 +65,18 @@ def rename_variable(document: Document, old: str, new: str) -> None:
     rename_key(variables, old, new)
     rename_uses([variables, document.section("blocks"), document.section("stop")], {old: new})
     follow, shadowed = _follow(old, new), old in document.section("blocks")
-    over = document.section("sweep").get("over")
-    _rename_keys(over, lambda name: name if shadowed and "." in name else follow(name))
+    _rename_swept(document, lambda name: name if shadowed and "." in name else follow(name))
+
+
+def _rename_swept(document: Document, rename: Callable[[str], str]) -> None:
+    def in_group(text: str) -> str:
+        return re.sub(r"[^,\s](?:[^,]*[^,\s])?", lambda name: rename(name[0]), text)
+
+    sweep = document.section("sweep")
+    _rename_keys(sweep.get("over"), rename)
+    if "paired" in sweep:
+        _rewrite(boxed := [sweep["paired"]], in_group)
+        sweep["paired"] = boxed[0]
 
 
 def remove_variable(document: Document, name: str) -> None:
@@ -92,7 +102,7 @@ def rename_block(document: Document, level: Level, old: str, new: str) -> None:
     stop, sweep = document.section("stop"), document.section("sweep")
     _rename_keys(document.section("positions"), follow)
     _rename_keys(sweep.get("find"), follow)
-    _rename_keys(sweep.get("over"), lambda name: follow(name) if "." in name else name)
+    _rename_swept(document, lambda name: follow(name) if "." in name else name)
     for holder, key in ((stop, "counter"), *((sweep, k) for k in ("plot", "maximize", "minimize"))):
         if key in holder:
             _rewrite(boxed := [holder[key]], follow)

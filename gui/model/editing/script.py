@@ -8,11 +8,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from fiberflow import blocks as library
 from fiberflow.flowgraph import FlowgraphError
 from fiberflow.flowgraph.core.naming import numbered
 from fiberflow.flowgraph.core.registry import find_type
 from fiberflow.flowgraph.core.wiring import read_wires
+from fiberflow.flowgraph.files.arrays import array_of, is_array_entry
 from fiberflow.flowgraph.files.builder import Builder, ComponentCache
 from fiberflow.flowgraph.files.document import Document, parse
 from fiberflow.flowgraph.files.expressions import REFERENCE
@@ -22,7 +25,7 @@ _WIDTH = 100
 
 
 def script_for(document: Document, folder: Path, cache: ComponentCache, seed: int = 0) -> str:
-    """For a file in `folder`. Variables stay variables, but arithmetic is worked out."""
+    """For a file in `folder`. Variables stay variables of the graph, which it can sweep."""
     plain = Document(parse(text_for(document, folder, cache)), folder=folder)
     return _Script(plain, Builder(plain, cache)).text(seed)
 
@@ -43,7 +46,7 @@ class _Script:
     def __init__(self, document: Document, built: Builder) -> None:
         self._document, self._built = document, built
         self._imports: set[str] = set()
-        self._taken = {"b", "graph", "Flowgraph", "Path", "HERE", "print", *keyword.kwlist}
+        self._taken = {"b", "graph", "Flowgraph", "Path", "HERE", "print", "array", *keyword.kwlist}
         self._variables: dict[str, str] = {}
         self._definitions: list[str] = []
         self._has_paths = False
@@ -57,19 +60,29 @@ class _Script:
         if name not in self._variables:
             code = self._code(self._document.section("variables"), name)
             self._variables[name] = self._identifier(name)
-            self._definitions.append(f"{self._variables[name]} = {code}")
+            call = _call("graph.variable(", [_quoted(name), code], ")")
+            self._definitions.append(f"{self._variables[name]} = {call}")
         return self._variables[name]
 
     def _code(self, container: Any, key: Any, text: bool = False) -> str:
         written = container[key]
         if isinstance(written, Mapping) and "type" in written:
             return self._component(written)
+        if isinstance(written, Mapping) and is_array_entry(written):
+            array = array_of(written)
+            self._imports.add("from numpy import array")
+            values = array if np.isfinite(array).all() else array.astype(str)
+            return f"array({values.tolist()}, {_quoted(array.dtype)})"
         if isinstance(written, Mapping):
             return _call("{", [f"{_quoted(k)}: {self._code(written, k)}" for k in written], "}")
         if isinstance(written, list):
             return _call("[", [self._code(written, index) for index in range(len(written))], "]")
         if isinstance(written, str) and (whole := REFERENCE.fullmatch(written)):
             return self._variable(whole[1])
+        if isinstance(written, str) and (used := REFERENCE.findall(written.replace("$$", ""))):
+            for name in used:
+                self._variable(name)
+            return f"graph.expression({_quoted(written)})"
         value = self._built.value_at(container, key, "", text)
         if isinstance(value, float):
             return repr(float(value)) if math.isfinite(value) else _quoted(value)
@@ -80,10 +93,13 @@ class _Script:
         for key in (key for key in entry if key != "type"):
             parameter = kind.parameters()[key]
             code = self._code(entry, key, text=bool(parameter.takes(str) or parameter.file_use))
-            if parameter.file_use and (path := self._built.value_at(entry, key, "", True)):
+            path = self._built.value_at(entry, key, "", True) if parameter.file_use else None
+            if path and not Path(str(path)).expanduser().is_absolute():
                 self._has_paths = True
-                if not str(path).startswith("~"):
-                    code = f"HERE / {code if isinstance(path, str) else f'str({code})'}"
+                if REFERENCE.search(str(entry[key]).replace("$$", "")):
+                    code = f"graph.expression(str(HERE / {_quoted(entry[key])}))"
+                else:
+                    code = f"HERE / {_quoted(path)}"
             plain = not keyword.iskeyword(key)
             arguments.append(f"{key}={code}" if plain else f"**{{{_quoted(key)}: {code}}}")
         arguments += [f"name={_quoted(name)}"] * bool(name)
@@ -125,8 +141,8 @@ class _Script:
         wired = {end.block for wire in wires for end in (wire.source, wire.target)}
         chains += [[names[name]] for name in built.blocks if name not in wired]
         title = document.section("title")
-        graph = [f"graph = Flowgraph({_quoted(title) if title else ''})"]
-        graph += [_call("graph.connect(", chain, ")") for chain in chains]
+        opening = f"graph = Flowgraph({_quoted(title) if title else ''})"
+        graph = [_call("graph.connect(", chain, ")") for chain in chains]
         stop = document.section("stop")
         if rules := [f"{name}={self._code(stop, name, name == 'counter')}" for name in stop]:
             graph.append(_call("graph.stop_at(", rules, ")"))
@@ -136,7 +152,7 @@ class _Script:
             ["from pathlib import Path"] * self._has_paths,
             [*imports, *sorted(self._imports)],
             ["HERE = Path(__file__).parent"] * self._has_paths,
-            self._definitions,
+            [opening, *self._definitions],
             blocks,
             graph,
             ['if __name__ == "__main__":', f"    print(graph.run(seed={seed}))"],

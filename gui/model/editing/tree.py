@@ -1,6 +1,7 @@
 """Changes a document's tree so that its order and its comments stay."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from ruamel.yaml.error import CommentMark, YAMLError
 from ruamel.yaml.tokens import CommentToken
 
 from fiberflow.flowgraph import Block, FlowgraphError
+from fiberflow.flowgraph.definition import Definition
 from fiberflow.flowgraph.files.document import Document, dump
 from fiberflow.flowgraph.files.editing import entry_for, open_entry
 from fiberflow.flowgraph.files.saving import open_section
@@ -69,6 +71,9 @@ def make_room(container: Any) -> None:
 
 def editable(document: Document) -> Document:
     """A copy in which every block is an entry, and every comment belongs to the line below it."""
+    if document.section("references"):
+        with suppress(FlowgraphError):  # the check will tell
+            document = Definition.of(document).document
     document = document.copy()
     _unpack(document.section("blocks"))
     moved = document.copy()

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 import time
+from importlib import import_module
 
 import pytest
 from support import counted, counts_of
@@ -114,6 +115,20 @@ def test_files_and_a_programs_own_blocks_travel_and_a_failure_comes_back(dask, w
         hidden.rename(path)
         assert next(iter(remote)).items() <= row.items()
     assert direct["stopped_by"].tolist() == ["error", "end of input", "end of input"]
+
+
+def test_a_model_from_a_module_that_the_workers_lack_travels_whole(dask, write, monkeypatch):
+    source = "TURN = 0.02j\nclass Net:\n    def __call__(self, x): return x * (self.gain + TURN)"
+    monkeypatch.syspath_prepend(write(source, "only_here/my_net.py").parent)
+    model = import_module("my_net").Net()
+    model.gain = 1
+    dask.add_worker()
+    graph = counted(b.Modulator(b.QAM(4)), b.AWGN(es_n0=5), b.Apply(model), b.Slicer())
+    over = {"awgn.es_n0": [3, 5]}
+    assert list(graph.sweep(over, scheduler=dask.address)) == list(graph.sweep(over))
+    model.lock = threading.Lock()
+    with pytest.raises(FlowgraphError, match="cannot be sent to a cluster"):
+        graph.sweep(over, scheduler=dask.address)
 
 
 def test_a_lost_scheduler_is_named_and_the_sweep_goes_on_elsewhere(dask, tmp_path, monkeypatch):

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from fiberflow import blocks  # noqa: F401  (declares the units)
 from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.sweeps.axes import read_axis
+from fiberflow.flowgraph.sweeps.axes import group_axes, read_axis
 
 
 @pytest.mark.parametrize(
@@ -56,4 +56,4 @@ def test_a_decimal_range_lands_on_its_end(start, step, steps):
 )
 def test_bad_values_are_refused(text, message):
     with pytest.raises(FlowgraphError, match=f"x: .*{message}"):
-        read_axis("x", text)
+        group_axes([read_axis("x", text)], paired=False)

@@ -1,0 +1,72 @@
+"""Measures the power of a waveform."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+from fiberflow.blocks.streams.signals import Complex, OpticalField, Samples
+from fiberflow.blocks.units import dbm
+from fiberflow.flowgraph import FIXED, Array, Curve, Input, Reading, Sink, Tally
+
+
+@dataclass(frozen=True, repr=False)
+class MeanPower(Tally):
+    channels: int = field(default=0, metadata=FIXED)
+    samples: int = 0
+    energy: float = 0.0
+    """The sum of the samples' powers, in W."""
+    peak: float = 0.0
+
+    shown = ("power_dbm", "papr_db", "samples")
+
+    def merged(self, later: Self) -> Self:
+        return replace(super().merged(later), peak=max(self.peak, later.peak))
+
+    @property
+    def power_dbm(self) -> float:
+        if not self.samples:
+            return math.nan
+        return dbm(self.energy / self.samples) if self.energy else -math.inf
+
+    @property
+    def papr_db(self) -> float:
+        """The peak-to-average power ratio of the samples seen, which grows with their number."""
+        return dbm(self.peak) - self.power_dbm if self.energy else math.nan
+
+    def curves(self) -> dict[str, Curve]:
+        return {"power_dbm": Curve("Power (dBm)"), "papr_db": Curve("PAPR (dB)", usual=False)}
+
+    def readings(self) -> list[Reading]:
+        if not self.samples:
+            return [Reading("Power", "–")]
+        power = f"{round(self.power_dbm, 2) + 0:.2f} dBm"
+        whole = f"in all {self.channels} channels, " * (self.channels > 1)
+        return [Reading("Power", power, f"{whole}PAPR {self.papr_db:.1f} dB")]
+
+    def summary(self) -> str:
+        _, power, detail = self.readings()[0]
+        if not self.samples:
+            return "no samples counted"
+        return f"{power}{' ' if self.channels > 1 else ', '}{detail}"
+
+
+class PowerMeter(Sink):
+    """Gives `power_dbm`: the mean power of all polarizations and channels, noise included.
+
+    A field is in √W. It also gives `papr_db`, the peak-to-average power ratio of the `samples`.
+    """
+
+    input = Input(OpticalField, Samples)
+
+    _channels: int
+
+    def prepare(self, stream: Complex) -> None:
+        self._channels = len(stream.channels)
+
+    def start(self) -> None:
+        self.report(MeanPower(self._channels))
+
+    def work(self, waveform: Array) -> None:
+        powers = (waveform.real**2 + waveform.imag**2).sum(axis=1)
+        energy, peak = float(powers.sum(dtype=float)), float(powers.max(initial=0))
+        self.report(MeanPower(self._channels, powers.size, energy, peak))
