@@ -31,6 +31,11 @@ class Client(NotebookClient):
         return super().process_message(message, cell, index)
 
 
+@pytest.fixture(autouse=True)
+def _inline_figures(monkeypatch):
+    monkeypatch.delenv("MPLBACKEND")
+
+
 def execute(notebook, folder, **options):
     resources = {"metadata": {"path": folder}}
     Client(notebook, kernel_name="python3", timeout=600, resources=resources, **options).execute()
@@ -42,6 +47,7 @@ def pictures(cell):
     return [matplotlib.image.imread(io.BytesIO(base64.b64decode(png))) for png in found if png]
 
 
+@pytest.mark.long
 def test_the_manuals_notebook_runs_and_holds_its_pictures(tmp_path):
     cells = execute(jupytext.read(ROOT / "docs/notebook.md"), tmp_path)
     assert [len(pictures(cell)) for cell in cells] == [0, 1, 1, 0, 1, 1, 1]

@@ -9,6 +9,7 @@ from fiberflow.flowgraph.core.block import Block, declared_ports
 from fiberflow.flowgraph.core.errors import FlowgraphError, Place, located, unknown
 from fiberflow.flowgraph.core.ports import Input, Output, Port
 from fiberflow.flowgraph.core.registry import installed_types
+from fiberflow.flowgraph.core.stream import Stream
 
 INLET, OUTLET = "in", "out"
 """What the blocks inside a subgraph call its boundary."""
@@ -124,7 +125,7 @@ def mismatch(source: End, given: Port, target: End, taken: Port) -> str:
         if issubclass(kind, Block) and not inspect.isabstract(kind):
             inputs = list(declared_ports(kind, Input).values())
             outputs = list(declared_ports(kind, Output).values())
-            converts = inputs and outputs and inputs[0].kinds != outputs[0].kinds
+            converts = inputs and outputs and outputs[0].kinds not in (inputs[0].kinds, (Stream,))
             if converts and given.overlaps(inputs[0]) and outputs[0].overlaps(taken):
                 bridges.append(name)
     named = [f"{'an' if name[0] in 'AEIO' else 'a'} {name}" for name in bridges]

@@ -19,6 +19,7 @@ def test_a_wdm_link_agrees_with_gnpy(channel, snrs):
 
 
 @pytest.mark.parametrize("spans", [10, 40])
+@pytest.mark.long
 def test_the_default_form_is_near_the_split_step_solver(spans):
     solver, model = load("hager2014/split-step"), load("hager2014/gn-model")
     solver.set("shaper.frame", 8192)

@@ -12,7 +12,7 @@ OFDM = {"bandwidth": 24.1e9, "subcarriers": 864, "frame": 8}
 def comb(after, transmitter, **options):
     """Three channels from the inputs `in`, `in.b` and `in.c`."""
     blocks = dict.fromkeys("abc", transmitter) | {
-        "comb": b.Multiplexer(**{"channels": 3, "spacing": 50e9} | options),
+        "comb": b.Multiplexer(silence="same-data", **{"channels": 3, "spacing": 50e9} | options),
         "after": b.Subgraph(blocks=after),
     }
     wires = ["in -> a -> comb.channel1", "in.b -> b -> comb.channel2", "in.c -> c -> comb.channel3"]

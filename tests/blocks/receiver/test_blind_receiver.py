@@ -62,6 +62,7 @@ def receive(tmp_path):
     return receive
 
 
+@pytest.mark.long
 def test_it_locks_on_fifty_captures_within_half_a_decibel(receive):
     for seed in range(50):
         rng = np.random.default_rng(seed)

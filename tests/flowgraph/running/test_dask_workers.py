@@ -72,6 +72,7 @@ def after_shards(monkeypatch, count, act):
     return acted
 
 
+@pytest.mark.long
 def test_two_workers_of_which_one_is_killed_give_the_counts_of_one_thread(dask, monkeypatch):
     graph, over = load("awgn-ldpc"), {"eb_n0": "1:1.75:0.25"}
     direct = graph.sweep(over, bits=3e6, workers=1)

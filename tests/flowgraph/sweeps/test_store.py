@@ -39,6 +39,7 @@ def wait_for_more(folder, shards, process):
 
 
 @posix_only
+@pytest.mark.long
 def test_a_sweep_killed_at_random_moments_ends_with_the_same_counts(tmp_path, rng):
     folder, kills = tmp_path / "out", 0
     options = "--over", "eb_n0=1:1.75:0.25", "--bits", "2e6", "--seed", 3, "--out", folder

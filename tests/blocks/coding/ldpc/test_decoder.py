@@ -191,6 +191,7 @@ def test_eight_bits_lose_under_a_tenth_of_a_decibel():
         ),
     ],
 )
+@pytest.mark.long
 def test_the_published_curves_are_met_within_their_statistical_error(matrix, settings, points):
     code = b.LDPC(path=public(f"matrices/aff3ct_{matrix}"))
     for eb_n0, errors, frames in points:
@@ -199,6 +200,7 @@ def test_the_published_curves_are_met_within_their_statistical_error(matrix, set
         assert stats.fisher_exact(table).pvalue > 0.003
 
 
+@pytest.mark.long
 def test_our_ar4ja_lifting_is_as_good_as_the_public_one():
     codes = b.LDPC(path=public("matrices/aff3ct_AR4JA_4096_8192.qc")), b.AR4JA(rate=0.5, lift=2048)
     theirs, ours = (coded(code, 0.9).run(frame_errors=200)["ber"] for code in codes)
