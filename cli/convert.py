@@ -7,8 +7,8 @@ import numpy as np
 
 from fiberflow import blocks as b
 from fiberflow.blocks.formats import matrices, points, writers
-from fiberflow.blocks.formats.raw import SUFFIXES as RAW
-from fiberflow.blocks.formats.raw import sigmf_pair
+from fiberflow.blocks.formats.containers.raw import SUFFIXES as RAW
+from fiberflow.blocks.formats.containers.raw import sigmf_pair
 from fiberflow.cli.settings import with_settings
 from fiberflow.design.arguments import check_choice
 from fiberflow.flowgraph import FlowgraphError

@@ -7,10 +7,10 @@ import numpy as np
 import scipy.sparse
 
 from fiberflow.blocks.formats import writers
-from fiberflow.blocks.formats.containers import listed, open_arrays, pick
+from fiberflow.blocks.formats.containers.opening import listed, open_arrays, pick
+from fiberflow.blocks.formats.containers.stored import MOST_BYTES
+from fiberflow.blocks.formats.containers.tables import plain_name
 from fiberflow.blocks.formats.matrix_text import ParityChecks, read_matrix_text
-from fiberflow.blocks.formats.stored import MOST_BYTES
-from fiberflow.blocks.formats.tables import plain_name
 from fiberflow.blocks.matrices.binary import Matrix, from_entries
 from fiberflow.blocks.matrices.circulants import find_circulants
 from fiberflow.flowgraph import FlowgraphError

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fiberflow.blocks.formats import writers
-from fiberflow.blocks.formats.containers import listed, open_arrays, pick
-from fiberflow.blocks.formats.stored import by_channel
-from fiberflow.blocks.formats.tables import (
+from fiberflow.blocks.formats.containers.opening import listed, open_arrays, pick
+from fiberflow.blocks.formats.containers.stored import by_channel
+from fiberflow.blocks.formats.containers.tables import (
     TableKind,
     TextTable,
     axis_of,

@@ -7,10 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
-from fiberflow.blocks.formats import raw
-from fiberflow.blocks.formats.containers import listed, open_arrays, pick
-from fiberflow.blocks.formats.stored import Stored
-from fiberflow.blocks.formats.tables import TableKind, TextTable, axes_of, in_axis_order, plain_name
+from fiberflow.blocks.formats.containers import raw
+from fiberflow.blocks.formats.containers.opening import listed, open_arrays, pick
+from fiberflow.blocks.formats.containers.stored import Stored
+from fiberflow.blocks.formats.containers.tables import (
+    TableKind,
+    TextTable,
+    axes_of,
+    in_axis_order,
+    plain_name,
+)
 from fiberflow.flowgraph import Array, FlowgraphError
 from fiberflow.flowgraph.core.errors import Place, located, unknown
 

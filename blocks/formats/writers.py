@@ -8,9 +8,9 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 import scipy
 
-from fiberflow.blocks.formats import raw
-from fiberflow.blocks.formats.hdf5 import require_h5py
-from fiberflow.blocks.formats.stored import MOST_BYTES
+from fiberflow.blocks.formats.containers import raw
+from fiberflow.blocks.formats.containers.hdf5 import require_h5py
+from fiberflow.blocks.formats.containers.stored import MOST_BYTES
 from fiberflow.flowgraph import Array, FlowgraphError
 from fiberflow.flowgraph.core.file_io import Replacement, check_writable
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import scipy.sparse
 
-from fiberflow.blocks.formats.tables import TableKind, TextTable, write_numbers
+from fiberflow.blocks.formats.containers.tables import TableKind, TextTable, write_numbers
 from fiberflow.flowgraph import Array, FlowgraphError
 from fiberflow.flowgraph.core.errors import Place
 

@@ -8,8 +8,8 @@ from typing import IO, Any, Literal
 import numpy as np
 from pydantic import Field
 
-from fiberflow.blocks.formats.raw import sigmf_pair
-from fiberflow.blocks.formats.stored import PIECE
+from fiberflow.blocks.formats.containers.raw import sigmf_pair
+from fiberflow.blocks.formats.containers.stored import PIECE
 from fiberflow.blocks.formats.writers import WAVEFORMS, Rows, check_suffix, write_waveform
 from fiberflow.blocks.streams.signals import Complex, OpticalField, Samples, Symbols
 from fiberflow.flowgraph import Array, Count, FlowgraphError, Input, OutputPath, Sink

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from fiberflow.blocks.constellations.signal_set import SignalSet
-from fiberflow.blocks.formats.raw import sigmf_pair
+from fiberflow.blocks.formats.containers.raw import sigmf_pair
 from fiberflow.blocks.formats.waveforms import Recording, open_recording
 from fiberflow.blocks.streams.signals import Complex, OpticalField, Samples, Symbols
 from fiberflow.blocks.units import Names, SampleRate, SymbolRate, Wavelength

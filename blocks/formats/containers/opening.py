@@ -9,9 +9,15 @@ from typing import IO
 import numpy as np
 import scipy.sparse
 
-from fiberflow.blocks.formats.hdf5 import hdf5_arrays
-from fiberflow.blocks.formats.matlab import matlab_arrays, sparse_by_columns
-from fiberflow.blocks.formats.stored import MOST_ARRAYS, Opener, Stored, flat_array, parsing
+from fiberflow.blocks.formats.containers.hdf5 import hdf5_arrays
+from fiberflow.blocks.formats.containers.matlab import matlab_arrays, sparse_by_columns
+from fiberflow.blocks.formats.containers.stored import (
+    MOST_ARRAYS,
+    Opener,
+    Stored,
+    flat_array,
+    parsing,
+)
 from fiberflow.flowgraph import FlowgraphError
 from fiberflow.flowgraph.core.errors import Place, unknown
 from fiberflow.flowgraph.core.file_io import reading

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from fiberflow.blocks.formats.stored import MOST_ARRAYS, MOST_BYTES, Stored
+from fiberflow.blocks.formats.containers.stored import MOST_ARRAYS, MOST_BYTES, Stored
 from fiberflow.flowgraph import Array, FlowgraphError
 from fiberflow.flowgraph.core.file_io import read_bytes
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fiberflow.blocks.formats.stored import Stored, flat_array, parsing
+from fiberflow.blocks.formats.containers.stored import Stored, flat_array, parsing
 from fiberflow.flowgraph import FlowgraphError
 from fiberflow.flowgraph.core.file_io import read_text
 

@@ -16,8 +16,8 @@ from typing import Any
 
 import numpy as np
 
-from fiberflow.blocks.formats.matlab import sparse_by_columns
-from fiberflow.blocks.formats.stored import MOST_BYTES, PIECE, Stored
+from fiberflow.blocks.formats.containers.matlab import sparse_by_columns
+from fiberflow.blocks.formats.containers.stored import MOST_BYTES, PIECE, Stored
 from fiberflow.flowgraph import Array, FlowgraphError
 
 PATIENCE = 30.0
