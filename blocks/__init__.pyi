@@ -1987,9 +1987,9 @@ class WaveformSink(_WaveformSink):
     ) -> None: ...
 
 class WaveformSource(_WaveformSource):
-    """Streams a recording: .npy, .npz, .mat, HDF5, CSV, raw samples or SigMF.
+    """Streams a recording: numpy, MATLAB, HDF5, CSV, SigMF, raw samples or an oscilloscope's file.
 
-    - path: The file. Of SigMF's two, either.
+    - path: The file; of SigMF's two, either. Or one a channel: a list, or a name with *.
     - variable: The arrays or columns to read, by name or from 1; found if left out.
     - sample_rate (Hz): The file's if left out.
     - symbol_rate (Bd): Of the signal in it.
@@ -2000,10 +2000,11 @@ class WaveformSource(_WaveformSource):
     - frame: The length of a period, if it holds periodic frames.
     - datatype: Of a raw file, as in SigMF: cf32, ci16_be, ri8. By its ending if left out.
     - channels (default 1): Those interleaved in a raw file.
+    - header_bytes: To skip at the start of a raw file.
     """
     def __init__(
         self,
-        path: str | PathLike[str] | Variable,
+        path: str | PathLike[str] | Sequence[str | PathLike[str]] | Variable,
         *,
         variable: str | int | Sequence[str | int] | None | Variable = ...,
         sample_rate: float | str | None | Variable = ...,
@@ -2015,6 +2016,7 @@ class WaveformSource(_WaveformSource):
         frame: float | str | None | Variable = ...,
         datatype: str | None | Variable = ...,
         channels: float | str | Variable = ...,
+        header_bytes: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,

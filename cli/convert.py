@@ -8,10 +8,11 @@ import numpy as np
 from fiberflow import blocks as b
 from fiberflow.blocks.formats import matrices, points, writers
 from fiberflow.blocks.formats.containers.raw import SUFFIXES as RAW
-from fiberflow.blocks.formats.containers.raw import sigmf_pair
+from fiberflow.blocks.formats.containers.sigmf import pair_of
 from fiberflow.cli.settings import with_settings
 from fiberflow.design.arguments import check_choice
 from fiberflow.flowgraph import FlowgraphError
+from fiberflow.flowgraph.core.component import doubts_of
 from fiberflow.flowgraph.core.errors import Place
 from fiberflow.flowgraph.core.file_io import check_no_input
 from fiberflow.flowgraph.core.findings import issue
@@ -74,7 +75,7 @@ def convert_file(source: Path, target: Path, kind: str | None, settings: list[st
     kinds = [kind.lower()] if kind else ["waveform"] if writing else _kinds(source, target)
     kind, loaded = _load(kinds, given)
     writers.check_suffix(target, _SUFFIXES[kind], f"a {kind}'s file")
-    for path in sigmf_pair(target):
+    for path in pair_of(target):
         check_no_input(path, loaded.files(FileUse.READ))
     if kind == "waveform":
         about = _waveform(loaded, b.WaveformSink(path=target, **writing))
@@ -91,7 +92,7 @@ def convert_file(source: Path, target: Path, kind: str | None, settings: list[st
 def _waveform(source: Any, sink: Any) -> str:
     """Not as a graph, which would round it to single precision."""
     facts, count, complete = source.prepare(), 0, False
-    issue(findings_of(source))
+    issue([*findings_of(source), *doubts_of(source)])
     sink.prepare(facts)
     sink.start()
     try:

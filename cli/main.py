@@ -259,6 +259,33 @@ def convert(
 
 
 @app.command()
+def inspect(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="One file, or one for each channel.")
+    ],
+    kind: Annotated[
+        str | None,
+        typer.Option(
+            metavar="CHOICE", help="matrix, constellation or waveform; found if left out."
+        ),
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set",
+            metavar="NAME=VALUE",
+            help="A parameter of WaveformSource, or the variable. May be repeated.",
+        ),
+    ] = None,
+    json: Json = False,
+) -> None:
+    """List all that a waveform's, constellation's or matrix's file holds, and how it is read."""
+    from fiberflow.cli.inspect import inspect_files
+
+    inspect_files(files, kind, settings or [], json)
+
+
+@app.command()
 def blocks(
     name: Annotated[str | None, typer.Argument(metavar="[TYPE]", help="Describe this one.")] = None,
     markdown: Annotated[bool, typer.Option("--markdown", help="Print the reference page.")] = False,

@@ -70,6 +70,8 @@ def print_tables(title: str, results: Results, profile: bool) -> None:
     for name, summary in results.summaries().items():
         table.add_row(name, summary)
     console.print(title, style="bold")
+    for line in results.files:
+        print(f"Read {line}.")
     if table.rows:
         console.print(table)
     elif results:

@@ -12,6 +12,7 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
+from hypothesis import strategies as st
 
 from fiberflow import blocks as b
 from fiberflow.cli.main import main
@@ -125,4 +126,22 @@ def through(blocks, symbols):
     """The noise depends on the blocks' names, so equal links get equal noise."""
     return b.Subgraph(blocks={f"block{i}": block for i, block in enumerate(blocks)})(
         symbols, seed=1
+    )
+
+
+def damaged(data, draw):
+    at = draw(st.one_of(st.integers(0, min(len(data), 300) - 1), st.integers(0, len(data) - 1)))
+    junk = draw(
+        st.sampled_from(
+            [b"", b"\0", b"\xff", b"\x7f\xff\xff\x7f", b"9" * 12, b"\n", b",", b"-", b"\x0e"]
+        )
+    )
+    return draw(
+        st.sampled_from(
+            [
+                data[:at],
+                data[:at] + junk + data[at + len(junk) :],
+                data[:at] + junk + data[at + 1 :],
+            ]
+        )
     )

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field, PrivateAttr
 
 from fiberflow.blocks.constellations.signal_set import SignalSet, check_size, gray, label_numbers
+from fiberflow.blocks.formats.inspection import Inspection
 from fiberflow.blocks.formats.points import Points, read_points, reversed_bits
 from fiberflow.blocks.units import Angle, Names, Table
 from fiberflow.flowgraph import Array, Count, FlowgraphError, InputPath, Number
@@ -148,8 +149,11 @@ class Constellation(SignalSet):
 
     def define(self) -> tuple[Array, Array]:
         source = "path" if self.path else "points"
+        inspection = Inspection()
         points, labels, priors = (
-            read_points(self.path, self.variable) if self.path else Points(self.given_points)
+            read_points(self.path, inspection, self.variable)
+            if self.path
+            else Points(self.given_points)
         )
         if points is None:
             raise FlowgraphError("must be given, or else 'path'", parameter=source)
@@ -163,10 +167,14 @@ class Constellation(SignalSet):
                 raise FlowgraphError(cause, parameter=source)
             points = points[:, ::2] + 1j * points[:, 1::2]
         check_size(len(points), source)
+        if self.labels_path or self.given_labels is not None:
+            inspection.doubts.clear()  # which are all about labels
         if self.labels_path:
-            other = read_points(self.labels_path, count=len(points))
+            other = read_points(self.labels_path, inspection, count=len(points))
             labels = labels if other.labels is None else other.labels
             priors = priors if other.priors is None else other.priors
+        if inspection.formats:
+            inspection.tell(self)
         self._file_priors, labels = (
             priors,
             labels if self.given_labels is None else self.given_labels,

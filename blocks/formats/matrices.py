@@ -7,9 +7,10 @@ import numpy as np
 import scipy.sparse
 
 from fiberflow.blocks.formats import writers
-from fiberflow.blocks.formats.containers.opening import listed, open_arrays, pick
-from fiberflow.blocks.formats.containers.stored import MOST_BYTES
-from fiberflow.blocks.formats.containers.tables import plain_name
+from fiberflow.blocks.formats.containers.names import plain_name
+from fiberflow.blocks.formats.containers.opening import listed, open_contents, pick
+from fiberflow.blocks.formats.containers.stored import MOST_BYTES, Contents
+from fiberflow.blocks.formats.inspection import Inspection
 from fiberflow.blocks.formats.matrix_text import ParityChecks, read_matrix_text
 from fiberflow.blocks.matrices.binary import Matrix, from_entries
 from fiberflow.blocks.matrices.circulants import find_circulants
@@ -20,11 +21,16 @@ from fiberflow.flowgraph.core.file_io import Replacement, write_file
 SUFFIXES = ".alist", ".qc", ".mtx", ".npz", ".mat", ".npy", ".csv", ".txt"
 
 
-def read_matrix(path: Path, variable: str | None = None) -> ParityChecks:
+def read_matrix(path: Path, inspection: Inspection, variable: str | None = None) -> ParityChecks:
     """Of several arrays, the one named H, or the only one with rows and columns."""
     with located(Place(path)):
-        if (arrays := open_arrays(path)) is None:
-            return read_matrix_text(path)
+        if (contents := open_contents(path)) is None:
+            inspection.take_in(Contents(path, "text", []))
+            checks = read_matrix_text(path)
+            inspection.add(path, path.stem, "ones and zeros", shape=checks.matrix.shape)
+            return _accounted_for(checks, path, path.stem, inspection)
+        inspection.take_in(contents)
+        arrays = contents.arrays
         found = [a for a in arrays.values() if len(a.shape) == 2 and min(a.shape) > 1]
         found = (
             [pick(arrays, variable)]
@@ -37,9 +43,24 @@ def read_matrix(path: Path, variable: str | None = None) -> ParityChecks:
             )
         entries = found[0].read()
         try:
-            return ParityChecks(from_entries(entries))
+            checks = ParityChecks(from_entries(entries))
         except ValueError as error:
             raise FlowgraphError(f"'{found[0].name}' {error}") from None
+        if plain_name(found[0].name) in ("g", "gen", "generator"):
+            cause = f"'{found[0].name}' may be a generator matrix; if so, give generator: true"
+            inspection.doubt(path, cause)
+        return _accounted_for(checks, path, found[0].name, inspection)
+
+
+def _accounted_for(
+    checks: ParityChecks, path: Path, name: str, inspection: Inspection
+) -> ParityChecks:
+    (rows, columns), ones = checks.matrix.shape, checks.matrix.nnz
+    inspection.assign(path, "the matrix", name=name)
+    inspection.result = f"{name} as {rows} × {columns}, with {ones} ones"
+    inspection.result += f"; {len(checks.punctured)} columns punctured" * bool(checks.punctured)
+    inspection.facts = {"rows": rows, "columns": columns, "ones": ones}
+    return checks
 
 
 def write_matrix(path: Path, checks: ParityChecks) -> bool:

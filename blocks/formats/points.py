@@ -7,16 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from fiberflow.blocks.formats import writers
-from fiberflow.blocks.formats.containers.opening import listed, open_arrays, pick
-from fiberflow.blocks.formats.containers.stored import by_channel
+from fiberflow.blocks.formats.containers.names import axis_of, in_axis_order, plain_name
+from fiberflow.blocks.formats.containers.opening import listed, open_contents, pick
+from fiberflow.blocks.formats.containers.stored import Contents, by_channel
 from fiberflow.blocks.formats.containers.tables import (
     TableKind,
     TextTable,
-    axis_of,
-    in_axis_order,
-    plain_name,
     write_numbers,
 )
+from fiberflow.blocks.formats.inspection import Inspection
 from fiberflow.flowgraph import Array, FlowgraphError
 from fiberflow.flowgraph.core.errors import Place, located
 from fiberflow.flowgraph.core.file_io import write_file
@@ -26,7 +25,9 @@ SUFFIXES = ".txt", ".csv", ".tsv", ".mod", *writers.CONTAINERS
 _KIND = TableKind("constellation", 2, "point", "columns")
 _MOST_BYTES = 2**25
 _PRIORS = re.compile(r"p|px|pmf|priors?|probs?|probabilit(y|ies)|weights?")
-_LABELS = re.compile(r"l|.*(label|lbin|bits|binary|gray|mapping).*|b(it)?\d+|code|bestl.*")
+_LABELS = re.compile(
+    r"l|.*(label|lbin|bits|binary|gray|mapping).*|(sym|symbol|bit)?map|b(it)?\d+|code|bestl.*"
+)
 _INDEX = re.compile(r"|index|idx|n|no|nr|k|symbol|point|unnamed0")
 _POLAR = re.compile(r"phase|angle|theta|phi|arg")
 _POINTS = re.compile(r"x|c|points|const(ellation)?|symbols")
@@ -41,12 +42,15 @@ class Points(NamedTuple):
 
 
 def read_points(
-    path: Path, variable: tuple[str, ...] | None = None, count: int | None = None
+    path: Path,
+    inspection: Inspection,
+    variable: tuple[str, ...] | None = None,
+    count: int | None = None,
 ) -> Points:
     """With a `count`, the file holds only what goes with so many points."""
     with located(Place(path)):
-        arrays = open_arrays(path)
-        if arrays is None:
+        if (contents := open_contents(path)) is None:
+            inspection.take_in(Contents(path, "text", []))
             table = TextTable(path, _KIND)
             rows = table.read(_MOST_BYTES)
             names: list[str | None] = [*table.names] or [None] * table.columns
@@ -58,7 +62,18 @@ def read_points(
                 and not table.above
             ):
                 rows, names = rows.T, [None] * len(rows)
-            return _sort_out(list(zip(names, rows.T, strict=True)), count)
+            shown = [name or f"column {number}" for number, name in enumerate(names, 1)]
+            for name in (*shown, *table.text):
+                inspection.add(path, name, "column" if name in shown else "a column of text")
+            if table.text:
+                cause = (
+                    f"passes over the text in {', '.join(table.text)}; labels are bits or integers"
+                )
+                inspection.doubt(path, cause)
+            found, roles = _sort_out(list(zip(names, rows.T, strict=True)), count)
+            return _accounted_for(found, path, list(zip(shown, roles, strict=True)), inspection)
+        inspection.take_in(contents)
+        arrays, sources = contents.arrays, []
         chosen = [pick(arrays, name) for name in variable or ()]
         dense = [a for a in arrays.values() if not a.sparse and a.size > 1]
         main = chosen or [
@@ -74,6 +89,7 @@ def read_points(
             name = plain_name(array.name)
             if array in main or not main or _LABELS.fullmatch(name) or _PRIORS.fullmatch(name):
                 own = by_channel(array.read(_MOST_BYTES))
+                sources += [array.name] * len(own)
                 columns += [
                     (None if len(dense) == 1 else "X" if array in main else array.name, column)
                     for column in own
@@ -92,7 +108,37 @@ def read_points(
             raise FlowgraphError(
                 f"holds {listed(arrays.values())}; name the points with 'variable'"
             )
-        return _sort_out(columns, count)
+        found, roles = _sort_out(columns, count)
+        beside = [a for a in dense if a.name not in sources and a.length == len(columns[0][1])]
+        if beside and not (variable and found.labels is not None):
+            cause = f"leaves out {listed(beside)}; labels are found by a name such as 'labels'"
+            inspection.doubt(path, f"{cause}, or in labels_path")
+        mapped = [name for name in sources if plain_name(name).endswith("map")]
+        if (
+            mapped
+            and found.labels is not None
+            and (found.labels[found.labels] != np.arange(len(found.labels))).any()
+        ):
+            cause = f"'{mapped[0]}' is taken as the label of each point, as in MATLAB"
+            inspection.doubt(path, f"{cause}, and not as the point of each label")
+        return _accounted_for(found, path, list(zip(sources, roles, strict=True)), inspection)
+
+
+def _accounted_for(
+    found: Points, path: Path, roles: list[tuple[str, str]], inspection: Inspection
+) -> Points:
+    names: dict[str, list[str]] = {}
+    for name, role in dict.fromkeys(roles):
+        inspection.assign(path, role, name=name)
+        names.setdefault(role, []).append(name)
+    parts = [f"{', '.join(own)} as {role}" for role, own in names.items()]
+    if found.coordinates is not None:
+        inspection.facts = {"points": len(found.coordinates), "labelled": found.labels is not None}
+        parts.append(
+            f"{len(found.coordinates)} points" + ", labelled by their rows" * (found.labels is None)
+        )
+    inspection.result = "; ".join(filter(None, [inspection.result, *parts]))
+    return found
 
 
 def _as_labels(column: Array) -> Array | None:
@@ -111,8 +157,10 @@ def _as_labels(column: Array) -> Array | None:
     return None
 
 
-def _sort_out(columns: list[tuple[str | None, Array]], count: int | None) -> Points:
-    """By their names, and where those tell nothing by their values."""
+def _sort_out(
+    columns: list[tuple[str | None, Array]], count: int | None
+) -> tuple[Points, list[str]]:
+    """By their names, and where those tell nothing by their values. Also gives the role of each."""
     size = len(columns[0][1])
     if count and size != count:
         raise FlowgraphError(f"has {size} rows, for {count} points")
@@ -127,14 +175,22 @@ def _sort_out(columns: list[tuple[str | None, Array]], count: int | None) -> Poi
             if name is not None and role.fullmatch(plain_name(name)) and not column.imag.any()
         ]
 
-    def take(places: list[int]) -> list[Array]:
+    roles = ["points"] * len(columns)
+
+    def take(places: list[int], role: str = "labels") -> list[Array]:
+        for at in places:
+            roles[at] = role
         return [left.pop(at)[1] for at in places]
 
     if polar := named(_POLAR):
         raise FlowgraphError(f"has a column '{left[polar[0]][0]}'; give the points as I and Q")
     axes = [at for at, (name, _) in left.items() if name and axis_of(name) is not None]
     axes = axes if len(axes) > 1 and not count else []
-    priors, marked, indices = take(named(_PRIORS)), take(named(_LABELS)), take(named(_INDEX))
+    priors, marked, indices = (
+        take(named(_PRIORS), "priors"),
+        take(named(_LABELS)),
+        take(named(_INDEX), "index"),
+    )
     if not marked and (size >= 4 or count):
         bits = [
             at
@@ -154,7 +210,7 @@ def _sort_out(columns: list[tuple[str | None, Array]], count: int | None) -> Poi
             for at, (_, c) in left.items()
             if not c.imag.any() and c.real.min() >= 0 and abs(c.sum() - 1) < 0.02
         ]
-        priors = take([at for at in likely if at not in axes][-1:])
+        priors = take([at for at in likely if at not in axes][-1:], "priors")
     if count and left:
         raise FlowgraphError(f"has a column that is neither the labels of {size} points nor priors")
     if not (count or left):
@@ -165,9 +221,8 @@ def _sort_out(columns: list[tuple[str | None, Array]], count: int | None) -> Poi
     ordered = np.array(
         [rest[index][1] for index in in_axis_order([name or "" for name, _ in rest])]
     ).T
-    return Points(
-        ordered if ordered.imag.any() else ordered.real, labels, priors[0].real if priors else None
-    )
+    coordinates = ordered if ordered.imag.any() else ordered.real
+    return Points(coordinates if rest else None, labels, priors[0].real if priors else None), roles
 
 
 def _labels(marked: list[Array], indices: list[Array], width: int) -> Array | None:

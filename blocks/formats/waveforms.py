@@ -1,32 +1,30 @@
-"""Finds a waveform in a file of any format, and reads it a piece at a time."""
+"""Finds a waveform in files of any format, and reads it a piece at a time.
 
-import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+It lists what the files hold, gives each item a role, and only then reads. What it had to guess goes
+into the inspection as a doubt.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from fiberflow.blocks.formats.channels import Channel, FileChannels, Names
+from fiberflow.blocks.formats.choosing import MOST_CHANNELS
 from fiberflow.blocks.formats.containers import raw
-from fiberflow.blocks.formats.containers.opening import listed, open_arrays, pick
-from fiberflow.blocks.formats.containers.stored import Stored
-from fiberflow.blocks.formats.containers.tables import (
-    TableKind,
-    TextTable,
-    axes_of,
-    in_axis_order,
-    plain_name,
-)
+from fiberflow.blocks.formats.containers.columns import NUMBER
+from fiberflow.blocks.formats.containers.names import axes_of, in_axis_order
+from fiberflow.blocks.formats.containers.opening import open_contents
+from fiberflow.blocks.formats.containers.stored import Contents, Stored
+from fiberflow.blocks.formats.containers.tables import TableKind, TextTable
+from fiberflow.blocks.formats.inspection import Inspection
+from fiberflow.blocks.formats.settings import is_near
 from fiberflow.flowgraph import Array, FlowgraphError
-from fiberflow.flowgraph.core.errors import Place, located, unknown
+from fiberflow.flowgraph.core.errors import Place, located
 
 _TEXT = TableKind("waveform", 1, "sample", "columns")
-_MOST_CHANNELS, _MOST_SYMBOLS = 16, 2**24
-_RATE = re.compile(r"(fs|f?sampl(e|ing)?(rate|frequency|freq))(hz)?")
-_INTERVAL = re.compile(r"xinc|xincrement|dt|sampleinterval")
-_CLOCK = re.compile(r"t|time|times|seconds?|timestamp|index|n|samples?|unnamed0|")
-
-Names = tuple[str, ...] | None
+_MOST_SYMBOLS = 2**24
 
 
 @dataclass(frozen=True)
@@ -37,8 +35,6 @@ class Recording:
     count: int
     is_complex: bool
     sample_rate: float | None = None
-    doubt: str | None = None
-    """What was guessed."""
 
     def __post_init__(self) -> None:
         if self.count not in ((1, 2) if self.is_complex else (1, 2, 4)):
@@ -75,31 +71,177 @@ class Recording:
             yield samples
 
 
+@dataclass(frozen=True)
+class RawLayout:
+    """What a user says of a file that says nothing itself."""
+
+    datatype: str | None = None
+    channels: int = 1
+    header_bytes: int | None = None
+
+
+def _contents(path: Path, layout: RawLayout, inspection: Inspection) -> Contents:
+    """Only `header_bytes` makes raw samples of a file that bears a mark."""
+    if layout.header_bytes is None and (contents := open_contents(path)):
+        if layout.datatype:
+            inspection.doubt(path, f"is a {contents.format} file, so datatype has no effect")
+        return contents
+    if layout.datatype or raw.datatype_of(path):
+        return raw.raw_contents(path, layout.datatype, layout.channels, layout.header_bytes)
+    if layout.header_bytes is not None:
+        raise FlowgraphError(
+            "is for raw samples; give their datatype too", parameter="header_bytes"
+        )
+    return _table_contents(TextTable(path, _TEXT))
+
+
+def _table_contents(table: TextTable) -> Contents:
+    path = table.path
+    if table.columns > MOST_CHANNELS:
+        rows = Stored.holding(path, "rows", table.read())
+    else:
+        names = table.names or [""] * table.columns
+        names = [
+            name if name and names.count(name) == 1 else f"{name or 'column'} {number}"
+            for number, name in enumerate(names, 1)
+        ]
+        head = next(table.pieces())
+        rows = Stored(
+            path,
+            "",
+            head.shape,
+            head.dtype,
+            table.read,
+            lambda: (piece.T for piece in table.pieces()),
+            columns=tuple(zip(names, table.units, strict=True)),
+        )
+    settings = [
+        Stored.setting(
+            path, name, float(text.replace(",", ".")) if NUMBER.fullmatch(text) else text
+        )
+        for name, text in table.settings.items()
+    ]
+    passed = [Stored.other(path, name, "a column of text") for name in table.text]
+    return Contents(path, "text", [rows, *passed, *settings])
+
+
 def open_recording(
-    path: Path,
+    paths: Sequence[Path],
+    inspection: Inspection,
     variable: Names = None,
-    datatype: str | None = None,
-    channels: int = 1,
+    layout: RawLayout | None = None,
     symbols: bool = False,
 ) -> Recording:
-    """`symbols` says what to look for in a file that holds several arrays."""
-    with located(Place(path)):
-        if path.suffix.lower() in raw.SIGMF:
-            stored, rate = raw.sigmf_samples(path)
-            return _of_arrays(path, [stored], _numbers(variable, stored.channels), rate)
-        arrays = None if datatype else open_arrays(path)
-        if arrays is not None:
-            return _of_container(path, arrays, variable, symbols)
-        if datatype := datatype or raw.SUFFIXES.get(path.suffix.lower()):
-            stored = raw.raw_samples(path, datatype, channels)
-            return _of_arrays(path, [stored], _numbers(variable, stored.channels))
-        return _of_text(TextTable(path, _TEXT), variable)
+    """Several files give their channels in turn. `symbols` says what to look for among arrays."""
+    files = []
+    for number, path in enumerate(paths):
+        own = (
+            variable[number : number + 1]
+            if variable and len(variable) == len(paths) > 1
+            else variable
+        )
+        with located(Place(path)):
+            inspection.take_in(contents := _contents(path, layout or RawLayout(), inspection))
+            files.append(FileChannels(contents, inspection, own, symbols))
+    with located(Place(paths[0])):
+        if len(files) > 1 and all(len(file.channels) == 1 for file in files):
+            files = [files[index] for index in _order_of(files)]
+        channels = [channel for file in files for channel in file.channels]
+        rates = [rate for file in files for rate in file.rates]
+        if not all(is_near(rate, rates[0]) for rate in rates):
+            told = " and ".join(dict.fromkeys(f"{rate:.6g}" for rate in rates))
+            if len(files) > 1 or files[0].differ:
+                raise FlowgraphError(f"its channels have the sample rates {told}, and not one")
+            inspection.doubt(paths[0], f"tells the sample rates {told}; taking the first")
+        recording = _recording(paths[0], channels, any(file.alternates for file in files))
+    recording = replace(recording, sample_rate=rates[0] if rates else None)
+    _account_for(recording, channels, inspection, len(paths) > 1)
+    return recording
 
 
-def read_symbols(path: Path, variable: Names) -> Array:
+def _order_of(files: list[FileChannels]) -> list[int]:
+    """As given, unless the names of the channels or else of the files say which is which."""
+    names = [file.channels[0].name for file in files]
+    return in_axis_order(
+        names if axes_of(names) else [f.channels[0].source.path.stem for f in files]
+    )
+
+
+def _recording(path: Path, channels: list[Channel], alternates: bool) -> Recording:
+    sources = list({id(channel.source): channel.source for channel in channels}.values())
+    if len({source.length for source in sources if not source.columns}) > 1:
+        told = ", ".join(f"{one.name or one.path.name} ({one.length})" for one in sources)
+        raise FlowgraphError(f"needs channels of one length, not {told}")
+    is_complex = any(channel.is_complex for channel in channels)
+    alternates = alternates and not is_complex
+    volts = {channel.volts for channel in channels}
+    if None not in volts and len(volts) > 1:
+        channels = [channel.in_volts() for channel in channels]
+    places = {id(source): index for index, source in enumerate(sources)}
+
+    def pieces() -> Iterator[Array]:
+        for parts in _in_step(sources, 1 + alternates):
+            piece = np.array([one.of(parts[places[id(one.source)]]) for one in channels])
+            if alternates:
+                piece = piece.reshape(len(piece), -1, 2).swapaxes(1, 2).reshape(2 * len(piece), -1)
+            yield piece if is_complex or piece.imag.any() else piece.real
+
+    return Recording(path, pieces, len(channels) << alternates, is_complex)
+
+
+def _in_step(sources: list[Stored], multiple: int) -> Iterator[list[Array]]:
+    """A piece of each, all of one length."""
+    streams = [source.pieces() for source in sources]
+    waiting = [np.zeros((0, 0))] * len(sources)
+    while True:
+        for index, stream in enumerate(streams):
+            while waiting[index].shape[1] < multiple and (piece := next(stream, None)) is not None:
+                waiting[index] = (
+                    np.hstack([waiting[index], piece]) if waiting[index].size else piece
+                )
+        if not (count := min(rest.shape[1] for rest in waiting) // multiple * multiple):
+            break
+        yield [rest[:, :count] for rest in waiting]
+        waiting = [rest[:, count:] for rest in waiting]
+    if longer := [source for source, rest in zip(sources, waiting, strict=True) if rest.size]:
+        cause = (
+            "ends between an I and its Q" if len(sources) == 1 else "is longer than another channel"
+        )
+        raise FlowgraphError(cause, place=Place(longer[0].path))
+
+
+def _account_for(
+    recording: Recording, channels: list[Channel], inspection: Inspection, several: bool
+) -> None:
+    two = recording.polarizations == 2
+    roles = ["x", "y"] if two else ["the signal"]
+    if not recording.is_complex and recording.count > 1:
+        roles = ["XI", "XQ", "YI", "YQ"] if two else ["I", "Q"]
+    if len(channels) < recording.count:
+        roles = [f"{i} and {q} in turn" for i, q in zip(roles[::2], roles[1::2], strict=True)]
+    taken: dict[str, list[str]] = {}
+    for channel, role in zip(channels, roles, strict=False):
+        channel.assign(inspection, role)
+        taken.setdefault(channel.source.path.name if several else channel.label, []).append(role)
+    source, rate = channels[0].source, recording.sample_rate
+    length = None if source.columns else source.length * len(channels) // recording.count
+    parts = [f"{name} as {', '.join(own)}" for name, own in taken.items()]
+    parts += [f"{length} samples"] * bool(length)
+    parts.append(
+        f"{rate / 1e9:.6g} GS/s" if rate and rate >= 1e9 else f"{rate:.6g} S/s" if rate else ""
+    )
+    inspection.result = "; ".join(filter(None, parts))
+    inspection.facts = {
+        "polarizations": recording.polarizations,
+        "samples": length,
+        "sample_rate": rate,
+    }
+
+
+def read_symbols(path: Path, inspection: Inspection, variable: Names) -> Array:
     """A whole pattern, at unit mean energy."""
     pieces, count = [], 0
-    for piece in open_recording(path, variable, symbols=True).pieces():
+    for piece in open_recording([path], inspection, variable, symbols=True).pieces():
         pieces.append(piece)
         if (count := count + piece.shape[1]) > _MOST_SYMBOLS:
             raise FlowgraphError(f"holds more than {_MOST_SYMBOLS} symbols", place=Place(path))
@@ -107,172 +249,3 @@ def read_symbols(path: Path, variable: Names) -> Array:
     if not (energy := np.mean(abs(symbols) ** 2, dtype=float)):
         raise FlowgraphError("holds only zeros", place=Place(path))
     return np.asarray(symbols / np.sqrt(energy), np.complex64)
-
-
-def _numbers(variable: Names, count: int, names: list[str] | None = None) -> list[int] | None:
-    """Channels or columns, by their names or by their numbers from 1."""
-    known = {str(index + 1): index for index in range(count)} | {
-        n.lower(): i for i, n in enumerate(names or [])
-    }
-    for name in variable or ():
-        if name.lower() not in known:
-            raise FlowgraphError(unknown("column", name, names or known), parameter="variable")
-    return [known[name.lower()] for name in variable] if variable else None
-
-
-def _of_arrays(
-    path: Path,
-    arrays: list[Stored],
-    chosen: list[int] | None,
-    rate: float | None = None,
-    doubt: str | None = None,
-) -> Recording:
-    if len({array.length for array in arrays}) > 1 or not all(
-        array.size and not array.sparse for array in arrays
-    ):
-        raise FlowgraphError(f"needs dense arrays of one length, not {listed(arrays)}")
-
-    names = [array.name for array in arrays]
-    if [array.channels for array in arrays] == [2, 2] and axes_of(names) == [0, 1]:
-        chosen = chosen or [0, 2, 1, 3]
-
-    def channels() -> Iterator[Array]:
-        for parts in zip(*(array.pieces() for array in arrays), strict=True):
-            yield np.concatenate(parts)[chosen or slice(None)]
-
-    count = len(chosen) if chosen else sum(array.channels for array in arrays)
-    return Recording(
-        path, channels, count, any(array.dtype.kind == "c" for array in arrays), rate, doubt
-    )
-
-
-def _of_container(
-    path: Path, arrays: dict[str, Stored], variable: Names, symbols: bool
-) -> Recording:
-    rate = None
-    for name, stored in arrays.items():
-        interval = _INTERVAL.fullmatch(plain_name(name))
-        if (
-            stored.size == 1
-            and stored.dtype.kind in "iuf"
-            and (interval or _RATE.fullmatch(plain_name(name)))
-        ):
-            rate = rate or _rate_of(float(stored.read().item()), bool(interval))
-    if variable and len(arrays) == 1 and all(name.isdigit() for name in variable):
-        return _of_arrays(
-            path, [*arrays.values()], _numbers(variable, next(iter(arrays.values())).channels)
-        )
-    if variable:
-        return _of_arrays(path, [pick(arrays, name) for name in variable], None, rate)
-    long = [
-        a
-        for a in arrays.values()
-        if a.length > 1 and 0 < a.channels <= _MOST_CHANNELS and not a.sparse
-    ]
-    clocks = [a for a in long if a.channels == 1 and len(long) > 1 and _is_clock(a)]
-    if len(clocks) < len(long):
-        long = [array for array in long if array not in clocks]
-    longest = max((array.length for array in long), default=0)
-    candidates = [
-        a
-        for a in long
-        if a.dtype.kind == "c" and a.length >= min(longest, 64 if symbols else longest / 2)
-    ] or long
-    if symbols and len(candidates) > 1:
-        candidates = [a for a in candidates if _has_few_values(a)] or candidates
-    best = [a for a in candidates if a.length == max(a.length for a in candidates)]
-    if not (len(best) == 1 or _belong_together([array.name for array in best])):
-        raise FlowgraphError(f"holds {listed(long or arrays.values())}; choose with 'variable'")
-    best.sort(key=lambda array: array.name.lower())
-    best = [best[index] for index in in_axis_order([array.name for array in best])]
-    others = [
-        array
-        for array in long
-        if array not in best and array.length >= (64 if array in candidates else best[0].length + 1)
-    ]
-    doubt = None
-    if others:
-        doubt = f"{path.name} also holds {listed(others)}; reading {listed(best)}"
-    elif len(best) == 2 and re.fullmatch(
-        r"(?!ch|pol|[cer]x?\d|[iq]\d).*\d", plain_name(best[0].name)
-    ):
-        doubt = f"reading {listed(best)} of {path.name} as parts of one recording"
-    chosen = None
-    if len(best) == 1 and best[0].channels > 1:
-        first, *rest = next(best[0].pieces())
-        if _rises(first) and not any(map(_rises, rest)):
-            chosen, rate = list(range(1, best[0].channels)), rate or _rate_of_times(first)
-    return _of_arrays(
-        path, best, chosen, rate, doubt and f"{doubt}, unless 'variable' says otherwise"
-    )
-
-
-def _rises(values: Array) -> bool:
-    """As times do, even where they were written with too few digits."""
-    if len(values) <= 8 or values.imag.any():
-        return False
-    with np.errstate(all="ignore"):
-        steps = np.diff(values.real.astype(float))
-    return bool(steps.min() >= 0 and np.count_nonzero(steps) >= 8)
-
-
-def _is_clock(array: Stored) -> bool:
-    head = next(array.pieces())[0]
-    named = _CLOCK.fullmatch(plain_name(array.name)) and array.dtype.kind != "c"
-    return _rises(head) or bool(named and len(head) <= 8)
-
-
-def _rate_of_times(times: Array, unit: float = 1.0) -> float | None:
-    """None from a mere count of the samples, or from too few digits."""
-    steps = np.diff(times.real.astype(float))
-    steady = np.ptp(steps) < 0.5 * steps.mean() and steps.mean() != 1
-    return _rate_of(steps.mean() * unit, True) if steady else None
-
-
-def _rate_of(value: float, interval: bool) -> float | None:
-    return (1 / value if interval else value) if 1e-30 < value < 1e30 else None
-
-
-def _has_few_values(array: Stored) -> bool:
-    head = next(array.pieces())[0, :8192]
-    return len(np.unique(head)) <= len(head) // 4
-
-
-def _belong_together(names: list[str]) -> bool:
-    """As I and Q do, x and y, or ch1 to ch4."""
-    if len(names) not in (2, 4):
-        return False
-    if axes_of(names):
-        return True
-    stems = {
-        re.sub(r"\d" if len(names) == 4 else r"\d|[xy]|[iq]$|^[iq]", "", name.lower())
-        for name in names
-    }
-    return (
-        len(stems) == 1 or len({re.sub(r"[xy]", "", name.lower(), count=1) for name in names}) == 1
-    )
-
-
-def _of_text(table: TextTable, variable: Names) -> Recording:
-    if table.columns > _MOST_CHANNELS:
-        rows = Stored.holding(table.path, "rows", table.read())
-        return _of_arrays(table.path, [rows], _numbers(variable, rows.channels))
-    head, names, rate = next(table.pieces()), table.names, None
-    named = [at for at, name in enumerate(names) if _CLOCK.fullmatch(plain_name(name))]
-    clock = named[-1] if named else 0
-    rising = [at for at in range(table.columns) if _rises(head[:, at])]
-    rest = [at for at in range(table.columns) if at not in (named or [0] * (rising == [0]))] or [0]
-    if clock in rising and clock not in rest:
-        unit = re.search(r"[(\[_ ]([munpµ])s\b", names[clock].lower()) if names else None
-        power = "mµnp".index(unit[1].replace("u", "µ")) + 1 if unit else 0
-        rate = _rate_of_times(head[:, clock], 1e3**-power)
-    in_order = in_axis_order([names[at] if names else "" for at in rest])
-    chosen = _numbers(variable, table.columns, names) or [rest[index] for index in in_order]
-    is_complex = bool(head[:, chosen].imag.any())
-
-    def channels() -> Iterator[Array]:
-        for rows in table.pieces():
-            samples = rows[:, chosen].T
-            yield samples if is_complex or samples.imag.any() else samples.real
-
-    return Recording(table.path, channels, len(chosen), is_complex, rate)

@@ -8,7 +8,7 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 import scipy
 
-from fiberflow.blocks.formats.containers import raw
+from fiberflow.blocks.formats.containers import raw, sigmf
 from fiberflow.blocks.formats.containers.hdf5 import require_h5py
 from fiberflow.blocks.formats.containers.stored import MOST_BYTES
 from fiberflow.flowgraph import Array, FlowgraphError
@@ -16,7 +16,7 @@ from fiberflow.flowgraph.core.file_io import Replacement, check_writable
 
 CONTAINERS = ".npz", ".mat", ".h5", ".hdf5"
 TEXT = ".csv", ".txt", ".tsv"
-WAVEFORMS = (".npy", *CONTAINERS, *TEXT, *raw.SIGMF, *raw.SUFFIXES)
+WAVEFORMS = (".npy", *CONTAINERS, *TEXT, *sigmf.PAIR, *raw.SUFFIXES)
 
 _MATLAB_CLASSES = {"f8": b"double", "f4": b"single", "c16": b"double", "c8": b"single"}
 
@@ -128,19 +128,21 @@ def write_waveform(
 
     if suffix in TEXT:
         write_text(path, axis_names(polarizations), reals(), 9 if real.itemsize == 4 else 17)
-    elif suffix in raw.SIGMF:
-        meta, data = raw.sigmf_pair(path)
+    elif suffix in sigmf.PAIR:
+        meta, data = sigmf.pair_of(path)
         kind, channels = ("r", 2 * polarizations) if separate else ("c", polarizations)
         with Replacement(meta) as about, Replacement(data) as file:
-            about.write(
-                raw.sigmf_description(f"{kind}f{8 * real.itemsize}_le", channels, sample_rate)
-            )
+            about.write(sigmf.description(f"{kind}f{8 * real.itemsize}_le", channels, sample_rate))
             about.flush()
             file.writelines(piece.astype(real.newbyteorder("<")).tobytes() for piece in reals())
     elif suffix in raw.SUFFIXES:
         dtype, _ = raw.read_datatype(raw.SUFFIXES[suffix])
         with Replacement(path) as file:
-            file.writelines(_in_range(piece, dtype, path).tobytes() for piece in reals())
+            zero = None
+            for piece in reals():
+                if zero is None:  # counts that fill the unsigned range have their zero already
+                    zero = raw.zero_of(dtype) * (piece.max(initial=0) < raw.zero_of(dtype))
+                file.write(_in_range(piece + zero if zero else piece, dtype, path).tobytes())
     else:
         rows = Rows((length, 2 * polarizations), real, reals) if separate else samples
         rows = (

@@ -8,7 +8,7 @@ from typing import IO, Any, Literal
 import numpy as np
 from pydantic import Field
 
-from fiberflow.blocks.formats.containers.raw import sigmf_pair
+from fiberflow.blocks.formats.containers.sigmf import pair_of
 from fiberflow.blocks.formats.containers.stored import PIECE
 from fiberflow.blocks.formats.writers import WAVEFORMS, Rows, check_suffix, write_waveform
 from fiberflow.blocks.streams.signals import Complex, OpticalField, Samples, Symbols
@@ -40,7 +40,7 @@ class WaveformSink(Sink):
 
     def files(self, use: FileUse) -> Iterator[Path]:
         for path in super().files(use):
-            yield from sigmf_pair(path)
+            yield from pair_of(path)
 
     def prepare(self, stream: Complex) -> None:
         check_suffix(self.path, WAVEFORMS, "a waveform's file")

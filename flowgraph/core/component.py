@@ -2,9 +2,11 @@
 
 import inspect
 import keyword
+import warnings
 from abc import ABC
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
@@ -15,7 +17,7 @@ from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationError
 from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
-from fiberflow.flowgraph.core.errors import FlowgraphError, Place, unknown
+from fiberflow.flowgraph.core.errors import FlowgraphError, FlowgraphWarning, Place, unknown
 from fiberflow.flowgraph.core.file_io import digest
 from fiberflow.flowgraph.core.parameters import FileUse, Parameter, has_formula, substituted
 from fiberflow.flowgraph.core.units import read_array, spelled
@@ -74,6 +76,7 @@ class Component(_Model):
     _digests: dict[Path, str] = PrivateAttr(default_factory=dict)
     _texts: dict[str, str] = PrivateAttr(default_factory=dict)
     _lists: dict[str, tuple[Any, ...]] = PrivateAttr(default_factory=dict)
+    _read_files: tuple[tuple[str, tuple[FlowgraphWarning, ...]], ...] = ()
     _formulas: dict[str, Any] = PrivateAttr(default_factory=dict)
     _places: dict[str | None, Place] = PrivateAttr(default_factory=dict)
 
@@ -187,7 +190,7 @@ class Component(_Model):
         for parameter in self.parameters().values():
             value = getattr(self, parameter.attribute)
             if parameter.file_use is use and value is not None:
-                yield value
+                yield from value if isinstance(value, tuple) else [value]
             members = value.values() if isinstance(value, dict) else value
             for inner in members if isinstance(value, dict | tuple) else [value]:
                 if isinstance(inner, Component):
@@ -272,6 +275,36 @@ def formulas_of(component: Component) -> Mapping[str, Any]:
 def is_foreign(method: object) -> bool:
     """Whether a user wrote it, so that nothing about it is taken on trust."""
     return not str(getattr(method, "__module__", "")).startswith("fiberflow.")
+
+
+BUILDING: ContextVar[bool] = ContextVar("building", default=False)
+"""Whether objects are being made from a graph's document, whose run will tell their doubts."""
+
+
+def note_file(component: Component, line: str, doubts: Iterable[FlowgraphWarning]) -> None:
+    """How it has read a file. What reads its files when it is made also warns then."""
+    component._read_files = (*component._read_files, (line, doubts := tuple(doubts)))
+    if component._reads_at_once and not BUILDING.get():
+        for doubt in doubts:
+            warnings.warn(doubt, stacklevel=2)
+
+
+def _readers(value: Any) -> Iterator[Component]:
+    """It, and the codes and constellations inside it."""
+    if isinstance(value, Component):
+        yield value
+        value = tuple(getattr(value, one.attribute) for one in value.parameters().values())
+    if isinstance(value, tuple):
+        yield from (inner for item in value for inner in _readers(item))
+
+
+def files_read_by(component: Component) -> list[str]:
+    return [line for reader in _readers(component) for line, _ in reader._read_files]
+
+
+def doubts_of(component: Component) -> list[FlowgraphWarning]:
+    """About the files that it has read."""
+    return [one for reader in _readers(component) for _, own in reader._read_files for one in own]
 
 
 def set_places(component: Component, places: Mapping[Any, Place | None]) -> None:

@@ -41,9 +41,15 @@ def reading(path: Path) -> Iterator[None]:
 
 def read_bytes(path: Path, most: int = MOST_TEXT) -> bytes:
     with reading(path), path.open("rb") as file:
-        if os.fstat(file.fileno()).st_size > most or len(data := file.read(most + 1)) > most:
+        # `read` reserves all that it is asked for, and a pipe does not tell its size.
+        size = os.fstat(file.fileno()).st_size
+        parts = [file.read(size)] if size <= most else []
+        while size <= most and (part := file.read(2**20)):
+            parts.append(part)
+            size += len(part)
+        if size > most:
             raise FlowgraphError(f"is larger than the limit of {most >> 20} MB", place=Place(path))
-        return data
+        return b"".join(parts)
 
 
 def encoding_of(head: bytes, path: Path) -> str:

@@ -106,7 +106,11 @@ class Parameter:
     def default(self) -> str:
         """For a person; empty if it has none to show."""
         value = self.field.get_default(call_default_factory=True)
-        if self.field.is_required() or value in (None, (), {}):
+        if (
+            self.field.is_required()
+            or value is None
+            or (type(value) in (tuple, dict) and not value)
+        ):
             return ""
         if isinstance(value, bool):
             return str(value).lower()

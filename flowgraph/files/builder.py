@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from fiberflow.flowgraph.core.block import Block
-from fiberflow.flowgraph.core.component import Component, set_places
+from fiberflow.flowgraph.core.component import BUILDING, Component, set_places
 from fiberflow.flowgraph.core.errors import FlowgraphError, Place, located, unknown
 from fiberflow.flowgraph.core.parameters import FileUse, Parameter
 from fiberflow.flowgraph.core.registry import find_type, installed_types
@@ -196,6 +196,7 @@ class Builder:
         if issubclass(kind, Block) and given.get("name") is not None:
             cause = "a block in a file is named by its key"
             raise FlowgraphError(cause, place=places["name"], block=owner, parameter="name")
+        building = BUILDING.set(True)
         try:
             component = self._cached(kind, given)
         except FlowgraphError as error:
@@ -206,6 +207,8 @@ class Builder:
                 if isinstance(raw := entry.get(error.parameter), str) and REFERENCE.search(raw):
                     error.cause += f" (from {raw})"
             raise
+        finally:
+            BUILDING.reset(building)
         set_places(component, {None: place} | places)
         return component
 
@@ -231,10 +234,12 @@ class Builder:
 
     def _path(self, container: Any, key: Any, owner: str, use: FileUse) -> Any:
         value = self.value_at(container, key, owner, text=True)
-        if not isinstance(value, str | Path | int):
-            return value
         while isinstance(container[key], str) and (whole := REFERENCE.fullmatch(container[key])):
             container, key = self._definitions, whole[1]
+        if isinstance(value, list) and isinstance(container[key], list):
+            return [self._path(container[key], index, owner, use) for index in range(len(value))]
+        if not isinstance(value, str | Path | int):
+            return value
         folder = (use is FileUse.WRITE and self._document.output_folder) or self._document.folder
         folder = getattr(container[key], "folder", folder)
         self.paths.append(PathSlot(container, key, folder))

@@ -38,6 +38,8 @@ class Results(Mapping[str, Any]):
     """What is doubtful about the graph or its data, less what is silenced."""
     reason: str = ""
     """Why the run ended, in words."""
+    files: tuple[str, ...] = ()
+    """How each input file was read, in a line."""
 
     def __getitem__(self, name: str) -> Any:
         if name not in self._tallies:
@@ -57,6 +59,7 @@ class Results(Mapping[str, Any]):
     def __repr__(self) -> str:
         lines = [f"{name}: {'; '.join(s.splitlines())}" for name, s in self.summaries().items()]
         lines = lines or [f"only pictures: {', '.join(self)}" if self else "no results"]
+        lines += [f"read {line}" for line in self.files]
         if self.warnings:
             named = (f"{warning.name} on {warning.block}" for warning in self.warnings)
             lines.append(f"in doubt: {', '.join(named)}")
@@ -65,7 +68,8 @@ class Results(Mapping[str, Any]):
     def _repr_html_(self) -> str:
         rows = self.summaries().items()
         table = html_table(("Block", "Result [95 % interval]"), rows) if rows or not self else ""
-        notes = html_paragraphs(f"Warning: {warning}" for warning in self.warnings)
+        notes = html_paragraphs(f"Read {line}" for line in self.files)
+        notes += html_paragraphs(f"Warning: {warning}" for warning in self.warnings)
         return table + notes + html_image("png", self._picture, "The scopes")
 
     def _repr_png_(self) -> bytes | None:
@@ -84,6 +88,7 @@ class Results(Mapping[str, Any]):
             "stopped_by": self.stopped_by,
             "seconds": self.seconds,
             "block_seconds": self.block_seconds,
+            "files": list(self.files),
             "warnings": [warning.to_dict() for warning in self.warnings],
         }
 

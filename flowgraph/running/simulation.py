@@ -97,6 +97,7 @@ class Simulation(Job):
                 self.stopped_by,
                 self.plan.network.warnings(outcome.findings),
                 self._reason(),
+                self.plan.network.files,
             )
 
     def warnings(self) -> Findings:

@@ -9,6 +9,7 @@ from functools import cached_property
 import networkx as nx
 
 from fiberflow.flowgraph.core.block import Block, facts_of_outputs
+from fiberflow.flowgraph.core.component import doubts_of, files_read_by
 from fiberflow.flowgraph.core.errors import FlowgraphError, FlowgraphWarning
 from fiberflow.flowgraph.core.findings import Findings, distinct, is_silenced, subject_of
 from fiberflow.flowgraph.core.lifecycle import (
@@ -136,6 +137,7 @@ class Network:
             ):
                 error.cause += f". Note {slip.block}.{slip.parameter}: {slip.cause}; {slip.cure}"
             raise
+        keep_findings(block, doubts_of(block))
         lengths = setup_of(block).lengths
         feeds = [
             Feed(wire.target.port, index, wire.source, stream, lengths.get(wire.target.port, 1))
@@ -197,6 +199,15 @@ class Network:
             if facts := node.relied_on | setup_of(node.block).relied_on:
                 for feed in node.feeds:
                     self.nodes[feed.source.block].relied_on |= facts
+
+    @cached_property
+    def files(self) -> tuple[str, ...]:
+        """How each input file is read, in a line."""
+        lines: list[str] = []
+        for node in self.nodes.values():
+            lines += files_read_by(node.block)
+            lines += node.block.inner_network().files if isinstance(node.block, Nesting) else ()
+        return tuple(dict.fromkeys(lines))
 
     @property
     def effort(self) -> int:

@@ -59,7 +59,8 @@ def _entries(path: str, component: Component, prints: Fingerprints) -> Iterator[
         if isinstance(value, Component):
             yield from _entries(f"{path}.{name}", value, prints)
         elif parameter.file_use:
-            yield f"the content of {path}.{name}", digest_of(component, value)
+            files = value if isinstance(value, tuple) else [value]
+            yield f"the content of {path}.{name}", " ".join(digest_of(component, f) for f in files)
         elif value is not (default := parameter.field.default):
             text = describe(value, prints)
             if default is PydanticUndefined or text != describe(default, prints):

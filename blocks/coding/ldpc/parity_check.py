@@ -24,6 +24,7 @@ from fiberflow.blocks.coding.ldpc.girth import girth_of
 from fiberflow.blocks.coding.ldpc.layout import Layout, across_frames, along_circulants
 from fiberflow.blocks.coding.ldpc.triangulation import Triangulation, encode, triangulate
 from fiberflow.blocks.coding.ldpc.windowed_decoder import Coupling, steps_in
+from fiberflow.blocks.formats.inspection import Inspection
 from fiberflow.blocks.formats.matrices import read_matrix, write_matrix
 from fiberflow.blocks.formats.matrix_text import ParityChecks
 from fiberflow.blocks.kernels.simd import BYTES, LANES
@@ -248,7 +249,12 @@ class LDPC(ParityCheckCode):
     def model_post_init(self, context: Any) -> None:
         punctured: tuple[int, ...] = ()
         if self.path is not None:
-            matrix, punctured = read_matrix(self.path, self.variable)
+            matrix, punctured = read_matrix(self.path, inspection := Inspection(), self.variable)
+            if self.generator:
+                inspection.doubts.clear()
+            if matrix.shape[0] > matrix.shape[1] and self.transposed is None and not punctured:
+                inspection.result += "; transposed, as it has more rows than columns"
+            inspection.tell(self)
         elif self.matrix is not None:
             matrix = self.matrix
         else:

@@ -70,39 +70,40 @@ def _listing(path: Path, *version: int) -> Any:
     return json.loads(answer.tobytes())
 
 
-def _whole(path: Path, name: str, from_matlab: bool) -> Array:
-    (array,) = _answers(path, name)
-    return array.T if from_matlab else array
+def _whole(path: Path, entry: Any) -> Array:
+    (array,) = _answers(path, entry["at"], "0", entry.get("field", ""))
+    return array.T if entry.get("matlab") else array
 
 
-def _pieces(path: Path, name: str, axis: int) -> Iterator[Array]:
-    for piece in _answers(path, name, str(PIECE)):
+def _pieces(path: Path, entry: Any) -> Iterator[Array]:
+    axis = int(np.argmax(entry["shape"]))
+    for piece in _answers(path, entry["at"], str(PIECE), entry.get("field", "")):
         yield np.moveaxis(piece, axis, -1).reshape(-1, piece.shape[axis])
 
 
-def hdf5_arrays(path: Path) -> dict[str, Stored]:
-    """Datasets, and the attributes that are single numbers."""
+def _item(path: Path, name: str, entry: Any) -> Stored:
+    if not isinstance(entry, dict):
+        return Stored.setting(path, name, entry)
+    if "other" in entry:
+        return Stored.other(path, name, entry["other"])
+    if "sparse" in entry:
+        try:
+            parts = {key: _whole(path, {"at": at}) for key, at in entry["parts"].items()}
+            values, rows = (
+                parts.get(key, np.zeros(0)) for key in ("data", "ir")
+            )  # if any is not 0
+            matrix = sparse_by_columns(values, rows, parts["jc"], entry["sparse"])
+        except (KeyError, ValueError, TypeError) as error:
+            return Stored.other(path, name, f"a damaged sparse matrix ({error})")
+        return Stored.holding(path, name, matrix)
+    shape = tuple(entry["shape"][:: -1 if entry["matlab"] else 1])
+    stream = partial(_pieces, path, entry) if shape and min(shape) else None
+    return Stored(path, name, shape, np.dtype(entry["dtype"]), partial(_whole, path, entry), stream)
+
+
+def hdf5_items(path: Path) -> list[Stored]:
+    """Datasets, and the attributes that are single numbers or texts."""
     require_h5py()
-    status, arrays = path.stat(), {}
-    for name, entry in _listing(
-        path, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
-    ).items():
-        if isinstance(entry, float):
-            arrays[name] = Stored.holding(path, name, np.array(entry))
-        else:
-            shape, dtype, from_matlab = entry
-            stream = partial(_pieces, path, name, int(np.argmax(shape))) if shape else None
-            shown = tuple(shape[::-1] if from_matlab else shape)
-            arrays[name] = Stored(
-                path, name, shown, np.dtype(dtype), partial(_whole, path, name, from_matlab), stream
-            )
-    for group in [
-        name.removesuffix("/MATLAB_sparse") for name in arrays if name.endswith("/MATLAB_sparse")
-    ]:
-        values, rows, starts, height = (
-            arrays.pop(f"{group}/{part}").read() for part in ("data", "ir", "jc", "MATLAB_sparse")
-        )
-        arrays[group] = Stored.holding(
-            path, group, sparse_by_columns(values, rows, starts, int(height))
-        )
-    return arrays
+    status = path.stat()
+    listing = _listing(path, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+    return [_item(path, name, entry) for name, entry in listing.items()]

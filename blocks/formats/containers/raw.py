@@ -1,25 +1,29 @@
-"""Samples with nothing around them, alone or as a SigMF recording."""
+"""Samples with nothing around them."""
 
-import json
 import re
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from fiberflow.blocks.formats.containers.stored import Stored, flat_array, parsing
+from fiberflow.blocks.formats.containers.stored import Contents, Stored, flat_array, parsing
 from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.core.file_io import read_text
 
-SUFFIXES = dict.fromkeys((".cf32", ".fc32", ".cfile", ".raw", ".bin", ".iq"), "cf32")
+_UNTELLING = ".raw", ".bin", ".iq"
+SUFFIXES = dict.fromkeys((".cf32", ".fc32", ".cfile", *_UNTELLING), "cf32")
 SUFFIXES |= {".cf64": "cf64", ".cs16": "ci16", ".sc16": "ci16", ".cs8": "ci8", ".cu8": "cu8"}
-SIGMF = ".sigmf-meta", ".sigmf-data"
+_DATATYPE = re.compile(r"([cr])(f32|f64|[iu](?:8|16|32))(_le|_be)?")
+
+
+def datatype_of(path: Path) -> str | None:
+    """By the ending, which may also be the type's own name, as in `.rf32`."""
+    suffix = path.suffix.lower()
+    return SUFFIXES.get(suffix) or (suffix[1:] if _DATATYPE.fullmatch(suffix[1:]) else None)
 
 
 def read_datatype(text: str) -> tuple[np.dtype[Any], int]:
     """From SigMF's name, the type of a real number and how many make a sample."""
-    found = re.fullmatch(r"([cr])(f32|f64|[iu](?:8|16|32))(_le|_be)?", str(text).strip().lower())
-    if not found:
+    if not (found := _DATATYPE.fullmatch(str(text).strip().lower())):
         cause = (
             f"'{text}' is no type of sample; write it as SigMF does, such as cf32, ci16_be or ri8"
         )
@@ -28,60 +32,44 @@ def read_datatype(text: str) -> tuple[np.dtype[Any], int]:
     return np.dtype(f"{order}{found[2][0]}{int(found[2][1:]) // 8}"), 1 + (found[1] == "c")
 
 
-def raw_samples(
-    path: Path, datatype: str, channels: int, start: int = 0, trailing: int = 0
-) -> Stored:
-    """Time by real channels, interleaved."""
+def zero_of(dtype: np.dtype[Any]) -> int:
+    """Unsigned samples have theirs in the middle of the range."""
+    return 1 << 8 * dtype.itemsize - 1 if dtype.kind == "u" else 0
+
+
+def raw_items(
+    path: Path, name: str, datatype: str, channels: int, start: int, size: int
+) -> list[Stored]:
+    """Of `size` bytes from `start`: time by real channels, interleaved."""
     dtype, parts = read_datatype(datatype)
+    length, spare = divmod(size, dtype.itemsize * parts * channels)
+    if spare or length < parts * channels:
+        cause = (
+            f"has {size} bytes, which are no whole samples of {channels} × {datatype}, or too few"
+        )
+        raise FlowgraphError(cause)
+    shape = length, parts * channels
+    zero = [Stored.setting(path, f"{name}/YOrg", -zero_of(dtype))] * (dtype.kind == "u")
+    return [flat_array(path, name, lambda: path.open("rb"), start, dtype, shape), *zero]
+
+
+def raw_contents(path: Path, datatype: str | None, channels: int, header: int | None) -> Contents:
+    """Where neither a `datatype` nor the ending tells the type, what looks wrong is told."""
+    guessed = not datatype and path.suffix.lower() in _UNTELLING
+    datatype, start = datatype or datatype_of(path) or "cf32", header or 0
+    cure = "give its datatype and its header_bytes"
     with parsing(path, "raw"):
-        length, spare = divmod(
-            path.stat().st_size - start - trailing, dtype.itemsize * parts * channels
-        )
-        if spare or length < parts * channels:
-            cause = (
-                f"has {path.stat().st_size} bytes, which are no whole samples of {channels} × "
-                f"{datatype}, or too few"
-            )
-            raise FlowgraphError(cause)
-        return flat_array(
-            path, path.stem, lambda: path.open("rb"), start, dtype, (length, parts * channels)
-        )
-
-
-def sigmf_pair(path: Path) -> list[Path]:
-    return (
-        [path.with_suffix(suffix) for suffix in SIGMF] if path.suffix.lower() in SIGMF else [path]
-    )
-
-
-def sigmf_samples(path: Path) -> tuple[Stored, float | None]:
-    """With the sample rate, if the recording tells it."""
-    meta, data = sigmf_pair(path)
-    with parsing(meta, "SigMF"):
-        content = json.loads(read_text(meta, numbers_only=True, most=2**26))
-        about, captures = content["global"], content.get("captures") or [{}]
-        channels, rate = about.get("core:num_channels", 1), about.get("core:sample_rate")
-        start, trailing = (
-            captures[0].get("core:header_bytes", 0),
-            about.get("core:trailing_bytes", 0),
-        )
-        if not all(type(count) is int and count >= 0 for count in (channels - 1, start, trailing)):
-            raise ValueError("a count is not a whole number")
-        if about.get("core:dataset") or any(
-            capture.get("core:header_bytes") for capture in captures[1:]
-        ):
-            raise FlowgraphError("is a non-conforming dataset; read its samples as a raw file")
-        if rate is not None and not 0 < rate < np.inf:
-            raise ValueError(f"the sample rate {rate}")
-        return raw_samples(data, about["core:datatype"], channels, start, trailing), rate and float(
-            rate
-        )
-
-
-def sigmf_description(datatype: str, channels: int, sample_rate: float | None) -> bytes:
-    about: dict[str, Any] = {"core:datatype": datatype, "core:version": "1.2.0"}
-    about |= {"core:num_channels": channels} | (
-        {"core:sample_rate": sample_rate} if sample_rate else {}
-    )
-    content = {"global": about, "captures": [{"core:sample_start": 0}], "annotations": []}
-    return json.dumps(content, indent=2).encode()
+        with path.open("rb") as file:
+            if (
+                guessed
+                and header is None
+                and re.fullmatch(rb"[\w \t\r\n:=,.#-]{12}", file.read(12))
+            ):
+                raise FlowgraphError(f"starts with text, and so with no samples; {cure}")
+        name = path.stem.replace(".", "_")
+        items = raw_items(path, name, datatype, channels, start, path.stat().st_size - start)
+        head = abs(next(items[0].pieces()))
+    if head.dtype.kind == "f" and ((head > 0) & (head < 1e-30)).any():
+        doubt = f"as {datatype}, it holds numbers below 1e-30, as a header or another type gives"
+        return Contents(path, f"raw {datatype}", items, (f"{doubt}; {cure}",))
+    return Contents(path, f"raw {datatype}", items)

@@ -1,4 +1,4 @@
-"""An array in a file, known by its shape before it is read."""
+"""What a file holds: arrays, known by their shapes before they are read, and settings."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -46,6 +46,17 @@ class Stored:
     stream: Callable[[], Iterator[Array]] | None = None
     """Pieces along the longest axis, as (channels, time)."""
     sparse: bool = False
+    columns: tuple[tuple[str, str], ...] = ()
+    """Of a table: the name and the unit of each. Its length is not known before it is read."""
+
+    @classmethod
+    def setting(cls, path: Path, name: str, value: float | str) -> "Stored":
+        return cls.holding(path, name, np.array(value))
+
+    @classmethod
+    def other(cls, path: Path, name: str, what: str) -> "Stored":
+        """What is only listed, such as an object."""
+        return cls.holding(path, name, np.array(what, object))
 
     @classmethod
     def holding(cls, path: Path, name: str, array: Any) -> "Stored":
@@ -60,6 +71,16 @@ class Stored:
         )
 
     @property
+    def numeric(self) -> bool:
+        return self.dtype.kind in "biufc"
+
+    @property
+    def value(self) -> Any:
+        """Of a single number or text; else `None`."""
+        single = self.size == 1 and not (self.sparse or self.columns)
+        return self.read().item() if single else None
+
+    @property
     def size(self) -> int:
         return math.prod(self.shape)
 
@@ -69,7 +90,7 @@ class Stored:
 
     @property
     def channels(self) -> int:
-        return self.size // max(self.length, 1)
+        return len(self.columns) or self.size // max(self.length, 1)
 
     def read(self, most: int = MOST_BYTES) -> Any:
         if not self.sparse and self.size * self.dtype.itemsize > most:
@@ -83,11 +104,29 @@ class Stored:
             if self.stream:
                 yield from self.stream()
             else:
-                whole = by_channel(self.read())
+                if self.sparse and self.size * 16 > MOST_BYTES:
+                    raise FlowgraphError(f"'{self.name}' is too large to be read densely")
+                whole = by_channel(self.read().toarray() if self.sparse else self.read())
                 yield from (whole[:, at : at + PIECE] for at in range(0, self.length, PIECE))
 
     def __str__(self) -> str:
         return f"{self.name} ({' × '.join(map(str, self.shape))})"
+
+
+@dataclass(frozen=True)
+class Contents:
+    """A member of a group is named `group/member`, and a field `struct.field`."""
+
+    path: Path
+    format: str
+    items: list[Stored]
+    doubts: tuple[str, ...] = ()
+    """What holds for any use of it, such as gaps in time."""
+
+    @property
+    def arrays(self) -> dict[str, Stored]:
+        """The numbers, single ones too."""
+        return {item.name: item for item in self.items if item.numeric}
 
 
 def by_channel(array: Array) -> Array:
@@ -107,6 +146,9 @@ def flat_array(
     """Values that lie one after another from `start`."""
     length, size = max(shape, default=1), math.prod(shape)
     axes = [count for count in (shape[::-1] if fortran else shape) if count > 1]
+
+    if min(shape, default=0) < 0 or start < 0:
+        raise ValueError(f"the shape {shape} at byte {start}")
 
     def take(file: IO[bytes], count: int) -> Array:
         if len(data := file.read(count * dtype.itemsize)) < count * dtype.itemsize:
@@ -134,3 +176,15 @@ def flat_array(
                 yield parts.reshape(count, -1).T if interleaved else parts
 
     return Stored(path, name, shape, dtype, load, stream if len(axes) <= 2 and size else None)
+
+
+def combined(name: str, real: Stored, imag: Stored) -> Stored:
+    """Complex values, from parts that lie apart."""
+
+    def stream() -> Iterator[Array]:
+        return (x + 1j * y for x, y in zip(real.pieces(), imag.pieces(), strict=True))
+
+    dtype = np.result_type(real.dtype, np.complex64)
+    return Stored(
+        real.path, name, real.shape, dtype, lambda: real.read() + 1j * imag.read(), stream
+    )

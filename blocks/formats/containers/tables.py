@@ -7,12 +7,13 @@ import warnings
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing, suppress
 from itertools import islice
-from os.path import commonprefix
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from fiberflow.blocks.formats.containers.columns import Projection, settings_in
+from fiberflow.blocks.formats.containers.names import axes_of, axis_of, is_unit
 from fiberflow.flowgraph import Array, FlowgraphError
 from fiberflow.flowgraph.core.errors import Place
 from fiberflow.flowgraph.core.file_io import MOST_TEXT, encoding_of, reading, write_file
@@ -60,8 +61,13 @@ class TextTable:
 
     def __init__(self, path: Path, kind: TableKind) -> None:
         self.path, self._kind, self._decimal_commas = path, kind, False
+        self._projection: Projection | None = None
         with closing(self._lines()) as lines:
             head = [(n, line) for n, line in islice(((n, s) for n, s in lines if s.strip()), _HEAD)]
+        written = dict(head)
+        bare = [bare for _, line in head if (bare := _cleaned(line))]
+        self._projection = Projection.of(bare)
+        head = [(number, self._projected(line)) for number, line in head]
         for number, line in head:
             if heading := re.search(r"# fiberflow (\w+), format (\d+)", line):
                 self._check_heading(heading[1], heading[2], number)
@@ -71,13 +77,41 @@ class TextTable:
         self._decimal_commas, self._start = self._has_decimal_commas(rows), rows[0][0]
         self.columns = len(self._words(rows[0][1]))
         self.above = [line for _, line in head[:start] if line.strip(' \t\r\n,;"')]
-        # The last line may hold only the units.
-        headers = [self._header(line) for line in self.above[:-3:-1]]
-        self.names = max(headers, key=_telling, default=[])
+        self._read_headers()
+        self._read_settings(written)
         if start and self.above and self.above[-1] is head[start - 1][1]:
             self._check_is_no_row(*cleaned[start - 1])
         if not (self._decimal_commas or self.names):
             self._check_is_no_decimal_column(rows)
+
+    def _projected(self, line: str) -> str:
+        if not self._projection or line.startswith("# fiberflow"):
+            return line
+        return self._projection.apply(_cleaned(line) or line)
+
+    def _read_headers(self) -> None:
+        """The last line may hold only the units."""
+        headers = [self._header(line) for line in self.above[:-3:-1]]
+        self.units = [""] * self.columns
+        last, before = (*headers, [], [])[:2]
+        if before and any(last) and all(is_unit(c) or not c for c in last) and not axes_of(last):
+            self.units, headers = [cell.strip("()[] ") for cell in last], [before]
+        self.names = max(headers, key=_telling, default=[])
+
+    def _read_settings(self, written: dict[int, str]) -> None:
+        """`text` names the columns that are passed over."""
+        lines = [line for number, line in written.items() if number < self._start]
+        self.text: list[str] = []
+        if own := self._projection:
+            rows = [own.rest(line) for number, line in written.items() if number >= self._start]
+            names = own.rest(lines[-1]) if lines else []
+            columns = [at + 1 for at in range(own.width) if at not in own.kept]
+            full = [at for at, cell in enumerate(rows[-1][: len(columns)]) if cell]
+            self.text = [(names[at:] and names[at]) or f"column {columns[at]}" for at in full]
+            lines += [] if full else [own.mark.join(row) for row in rows if any(row)]
+        headings = *self.names, *self.text
+        found = dict(settings_in([line.translate(_PLAIN)[:1000] for line in lines]))
+        self.settings = {name: value for name, value in found.items() if name not in headings}
 
     def _error(self, cause: str, line: int | None = None) -> FlowgraphError:
         return FlowgraphError(cause, place=Place(self.path, line))
@@ -179,6 +213,11 @@ class TextTable:
                 for kept in ([name for name in names if name], names):
                     if len(kept) == self.columns:
                         return kept
+                if [name.lower() for name in names[self.columns :] if name] == [
+                    "start",
+                    "increment",
+                ]:
+                    return names[: self.columns]  # Rigol's settings, whose values follow below
         return []
 
     def _words(self, line: str) -> list[str]:
@@ -207,7 +246,9 @@ class TextTable:
     def pieces(self) -> Iterator[Array]:
         """(rows, columns), complex only where a value is."""
         with closing(self._lines()) as every:
-            lines = islice(every, self._start - 1, None)
+            lines: Iterator[tuple[int, str]] = islice(every, self._start - 1, None)
+            if self._projection:
+                lines = ((number, self._projected(line)) for number, line in lines)
             while piece := list(islice(lines, max(_PIECE * 8 // max(self.columns, 8), 1))):
                 if len(rows := self._parse(piece)):
                     yield rows
@@ -243,33 +284,3 @@ def _telling(names: list[str]) -> int:
 
 def _cleaned(line: str) -> str:
     return _COMMENT.split(line.translate(_PLAIN), maxsplit=1)[0].strip(" \r\n")
-
-
-def plain_name(name: str) -> str:
-    """In lower case, without its folder, its unit in brackets, or its marks."""
-    return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", re.split(r"[/.](?=[^\W\d])", name)[-1].lower())
-
-
-def axis_of(name: str) -> int | None:
-    """0 to 3 for a name that means I or Q of x or y."""
-    parts = r"(i|re|real|inphase)|(q|im|imag|imaginary|quadrature)"
-    if found := re.fullmatch(rf"([xyhv12]?)(?:{parts})([xyhv12]?)", plain_name(name)):
-        return 2 * (found[1] + found[4] in ("y", "v", "2")) + bool(found[3])
-    return None
-
-
-def axes_of(names: list[str]) -> list[int] | None:
-    """If the names are those of the first axes, apart from a start or an end that they share."""
-    plain = [plain_name(name) for name in names]
-    start, end = (len(commonprefix([name[::way] for name in plain])) for way in (1, -1))  # noqa: RUF071
-    cuts = [slice(at, None) for at in range(start + 1)] + [slice(-at - 1) for at in range(end)]
-    for cut in cuts:
-        axes = [axis for name in plain if (axis := axis_of(name[cut])) is not None]
-        if sorted(axes) == list(range(len(names))):
-            return axes
-    return None
-
-
-def in_axis_order(names: list[str]) -> list[int]:
-    """The order that puts I before Q and x before y, if all the names tell theirs."""
-    return sorted(range(len(names)), key=(axes_of(names) or range(len(names))).__getitem__)

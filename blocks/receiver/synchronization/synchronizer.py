@@ -8,6 +8,7 @@ import scipy
 from pydantic import Field
 
 from fiberflow.blocks.constellations.signal_set import SignalSet
+from fiberflow.blocks.formats.inspection import Inspection
 from fiberflow.blocks.formats.waveforms import read_symbols
 from fiberflow.blocks.receiver.synchronization.correlation import (
     LEAST_COHERENCE,
@@ -98,7 +99,10 @@ class Synchronizer(Block):
         if (reference is None) == (self.path is None):
             raise FlowgraphError("needs the sent symbols either at 'reference' or from a path")
         check_reference(stream, reference)
-        self._pattern = read_symbols(self.path, self.variable) if self.path else None
+        self._pattern = None
+        if self.path:
+            self._pattern = read_symbols(self.path, inspection := Inspection(), self.variable)
+            inspection.tell(self)
         constellation = stream.constellation
         if self._pattern is not None and constellation and constellation.dimensions == 1:
             self._check_points(self._pattern[0, : 2**16], constellation)

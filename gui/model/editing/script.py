@@ -94,7 +94,10 @@ class _Script:
             parameter = kind.parameters()[key]
             code = self._code(entry, key, text=bool(parameter.takes(str) or parameter.file_use))
             path = self._built.value_at(entry, key, "", True) if parameter.file_use else None
-            if path and not Path(str(path)).expanduser().is_absolute():
+            if isinstance(path, list):
+                self._has_paths = True
+                code = _call("[", [f"HERE / {_quoted(one)}" for one in path], "]")
+            elif path and not Path(str(path)).expanduser().is_absolute():
                 self._has_paths = True
                 if REFERENCE.search(str(entry[key]).replace("$$", "")):
                     code = f"graph.expression(str(HERE / {_quoted(entry[key])}))"

@@ -8,7 +8,7 @@ import pytest
 import scipy.io
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from support import Recorder, gaussian, public
+from support import Recorder, damaged, gaussian, public
 
 from fiberflow import blocks as b
 from fiberflow.cli.convert import convert_file
@@ -76,7 +76,7 @@ def save_csv(path, header, mark=",", decimal=".", encoding="utf-8"):
             1,
             None,
         ),
-        ("a.npz", lambda p: np.savez(p, samples=REALS, gain=np.ones(4), x=TIMES), 1, None),
+        ("a.npz", lambda p: np.savez(p, samples=REALS, gain=np.ones(4), x=TIMES), 1, 8e10),
         ("a.npy", lambda p: np.save(p, np.column_stack([TIMES, REALS])), 1, 8e10),
         ("a.csv", lambda p: save_csv(p, "t [ps],rx_YI,rx_YQ,rx_XI,rx_XQ"), 4, 8e10),
         (
@@ -231,24 +231,6 @@ def test_a_capture_ten_times_longer_takes_the_same_memory(tmp_path):
         np.lib.format.open_memmap(path, "w+", np.int8, (length, 4))
     short, long = map(int, subprocess.check_output([sys.executable, "-c", MEMORY, *paths]).split())
     assert long < 1.2 * short
-
-
-def damaged(data, draw):
-    at = draw(st.one_of(st.integers(0, min(len(data), 300) - 1), st.integers(0, len(data) - 1)))
-    junk = draw(
-        st.sampled_from(
-            [b"", b"\0", b"\xff", b"\x7f\xff\xff\x7f", b"9" * 12, b"\n", b",", b"-", b"\x0e"]
-        )
-    )
-    return draw(
-        st.sampled_from(
-            [
-                data[:at],
-                data[:at] + junk + data[at + len(junk) :],
-                data[:at] + junk + data[at + 1 :],
-            ]
-        )
-    )
 
 
 FORMATS = {
