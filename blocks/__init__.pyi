@@ -494,13 +494,15 @@ class Apply(_Apply):
     """Calls a function, or any callable such as a trained model, on each batch of a stream.
 
     - function: From a batch to a batch.
+    - arguments: Keywords for each call, which may be variables.
     - frame: The items along time; the stream's own frame if left out.
     - gain (dB, default 0): By which it changes the power of a waveform's signal.
     """
     def __init__(
         self,
-        function: Callable[[Any], Any] | Variable,
+        function: Callable[..., Any] | Variable,
         *,
+        arguments: Mapping[Any, Any] | Variable = ...,
         frame: float | str | None | Variable = ...,
         gain: float | str | Variable = ...,
         name: str | None | Variable = ...,

@@ -245,7 +245,7 @@ class Flowgraph:
             display.conclude(results)
             return results
 
-    def record(self, *stops: Stop, length: int | None = None, seed: int = 0) -> dict[str, Array]:
+    def record(self, *stops: Stop, length: float | None = None, seed: int = 0) -> dict[str, Array]:
         """The streams at these blocks or ports, by name, with time last and no axis of frames.
 
         The first has `length` items, and the others cover the same stretch. A file's streams need

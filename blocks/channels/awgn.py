@@ -45,10 +45,10 @@ class AWGN(Block):
             raise FlowgraphError("must be given, or else 'eb_n0' or 'osnr'", parameter="es_n0")
 
     def prepare(self, stream: Symbols | OpticalField) -> Symbols | OpticalField:
-        if self.osnr is not None and isinstance(stream, OpticalField) and stream.channels:
-            raise FlowgraphError(
-                "is that of one channel; load the noise after a ChannelSelector", parameter="osnr"
-            )
+        if isinstance(stream, OpticalField) and stream.channels and not stream.symbol_rate:
+            name = next(name for name in self.exclusive[0] if getattr(self, name) is not None)
+            cause = "is that of one channel; load the noise after a ChannelSelector"
+            raise FlowgraphError(cause, parameter=name)
         rate = stream.symbol_rate
         if isinstance(stream, OpticalField) and not (rate or stream.channels):
             rate = known("sample_rate", stream.sample_rate)

@@ -21,7 +21,7 @@ from fiberflow.blocks.streams.link import (
     accumulated_dispersion,
 )
 from fiberflow.blocks.streams.signals import Channel, OpticalField, known
-from fiberflow.blocks.units import Bandwidth, SampleRate, dbm, linear, watts
+from fiberflow.blocks.units import Bandwidth, SampleRate, dbm, watts
 from fiberflow.flowgraph import Array, Block, Count, FlowgraphError, Input, Output
 from fiberflow.flowgraph.core.block import NumberedPorts
 from fiberflow.flowgraph.core.component import set_places
@@ -93,8 +93,7 @@ class Multiplexer(NumberedPorts):
             raise FlowgraphError(cause, parameter="sample_rate")
         self.set_frames(output=self._size, **dict(zip(self.inputs(), frames, strict=True)))
         self.set_effort(3)
-        noise = sum(s.noise_density * watts(s.power or 0) for s in streams) / (sum(powers) or 1)
-        return comb.but(noise_density=noise, frame=self._size, sample_rate=self._size / duration)
+        return comb.but(frame=self._size, sample_rate=self._size / duration)
 
     def audit(self, *fields: Array) -> None:
         """Neighbours with the same data interfere more than independent ones."""
@@ -216,7 +215,7 @@ class ChannelSelector(Block):
         return own.but(
             link=(*own.link, *(_seen_at(element, omega, size / frame) for element in comb.link)),
             power=power,
-            noise_density=comb.noise_density * linear((comb.power or 0) - (power or 0)),
+            noise_density=comb.noise_density_at(number),
             wavelength=1e9 * LIGHT_SPEED / (1e9 * LIGHT_SPEED / comb.wavelength + offset),
             noise_variance=None,
         )

@@ -5,7 +5,8 @@ import math
 import numpy as np
 import scipy
 
-from fiberflow.blocks.streams.levels import SURE, excerpt
+from fiberflow.blocks.streams.levels import MATTERS, SURE, excerpt
+from fiberflow.blocks.streams.link import accumulated_dispersion
 from fiberflow.blocks.streams.signals import Signal
 from fiberflow.flowgraph import Array, Block
 
@@ -53,6 +54,31 @@ def _warn(block: Block, cause: str, cure: str, measured: float) -> None:
     block.warn(message, name="reference", cure=cure, measured=measured)
 
 
+def _is_received(block: Block, reference: Signal) -> bool:
+    if passed := bool(reference.origin and (reference.noise_variance or reference.link)):
+        cause = "its reference has passed the channel too, so errors that both share do not count"
+        block.warn(cause, name="reference", cure="take it from the transmitter")
+    return passed
+
+
+def audit_dispersion(block: Block, stream: Signal, symbols: Array, reference: Array) -> None:
+    """For a meter: do the neighbours leak in as the dispersion left in the link would have it?"""
+    spread = abs(accumulated_dispersion(stream.link).beta2) * (stream.symbol_rate or 0) ** 2
+    received, sent = excerpt(symbols)[0], excerpt(reference)[0]
+    if not spread or len(sent) < _FEWEST:
+        return
+    own, *beside = (_coherence(received, np.roll(sent, shift)) for shift in (0, -1, 1))
+    # Through a phase of β₂Lω²/2, each neighbour leaks β₂L R² of its amplitude.
+    leak, error = sum(beside) / len(sent), 1 - own / len(sent)
+    if (
+        min(beside) > SURE**2 / 2
+        and leak > (MATTERS - 1) * error * min(own / len(sent), 1)
+        and sum(beside) > own * min(spread**2, 0.5)
+    ):
+        cause = "its input is still spread by the link's dispersion"
+        block.warn(cause, name="dispersed", cure="add a DispersionCompensator or an equalizer")
+
+
 def audit_symbols(
     block: Block,
     facts: tuple[Signal, Signal],
@@ -62,7 +88,7 @@ def audit_symbols(
 ) -> None:
     """A block that is not `steady` follows a drifting phase, which hides any overall match."""
     received, sent = excerpt(symbols), excerpt(reference)
-    if sent.shape[1] < _FEWEST / 4 or is_related(received, sent):
+    if _is_received(block, facts[1]) or sent.shape[1] < _FEWEST / 4 or is_related(received, sent):
         return
     found, cure = _by_facts(*facts), "put a Synchronizer before it, and take its 'sent'"
     if not found and is_related(received[::-1], sent):
@@ -85,7 +111,7 @@ def audit_bits(
     """A decoder that fails, or noise that buries the signal, also spoils every other bit."""
     received, sent = (batch.ravel()[: 2 * _SEARCHED] for batch in (bits, reference))
     rate, chance = np.count_nonzero(received != sent) / len(sent), SURE / 2 / math.sqrt(len(sent))
-    if len(sent) < _FEWEST / 16 or rate < 0.5 - chance:
+    if _is_received(block, facts[1]) or len(sent) < _FEWEST / 16 or rate < 0.5 - chance:
         return
     stream, found = facts[0], _by_facts(*facts) if len(sent) >= _FEWEST / 4 else None
     if rate > 0.5 + chance and not found:
@@ -96,6 +122,8 @@ def audit_bits(
     if not found and len(sent) >= 4 * _FEWEST:
         if delay := _delay(received.astype(np.float32), sent.astype(np.float32)):
             found = _late(delay, "bits"), "align them, as a Synchronizer does for symbols"
+            if stream.constellation and abs(delay) < stream.constellation.bits:
+                found = f"{found[0]}, or its symbols are turned by a quarter", found[1]
         elif (
             not (noisy or stream.decoded)
             and stream.constellation

@@ -31,7 +31,10 @@ class Apply(Block):
     cut anywhere, unless `frame` is given.
     """
 
-    function: Callable[[Any], Any] = Field(description="From a batch to a batch.")
+    function: Callable[..., Any] = Field(description="From a batch to a batch.")
+    arguments: dict[str, Any] = Field(
+        default_factory=dict, description="Keywords for each call, which may be variables."
+    )
     frame: Count | None = Field(
         None, ge=1, description="The items along time; the stream's own frame if left out."
     )
@@ -68,7 +71,7 @@ class Apply(Block):
         stream, shape = self._stream, batch.shape
         axes = f"(frames, {'polarizations, ' * (batch.ndim - 2)}time) = {shape}"
         try:
-            returned = self.function(batch)
+            returned = self.function(batch, **self.arguments)
             result = None if returned is None else np.asarray(returned)
         except Exception as error:
             cause = f"{type(error).__name__}: {error} (on an array of {axes})"

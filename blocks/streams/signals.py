@@ -108,7 +108,10 @@ class Signal(Stream):
     link: tuple[Element, ...] = ()
     """The spans, amplifiers and compensators passed, in order."""
     noise_density: float = 0.0
-    """Of the white noise added to the waveform so far, over the signal's power, in 1/Hz."""
+    """Of the white noise added to the waveform so far, over the signal's power, in 1/Hz.
+
+    In a comb, only of that added since the multiplexer.
+    """
     kerr_input: "Signal | None" = field(default=None, repr=False, compare=False)
     """The facts of the field as it entered its first nonlinear span."""
 
@@ -140,6 +143,22 @@ class Signal(Stream):
             cause = f"should be from 1 to {max(len(self.channels), 1)}"
             raise FlowgraphError(cause, parameter="channel")
         return wanted or self.own_channel or len(self.channels) // 2 + 1
+
+    def noise_density_at(self, number: int) -> float:
+        """As `noise_density`, under one channel of a comb and over that channel's power.
+
+        The noise that a channel has brought into the comb reaches as far as it was sampled.
+        """
+        if not self.channels:
+            return self.noise_density
+        centre = self.channels[number - 1].offset
+        powers = [watts(channel.stream.power or 0) for channel in self.channels]
+        brought = sum(
+            power * one.stream.noise_density
+            for power, one in zip(powers, self.channels, strict=True)
+            if abs(one.offset - centre) < (one.stream.sample_rate or 0) / 2
+        )
+        return (self.noise_density * sum(powers) + brought) / powers[number - 1]
 
     def with_white_noise(self, density: float) -> Self:
         """After noise of so many W/Hz in each polarization."""

@@ -117,7 +117,7 @@ class Component(_Model):
         if len(first) > allowed:
             takes = f"only '{parameters[0].name}'" if allowed else "no parameter"
             others = ", ".join(one.name for one in parameters[allowed:][:6]) or "none"
-            cause = f"takes {takes} by position; give each other by its name ({others})"
+            cause = f"takes {takes} by position; give a name ({others})"
             raise FlowgraphError(cause, block=cls.__name__)
         if (name := parameters[0].name) in given:
             cause = "is given twice, by position and by name"

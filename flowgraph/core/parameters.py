@@ -185,5 +185,5 @@ def _alternatives(annotation: Any, metadata: Any) -> Iterator[str]:
     elif origin is Path:
         yield from ("str", "PathLike[str]")
     else:
-        names = {NoneType: "None", np.ndarray: "ArrayLike", Callable: "Callable[[Any], Any]"}
+        names = {NoneType: "None", np.ndarray: "ArrayLike", Callable: "Callable[..., Any]"}
         yield names.get(origin) or getattr(origin, "__name__", "Any")

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib import rc_context
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -22,11 +23,12 @@ from fiberflow.flowgraph.display.figure import (
 from fiberflow.flowgraph.display.series import Series, series_of
 from fiberflow.flowgraph.display.table import SweepTable
 
+_COLORS = [f"C{index}" for index in range(10)]
 _MARKERS = "osD^P*Xh"
 _LINES = ("-", "--", "-.", ":")
 _LONGEST_LEGEND = 14
 _OURS = "sweep"
-"""Marks our curves, so that another sweep on the same axes takes other colours."""
+"""Marks our curves, so that another sweep on the same axes takes other markers."""
 
 
 def show_curves(
@@ -73,6 +75,8 @@ def _draw_panel(
     axes.set(xlabel=first.x_label, ylabel=first.y_label)
     if ticks := first.ticks:
         axes.set_xticks(range(len(ticks)), ticks, rotation=20, ha="right", parse_math=False)
+    taken = {to_hex(line.get_color()) for line in axes.lines}
+    colors = [name for name in _COLORS if to_hex(name) not in taken] or _COLORS
     names = list(dict.fromkeys(one.result for one in series))
     grouped = any(one.group for one in series)
     handles: dict[str, Artist] = {}
@@ -80,11 +84,11 @@ def _draw_panel(
     rates = []
     for result, group, line in series:
         kind = names.index(result)
-        shade = earlier + (group if grouped else kind)
+        shade = group if grouped else kind
         title = line.title if label is None else f"{label}: {line.title}" if series[1:] else label
         style: dict[str, Any] = {
-            "color": f"C{shade % 10}",
-            "marker": _MARKERS[shade % len(_MARKERS)] if len(line.x) <= 60 else "",
+            "color": colors[shade % len(colors)],
+            "marker": _MARKERS[(earlier + shade) % len(_MARKERS)] if len(line.x) <= 60 else "",
             "markersize": 4,
             "linestyle": _LINES[kind % len(_LINES)] if grouped else "-",
         }

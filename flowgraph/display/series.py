@@ -33,6 +33,8 @@ def series_of(results: SweepTable, names: Sequence[str] = ()) -> dict[str, list[
         groups[tuple(rows[index][name] for name in others)].append(index)
 
     curves, x_label = shown_curves(results, names), with_unit(first, results.units[first])
+    if paired := results.groups[0][1:]:
+        x_label += f", paired with {' and '.join(paired)}"
     series: dict[str, list[Series]] = {}
     for name, curve in curves.items():
         several = sum(other.label == curve.label for other in curves.values()) > 1

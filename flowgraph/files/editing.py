@@ -3,6 +3,7 @@
 import copy
 import operator
 from collections.abc import Mapping
+from contextlib import suppress
 from datetime import date
 from enum import Enum
 from numbers import Number
@@ -16,6 +17,7 @@ from fiberflow.flowgraph.core.component import Component, formulas_of, is_sparse
 from fiberflow.flowgraph.core.errors import FlowgraphError, Place, unknown
 from fiberflow.flowgraph.core.parameters import Formula
 from fiberflow.flowgraph.core.registry import find_type
+from fiberflow.flowgraph.core.units import DBM, UNITS, split_quantity
 from fiberflow.flowgraph.files.arrays import is_array_entry
 from fiberflow.flowgraph.files.document import Document, Held, typed_in
 from fiberflow.flowgraph.files.expressions import REFERENCE
@@ -89,7 +91,7 @@ def assign(document: Document, name: str, value: Any) -> None:
     variables, blocks = document.section("variables"), document.section("blocks")
     first, *rest = name.split(".")
     if not rest and first in variables:
-        variables[first] = value
+        variables[first] = _in_place_of(variables[first], value)
     elif rest and first in blocks:
         _assign_inside(blocks, first, rest, value, first)
     elif rest and first in variables:
@@ -101,6 +103,15 @@ def assign(document: Document, name: str, value: Any) -> None:
         if first in blocks:
             cause = f"'{first}' is a block; name one of its parameters, as in {first}.PARAMETER"
         raise FlowgraphError(cause, place=Place(document.file) if document.file else None)
+
+
+def _in_place_of(old: Any, new: Any) -> Any:
+    """A bare power counts in dBm. Where one in watts stood, arithmetic must not take it for that."""
+    if isinstance(old, str) and isinstance(new, int | float):
+        with suppress(ValueError):
+            if UNITS.get(symbol := split_quantity(old)[1]) is DBM and "dB" not in symbol:
+                return f"{new} {DBM.symbol}"
+    return new
 
 
 def _assign_inside(container: Any, key: str, names: list[str], value: Any, path: str) -> None:

@@ -1,5 +1,6 @@
 """A graph's variables as a program holds them, and arithmetic on those."""
 
+import threading
 from collections.abc import Callable
 from fractions import Fraction
 from numbers import Integral, Real
@@ -63,6 +64,11 @@ class Variable(Formula):
     @property
     def value(self) -> Any:
         """As the graph has it now: a number, a text such as `3 dBm`, or an object."""
+        if threading.current_thread().name.startswith("fiberflow-"):
+            raise FlowgraphError(
+                f"{self.text} is read while the graph runs, and would not follow a sweep; give "
+                "it to a parameter, as in Apply(function, arguments={'name': variable})"
+            )
         return self.worked_out()
 
     def worked_out(self, *, as_text: bool = False) -> Any:
@@ -95,6 +101,15 @@ class Variable(Formula):
 
     __bool__ = __float__ = __index__ = __array__ = __round__ = _refuse
     __lt__ = __le__ = __gt__ = __ge__ = _refuse
+
+    def __eq__(self, other: object) -> bool:
+        return self.text == other.text if isinstance(other, Variable) else self._refuse()
+
+    def __hash__(self) -> int:
+        return hash((Variable, self.text))
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError(f"{self.text} follows its graph, and cannot leave it inside a function")
 
     def __repr__(self) -> str:
         return f"<Variable {self.text}>"

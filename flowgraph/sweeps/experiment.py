@@ -236,10 +236,12 @@ class Experiment:
             ]:
                 cause = (
                     f"the code of {', '.join(changed)}, or a variable that it reads, has changed "
-                    f"since {store.path} was begun, and new counts are added to the old"
+                    "since this sweep was begun, so its counts may be of both"
                 )
                 cure = "if it now works otherwise, choose another folder"
-                warnings.warn(FlowgraphWarning(cause, name="changed-code", cure=cure), stacklevel=2)
+                warning = FlowgraphWarning(cause, name="changed-code", cure=cure)
+                warnings.warn(warning, stacklevel=2)
+                store.note(mixed=warning.to_dict())
         else:
             pairs = {}
             values = self.values(self._first)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from fiberflow.flowgraph.core.errors import FlowgraphError
 from fiberflow.flowgraph.core.file_io import make_folder, write_table
-from fiberflow.flowgraph.core.findings import Findings
+from fiberflow.flowgraph.core.findings import Findings, from_dict
 from fiberflow.flowgraph.display.markup import html_image
 from fiberflow.flowgraph.display.notebook import DOTS_PER_INCH
 from fiberflow.flowgraph.display.summary import shown_curves, summary_html, summary_lines
@@ -59,8 +59,9 @@ class SweepResults(SweepTable):
     def __init__(self, store: Store) -> None:
         super().__init__(store.about(), store.starts())
         warned: dict[str, Findings] = {}
+        mixed = [from_dict(self.about["mixed"])] if self.about.get("mixed") else []
         for index, record in enumerate(store.records()):
-            warned[record.settings] = records.warnings_in(record.sums)
+            warned[record.settings] = (*records.warnings_in(record.sums), *mixed)
             for name, value in (row_of(record) | json.loads(record.settings)).items():
                 column = self._columns.setdefault(name, [])
                 column += [*[None] * (index - len(column)), value]

@@ -284,3 +284,26 @@ def test_files_cover_the_same_stretch_and_what_was_asked(tmp_path):
     assert received.shape == sent.shape
     assert 15_000 <= sent.size <= 15_000 + 2 * 512
     assert b.SNRMeter()(received, sent).snr_db > 20
+
+
+@pytest.mark.parametrize("length", [1, 5, 400])
+def test_dispersion_that_was_left_in(length):
+    def run(*receiver):
+        graph, span = Flowgraph(), b.FiberSpan(length, gamma=0, loss=0)
+        graph.connect(b.RandomBits(), b.Modulator(b.QAM(16)), b.PulseShaper(32e9), span)
+        graph.connect(span, b.AWGN(es_n0=25), *receiver, b.SNRMeter())
+        graph.connect("modulator", "snr_meter.reference")
+        graph.run(bits=1e5)
+
+    assert "dispersed" in caught(run, b.MatchedFilter())
+    assert not caught(run, b.DispersionCompensator(), b.MatchedFilter())
+    if length < 10:
+        assert not caught(run, b.MatchedFilter(decimate=False), b.AdaptiveEqualizer())
+
+
+@pytest.mark.parametrize(("source", "meter"), [("slicer", b.BERScope), ("awgn", b.SNRMeter)])
+def test_a_reference_from_the_receiver(source, meter):
+    graph = counted(b.Modulator(b.QAM(16)), b.AWGN(es_n0=10), b.Slicer())
+    graph.connect(source, meter(name="meter"))
+    graph.connect(source, "meter.reference")
+    assert "passed the channel" in caught(graph.run, bits=1e4)["reference"].cause

@@ -204,7 +204,8 @@ class ErrorCounter(Sink):
 
     Gives `errors`, `count`, `rate`, `interval`, `frame_errors`, `frames`, `frame_error_rate` and
     `frame_interval`. The intervals are at 95 %, and that of the bits allows for errors in bursts.
-    `q_db` is the Q-factor of the BER, 20 log₁₀(√2 erfc⁻¹(2 BER)), and infinite without errors.
+    `q_db` is the Q-factor of the BER, 20 log₁₀(√2 erfc⁻¹(2 BER)), and has no finite value without
+    errors.
 
     A decoder can fail on a word whose message is right. With `valid`, that is a frame error too.
     """

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from fiberflow.blocks.streams.levels import SURE, decibels
 from fiberflow.blocks.streams.signals import OpticalField, known
-from fiberflow.blocks.units import OSNR_BANDWIDTH, Bandwidth, watts
+from fiberflow.blocks.units import OSNR_BANDWIDTH, OpticalBandwidth, watts
 from fiberflow.flowgraph import (
     FIXED,
     Array,
@@ -77,7 +77,9 @@ class OSNRMeter(Sink):
     method: Literal["facts", "spectrum"] | None = Field(
         None, description="If left out, the facts where they know of noise, and else the spectrum."
     )
-    bandwidth: Bandwidth = Field(OSNR_BANDWIDTH, gt=0, description="In which the noise counts.")
+    bandwidth: OpticalBandwidth = Field(
+        OSNR_BANDWIDTH, gt=0, description="In which the noise counts."
+    )
     channel: Count | None = Field(None, ge=1, description="Of a comb, as in a ChannelSelector.")
 
     input = Input(OpticalField)
@@ -85,19 +87,21 @@ class OSNRMeter(Sink):
     _stream: OpticalField
     _empty: OpticalSignalToNoise
     _share: float
+    _by_facts: OpticalSignalToNoise
     _window: Array
     _floor: Array
     """The bins that hold only noise, from the outermost."""
 
     def prepare(self, stream: OpticalField) -> None:
-        method = self.method or ("facts" if stream.noise_density else "spectrum")
+        number = stream.channel_number(self.channel)
+        method = self.method or ("facts" if stream.noise_density_at(number) else "spectrum")
         if method == "facts" and stream.power is None:
             cause = "the stream does not tell its power and its noise; use 'spectrum'"
             raise FlowgraphError(cause, parameter="method")
-        number = stream.channel_number(self.channel)
         powers = [watts(one.stream.power or 0) for one in stream.channels] or [1.0]
         self._stream, self._share = stream, powers[number - 1] / sum(powers)
         self._empty = OpticalSignalToNoise(method, self.bandwidth, number * bool(stream.channels))
+        self._by_facts = self._tally_of(1, stream.noise_density_at(number) * self._share)
 
         size = min(_BINS, stream.frame or _BINS)
         self.set_frames(input=stream.frame or 16 * size)  # no segment may span two periods
@@ -146,7 +150,7 @@ class OSNRMeter(Sink):
         # Under this window, about three neighbouring bins vary as one.
         margin = _TOLERANCE + SURE * decibels(math.e) * math.sqrt(3 / (segments * len(self._floor)))
         measured = self._measured(spectrum).osnr_db
-        promised = self._tally_of(1, stream.noise_density).osnr_db
+        promised = self._by_facts.osnr_db
         flat = measured == math.inf or abs(decibels(inner / outer)) < 2 * margin
         told = f"the spectrum shows an OSNR of {measured:.1f} dB, and the facts {promised:.1f} dB"
         cause, cure = "", "use the method 'facts', or measure before any filter"
@@ -164,8 +168,8 @@ class OSNRMeter(Sink):
             )
         elif measured > promised + margin:
             cause = f"{told}, so a filter has cut the noise beside the signal"
-        elif measured < promised - margin and stream.noise_density and unclear:
-            cause = f"{told}, so part of the signal is taken for noise"
+        elif measured < promised - margin and unclear:
+            cause = f"{told}, so part of the signal is taken for noise, or a block has changed it"
         elif measured == math.inf and not stream.origin:
             cause = "the ends of the band are empty: there is no noise, or a filter has cut it"
         if cause:
@@ -173,7 +177,7 @@ class OSNRMeter(Sink):
 
     def start(self) -> None:
         by_facts = self._empty.method == "facts"
-        self.report(self._tally_of(1, self._stream.noise_density) if by_facts else self._empty)
+        self.report(self._by_facts if by_facts else self._empty)
 
     def work(self, samples: Array) -> None:
         if self._empty.method == "spectrum":

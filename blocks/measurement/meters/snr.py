@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fiberflow.blocks.detection.references import audit_symbols
+from fiberflow.blocks.detection.references import audit_dispersion, audit_symbols
 from fiberflow.blocks.kernels.moments import error_moments
 from fiberflow.blocks.streams.signals import Symbols, check_reference
 from fiberflow.flowgraph import Array, Curve, Input, Reading, Sink, Tally
@@ -77,6 +77,7 @@ class SNRMeter(Sink):
 
     def audit(self, symbols: Array, reference: Array) -> None:
         audit_symbols(self, self._facts, symbols, reference)
+        audit_dispersion(self, self._facts[0], symbols, reference)
 
     def start(self) -> None:
         self.report(SignalToNoise(0, *np.zeros((3, self._polarizations))))

@@ -113,7 +113,7 @@ class Synchronizer(Block):
             self.set_look_ahead(self.max_delay)
         self.set_effort(3)
         aligned = stream.but(frame=None, noise_variance=None)
-        return aligned, reference.but(frame=None) if reference else aligned
+        return aligned, reference.but(frame=None) if reference else aligned.but(link=())
 
     def _check_points(self, pattern: Array, constellation: SignalSet) -> None:
         if abs(constellation.points.imag).max() > 1e-6 and not pattern.imag.any():

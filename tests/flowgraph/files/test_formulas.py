@@ -296,3 +296,28 @@ def test_so_does_each_shipped_graph_built_anew_in_python(name, tmp_path, monkeyp
         saves_and_counts_alike(original, data)
 
     check()
+
+
+def test_a_bare_power_in_place_of_watts_is_not_multiplied():
+    graph = Flowgraph()
+    graph.connect(b.PulseShaper(32e9, power=graph.variable("p", "1 mW") / 2))
+    with pytest.raises(FlowgraphError, match="dBm cannot be multiplied"):
+        graph.set("p", 4)
+
+
+def test_a_function_gets_a_variable_as_an_argument_and_cannot_read_it_by_itself():
+    graph = Flowgraph()
+    share = graph.variable("share", 2)
+
+    def flip(bits, every):
+        return bits ^ (np.arange(bits.shape[-1]) % every == 0)
+
+    graph.connect(
+        b.RandomBits(), b.Apply(flip, arguments={"every": share}, frame=8), b.ErrorCounter()
+    )
+    graph.connect("random_bits", "error_counter.reference")
+    assert graph.sweep({share: [4, 8]}, bits=1)["error_counter.rate"].tolist() == [1 / 4, 1 / 8]
+    graph.set("apply.function", lambda bits, every: flip(bits, share.value))
+    assert "would not follow a sweep" in graph.sweep({share: [4]}, bits=1)["failure"][0]
+    with pytest.raises(TypeError, match="follows its graph"):
+        assert share == 2

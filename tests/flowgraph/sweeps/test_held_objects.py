@@ -13,7 +13,7 @@ import scipy.sparse
 from support import counted, counts_of
 
 from fiberflow import blocks as b
-from fiberflow.flowgraph import Block, FlowgraphError, FlowgraphWarning, Input, Output
+from fiberflow.flowgraph import Block, FlowgraphError, FlowgraphWarning, Input, Output, load_sweep
 from fiberflow.flowgraph.sweeps.fingerprints import UNREADABLE, Fingerprints
 from fiberflow.flowgraph.sweeps.identity import describe
 
@@ -92,6 +92,7 @@ def test_a_block_that_reads_another_model_from_outside_is_told(tmp_path, monkeyp
     monkeypatch.setitem(globals(), "GAINS", [1.001])
     with pytest.warns(FlowgraphWarning, match="the code of Reader, or a variable that it reads"):
         link(Reader(None)).sweep({"awgn.es_n0": [3]}, bits=1e5, out=tmp_path)
+    assert [warning.name for warning in load_sweep(tmp_path).warnings] == ["changed-code"]
 
 
 def defined(source, **names):

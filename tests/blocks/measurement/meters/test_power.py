@@ -112,3 +112,13 @@ def test_bits_that_are_no_labels_are_told():
 
     assert not caught(run, "slicer")
     assert list(caught(run, "deinterleaver")) == ["not-labels"]
+
+
+@pytest.mark.parametrize(("spacing", "neighbours"), [(75e9, 0), (37.5e9, 0), (50e9, 2)])
+def test_noise_from_before_a_comb_counts_as_far_as_it_was_sampled(spacing, neighbours):
+    comb = b.AWGN(osnr=20), b.WDMComb(5, spacing=spacing)
+    options = {"samples_per_symbol": 4 if neighbours else 2}
+    whole = measured(*comb, b.OSNRMeter(bandwidth="0.1 nm"), **options)
+    selected = measured(*comb, b.ChannelSelector(), b.OSNRMeter(), **options)
+    for results in whole, selected:
+        assert results["osnr_meter"].osnr_db == pytest.approx(20 - 10 * np.log10(1 + neighbours))
