@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 PEERS := build/peers
-INSTALL := -m pip install --quiet --constraint constraints.txt
+INSTALL := -m pip install --quiet --constraint
 FOLDERS := flowgraph blocks design graphs gui cli
 
 .PHONY: run gui test test-long avx2 lint docs picture papers bench clean
@@ -48,14 +48,16 @@ clean:
 .venv/installed: pyproject.toml constraints.txt build/view
 	@echo 'Installing into .venv; the first time, this takes a minute or two.'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/python $(INSTALL) --editable '.[dev]'
+	$(BIN)/python $(INSTALL) constraints.txt --editable '.[dev]'
 	$(BIN)/python -c "$(SHOW_VIEW)"
 	touch $@
 
-# The peers stay out of .venv: they are large, and some are under the GPL.
+# The peers stay out of .venv: they are large, and some are under the GPL. GNPy needs an
+# older pandas than the tests use.
 $(PEERS)/installed: pyproject.toml constraints.txt benchmarks/peers.txt
 	test -x $(PEERS)/bin/pip || $(PYTHON) -m venv $(PEERS)
-	$(PEERS)/bin/python $(INSTALL) --requirement benchmarks/peers.txt --editable .
+	grep -v '^pandas' constraints.txt > $(PEERS)/constraints.txt
+	$(PEERS)/bin/python $(INSTALL) $(PEERS)/constraints.txt --requirement benchmarks/peers.txt --editable .
 	touch $@
 
 # The source as it is installed, under one name. Editors and type checkers cannot follow the import

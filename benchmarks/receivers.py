@@ -7,7 +7,7 @@ import numpy as np
 from links import given
 from optic.dsp.carrierRecovery import cpr
 from optic.dsp.equalization import mimoAdaptEqualizer
-from timing import best_times, require, row
+from timing import best_times, cost_row, require, row
 
 from fiberflow import blocks as b
 
@@ -48,6 +48,20 @@ def equalizer() -> Iterator[str]:
         "Msymbol/s",
         3,
     )
+
+
+def widely_linear() -> Iterator[str]:
+    """Decision-directed with 21 taps on samples, each with its acquisition."""
+    link = [b.PulseShaper(symbol_rate=1), b.PolarizationRotator(angle=0.3), b.AWGN(es_n0=16)]
+    samples = b.Subgraph(blocks=[*link, b.MatchedFilter(decimate=False)])(SENT, seed=1)
+    blocks = (
+        b.AdaptiveEqualizer(algorithm="decision-directed", widely_linear=form, constellation=QAM)
+        for form in (True, False)
+    )
+    calls = [partial(block, samples, sample_rate=2, symbol_rate=1) for block in blocks]
+    require(abs(snr_of(calls[0]()) - snr_of(calls[1]())) < 0.1, "the two equalizers' SNRs")
+    wide, plain = (seconds / COUNT * 1e9 for seconds in best_times(*calls, rounds=5))
+    yield cost_row("Widely linear equalizer", wide, "the 2 × 2 one", plain, "ns a symbol", 2.2)
 
 
 def phase_search() -> Iterator[str]:

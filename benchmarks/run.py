@@ -23,8 +23,8 @@ def processor() -> str:
 PARTS = {
     "peers": """fiber.split_step fiber.whole_span decoding.ldpc decoding.waterfall
         demapping.exact_llrs codes.reed_solomon codes.bch codes.bcjr receivers.equalizer
-        receivers.phase_search links.uncoded_link long_haul.long_haul links.first_result
-        gn_model.wdm_link""",
+        receivers.widely_linear receivers.phase_search links.uncoded_link long_haul.long_haul
+        links.first_result gn_model.wdm_link""",
     "core": """engine.scheduler engine.audit engine.two_workers engine.growth engine.compilation
         avx2.kernels decoding.quantization_loss phase_noise.ring_splits phase_noise.receivers
         protographs.construction protographs.bit_mappers protographs.windowed_decoding

@@ -46,7 +46,7 @@ from fiberflow.blocks.measurement.scopes.spectrum import SpectrumScope
 from fiberflow.blocks.modulation.modulator import Modulator
 from fiberflow.blocks.modulation.multilevel import MultilevelModulator
 from fiberflow.blocks.modulation.ofdm import OFDMModulator
-from fiberflow.blocks.modulation.pilots import PilotInserter
+from fiberflow.blocks.modulation.pilots import PilotFramer, PilotInserter
 from fiberflow.blocks.modulation.pulse_shaper import PulseShaper
 from fiberflow.blocks.nlpn.channel import NLPNChannel
 from fiberflow.blocks.nlpn.compensator import NLPNCompensator
@@ -67,6 +67,7 @@ from fiberflow.blocks.receiver.front_end.squelch import Squelch
 from fiberflow.blocks.receiver.synchronization.aligner import ReferenceAligner
 from fiberflow.blocks.receiver.synchronization.frequency import FrequencyRecovery
 from fiberflow.blocks.receiver.synchronization.phase_recovery import PhaseRecovery
+from fiberflow.blocks.receiver.synchronization.pilot_receiver import PilotReceiver
 from fiberflow.blocks.receiver.synchronization.synchronizer import Synchronizer
 from fiberflow.blocks.receiver.synchronization.timing import TimingRecovery
 from fiberflow.blocks.sinks.files import FileSink
@@ -82,6 +83,7 @@ from fiberflow.blocks.streams.signals import (
     SymbolLikelihoods,
     Symbols,
 )
+from fiberflow.blocks.transmitter.dac import DAC
 from fiberflow.blocks.transmitter.iq_modulator import IQModulator
 from fiberflow.blocks.transmitter.laser import Laser
 from fiberflow.flowgraph import Loop, Repeat, Subgraph
@@ -93,6 +95,7 @@ __all__ = [
     "AWGN",
     "BCH",
     "BSC",
+    "DAC",
     "EDFA",
     "IPQ",
     "LDPC",
@@ -162,7 +165,9 @@ __all__ = [
     "PAMProduct",
     "Partitioned",
     "PhaseRecovery",
+    "PilotFramer",
     "PilotInserter",
+    "PilotReceiver",
     "PolarizationRotator",
     "PowerMeter",
     "Protograph",

@@ -75,6 +75,7 @@ from fiberflow.blocks.measurement.scopes.spectrum import SpectrumScope as _Spect
 from fiberflow.blocks.modulation.modulator import Modulator as _Modulator
 from fiberflow.blocks.modulation.multilevel import MultilevelModulator as _MultilevelModulator
 from fiberflow.blocks.modulation.ofdm import OFDMModulator as _OFDMModulator
+from fiberflow.blocks.modulation.pilots import PilotFramer as _PilotFramer
 from fiberflow.blocks.modulation.pilots import PilotInserter as _PilotInserter
 from fiberflow.blocks.modulation.pulse_shaper import PulseShaper as _PulseShaper
 from fiberflow.blocks.nlpn.channel import NLPNChannel as _NLPNChannel
@@ -100,6 +101,7 @@ from fiberflow.blocks.receiver.front_end.squelch import Squelch as _Squelch
 from fiberflow.blocks.receiver.synchronization.aligner import ReferenceAligner as _ReferenceAligner
 from fiberflow.blocks.receiver.synchronization.frequency import FrequencyRecovery as _FrequencyRecovery
 from fiberflow.blocks.receiver.synchronization.phase_recovery import PhaseRecovery as _PhaseRecovery
+from fiberflow.blocks.receiver.synchronization.pilot_receiver import PilotReceiver as _PilotReceiver
 from fiberflow.blocks.receiver.synchronization.synchronizer import Synchronizer as _Synchronizer
 from fiberflow.blocks.receiver.synchronization.timing import TimingRecovery as _TimingRecovery
 from fiberflow.blocks.sinks.files import FileSink as _FileSink
@@ -113,6 +115,7 @@ from fiberflow.blocks.streams.signals import OpticalField as OpticalField
 from fiberflow.blocks.streams.signals import Samples as Samples
 from fiberflow.blocks.streams.signals import SymbolLikelihoods as SymbolLikelihoods
 from fiberflow.blocks.streams.signals import Symbols as Symbols
+from fiberflow.blocks.transmitter.dac import DAC as _DAC
 from fiberflow.blocks.transmitter.iq_modulator import IQModulator as _IQModulator
 from fiberflow.blocks.transmitter.laser import Laser as _Laser
 from fiberflow.flowgraph.hierarchy.loop import Loop as _Loop
@@ -126,6 +129,7 @@ __all__ = [
     'AWGN',
     'BCH',
     'BSC',
+    'DAC',
     'EDFA',
     'IPQ',
     'LDPC',
@@ -195,7 +199,9 @@ __all__ = [
     'PAMProduct',
     'Partitioned',
     'PhaseRecovery',
+    'PilotFramer',
     'PilotInserter',
+    'PilotReceiver',
     'PolarizationRotator',
     'PowerMeter',
     'Protograph',
@@ -343,6 +349,28 @@ class BSC(_BSC):
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
+class DAC(_DAC):
+    """Digital-to-analog converter (DAC): linear pre-emphasis, clipping, rounding, noise, a filter.
+
+    - bits (default 8): The resolution of each real sample.
+    - enob: The effective bits; `bits` if left out.
+    - bandwidth (Hz): Electrical, at half power; unlimited if left out.
+    - pre_emphasis (dB, default 0): The most by which the filter's inverse raises a frequency.
+    - full_scale: Where it clips, in RMS values; the best for a Gaussian if left out.
+    """
+    def __init__(
+        self,
+        *,
+        bits: float | str | Variable = ...,
+        enob: float | str | None | Variable = ...,
+        bandwidth: float | str | None | Variable = ...,
+        pre_emphasis: float | str | Variable = ...,
+        full_scale: float | str | None | Variable = ...,
+        name: str | None | Variable = ...,
+        bypass: bool | Variable = ...,
+        silence: str | int | Sequence[str | int] | Variable = ...,
+    ) -> None: ...
+
 class EDFA(_EDFA):
     """Lumped amplifier: flat gain, and white spontaneous-emission noise in each polarization.
 
@@ -475,6 +503,7 @@ class AdaptiveEqualizer(_AdaptiveEqualizer):
     - taps (default 21): Of each filter; an odd number.
     - step (default 0.005): Normalised. More follows faster, and adds more noise.
     - acquisition (default 16384): The most symbols of the first passes.
+    - widely_linear (default false): Filter I and Q apart, as a real 4 × 4 filter.
     - constellation: The stream's if left out.
     """
     def __init__(
@@ -484,6 +513,7 @@ class AdaptiveEqualizer(_AdaptiveEqualizer):
         taps: float | str | Variable = ...,
         step: float | str | Variable = ...,
         acquisition: float | str | Variable = ...,
+        widely_linear: bool | Variable = ...,
         constellation: SignalSet | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
@@ -1007,7 +1037,7 @@ class IQCorrector(_IQCorrector):
     def __init__(
         self,
         *,
-        skew: float | str | Sequence[float | str] | Array | Variable = ...,
+        skew: Literal['auto'] | float | str | Sequence[float | str] | Array | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
@@ -1370,12 +1400,14 @@ class OFDMDemodulator(_OFDMDemodulator):
 
     - smoothing: The neighbours that share an estimate; if left out, a twelfth of all, up to 64.
     - common_phase (default true): Correct it from the pilots.
+    - frequency_offset (default true): Find it and remove it, given a prefix.
     """
     def __init__(
         self,
         *,
         smoothing: float | str | None | Variable = ...,
         common_phase: bool | Variable = ...,
+        frequency_offset: bool | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
@@ -1505,6 +1537,26 @@ class PhaseRecovery(_PhaseRecovery):
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
+class PilotFramer(_PilotFramer):
+    """Makes frames for a PilotReceiver: a known QPSK preamble, and then payload between pilots.
+
+    - frame (default 32768): The symbols in all.
+    - preamble (default 512): The known ones at its start.
+    - spacing (default 32): From one pilot to the next.
+    - seed (default 0): Of the known symbols.
+    """
+    def __init__(
+        self,
+        *,
+        frame: float | str | Variable = ...,
+        preamble: float | str | Variable = ...,
+        spacing: float | str | Variable = ...,
+        seed: float | str | Variable = ...,
+        name: str | None | Variable = ...,
+        bypass: bool | Variable = ...,
+        silence: str | int | Sequence[str | int] | Variable = ...,
+    ) -> None: ...
+
 class PilotInserter(_PilotInserter):
     """Makes every `spacing`-th time slot a known QPSK symbol. A PhaseRecovery removes them.
 
@@ -1514,6 +1566,32 @@ class PilotInserter(_PilotInserter):
         self,
         *,
         spacing: float | str | Variable = ...,
+        name: str | None | Variable = ...,
+        bypass: bool | Variable = ...,
+        silence: str | int | Sequence[str | int] | Variable = ...,
+    ) -> None: ...
+
+class PilotReceiver(_PilotReceiver):
+    """Recovers the payload of a PilotFramer's frames, of any order and any shaping.
+
+    - taps (default 21): Of each filter, in samples; an odd number.
+    - decision_aided (default true): Refine the phase by soft decisions.
+    - frame: As in the PilotFramer, for a recording.
+    - preamble: The same.
+    - spacing: The same.
+    - seed: The same.
+    - constellation: The stream's if left out.
+    """
+    def __init__(
+        self,
+        *,
+        taps: float | str | Variable = ...,
+        decision_aided: bool | Variable = ...,
+        frame: float | str | None | Variable = ...,
+        preamble: float | str | None | Variable = ...,
+        spacing: float | str | None | Variable = ...,
+        seed: float | str | None | Variable = ...,
+        constellation: SignalSet | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,

@@ -30,7 +30,7 @@ blocks:
   equalizer: {type: AdaptiveEqualizer}
   frequency: {type: FrequencyRecovery}
   phase: {type: PhaseRecovery}
-  refiner: {type: AdaptiveEqualizer, algorithm: decision-directed, step: 0.02}
+  refiner: {type: AdaptiveEqualizer, algorithm: decision-directed, step: 0.02, widely_linear: true}
   lock: {type: Synchronizer, path: $sent}
   snr: {type: SNRMeter}
   information: {type: InformationMeter}

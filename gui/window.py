@@ -207,7 +207,9 @@ class Window(QMainWindow):
 
     def show_figures(self) -> None:
         session, sweep = self.workspace.session, self.board.sweep
-        self.readings.show_tallies(session.tallies)
+        self.readings.show_tallies(
+            session.tallies, session.results.files if session.results else ()
+        )
         self.sheet.canvas.graph.show_shares(session.time_shares())
         swept = sweep and (self.board.sweeping or not session.results)
         self.status.setText(sweep.sweep.status if sweep and swept else status_of(session))

@@ -13,6 +13,7 @@ from unittest.mock import patch
 import numpy as np
 import pytest
 from hypothesis import strategies as st
+from scipy import stats
 
 from fiberflow import blocks as b
 from fiberflow.cli.main import main
@@ -144,4 +145,41 @@ def damaged(data, draw):
                 data[:at] + junk + data[at + 1 :],
             ]
         )
+    )
+
+
+def capture(
+    rng,
+    sent,
+    rate,
+    sample_rate,
+    offset=0.0,
+    ps_nm=0.0,
+    roll_off=0.1,
+    es_n0=16,
+    linewidth=2e5,
+    late=1,
+):
+    """By plain numpy, with a random rotation and delay. Its ends do not join."""
+    count = sent.shape[1]
+    size = round(count * sample_rate / rate)
+    bins = np.rint(np.fft.fftfreq(size) * size).astype(int)
+    edge = np.clip((abs(bins) / count - 0.5) / roll_off + 0.5, 0, 1)
+    turns = (
+        bins * late * rng.random()
+        + ps_nm * 1e-3 * 1550e-9**2 / (2 * 3e8) * (bins * rate / count) ** 2
+    )
+    spectrum = (
+        np.fft.fft(sent)[:, bins % count] * np.cos(np.pi / 2 * edge) * np.exp(-2j * np.pi * turns)
+    )
+    field = stats.unitary_group.rvs(2, random_state=rng)[: len(sent), : len(sent)] @ np.fft.ifft(
+        spectrum
+    )
+    field /= np.sqrt(np.mean(abs(field) ** 2))
+    steps = 2 * np.pi * offset / sample_rate + rng.normal(
+        0, np.sqrt(2 * np.pi * linewidth / sample_rate), size
+    )
+    noise = gaussian(rng, *field.shape) * np.sqrt(size / count / 10 ** (es_n0 / 10))
+    return (
+        10 ** rng.uniform(-3, 3) * (field * np.exp(1j * steps.cumsum()) + noise)[:, : -size // 20]
     )

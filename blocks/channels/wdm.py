@@ -20,7 +20,7 @@ from fiberflow.blocks.streams.link import (
     Span,
     accumulated_dispersion,
 )
-from fiberflow.blocks.streams.signals import Channel, OpticalField, known
+from fiberflow.blocks.streams.signals import Channel, OpticalField, Samples, known
 from fiberflow.blocks.units import Bandwidth, SampleRate, dbm, watts
 from fiberflow.flowgraph import Array, Block, Count, FlowgraphError, Input, Output
 from fiberflow.flowgraph.core.block import NumberedPorts
@@ -174,7 +174,8 @@ class ChannelSelector(Block):
     """Cuts one channel out of a comb, and returns it to its own sample rate and facts.
 
     The receiver's clock follows the channel's walk-off, and the link's dispersion is restated at
-    its frequency, so any receiver for a single channel can follow.
+    its frequency, so any receiver for a single channel can follow. After a CoherentReceiver, it
+    selects a digital subcarrier.
     """
 
     channel: Count | None = Field(
@@ -185,13 +186,13 @@ class ChannelSelector(Block):
     )
     retime: bool = Field(True, description="Remove the channel's walk-off and its carrier's phase.")
 
-    input = Input(OpticalField)
-    output = Output(OpticalField)
+    input = Input(OpticalField, Samples)
+    output = Output(OpticalField, Samples, description="of the input's kind")
 
     _cut: tuple[int, int, float]
     _response: Array | None
 
-    def prepare(self, comb: OpticalField) -> OpticalField:
+    def prepare(self, comb: OpticalField | Samples) -> OpticalField | Samples:
         if not comb.channels:
             raise FlowgraphError("there is no Multiplexer upstream, and no WDMComb")
         number = comb.channel_number(self.channel)
@@ -212,7 +213,8 @@ class ChannelSelector(Block):
         power = None
         if comb.power is not None and own.power is not None:
             power = own.power + comb.power - dbm(sum(watts(p) for p in launched if p is not None))
-        return own.but(
+        return own.to(
+            type(comb),
             link=(*own.link, *(_seen_at(element, omega, size / frame) for element in comb.link)),
             power=power,
             noise_density=comb.noise_density_at(number),

@@ -70,6 +70,8 @@ def audit_grid(
         last = stream.link[-1] if stream.link else None
         if isinstance(last, Correction):
             scale, turn = 1.0 if last.scaled else scale, 0.0
+        elif stream.carrier == "recovered":
+            turn = 0.0  # what a power of the symbols shows then is the transmitter's distortion
         else:
             turn = _blind_turn(symbols, constellation, scale)
     elif is_related(received, sent := excerpt(reference)):

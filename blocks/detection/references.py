@@ -67,13 +67,15 @@ def audit_dispersion(block: Block, stream: Signal, symbols: Array, reference: Ar
     received, sent = excerpt(symbols)[0], excerpt(reference)[0]
     if not spread or len(sent) < _FEWEST:
         return
-    own, *beside = (_coherence(received, np.roll(sent, shift)) for shift in (0, -1, 1))
+    gain = np.vdot(sent, received) / max(np.vdot(sent, sent).real, 1e-30)
+    error, own = received - gain * sent, _coherence(received, sent) / len(sent)
+    beside = [_coherence(error, np.roll(sent, shift)) for shift in (-1, 1)]
+    share = sum(beside) / len(sent)  # of the error
     # Through a phase of β₂Lω²/2, each neighbour leaks β₂L R² of its amplitude.
-    leak, error = sum(beside) / len(sent), 1 - own / len(sent)
     if (
         min(beside) > SURE**2 / 2
-        and leak > (MATTERS - 1) * error * min(own / len(sent), 1)
-        and sum(beside) > own * min(spread**2, 0.5)
+        and share > (MATTERS - 1) * own
+        and share * (1 - own) > own * min(spread**2, 0.5)
     ):
         cause = "its input is still spread by the link's dispersion"
         block.warn(cause, name="dispersed", cure="add a DispersionCompensator or an equalizer")

@@ -228,7 +228,7 @@ def _account_for(
     parts = [f"{name} as {', '.join(own)}" for name, own in taken.items()]
     parts += [f"{length} samples"] * bool(length)
     parts.append(
-        f"{rate / 1e9:.6g} GS/s" if rate and rate >= 1e9 else f"{rate:.6g} S/s" if rate else ""
+        f"{rate / 1e9:.6g} GS/s" if rate and rate >= 1e8 else f"{rate:.6g} S/s" if rate else ""
     )
     inspection.result = "; ".join(filter(None, parts))
     inspection.facts = {

@@ -57,6 +57,8 @@ class Modulator(Block):
             power=None,
             noise_density=0.0,
             kerr_input=None,
+            carrier=None,
+            matched=False,
         )
 
     def audit(self, bits: Array, symbols: Array) -> None:

@@ -3,6 +3,7 @@
 import numpy as np
 from pydantic import Field
 
+from fiberflow.blocks.streams.framing import Framing
 from fiberflow.blocks.streams.signals import Symbols
 from fiberflow.flowgraph import Array, Block, Count, Input, Output
 
@@ -37,3 +38,36 @@ class PilotInserter(Block):
         result = np.empty((*runs.shape[:3], self.spacing), np.complex64)
         result[..., 0], result[..., 1:] = pilot_symbols(*runs.shape[1:3]), runs
         return result.reshape(*symbols.shape[:2], -1)
+
+
+class PilotFramer(Block):
+    """Makes frames for a PilotReceiver: a known QPSK preamble, and then payload between pilots.
+
+    The defaults spend 4.6 % of the symbols on those, as Mazur et al. 2019 do. An Eb/N0 downstream
+    counts their energy.
+    """
+
+    frame: Count = Field(32768, ge=256, le=2**20, description="The symbols in all.")
+    preamble: Count = Field(512, ge=128, description="The known ones at its start.")
+    spacing: Count = Field(32, ge=2, le=1024, description="From one pilot to the next.")
+    seed: Count = Field(0, ge=0, description="Of the known symbols.")
+
+    input = Input(Symbols)
+    output = Output(Symbols)
+
+    _framing: Framing
+
+    def model_post_init(self, context: object) -> None:
+        self._framing = Framing(self.frame, self.preamble, self.spacing, self.seed)
+
+    def prepare(self, stream: Symbols) -> Symbols:
+        payload = len(self._framing.payload_places)
+        self.set_frames(input=payload, output=self.frame)
+        bits = stream.bits_per_symbol and stream.bits_per_symbol * payload / self.frame
+        return stream.but(frame=self.frame, framing=self._framing, bits_per_symbol=bits)
+
+    def work(self, symbols: Array) -> Array:
+        framing, frames = self._framing, np.empty((*symbols.shape[:2], self.frame), np.complex64)
+        frames[..., framing.known_places] = framing.known[: symbols.shape[1]]
+        frames[..., framing.payload_places] = symbols
+        return frames

@@ -40,8 +40,8 @@ class WaveformSource(Source):
 
     One or two complex channels are the polarizations; two or four real ones are I and Q of each.
     Counts get the file's scale and offset. The run ends with the file, and blocks that look ahead
-    leave out its last few samples. What is given here
-    becomes the stream's facts, which the receiver follows.
+    leave out its last few samples. What is given here becomes the stream's facts, which the
+    receiver follows.
     """
 
     path: Annotated[InputPath | tuple[InputPath, ...], AfterValidator(_expanded)] = Field(

@@ -4,11 +4,12 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, ClassVar, Protocol, Self, TypeVar
+from typing import Any, ClassVar, Literal, Protocol, Self, TypeVar
 
 import numpy as np
 
 from fiberflow.blocks.constellations.signal_set import SignalSet
+from fiberflow.blocks.streams.framing import Framing
 from fiberflow.blocks.streams.levels import LOOSE, MATTERS, Level, decibels, offset, stray_gain
 from fiberflow.blocks.streams.link import Element
 from fiberflow.blocks.streams.subcarriers import Subcarriers
@@ -88,6 +89,12 @@ class Signal(Stream):
     """The `reorderings` of the bits as they entered the modulator."""
     polarizations: int = 1
     pilot_spacing: int | None = None
+    framing: Framing | None = None
+    """Of a PilotFramer."""
+    carrier: Literal["turning", "recovered"] | None = None
+    """After a FrequencyRecovery, and after a PhaseRecovery."""
+    matched: bool = False
+    """Whether a waveform has passed the matched filter."""
     noise_variance: float | None = None
     """Of the noise on the unit-energy symbols, if it is Gaussian and known by design."""
 
@@ -174,7 +181,7 @@ class Signal(Stream):
     def stems_from(self, sent: Stream) -> bool:
         if isinstance(self, Complex):
             clean = isinstance(sent, Symbols) and sent.noise_variance == 0 and not sent.link
-            facts = ["origin", "pilot_spacing", "polarizations"]
+            facts = ["origin", "pilot_spacing", "framing", "polarizations"]
         else:
             clean = isinstance(sent, Bits)
             facts = ["origin", "codes", "mappings", "matchers", "scrambled"]

@@ -1,1 +1,1 @@
-"""The transmitter's hardware: lasers and electro-optic modulators."""
+"""The transmitter's hardware: converters, lasers and electro-optic modulators."""

@@ -34,16 +34,16 @@ class IQModulator(Block):
         return stream.to(OpticalField, power=power, noise_variance=None)
 
     def work(self, drive: Array) -> Array:
-        angles = _at_power(drive, 2 * (math.pi / 2 * self.drive) ** 2).view(drive.real.dtype)
+        angles = at_power(drive, 2 * (math.pi / 2 * self.drive) ** 2).view(drive.real.dtype)
         arms = np.sin(angles).view(drive.dtype)
         if self.extinction_ratio is not None:
             arms += 1j * (np.cos(angles) / math.sqrt(linear(self.extinction_ratio))).view(
                 drive.dtype
             )
-        return _at_power(arms, self._power)
+        return at_power(arms, self._power)
 
 
-def _at_power(frames: Array, power: float) -> Array:
+def at_power(frames: Array, power: float | Array) -> Array:
     """In each polarization, on average."""
     reals = frames.view(frames.real.dtype)
     present = 2 * np.mean(reals * reals, axis=(1, 2), keepdims=True, dtype=np.float64)

@@ -106,7 +106,7 @@ def assign(document: Document, name: str, value: Any) -> None:
 
 
 def _in_place_of(old: Any, new: Any) -> Any:
-    """A bare power counts in dBm. Where one in watts stood, arithmetic must not take it for that."""
+    """A bare power counts in dBm. Where one in watts stood, arithmetic must not mistake it."""
     if isinstance(old, str) and isinstance(new, int | float):
         with suppress(ValueError):
             if UNITS.get(symbol := split_quantity(old)[1]) is DBM and "dB" not in symbol:

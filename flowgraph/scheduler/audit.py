@@ -30,7 +30,7 @@ def implausible(component: Component, prefix: str = "") -> Iterator[FlowgraphWar
         held = getattr(component, parameter.attribute)
         if isinstance(held, Component) and not isinstance(held, Block):
             yield from implausible(held, f"{prefix}{name}.")
-        elif parameter.plausible and held is not None:
+        elif parameter.plausible and held is not None and not isinstance(held, str):
             written = component.as_written(name)
             pairs = zip(written, held, strict=True) if isinstance(held, tuple) else [(value, held)]
             for text, number in pairs:

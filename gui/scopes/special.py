@@ -1,6 +1,6 @@
 """The docks that are not a graph's own scopes: a probe, a sweep's curves, and the read-outs."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -118,17 +118,18 @@ class ReadingsDock(ExportingDock):
         self._column = theme.Column()
         self.setWidget(self._column)
 
-    def show_tallies(self, tallies: Mapping[str, Tally]) -> None:
+    def show_tallies(self, tallies: Mapping[str, Tally], files: Sequence[str]) -> None:
+        """`files` say how each was read."""
         self._tallies = tallies
         readings = {(name, r.label): r for name, tally in tallies.items() for r in tally.readings()}
-        if list(readings) != self._rows:
-            self._rows = list(readings)
-            self._build(readings)
+        if (rows := [*readings, *files]) != self._rows:
+            self._rows = rows
+            self._build(readings, files)
         for key, (value, detail) in self.labels.items():
             value.setText(readings[key].value)
             detail.setText(readings[key].detail)
 
-    def _build(self, readings: Mapping[tuple[str, str], Reading]) -> None:
+    def _build(self, readings: Mapping[tuple[str, str], Reading], files: Sequence[str]) -> None:
         self.labels, latest = {}, None
         grid = QGridLayout(content := QWidget())
         grid.setContentsMargins(8, 2, 4, 4)
@@ -156,6 +157,7 @@ class ReadingsDock(ExportingDock):
             if readings
             else "Counters and meters show their figures here."
         )
+        text += "".join(f"\nRead {line}." for line in files)
         grid.addWidget(note := theme.label(text, theme.FAINT, 0.85), grid.rowCount(), 0, 1, 3)
         note.setContentsMargins(0, 8, 0, 0)
         grid.setRowStretch(grid.rowCount(), 1)

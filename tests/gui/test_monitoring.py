@@ -234,3 +234,12 @@ def test_with_no_display_the_command_points_to_run():
     outcome = fiberflow("gui", env={k: v for k, v in os.environ.items() if k not in hidden})
     assert outcome.returncode == 2
     assert "no display; `fiberflow run" in outcome.stderr
+
+
+def test_the_readings_say_how_a_file_was_read(sit):
+    user = sit("lab-receiver")
+    user.press("F5")
+    user.until(lambda: user.session.ended and user.session.results)
+    user.window.show_figures()
+    labels = user.window.readings.findChildren(type(user.window.status))
+    assert any("Read lab-capture.npy" in label.text() for label in labels)

@@ -36,7 +36,11 @@ class AdaptiveEqualizer(Block):
 
     `cma` and `radius-directed` leave the carrier's phase. The other two follow it with a loop of
     their own, which needs the frequency offset removed. Strongly shaped signals look Gaussian to
-    the CMA, and need training.
+    the CMA, and need training or a PilotReceiver.
+
+    A `widely_linear` one also filters the conjugates, and so undoes IQ imbalance and skew: the
+    receiver's if it stands before any frequency offset is removed, and the transmitter's if it
+    stands after the phase recovery.
     """
 
     algorithm: Literal["cma", "radius-directed", "decision-directed", "trained"] | None = Field(
@@ -49,6 +53,7 @@ class AdaptiveEqualizer(Block):
         0.005, ge=0, le=0.5, description="Normalised. More follows faster, and adds more noise."
     )
     acquisition: Count = Field(16384, ge=0, description="The most symbols of the first passes.")
+    widely_linear: bool = Field(False, description="Filter I and Q apart, as a real 4 × 4 filter.")
     constellation: SignalSet | None = Field(None, description="The stream's if left out.")
 
     input = Input(Samples, OpticalField, Symbols)
@@ -75,6 +80,10 @@ class AdaptiveEqualizer(Block):
         if (self._mode == TRAINED) != bool(reference):
             cause = "only 'trained' reads the input 'reference', and it needs it"
             raise FlowgraphError(cause, parameter="algorithm")
+        if self.widely_linear and stream.carrier == "turning":
+            cause = "has no effect between a FrequencyRecovery and the PhaseRecovery"
+            cure = "put it before the first for the receiver's faults, or after the second"
+            self.warn(cause, name="unused", cure=cure, parameter="widely_linear")
         self._oversampling = (
             1 if isinstance(stream, Symbols) else round(oversampling_of(stream.but(frame=None)))
         )
@@ -140,4 +149,9 @@ class AdaptiveEqualizer(Block):
                 butterfly.start_blindly(planes, count)
             steps = (0.1, 0.03, 0.01) if self._mode == TRAINED else (0.02, 0.01)
             butterfly.settle(planes, count, self._mode, steps, sent)
+        if self.widely_linear:
+            # Only now: left to itself, it could pair the I of one polarization with the other's Q.
+            butterfly.widen()
+            if count:
+                butterfly.settle(planes, count, self._mode, (0.04, 0.02, 0.01), sent)
         return butterfly

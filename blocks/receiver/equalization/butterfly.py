@@ -1,4 +1,4 @@
-"""The 2 × 2 filter that adapts by stochastic gradient, and how it starts blindly."""
+"""The 2 × 2 filter that adapts by stochastic gradient, its widely linear form, and its start."""
 
 import math
 from typing import NamedTuple, Self
@@ -57,11 +57,12 @@ class Butterfly:
         self._mask = aligned_zeros(self._width, np.float32)
         self._mask[:taps] = 1
         self._loops = np.zeros((polarizations, 2))
+        self._widely = False
         self.taps = np.eye(polarizations)[..., np.newaxis] * (np.arange(taps) == taps // 2)
 
     @property
     def taps(self) -> Array:
-        """(outputs, inputs, time)."""
+        """(outputs, inputs, time). Once it is widened, I and Q are inputs of their own."""
         planes = self._planes.reshape(len(self._loops), -1, 2, self._width)[..., : self._length]
         return np.asarray(planes[:, :, 0] + 1j * planes[:, :, 1])
 
@@ -69,6 +70,12 @@ class Butterfly:
     def taps(self, taps: Array) -> None:
         planes = self._planes.reshape(len(self._loops), -1, 2, self._width)[..., : self._length]
         planes[:, :, 0], planes[:, :, 1] = taps.real, taps.imag
+
+    def widen(self) -> None:
+        """From here on I and Q have taps of their own, which makes a real 4 × 4 filter."""
+        taps = self.taps[:, :, np.newaxis] * np.array([[1], [1j]])
+        self._planes, self._widely = aligned_zeros(2 * len(self._planes), np.float32), True
+        self.taps = taps.reshape(len(taps), -1, self._length)
 
     def planar(self, samples: Array, mixing: Array) -> Array:
         planes = np.zeros((2 * len(samples), samples.shape[1] + self._width), np.float32)
@@ -86,7 +93,8 @@ class Butterfly:
             raise ValueError("the samples or the training do not fit the equalizer")
         state = self._planes, self._mask, self._loops
         rate = step / (outputs * self._length)
-        _adapt(planes, self._oversampling, state, self._targets, mode, rate, sent, result)
+        adapt = _adapt_widely if self._widely else _adapt
+        adapt(planes, self._oversampling, state, self._targets, mode, rate, sent, result)
         return result
 
     def start_blindly(self, planes: Array, count: int) -> None:
@@ -209,3 +217,41 @@ def _adapt(
                     x, y = load(planes, source + at), load(planes, source + length + at)
                     store(taps, own + at, load(taps, own + at) + u * x + v * y)
                     store(taps, own + width + at, load(taps, own + width + at) + v * x - u * y)
+
+
+@kernel
+def _adapt_widely(
+    planes: Array,
+    oversampling: int,
+    state: tuple[Array, Array, Array],
+    targets: Targets,
+    mode: int,
+    rate: float,
+    sent: Array,
+    result: Array,
+) -> None:
+    """As `_adapt`, with a complex filter on each real plane."""
+    (taps, mask, loops), (rows, length) = state, planes.shape
+    width = len(mask)
+    for time in range(result.shape[1]):
+        for output in range(len(result)):
+            real = imag = splat(taps, 0.0)
+            for row in range(rows):
+                source, own = row * length + time * oversampling, 2 * (output * rows + row) * width
+                for at in range(0, width, LANES):
+                    x = load(planes, source + at)
+                    real, imag = (
+                        real + load(taps, own + at) * x,
+                        imag + load(taps, own + width + at) * x,
+                    )
+            value = complex(total(real), total(imag))
+            result[output, time], error = _step(
+                value, targets, mode, complex(sent[output, time]), loops[output]
+            )
+            for at in range(0, width, LANES):
+                u, v = load(mask, at) * (rate * error.real), load(mask, at) * (rate * error.imag)
+                for row in range(rows):
+                    own = 2 * (output * rows + row) * width + at
+                    x = load(planes, row * length + time * oversampling + at)
+                    store(taps, own, load(taps, own) + u * x)
+                    store(taps, own + width, load(taps, own + width) + v * x)

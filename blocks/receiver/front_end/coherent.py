@@ -1,12 +1,11 @@
 """From a field to electrical samples, and to numbers of few bits."""
 
 import math
-from typing import Annotated, Any
+from typing import Annotated
 
-import numpy as np
-import scipy
 from pydantic import Field
 
+from fiberflow.blocks.dsp.converters import bessel_response, best_full_scale, quantized
 from fiberflow.blocks.dsp.pulses import filtered, resample
 from fiberflow.blocks.dsp.streaming_filters import SteadyClock
 from fiberflow.blocks.kernels.noise import add_noise
@@ -59,13 +58,7 @@ class CoherentReceiver(Block):
             photon_energy(stream.wavelength) * rate / (self.quantum_efficiency or math.inf)
         )
         if self.bandwidth:
-            from scipy import signal
-
-            poles: Any = signal.bessel(5, self.bandwidth, analog=True, norm="mag", output="zpk")
-            _, response = signal.freqs_zpk(
-                poles[0], poles[1], poles[2], scipy.fft.fftfreq(frame, 1 / rate)
-            )
-            self._response = abs(response).astype(np.float32)
+            self._response = bessel_response(frame, rate, self.bandwidth)
         self.set_frames(input=frame, output=frame)
         self.set_effort(3)
         ideal = not (self.linewidth or self.offset or self.bandwidth or self._shot_noise)
@@ -158,7 +151,7 @@ class ADC(Block):
             if rate < (stream.bandwidth or 0) * (1 - 1e-9):
                 cause = f"cuts into a signal {(stream.bandwidth or 0) / 1e9:.4g} GHz wide"
                 self.warn(cause, name="sample-rate", cure="raise its sample_rate")
-        self._full_scale = self.full_scale or _best_full_scale(self.bits)
+        self._full_scale = self.full_scale or best_full_scale(self.bits)
         self.set_frames(input=frame, output=self._size)
         self.set_effort(3)
         self._response = (
@@ -177,18 +170,4 @@ class ADC(Block):
             samples = resample(samples, self._size, response=self._response)
         if self.clock_offset and not (samples := self._clock(samples)).size:
             return samples
-        reals, half = samples.view(samples.real.dtype), 2 ** (self.bits - 1)
-        rms = np.sqrt(np.mean(reals * reals, axis=(1, 2), keepdims=True, dtype=np.float64))
-        step = np.maximum(rms * self._full_scale / half, 1e-30).astype(reals.dtype)
-        return np.asarray((np.floor(reals / step).clip(-half, half - 1) + 0.5) * step).view(
-            samples.dtype
-        )
-
-
-def _best_full_scale(bits: int) -> float:
-    """Balances the rounding of a unit Gaussian against its clipping."""
-    scales, half = np.arange(1, 8, 0.01), 2 ** (bits - 1)
-    top, step = scales * (1 - 0.5 / half), scales / half
-    tail = np.array([math.erfc(x / math.sqrt(2)) for x in top])
-    clipping = (1 + top**2) * tail - top * math.sqrt(2 / math.pi) * np.exp(-(top**2) / 2)
-    return float(scales[np.argmin(step**2 / 12 * (1 - tail) + clipping)])
+        return quantized(samples, self.bits, self._full_scale)[0]

@@ -1,14 +1,19 @@
 """Removes the offset, the imbalance and the skew between I and Q."""
 
+import math
+from dataclasses import dataclass
+from typing import Literal
+
 import numpy as np
 import scipy
 from pydantic import Field
 
-from fiberflow.blocks.dsp.pulses import filtered
+from fiberflow.blocks.dsp.pulses import filtered, oversampling_of
 from fiberflow.blocks.dsp.streaming_filters import OverlapSave
+from fiberflow.blocks.receiver.front_end.skew import blind_skew
 from fiberflow.blocks.streams.signals import Samples, known
 from fiberflow.blocks.units import Delay
-from fiberflow.flowgraph import Array, Block, FlowgraphError, Input, Output
+from fiberflow.flowgraph import Array, Block, Curve, FlowgraphError, Input, Output, Tally
 
 _MARGIN, _MOST_SAMPLES = 64, 2**18
 
@@ -25,28 +30,65 @@ def delay_response(size: int, samples: float) -> Array:
     return response
 
 
+@dataclass(frozen=True, repr=False, eq=False)
+class Skew(Tally):
+    estimates: int
+    sums: Array
+    """In ps, for each polarization."""
+
+    shown = ("skew_x", "skew_y")
+
+    @property
+    def skew_x(self) -> float:
+        return float(self.sums[0] / self.estimates)
+
+    @property
+    def skew_y(self) -> float:
+        return float(self.sums[1] / self.estimates) if len(self.sums) > 1 else math.nan
+
+    def curves(self) -> dict[str, Curve]:
+        return dict.fromkeys(self.shown, Curve("Skew (ps)", usual=False))
+
+    def summary(self) -> str:
+        found = zip(self.sums / self.estimates, "xy", strict=False)
+        return "Q lags I by " + " and ".join(
+            f"{'an unknown time' if math.isnan(lag) else f'{lag:.2f} ps'} in {name}"
+            for lag, name in found
+        )
+
+
 class IQCorrector(Block):
     """Makes I and Q of each polarization free of offsets, equally strong and uncorrelated.
 
     It is blind, and learns from all that it has seen. That suits any signal that is alike in I and
-    Q, and so not a real one such as BPSK without a frequency offset. A skew leaves no such trace;
-    give it from the instrument's calibration.
+    Q, and so not a real one such as BPSK without a frequency offset.
+
+    A skew of `auto` is found from the clock tones of I and Q, up to half a symbol, and given as
+    `skew_x` and `skew_y` in ps. Much dispersion hides those tones, so find it back to back.
     """
 
-    skew: Delay | tuple[Delay, Delay] = Field(
+    skew: Literal["auto"] | Delay | tuple[Delay, Delay] = Field(
         0.0, description="By which Q lags I, to be removed; one value, or one for x and one for y."
     )
 
     input = Input(Samples)
     output = Output(Samples)
 
+    _stream: Samples
     _lags: Array
     _periodic: bool
     _filters: list[OverlapSave]
     _sums: Array
 
     def prepare(self, stream: Samples) -> Samples:
-        lags = np.resize(self.skew, stream.polarizations)
+        self._stream = stream
+        if self.skew == "auto":
+            known("roll_off", stream.roll_off)
+            if oversampling_of(stream, whole=False) < 1 + (stream.roll_off or 0):
+                raise FlowgraphError(
+                    "cannot be found: the samples do not hold the band", parameter="skew"
+                )
+        lags = np.resize(0.0 if self.skew == "auto" else self.skew, stream.polarizations)
         self._lags = lags * known("sample_rate", stream.sample_rate) * 1e-12 if lags.any() else lags
         if abs(self._lags).max() > _MARGIN / 4:
             raise FlowgraphError(f"is more than {_MARGIN // 4} samples", parameter="skew")
@@ -61,10 +103,28 @@ class IQCorrector(Block):
 
     def start(self) -> None:
         self._sums = np.zeros((4, len(self._lags)), complex)
-        responses = np.ones, lambda size: self._advance(size)[:, np.newaxis]
-        self._filters = [OverlapSave(response, _MARGIN) for response in responses]
+        self._filters = []
+
+    def _find_lags(self, samples: Array) -> Array:
+        stream, head = (
+            self._stream,
+            np.concatenate(list(samples[: 1 + _MOST_SAMPLES // samples.shape[-1]]), axis=-1),
+        )
+        rate = 1 / oversampling_of(stream, whole=False)
+        found = [blind_skew(row[:_MOST_SAMPLES], rate, stream.roll_off or 0) for row in head]
+        if None in found:
+            cause = "cannot be found, as I and Q show no clear clock tone, and is left as it is"
+            cure = "find it on a longer capture without dispersion, and give its value"
+            self.warn(cause, name="no-tone", cure=cure, parameter="skew")
+        lags = np.array([math.nan if lag is None else lag for lag in found])
+        self.report(Skew(1, lags * 1e12 / known("sample_rate", stream.sample_rate)))
+        return np.asarray(np.nan_to_num(lags))
 
     def work(self, samples: Array) -> Array:
+        if not self._filters:
+            self._lags = self._find_lags(samples) if self.skew == "auto" else self._lags
+            responses = np.ones, lambda size: self._advance(size)[:, np.newaxis]
+            self._filters = [OverlapSave(response, _MARGIN) for response in responses]
         if self._lags.any() and self._periodic:
             samples = skewed(samples, filtered(samples, self._advance(samples.shape[-1])))
         elif self._lags.any():

@@ -78,7 +78,7 @@ class MatchedFilter(Block):
             self.set_look_ahead(2 * _REACH)
             self.set_warm_up(math.ceil(_SETTLING * oversampling / self._every))
         if not self.decimate:
-            return stream.to(Samples, power=None, noise_variance=None)
+            return stream.to(Samples, matched=True, power=None, noise_variance=None)
         residue = (
             abs(accumulated_dispersion(stream.link).beta2)
             * known("symbol_rate", stream.symbol_rate) ** 2

@@ -8,9 +8,11 @@ import scipy
 from pydantic import Field
 
 from fiberflow.blocks.channels.fiber.aliasing import audit_sampling
+from fiberflow.blocks.receiver.synchronization.frequency import Offset
 from fiberflow.blocks.streams.link import Correction, accumulated_dispersion
 from fiberflow.blocks.streams.signals import OpticalField, Samples, Symbols, known
 from fiberflow.blocks.streams.subcarriers import Subcarriers
+from fiberflow.blocks.transmitter.laser import turned
 from fiberflow.blocks.units import watts
 from fiberflow.flowgraph import Array, Block, Count, FlowgraphError, Input, Output
 
@@ -22,6 +24,9 @@ class OFDMDemodulator(Block):
     subcarrier, fitted by least squares to each frame's training, and inverted. The pilots of both
     polarizations then give each OFDM symbol's phase. With no training, or no pilots, that step is
     left out.
+
+    A frequency offset is found first, and given as `offset`: its fraction of a subcarrier from the
+    prefix, and the whole subcarriers from the training.
     """
 
     smoothing: Count | None = Field(
@@ -31,6 +36,7 @@ class OFDMDemodulator(Block):
         "64.",
     )
     common_phase: bool = Field(True, description="Correct it from the pilots.")
+    frequency_offset: bool = Field(True, description="Find it and remove it, given a prefix.")
 
     input = Input(OpticalField, Samples)
     output = Output(Symbols)
@@ -38,6 +44,7 @@ class OFDMDemodulator(Block):
     _layout: Subcarriers
     _inverse: Array
     _smoothing: int
+    _turns: float | None
     _stream: OpticalField | Samples
 
     def prepare(self, stream: OpticalField | Samples) -> Symbols:
@@ -76,8 +83,18 @@ class OFDMDemodulator(Block):
     def audit(self, field: Array, result: Array) -> None:
         audit_sampling(self, self._stream, undone=False)
 
+    def start(self) -> None:
+        self._turns = None
+
     def work(self, field: Array) -> Array:
         layout = self._layout
+        if self.frequency_offset and layout.prefix:
+            if self._turns is None:
+                self._turns = _offset_of(layout, field[:4]) / layout.size
+            if self._turns:
+                field, _ = turned(field, 0, -2 * np.pi * self._turns)
+            rate = known("sample_rate", self._stream.sample_rate)
+            self.report(Offset(len(field), -len(field) * self._turns * rate))
         grid = layout.to_grid(field) * self._inverse
         sent = layout.known[: field.shape[1]]
         if layout.training:
@@ -103,6 +120,34 @@ class OFDMDemodulator(Block):
             crossed *= np.exp(-1j * np.angle(turns))[..., np.newaxis, np.newaxis, np.newaxis]
         gram = smoothed(np.einsum("psk,qsk->kpq", sent, sent.conj()))
         return np.asarray(crossed.sum(axis=1) @ np.linalg.pinv(gram))
+
+
+def _offset_of(layout: Subcarriers, field: Array) -> float:
+    """In subcarriers; 0 for one that could be chance, or leaves its neighbours 35 dB down."""
+    slots = field.reshape(*field.shape[:2], layout.symbols, -1)
+    echoes = np.sum(
+        slots[..., layout.size :] * slots[..., : layout.prefix].conj(), axis=(1, 3), dtype=complex
+    )
+    if not (mean := complex(echoes.mean())):
+        return 0.0
+    error = float(np.std((echoes / mean).imag)) / math.sqrt(echoes.size) / (2 * np.pi)
+    fraction = float(np.angle(mean)) / (2 * np.pi)
+    is_clear = abs(fraction) > max(0.01, 5 * error) or echoes.size < 2
+    if not layout.training:
+        return fraction * is_clear
+    # The products of subcarriers two apart do not depend on the channel.
+    bodies = slots[:, :, : layout.training, layout.prefix // 2 :][..., : layout.size]
+    spectra = scipy.fft.fft(
+        bodies * np.exp(-2j * np.pi * fraction * np.arange(layout.size) / layout.size)
+    )
+    sent = np.zeros((layout.training, layout.size), complex)
+    sent[:, layout.bins] = layout.known[0, : layout.training]
+    seen, wanted = (one * np.roll(one, 2, axis=-1).conj() for one in (spectra, sent))
+    crossed = scipy.fft.fft(seen.sum(axis=(0, 1))) * scipy.fft.fft(wanted).conj()
+    peaks = abs(scipy.fft.ifft(crossed.sum(axis=0))) ** 2
+    whole = int(peaks.argmax()) * bool(peaks.max() > 3 * peaks[0])
+    whole = (whole + layout.size // 2) % layout.size - layout.size // 2
+    return whole + fraction if whole or is_clear else 0.0
 
 
 def _at_length(layout: Subcarriers, frame: int, rate: float) -> Subcarriers:

@@ -68,7 +68,8 @@ def align(window: Array, start: int, sent: Array, most_delay: int | None) -> lis
             raise not_locked("the polarizations are still mixed; they need an AdaptiveEqualizer")
     for match in chosen:
         if match.coherence < LEAST_COHERENCE:
-            raise not_locked(_why(match, chosen, window))
+            turning = _matches_in_steps(window[match.row], start, sent, most_delay)
+            raise not_locked(_why(match, chosen, window, turning))
     return sorted(chosen, key=lambda match: match.source)
 
 
@@ -76,8 +77,22 @@ def _which(row: int, window: Array) -> str:
     return f"polarization {_NAMES[row]}" if len(window) == 2 else "the input"
 
 
-def _why(match: Match, every: list[Match], window: Array) -> str:
+def _matches_in_steps(symbols: Array, start: int, sent: Array, most_delay: int | None) -> bool:
+    """Whether the steps from symbol to symbol match, which they do under any carrier."""
+    steps, sent_steps = (
+        one * np.roll(one, 1, axis=-1).conj() for one in (symbols[np.newaxis], sent)
+    )
+    found = (_best(steps, 0, start, sent_steps, source, most_delay) for source in range(len(sent)))
+    return max(match.coherence for match in found) > LEAST_COHERENCE
+
+
+def _why(match: Match, every: list[Match], window: Array, turning: bool) -> str:
     name = _which(match.row, window)
+    if turning:
+        return (
+            f"{name} holds the sent symbols, but their phase turns; remove the frequency offset "
+            "and the phase noise with a FrequencyRecovery and a PhaseRecovery"
+        )
     if match.coherence * window.shape[1] > _CHANCE:
         return (
             f"the sent symbols are only {match.coherence:.0%} of the power in {name}; the SNR is "

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import scipy
@@ -33,6 +34,8 @@ class Offset(Tally):
         return {"offset": Curve("Frequency offset (Hz)", usual=False)}
 
     def summary(self) -> str:
+        if self.count and not self.total:
+            return "found no offset"
         return f"removed an offset of {self.offset / 1e6:+.2f} MHz"
 
 
@@ -48,9 +51,10 @@ def symmetry_of(constellation: SignalSet) -> int:
 class FrequencyRecovery(Block):
     """Removes a frequency offset that both polarizations share, and gives it as `offset`.
 
-    On samples it is coarse: it centres the spectrum, once. Put that before the matched filter. On
-    equalized symbols it is fine: for each window it finds the tone of their fourth power, or of
-    the power that suits the constellation. For QAM that reaches an eighth of the symbol rate.
+    On samples it is coarse: it centres the spectrum by its edges, once, and leaves an offset that
+    it cannot tell from none. Put that before the matched filter. On equalized symbols it is fine:
+    for each window it finds the tone of their fourth power, or of the power that suits the
+    constellation. For QAM that reaches an eighth of the symbol rate.
     """
 
     window: Count = Field(32768, ge=64, description="The symbols of one estimate.")
@@ -61,6 +65,8 @@ class FrequencyRecovery(Block):
 
     _power: int
     _shape: Array
+    _band: tuple[float, float] | None
+    """The symbol rate in turns a sample, and the roll-off."""
     _rate: float
     _period: int | None
     _turns: float | None
@@ -76,11 +82,15 @@ class FrequencyRecovery(Block):
                 stream.pulse, _SEGMENT, oversampling_of(stream, False), stream.roll_off
             )
             self._shape, self._rate = abs(pulse) ** 2, known("sample_rate", stream.sample_rate)
+            rounded = stream.pulse == "root-raised-cosine"
+            self._band = (
+                (1 / oversampling_of(stream, False), stream.roll_off or 0) if rounded else None
+            )
             if stream.frame:
                 self._period = stream.frame
                 self.set_frames(input=stream.frame, output=stream.frame)
         self.set_effort(4)
-        return stream.but(frame=self._period)
+        return stream.but(frame=self._period, carrier="turning")
 
     def start(self) -> None:
         self._turns, self._phase = None, 0.0
@@ -101,19 +111,53 @@ class FrequencyRecovery(Block):
     def _tone(self, symbols: Array) -> float:
         scaled = symbols / max(float(np.sqrt(np.mean(abs(symbols) ** 2, dtype=float))), 1e-30)
         spectrum = scipy.fft.fft(scaled**self._power, scipy.fft.next_fast_len(2 * scaled.shape[1]))
-        return _peak(np.sum(abs(spectrum) ** 2, axis=0)) / self._power
+        return peak_of(np.sum(abs(spectrum) ** 2, axis=0)) / self._power
 
     def _centre(self, samples: Array) -> float:
         head = np.concatenate(list(samples[: 1 + 2**18 // samples.shape[-1], :, : 2**18]), axis=-1)
         segments = np.pad(head, ((0, 0), (0, -head.shape[1] % _SEGMENT))).reshape(-1, _SEGMENT)
         density = np.sum(abs(scipy.fft.fft(segments * np.hanning(_SEGMENT))) ** 2, axis=0)
-        # Clipped, neither a carrier nor a tilt across the band pulls at the edges.
-        density = np.minimum(density, np.quantile(density, 1 - 0.7 * self._shape.mean()))
-        turns = _peak(np.fft.ifft(np.fft.fft(density) * np.fft.fft(self._shape).conj()).real)
+        # Clipped, a carrier does not pull at the edges.
+        clipped = np.minimum(density, np.quantile(density, 1 - 0.7 * self._shape.mean()))
+        turns = peak_of(np.fft.ifft(np.fft.fft(clipped) * np.fft.fft(self._shape).conj()).real)
+        if self._band and density.min() > 0:
+            turns = _by_edges(density, turns, *self._band)
         return round(turns * self._period) / self._period if self._period else turns
 
 
-def _peak(values: Array) -> float:
+def _by_edges(density: Array, turns: float, rate: float, roll_off: float) -> float:
+    """Fits the pulse's two edges, each with a level and a tilt of its own, over a floor of noise.
+
+    The band as a whole leans towards its stronger side, which a front end's response sets.
+    """
+    width = max(roll_off * rate, 4 / len(density))  # no sharper than the window lets it be
+    offsets = (scipy.fft.fftfreq(len(density)) - turns + 0.5) % 1 - 0.5
+    near = abs(abs(offsets) - rate / 2) < width / 2 + 0.05 * rate
+    offsets, levels = offsets[near], np.log(density[near] / density[near].max())
+    upper = (offsets > 0).astype(int)
+    if np.sum(abs(offsets) > (rate + width) / 2) < 8:
+        return turns  # no floor shows
+
+    def misfit(fit: Array) -> Array:
+        beyond = (abs(offsets - fit[0] * width) - rate / 2) / width
+        gain, tilt, floor = fit[1:].reshape(3, 2)[:, upper]
+        shape = np.cos(np.pi / 2 * np.clip(beyond + 0.5, 0, 1)) ** 2
+        tilted = gain + tilt * (abs(offsets) - rate / 2) / rate
+        return np.asarray(np.logaddexp(tilted + np.log(shape + 1e-12), floor) - levels)
+
+    guess = [0, -0.5, -0.5, 0, 0, *[np.quantile(levels, 0.1)] * 2]
+    found: Any = scipy.optimize.least_squares(
+        misfit, guess, loss="soft_l1", f_scale=0.5, max_nfev=60
+    )
+    # Neighbouring bins share their noise, and a real edge is not quite the model's.
+    spread = 2 * np.mean(found.fun**2) * np.linalg.pinv(found.jac.T @ found.jac)[0, 0]
+    shift, error = found.x[0] * width, math.sqrt(spread) * width
+    if not abs(shift) < 0.05 * rate:
+        return turns
+    return float(turns + shift) if abs(turns + shift) > 3 * error else 0.0
+
+
+def peak_of(values: Array) -> float:
     """Where a periodic curve is highest, from −1/2 to 1/2 of its length."""
     top = int(values.argmax())
     left, middle, right = values.take([top - 1, top, top + 1], mode="wrap").astype(float)

@@ -74,7 +74,7 @@ class PhaseRecovery(Block):
         self.set_effort(10)
         link = (*stream.link, Correction()) if stream.link else ()
         spacing = None if self._strips else stream.pilot_spacing
-        return stream.but(link=link, frame=None, pilot_spacing=spacing)
+        return stream.but(link=link, frame=None, pilot_spacing=spacing, carrier="recovered")
 
     def start(self) -> None:
         width = self._search.turns.shape[1] if self.method == "blind-phase-search" else 2

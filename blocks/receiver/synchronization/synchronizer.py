@@ -10,6 +10,7 @@ from pydantic import Field
 from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.blocks.formats.inspection import Inspection
 from fiberflow.blocks.formats.waveforms import read_symbols
+from fiberflow.blocks.receiver.synchronization.convergence import WINDOW, errors_of
 from fiberflow.blocks.receiver.synchronization.correlation import (
     LEAST_COHERENCE,
     NEAR,
@@ -17,6 +18,7 @@ from fiberflow.blocks.receiver.synchronization.correlation import (
     align,
     not_locked,
 )
+from fiberflow.blocks.streams.levels import decibels
 from fiberflow.blocks.streams.signals import Symbols, check_reference
 from fiberflow.blocks.units import Names
 from fiberflow.flowgraph import (
@@ -34,8 +36,19 @@ from fiberflow.flowgraph import (
 
 _WINDOW, _LEAST, _RUN = 4096, 256, 128
 """In symbols: to lock on, the fewest that serve, and to tell a slip from."""
+_CONVERGED = 0.75
+"""In dB: the most that a locked receiver loses to its own equalizer and phase recovery."""
 _LOST = 16
 """So many runs in a row without a match end the run."""
+_PILOTS = (
+    "a signal shaped so strongly looks Gaussian to a blind receiver, and needs a PilotFramer and a "
+    "PilotReceiver"
+)
+
+
+def _kurtosis(constellation: SignalSet) -> float:
+    """2 for a Gaussian, and under 1.4 for any uniform QAM."""
+    return float(constellation.priors @ np.mean(abs(constellation.points) ** 4, axis=1))
 
 
 @dataclass(frozen=True, repr=False)
@@ -47,8 +60,20 @@ class Lock(Tally):
     conjugated: bool = field(metadata=FIXED)
     slips: int = 0
     unmatched: int = 0
+    error: float = math.nan
+    floor: float = math.nan
+    """Of some stretches: the squared error, and what a converged receiver would leave of it."""
 
-    shown = ("delay", "swapped", "conjugated", "slips", "unmatched")
+    shown = ("delay", "swapped", "conjugated", "slips", "unmatched", "excess_db", "locked")
+
+    @property
+    def excess_db(self) -> float:
+        """Unknown for counts that were stored without it."""
+        return max(decibels(self.error / self.floor), 0.0) if self.floor > 0 else math.nan
+
+    @property
+    def locked(self) -> bool:
+        return not self.excess_db > _CONVERGED
 
     def curves(self) -> dict[str, Curve]:
         return {"slips": Curve("Cycle slips", usual=False)}
@@ -56,7 +81,12 @@ class Lock(Tally):
     def summary(self) -> str:
         notes = ["swapped"] * self.swapped + ["conjugated"] * self.conjugated
         notes += [f"{self.slips} slips"] + [f"{self.unmatched} unmatched"] * bool(self.unmatched)
-        return ", ".join([f"locked at a delay of {self.delay} symbols", *notes])
+        state = (
+            "locked"
+            if self.locked
+            else f"not locked, as it is {self.excess_db:.1f} dB short of converged; matched"
+        )
+        return ", ".join([f"{state} at a delay of {self.delay} symbols", *notes])
 
 
 class Synchronizer(Block):
@@ -67,6 +97,9 @@ class Synchronizer(Block):
     meters. Gives `delay`, `swapped`, `conjugated`, `slips` and `unmatched`. With a file, the
     unmatched symbols are left out of both outputs. If it finds no match, or loses it for 2048
     symbols, the run ends with "not locked" and the cause.
+
+    `excess_db` is the SNR that a filter and a phase fitted to the sent symbols would gain. Above
+    0.75 dB the receiver has not converged: `locked` is false, and it warns.
     """
 
     path: InputPath | None = Field(None, description="The sent pattern, as for a WaveformSource.")
@@ -94,6 +127,9 @@ class Synchronizer(Block):
     """The runs since the last one that matched; negative before the first."""
     _gaps: int
     _ended: bool
+    _errors: Array
+    _is_shaped: bool
+    _has_slipped: bool
 
     def prepare(self, stream: Symbols, reference: Symbols | None) -> tuple[Symbols, Symbols]:
         if (reference is None) == (self.path is None):
@@ -106,6 +142,7 @@ class Synchronizer(Block):
         constellation = stream.constellation
         if self._pattern is not None and constellation and constellation.dimensions == 1:
             self._check_points(self._pattern[0, : 2**16], constellation)
+        self._is_shaped = bool(constellation and _kurtosis(constellation) > 1.5)
         self._turn = 2 * math.pi / math.lcm(4, constellation.symmetry if constellation else 4)
         self._waiting = [np.zeros(0, np.complex64)] * stream.polarizations * 2
         if reference:
@@ -128,8 +165,9 @@ class Synchronizer(Block):
             )
 
     def start(self) -> None:
-        self._matches, self._done = None, 0
+        self._matches, self._done, self._errors = None, 0, np.zeros(3)
         self._usual, self._gap, self._gaps, self._ended = None, -(2**62), 0, False
+        self._has_slipped = False
 
     def finish(self, complete: bool) -> None:
         if complete and self._matches is None:
@@ -137,6 +175,7 @@ class Synchronizer(Block):
             raise not_locked(
                 f"only {count} symbols arrived, and it takes {_LEAST}; is the recording too short?"
             )
+        self._warn_unless_converged()
         if complete and self._gaps and self._pattern is not None:
             self.warn(f"left out {self._gaps} gaps in which nothing matched", name="gaps")
 
@@ -148,7 +187,13 @@ class Synchronizer(Block):
         ]
         self._waiting = [np.append(old, new) for old, new in zip(self._waiting, fresh, strict=True)]
         if self._matches is None and len(self._waiting[0]) >= _LEAST:
-            self._lock(rows)
+            try:
+                self._lock(rows)
+            except FlowgraphError as error:
+                if self._is_shaped and "zeros" not in error.cause:
+                    seen = error.cause.removeprefix("not locked: ")
+                    raise not_locked(f"{_PILOTS}. As it is, {seen}") from None
+                raise
         count = (
             min(map(len, self._waiting[: rows if reference is None else None]))
             if self._matches
@@ -170,8 +215,45 @@ class Synchronizer(Block):
             kept = self._follow(received, sent)
             if self._pattern is not None and not kept.all():
                 received, sent = received[:, kept], sent[:, kept]
+            if self.correct_slips or not self._has_slipped:
+                self._judge(received, sent)
         self._done += count
         return received[np.newaxis], sent[np.newaxis]
+
+    def _judge(self, received: Array, sent: Array) -> None:
+        """From a few stretches of the batch. What lies 40 dB down matters to nobody."""
+        received, sent = received[:, _LEAST:], sent[:, _LEAST:]
+        if (count := received.shape[1]) < WINDOW // 2:
+            return
+        starts = np.linspace(0, max(count - WINDOW, 0), min(-(-count // WINDOW), 4)).astype(int)
+        parts = (
+            errors_of(received[:, at : at + WINDOW], sent[:, at : at + WINDOW]) for at in starts
+        )
+        errors = np.sum([*parts], axis=0) + 1e-4 * len(sent) * len(starts) * min(count, WINDOW)
+        self._errors = self._errors + errors
+        self.report(Lock(0, False, False, 0, 0, float(errors[0]), float(errors[2])))
+
+    def _warn_unless_converged(self) -> None:
+        found, without_phase, floor = self._errors
+        if floor and (excess := decibels(found / floor)) > _CONVERGED:
+            phase = found - without_phase > without_phase - floor
+            cause = (
+                "the phase recovery leaves its jitter"
+                if phase
+                else "the equalizer leaves interference"
+            )
+            cure = (
+                "try another window"
+                if phase
+                else "try more taps, another step, or a second equalizer"
+            )
+            self.warn(
+                f"not locked: {cause}, and the SNR is {excess:.1f} dB below a converged receiver's",
+                name="not-converged",
+                cure=_PILOTS if self._is_shaped else cure,
+                measured=excess,
+                promised=0,
+            )
 
     def _lock(self, rows: int) -> None:
         """The window lies past the start, where blocks upstream may still be settling."""
@@ -200,7 +282,9 @@ class Synchronizer(Block):
             np.rint(np.angle([m.gain for m in matches]) / self._turn),
         )
         self._first_turns = self._turns
-        self.report(Lock(matches[0].delay, matches[0].row == 1, matches[0].conjugated))
+        self.report(
+            Lock(matches[0].delay, matches[0].row == 1, matches[0].conjugated, 0, 0, 0.0, 0.0)
+        )
 
     def _follow(self, received: Array, sent: Array) -> Array:
         """Turns each run of symbols onto the sent ones, in place, and tells which symbols match."""
@@ -223,13 +307,14 @@ class Synchronizer(Block):
         latest = np.maximum.accumulate(good * np.arange(1, len(starts) + 1), axis=1)
         turns = np.column_stack([self._turns, np.take_along_axis(turns, latest, axis=1)])
         self._turns, slips = turns[:, -1], np.count_nonzero(np.diff(turns) % whole)
+        self._has_slipped |= bool(slips)
         applied = (
             turns[:, 1:]
             if self.correct_slips
             else self._first_turns[:, np.newaxis] + 0 * turns[:, 1:]
         )
         received *= np.exp(-1j * self._turn * applied).astype(np.complex64).repeat(lengths, axis=1)
-        self.report(Lock(0, False, False, int(slips), int(lengths[~kept].sum())))
+        self.report(Lock(0, False, False, int(slips), int(lengths[~kept].sum()), 0.0, 0.0))
         return np.asarray(kept.repeat(lengths))
 
     def _matching(self, coherence: Array) -> Array:

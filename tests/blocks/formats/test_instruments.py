@@ -6,6 +6,7 @@ import struct
 import subprocess
 import sys
 import tarfile
+import tracemalloc
 import warnings
 
 import h5py
@@ -231,6 +232,23 @@ def test_segments_are_joined_with_a_warning_and_can_be_chosen(write, tmp_path):
             check(path, VOLTS[:1] + offset)
         if second:
             check(path, halves[1:] + offset, variable=second)
+
+
+@pytest.mark.parametrize(
+    ("name", "make"),
+    [("a.bin", lambda x: keysight([x, x])), ("a.trc", lecroy), ("a.wfm", tektronix)],
+)
+def test_a_capture_ten_times_longer_takes_the_same_memory(name, make, write):
+    peaks = []
+    for length in (1000, 2_000_000, 20_000_000):
+        graph = Flowgraph()
+        graph.connect(b.WaveformSource(write(bytes(make(np.ones(length, np.int8))), name)))
+        graph.connect("waveform_source", b.PowerMeter())
+        tracemalloc.start()
+        graph.run()
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[2] < 1.2 * peaks[1]
 
 
 def test_one_file_a_channel(write, tmp_path):

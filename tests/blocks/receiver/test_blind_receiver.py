@@ -1,49 +1,12 @@
 import numpy as np
 import pytest
 from scipy import signal, stats
-from support import counted, gaussian, nmse_db, public, random_symbols
+from support import capture, counted, gaussian, nmse_db, public, random_symbols
 
 from fiberflow import blocks as b
 from fiberflow.flowgraph import Flowgraph, FlowgraphError, FlowgraphWarning, load
 
 QAM16 = b.QAM(order=16)
-
-
-def capture(
-    rng,
-    sent,
-    rate,
-    sample_rate,
-    offset=0.0,
-    ps_nm=0.0,
-    roll_off=0.1,
-    es_n0=16,
-    linewidth=2e5,
-    late=1,
-):
-    """By plain numpy, with a random rotation and delay. Its ends do not join."""
-    count = sent.shape[1]
-    size = round(count * sample_rate / rate)
-    bins = np.rint(np.fft.fftfreq(size) * size).astype(int)
-    edge = np.clip((abs(bins) / count - 0.5) / roll_off + 0.5, 0, 1)
-    turns = (
-        bins * late * rng.random()
-        + ps_nm * 1e-3 * 1550e-9**2 / (2 * 3e8) * (bins * rate / count) ** 2
-    )
-    spectrum = (
-        np.fft.fft(sent)[:, bins % count] * np.cos(np.pi / 2 * edge) * np.exp(-2j * np.pi * turns)
-    )
-    field = stats.unitary_group.rvs(2, random_state=rng)[: len(sent), : len(sent)] @ np.fft.ifft(
-        spectrum
-    )
-    field /= np.sqrt(np.mean(abs(field) ** 2))
-    steps = 2 * np.pi * offset / sample_rate + rng.normal(
-        0, np.sqrt(2 * np.pi * linewidth / sample_rate), size
-    )
-    noise = gaussian(rng, *field.shape) * np.sqrt(size / count / 10 ** (es_n0 / 10))
-    return (
-        10 ** rng.uniform(-3, 3) * (field * np.exp(1j * steps.cumsum()) + noise)[:, : -size // 20]
-    )
 
 
 @pytest.fixture
@@ -186,7 +149,8 @@ def test_the_laboratory_waveform():
         [b.IQCorrector(), b.MatchedFilter(decimate=False), b.AdaptiveEqualizer()],
     ):
         graph, snr = Flowgraph(), b.SNRMeter(name="snr")
-        lock = b.Synchronizer(name="lock", path=path, variable="X_Symbs")
+        # The waveform is predistorted, which neither receiver undoes in full.
+        lock = b.Synchronizer(name="lock", path=path, variable="X_Symbs", silence="not-converged")
         graph.connect(
             b.WaveformSource(path=path, variable="X_iqData", **facts), *receiver, lock, snr
         )
@@ -286,7 +250,7 @@ def test_the_equalizer_separates_polarizations_mixed_evenly_with_pdl(algorithm, 
     symbols = equalizer(
         samples, sent if algorithm == "trained" else None, sample_rate=2, symbol_rate=1
     )
-    both = b.Synchronizer().apply(symbols, sent)
+    both = b.Synchronizer(silence=["not-converged"] * (algorithm == "cma")).apply(symbols, sent)
     assert b.SNRMeter()(both["output"], both["sent"]).snr_db > (
         21.5 if algorithm == "cma" else 23.3
     )

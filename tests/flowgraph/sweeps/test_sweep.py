@@ -116,7 +116,7 @@ def test_more_points_and_more_errors_extend_a_sweep_exactly(tmp_path):
     assert list(load_sweep(tmp_path)) == list(extended)
 
 
-@pytest.mark.filterwarnings("ignore:the code of Hill")
+@pytest.mark.filterwarnings("ignore:.*the code of Hill")
 def test_a_finished_sweep_runs_nothing_again(tmp_path, monkeypatch):
     first = hill().sweep({"hill.position": [1, 2]}, out=tmp_path)
     monkeypatch.setattr(Hill, "work", lambda *_: 1 / 0)

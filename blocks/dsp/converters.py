@@ -1,0 +1,38 @@
+"""What converters at both ends share: a quantizer with a gain control, and a limited bandwidth."""
+
+import math
+from typing import Any
+
+import numpy as np
+import scipy
+
+from fiberflow.flowgraph import Array
+
+
+def bessel_response(size: int, sample_rate: float, bandwidth: float) -> Array:
+    """The magnitude of a fifth-order Bessel filter, which has half power at the bandwidth."""
+    from scipy import signal
+
+    poles: Any = signal.bessel(5, bandwidth, analog=True, norm="mag", output="zpk")
+    frequencies = scipy.fft.fftfreq(size, 1 / sample_rate)
+    return np.asarray(
+        abs(signal.freqs_zpk(poles[0], poles[1], poles[2], frequencies)[1]), np.float32
+    )
+
+
+def quantized(samples: Array, bits: int, full_scale: float) -> tuple[Array, Array]:
+    """I and Q in equal steps, clipped at so many times each frame's RMS; and the steps."""
+    reals, half = samples.view(samples.real.dtype), 2 ** (bits - 1)
+    rms = np.sqrt(np.mean(reals * reals, axis=(1, 2), keepdims=True, dtype=np.float64))
+    step = np.maximum(rms * full_scale / half, 1e-30).astype(reals.dtype)
+    levels = np.asarray((np.floor(reals / step).clip(-half, half - 1) + 0.5) * step)
+    return levels.view(samples.dtype), step
+
+
+def best_full_scale(bits: float) -> float:
+    """Balances the rounding of a unit Gaussian against its clipping."""
+    scales, half = np.arange(1, 8, 0.01), 2 ** (bits - 1)
+    top, step = scales * (1 - 0.5 / half), scales / half
+    tail = np.array([math.erfc(x / math.sqrt(2)) for x in top])
+    clipping = (1 + top**2) * tail - top * math.sqrt(2 / math.pi) * np.exp(-(top**2) / 2)
+    return float(scales[np.argmin(step**2 / 12 * (1 - tail) + clipping)])
