@@ -10,6 +10,7 @@ from typing import NamedTuple, Self
 NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _VALUE = re.compile(
     r"""(?i)(?!\d{4}-\d\d-\d\d|\d+\.\d+\.\d{4})[-+−*.,\s()eij]*\d[-+−*.,\s()\deij]*"""
+    r"|[-+−]?[\d.,]+(e[-+]?\d+)?\s*([pnuµμmk]?[VAW]|dBm?|%)"  # with a unit, it must not vanish
     r"|[-+]?(nan|inf|null|none|na|#[A-Z/0]+[!?]?)"
 )
 _FEWEST_ROWS = 8

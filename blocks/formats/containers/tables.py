@@ -240,7 +240,9 @@ class TextTable:
             except ValueError:
                 values.append(cmath.nan)
             if not cmath.isfinite(values[-1]) or "_" in word:
-                raise self._error(f"'{word[:40]}' is not a number; start a comment with #", number)
+                has_unit = is_unit(word.lstrip("+-.0123456789"))
+                cure = "put units in the header" if has_unit else "start a comment with #"
+                raise self._error(f"'{word[:40]}' is not a number; {cure}", number)
         return values
 
     def pieces(self) -> Iterator[Array]:

@@ -234,13 +234,14 @@ def test_segments_are_joined_with_a_warning_and_can_be_chosen(write, tmp_path):
             check(path, halves[1:] + offset, variable=second)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "make"),
     [("a.bin", lambda x: keysight([x, x])), ("a.trc", lecroy), ("a.wfm", tektronix)],
 )
 def test_a_capture_ten_times_longer_takes_the_same_memory(name, make, write):
     peaks = []
-    for length in (1000, 2_000_000, 20_000_000):
+    for length in (5_000_000, 50_000_000):
         graph = Flowgraph()
         graph.connect(b.WaveformSource(write(bytes(make(np.ones(length, np.int8))), name)))
         graph.connect("waveform_source", b.PowerMeter())
@@ -248,7 +249,14 @@ def test_a_capture_ten_times_longer_takes_the_same_memory(name, make, write):
         graph.run()
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-    assert peaks[2] < 1.2 * peaks[1]
+    assert peaks[1] < 1.2 * peaks[0]
+
+
+@pytest.mark.parametrize("unit", [" V", "mV"])
+def test_a_column_with_units_in_its_cells_is_not_passed_over_as_text(unit, write):
+    path = write("".join(f"{i}{unit},{q}\n" for i, q in VOLTS[:2].T), "a.csv")
+    with pytest.raises(FlowgraphError, match="put units in the header"):
+        read(path)
 
 
 def test_one_file_a_channel(write, tmp_path):
