@@ -29,8 +29,7 @@ lint: .venv/installed
 	$(BIN)/lint-imports --no-cache
 
 docs: .venv/installed
-	$(BIN)/fiberflow blocks --markdown > docs/blocks.md
-	$(BIN)/python -m fiberflow.cli.stub > blocks/__init__.pyi
+	$(BIN)/python -m fiberflow.cli.manual
 
 picture: .venv/installed
 	$(BIN)/fiberflow gui quickstart --screenshot docs/window.png --after 5

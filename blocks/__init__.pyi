@@ -372,11 +372,11 @@ class DAC(_DAC):
     ) -> None: ...
 
 class EDFA(_EDFA):
-    """Lumped amplifier: flat gain, and white spontaneous-emission noise in each polarization.
+    """Erbium-doped fiber amplifier (EDFA): flat gain, and amplified spontaneous emission (ASE).
 
-    - gain (dB): If left out, the loss of the fibers since the last amplifier.
-    - noise_figure (dB): 5 dB if this and n_sp are left out.
-    - n_sp: Instead of noise_figure; 0 adds no noise.
+    - gain (dB): Power gain G. If left out, it restores the loss since the last amplifier.
+    - noise_figure (dB): Amplifier noise figure F; 5 dB unless `n_sp` is given.
+    - n_sp: Spontaneous-emission factor, in place of `noise_figure`; 0 adds no noise.
     """
     def __init__(
         self,
@@ -987,8 +987,8 @@ class GNChannel(_GNChannel):
     - slope (ps/nm²/km): dD/dλ; β₃ is 0 if left out.
     - gamma (/W/km, default 1.3): The Kerr coefficient.
     - manakov_factor: Scales gamma; if left out, 8/9 on two polarizations and 1 on one.
-    - noise_figure (dB): 5 dB if this and n_sp are left out.
-    - n_sp: Instead of noise_figure; 0 adds no noise.
+    - noise_figure (dB): Amplifier noise figure F; 5 dB unless `n_sp` is given.
+    - n_sp: Spontaneous-emission factor, in place of `noise_figure`; 0 adds no noise.
     """
     def __init__(
         self,

@@ -1,12 +1,14 @@
 """The installed types, grouped by what they are, for the reference and for the palette."""
 
-import inspect
+import re
+import textwrap
+from typing import Any, NamedTuple
 
 from fiberflow.blocks.coding.code import Code
 from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.flowgraph import Block, Sink, Source
-from fiberflow.flowgraph.core.component import Component, ordered_parameters
-from fiberflow.flowgraph.core.parameters import FileUse, Parameter
+from fiberflow.flowgraph.core.component import Component, written_text
+from fiberflow.flowgraph.core.parameters import FileUse
 from fiberflow.flowgraph.core.registry import installed_types
 from fiberflow.flowgraph.hierarchy.subgraph import Composite
 
@@ -55,12 +57,33 @@ def needs_python(kind: type[Component]) -> bool:
     return any(one.is_function and one.field.is_required() for one in kind.parameters().values())
 
 
-def paragraphs(kind: type[Component]) -> list[str]:
-    text = inspect.cleandoc(kind.__doc__ or "")
-    return [" ".join(paragraph.split()) for paragraph in text.split("\n\n")]
+class Description(NamedTuple):
+    """A docstring in its parts."""
+
+    paragraphs: list[str]
+    """Each on one line; but an equation, which is indented, and a list keep their lines."""
+    arguments: dict[str, str]
+    returns: str
+    example: str
+
+    @property
+    def summary(self) -> str:
+        return self.paragraphs[0]
 
 
-def own_parameters(kind: type[Component]) -> list[Parameter]:
-    """Less those that every block has."""
-    common = Block.parameters() if issubclass(kind, Block) else {}
-    return [one for one in ordered_parameters(kind) if one.name not in common]
+def describe(documented: Any) -> Description:
+    text, *rest = re.split(r"(?m)^(Args|Returns|Example):\n", written_text(documented))
+    parts = dict(
+        zip(rest[::2], (textwrap.dedent(part).strip() for part in rest[1::2]), strict=True)
+    )
+    paragraphs = [
+        part if part[:1] == " " else re.sub(r"\s*\n(?!- )\s*", " ", part)
+        for part in text.rstrip().split("\n\n")
+    ]
+    arguments = re.findall(r"(?m)^(\*{0,2}\w+): (.*(?:\n +.*)*)", parts.get("Args", ""))
+    return Description(
+        paragraphs,
+        {name.lstrip("*"): " ".join(meaning.split()) for name, meaning in arguments},
+        " ".join(parts.get("Returns", "").split()),
+        parts.get("Example", ""),
+    )

@@ -287,21 +287,23 @@ def inspect(
 
 @app.command()
 def blocks(
-    name: Annotated[str | None, typer.Argument(metavar="[TYPE]", help="Describe this one.")] = None,
-    markdown: Annotated[bool, typer.Option("--markdown", help="Print the reference page.")] = False,
+    words: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[WORD]...", help="A type to describe, or words to search for."),
+    ] = None,
+    markdown: Annotated[bool, typer.Option("--markdown", help="Print it as Markdown.")] = False,
     imports: Imports = None,
 ) -> None:
-    """List the blocks, codes and constellations, or describe one."""
-    from fiberflow.cli.blocks import markdown_page, print_index, print_type
+    """List the blocks, codes and constellations, search them, or describe one."""
+    from fiberflow.cli.blocks import print_types
+    from fiberflow.cli.manual.reference import types_as_markdown
     from fiberflow.cli.settings import import_all
 
     import_all(imports)
     if markdown:
-        print(markdown_page(name), end="")
-    elif name:
-        print_type(name)
+        print(types_as_markdown(" ".join(words or ())), end="")
     else:
-        print_index()
+        print_types(" ".join(words or ()))
 
 
 @app.command()

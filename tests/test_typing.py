@@ -10,7 +10,7 @@ import pytest
 from support import ROOT, examples
 
 from fiberflow import blocks as b
-from fiberflow.cli.stub import stub
+from fiberflow.cli.manual.stub import stub
 from fiberflow.flowgraph import FlowgraphError
 
 PROGRAM = """

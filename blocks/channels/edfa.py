@@ -20,9 +20,13 @@ class AmplifierNoise(Component):
     """The parameters of an amplifier's noise."""
 
     noise_figure: Decibels | None = Field(
-        None, ge=0, le=100, description="5 dB if this and n_sp are left out."
+        None, ge=0, le=100, description="Amplifier noise figure F; 5 dB unless `n_sp` is given."
     )
-    n_sp: Number | None = Field(None, ge=0, description="Instead of noise_figure; 0 adds no noise.")
+    n_sp: Number | None = Field(
+        None,
+        ge=0,
+        description="Spontaneous-emission factor, in place of `noise_figure`; 0 adds no noise.",
+    )
 
     exclusive: ClassVar[tuple[tuple[str, ...], ...]] = (("noise_figure", "n_sp"),)
 
@@ -35,17 +39,27 @@ class AmplifierNoise(Component):
 
 
 class EDFA(AmplifierNoise, Block):
-    """Lumped amplifier: flat gain, and white spontaneous-emission noise in each polarization.
+    """Erbium-doped fiber amplifier (EDFA): flat gain, and amplified spontaneous emission (ASE).
 
-    The noise density is (G − 1) n_sp hν (Essiambre et al. 2010, eq. 54), and the noise figure is
-    F = (1 + 2 n_sp (G − 1))/G.
+    The ASE is white. For a gain G, its spectral density S in each polarization (Essiambre et al.
+    2010, eq. 54) and the noise figure F are
+
+        S = (G − 1) n_sp hν,    F = (1 + 2 n_sp (G − 1))/G
+
+    Example:
+        >>> dark = np.zeros((2, 2**16), complex)
+        >>> ase = b.EDFA(gain=20, noise_figure=5)(dark, sample_rate=12.5e9, seed=1)
+        >>> round(b.PowerMeter()(ase).power_dbm)
+        -33
     """
+
+    keywords = ("optical amplifier", "ASE", "noise figure", "gain")
 
     gain: Annotated[Decibels, GAINS] | None = Field(
         None,
         ge=0,
         le=150,
-        description="If left out, the loss of the fibers since the last amplifier.",
+        description="Power gain G. If left out, it restores the loss since the last amplifier.",
     )
 
     input = Input(OpticalField)

@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, TypeVar
 import numpy as np
 from pydantic import BeforeValidator, ConfigDict, Field, PrivateAttr
 
-from fiberflow.flowgraph.core.component import Component
+from fiberflow.flowgraph.core.component import Component, ordered_parameters
 from fiberflow.flowgraph.core.errors import UNNAMED, FlowgraphError, FlowgraphWarning, unknown
 from fiberflow.flowgraph.core.findings import Findings, distinct
 from fiberflow.flowgraph.core.naming import without_copies
+from fiberflow.flowgraph.core.parameters import Parameter
 from fiberflow.flowgraph.core.ports import BoundPort, Input, Output, Port
 from fiberflow.flowgraph.core.stream import Array, Stream
 from fiberflow.flowgraph.core.tally import Tally
@@ -68,6 +69,13 @@ class Block(Component):
         default=(), description=_SILENCE
     )
 
+    _for_authors: ClassVar[tuple[str, ...]] = (
+        *Component._for_authors,
+        *("prepare", "start", "work", "audit", "finish", "filler", "warn", "report", "rng"),
+        *("set_frames", "set_ratio", "set_effort", "set_warm_up", "set_look_ahead", "rely_on"),
+        *("is_used", "path_in_graph", "category", "single_shard", "finite", "flushes"),
+        *("counts_errors", "is_scope"),
+    )
     _reads_at_once: ClassVar[bool] = False
     _calls_out: ClassVar[bool] = False
     """Whether it is the library's, but hands its batches to a user's code."""
@@ -78,6 +86,19 @@ class Block(Component):
     _tally: Tally | None = PrivateAttr(None)
     _found: Findings = ()
     _audits: int = 0
+
+    @classmethod
+    def _own_parameters(cls) -> list[Parameter]:
+        return [one for one in ordered_parameters(cls) if one.name not in Block.parameters()]
+
+    @classmethod
+    def _port_lines(cls) -> list[str]:
+        sides = {"In": declared_ports(cls, Input), "Out": declared_ports(cls, Output)}
+        return [
+            f"{label}: {', '.join(f'`{name}` ({port})' for name, port in ports.items())}"
+            for label, ports in sides.items()
+            if ports
+        ]
 
     def prepare(self, *streams: Any, **unused: Any) -> Any:
         """Turn the facts of the inputs into those of the outputs; by default, pass the first on."""

@@ -2,6 +2,7 @@
 
 import inspect
 import keyword
+import textwrap
 import warnings
 from abc import ABC
 from collections.abc import Iterable, Iterator, Mapping
@@ -19,7 +20,13 @@ from pydantic_core import ErrorDetails
 
 from fiberflow.flowgraph.core.errors import FlowgraphError, FlowgraphWarning, Place, unknown
 from fiberflow.flowgraph.core.file_io import digest
-from fiberflow.flowgraph.core.parameters import FileUse, Parameter, has_formula, substituted
+from fiberflow.flowgraph.core.parameters import (
+    FileUse,
+    Parameter,
+    has_formula,
+    substituted,
+    text_table,
+)
 from fiberflow.flowgraph.core.units import read_array, spelled
 
 DEFINED: dict[str, type["Component"]] = {}
@@ -46,10 +53,28 @@ if TYPE_CHECKING:
 
 else:
 
+    class _Docstring(str):
+        """Gives an instance the help of its type."""
+
+        def __get__(self, instance, owner):
+            return owner.__doc__
+
     class _Signed(type(BaseModel)):
-        """Gives `help` and notebooks the true signature, in place of the one that pydantic sets."""
+        """What `help` and notebooks see of a type, in place of pydantic's.
+
+        The text is made when it is asked for, so that importing the library costs nothing.
+        """
 
         __signature__ = property(lambda cls: _signature(cls), lambda cls, ignored: None)
+        __doc__ = property(
+            lambda cls: _help(cls),
+            lambda cls, text: vars(type)["__doc__"].__set__(cls, _Docstring(text or "")),
+        )
+
+        def __dir__(cls):
+            hidden = {*dir(BaseModel), *(cls._for_authors if cls._is_usable() else ())}
+            public = (name for name in super().__dir__() if name[0] != "_" or name == "__call__")
+            return [name for name in public if name not in hidden]
 
     class _Model(BaseModel, metaclass=_Signed):
         model_config = ConfigDict(defer_build=True)
@@ -70,6 +95,12 @@ class Component(_Model):
     exclusive: ClassVar[tuple[tuple[str, ...], ...]] = ()
     """Groups of parameters of which at most one may be given."""
 
+    keywords: ClassVar[tuple[str, ...]] = ()
+    """The field's words for it, by which the command and the palette find it."""
+
+    _for_authors: ClassVar[tuple[str, ...]] = ("as_written", "exclusive", "place")
+    """The members that `help` leaves out of a finished type."""
+
     _reads_at_once: ClassVar[bool] = True
     """Whether it takes in its files when it is made, and so outlives a change to them."""
 
@@ -82,6 +113,7 @@ class Component(_Model):
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
+        cls.__doc__ = vars(cls)["__doc__"]  # which makes it a _Docstring
         DEFINED[cls.__name__] = cls
 
     def __init__(self, /, *first: Any, **given: Any) -> None:
@@ -104,6 +136,16 @@ class Component(_Model):
     @classmethod
     def parameters(cls) -> Mapping[str, Parameter]:
         return _parameters(cls)
+
+    @classmethod
+    def _own_parameters(cls) -> list[Parameter]:
+        """In a reader's order, and less those that all of its kind have."""
+        return ordered_parameters(cls)
+
+    @classmethod
+    def _port_lines(cls) -> list[str]:
+        """What a block takes and gives, in words."""
+        return []
 
     @classmethod
     def _is_usable(cls) -> bool:
@@ -265,6 +307,30 @@ def _signature(cls: type[Component]) -> inspect.Signature:
         if one.name.isidentifier() and not keyword.iskeyword(one.name)
     ]
     return inspect.Signature(arguments)
+
+
+def own_parameters(kind: type[Component]) -> list[Parameter]:
+    return kind._own_parameters()
+
+
+def port_lines(kind: type[Component]) -> list[str]:
+    return kind._port_lines()
+
+
+def written_text(documented: Any) -> str:
+    """A docstring as its author wrote it, without what `help` adds."""
+    own = vars(documented).get("__doc__") if isinstance(documented, type) else documented.__doc__
+    return inspect.cleandoc(own or "")
+
+
+def _help(cls: type[Component]) -> str | None:
+    if not issubclass(cls, Component) or not cls._is_usable():
+        return written_text(cls) or None
+    text, heading, example = written_text(cls).partition("\nExample:\n")
+    parts = [text.strip(), "\n".join(port_lines(cls)).replace("`", "")]
+    if parameters := own_parameters(cls):
+        parts.append("Parameters:\n" + textwrap.indent(text_table(parameters), "    "))
+    return "\n\n".join(filter(None, [*parts, (heading + example).strip()]))
 
 
 def formulas_of(component: Component) -> Mapping[str, Any]:

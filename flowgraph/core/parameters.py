@@ -1,7 +1,8 @@
 """What a declared parameter says of itself: the one source for files, help and the reference."""
 
+import textwrap
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
@@ -28,6 +29,7 @@ def _absolute(path: Path) -> Path:
 InputPath = Annotated[Path, AfterValidator(_absolute), FileUse.READ]
 OutputPath = Annotated[Path, AfterValidator(_absolute), FileUse.WRITE]
 
+HEADINGS = "Parameter", "Unit", "Default", "Values", "Meaning"
 _LIMITS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 
 
@@ -116,6 +118,13 @@ class Parameter:
             return str(value).lower()
         return f"{value:g}" if isinstance(value, float) else str(value)
 
+    @property
+    def row(self) -> tuple[str, str, str, str, str]:
+        """Under the `HEADINGS`."""
+        default = "required" if self.field.is_required() else self.default
+        values = "a path" if self.takes(Path) else ", ".join(map(str, self.choices)) or self.limits
+        return self.name, self.unit, default, values, self.field.description or ""
+
     def takes(self, base: type) -> type | None:
         """The subclass of `base` that this parameter holds, if it holds one."""
         classes = (part for part in self._parts() if isinstance(part, type))
@@ -142,6 +151,22 @@ class Parameter:
     def accepted(self) -> str:
         """The type of what a program may give, which is wider than that of what is held."""
         return _accepted(self.field.annotation, self.field.metadata)
+
+
+def text_table(parameters: Sequence[Parameter], width: int = 92) -> str:
+    """For `help`. The values follow the meaning, which is wrapped."""
+    rows = [(*HEADINGS[:3], HEADINGS[4])]
+    for name, unit, default, values, meaning in (one.row for one in parameters):
+        rows.append((name, unit, default, f"{meaning} [{values}]" if values else meaning))
+    widths = [min(max(len(row[column]) for row in rows), 20) + 2 for column in range(3)]
+    lines = []
+    for *cells, meaning in rows:
+        start = "".join(f"{cell} ".ljust(own) for cell, own in zip(cells, widths, strict=True))
+        indent = " " * sum(widths)
+        lines += textwrap.wrap(meaning, width, initial_indent=start, subsequent_indent=indent) or [
+            start.rstrip()
+        ]
+    return "\n".join(lines)
 
 
 def _members(annotation: Any) -> tuple[Any, ...]:

@@ -21,6 +21,10 @@ class Port:
     def __get__(self, block: Any, owner: type | None = None) -> Any:
         return self if block is None else BoundPort(block, self.name)
 
+    def __repr__(self) -> str:
+        description = f": {self.description}" * bool(self.description)
+        return f"{'optional, ' * self.optional}{self.noun}{description}"
+
     @property
     def noun(self) -> str:
         return " or ".join(kind.noun for kind in self.kinds)

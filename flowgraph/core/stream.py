@@ -1,6 +1,7 @@
 """The facts of a stream: what is known of it before any data moves."""
 
 import dataclasses
+from abc import ABCMeta
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self, TypeVar
@@ -42,8 +43,14 @@ class Audit:
     """For an array that a block was called on: the kinds that its port takes."""
 
 
+class _Kind(ABCMeta):
+    def __dir__(cls) -> list[str]:
+        """`help` would list all that a dataclass generates."""
+        return [name for name in super().__dir__() if name[0] != "_"]
+
+
 @dataclass(frozen=True, kw_only=True)
-class Stream:
+class Stream(metaclass=_Kind):
     """A kind of stream is a subclass, and its fields are its facts.
 
     A batch of a stream has the shape (frames, *item_shape, time).

@@ -7,8 +7,7 @@ from typing import Any
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
-from fiberflow.blocks.catalog import own_parameters
-from fiberflow.flowgraph.core.component import Component
+from fiberflow.flowgraph.core.component import Component, own_parameters
 from fiberflow.flowgraph.core.naming import numbered
 from fiberflow.flowgraph.core.parameters import FileUse, Parameter
 from fiberflow.flowgraph.core.registry import installed_types

@@ -15,7 +15,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from fiberflow.blocks.catalog import by_category, needs_python, paragraphs
+from fiberflow.blocks.catalog import by_category, describe, needs_python
+from fiberflow.blocks.search import search
 from fiberflow.flowgraph import FlowgraphError
 from fiberflow.flowgraph.core.registry import shipped_graphs
 from fiberflow.flowgraph.files.document import read_document
@@ -45,7 +46,7 @@ class Palette(QWidget):
         self.tree.setIndentation(10)
         self.tree.setDragEnabled(True)
         self.tree.setFrameShape(QTreeWidget.Shape.NoFrame)
-        self._texts: list[tuple[QTreeWidgetItem, str]] = []
+        self._items: dict[str, QTreeWidgetItem] = {}
         for category, every in by_category().items():
             if not (kinds := [kind for kind in every if not needs_python(kind)]):
                 continue
@@ -53,11 +54,8 @@ class Palette(QWidget):
             heading.setFlags(Qt.ItemFlag.ItemIsEnabled)
             heading.setForeground(0, QColor(theme.FAINT))
             for kind in kinds:
-                item = QTreeWidgetItem(heading, [kind.__name__])
-                item.setToolTip(0, theme.tip(paragraphs(kind)[0]))
-                self._texts.append(
-                    (item, " ".join([kind.__name__, category, *paragraphs(kind)]).lower())
-                )
+                item = self._items[kind.__name__] = QTreeWidgetItem(heading, [kind.__name__])
+                item.setToolTip(0, theme.tip(describe(kind).summary))
         self.tree.expandAll()
         column = QVBoxLayout(self)
         column.setContentsMargins(2, 4, 2, 0)
@@ -69,26 +67,19 @@ class Palette(QWidget):
         self.tree.itemActivated.connect(self._take_current)
 
     def shown(self) -> list[str]:
-        return [item.text(0) for item, _ in self._texts if not item.isHidden()]
+        return [name for name, item in self._items.items() if not item.isHidden()]
 
     def _filter(self, query: str) -> None:
-        """By name and by description. Enter takes the best match of a name."""
-        words = query.lower().split()
-        for item, text in self._texts:
-            item.setHidden(not all(word in text for word in words))
+        """Enter takes the best match."""
+        found = [kind.__name__ for kind in search(query) if kind.__name__ in self._items]
+        for name, item in self._items.items():
+            item.setHidden(name not in found)
         for index in range(self.tree.topLevelItemCount()):
             if heading := self.tree.topLevelItem(index):
-                heading.setHidden(
-                    all(item.isHidden() for item, _ in self._texts if item.parent() is heading)
-                )
-
-        def rank(item: QTreeWidgetItem) -> tuple[bool, bool, int]:
-            name, joined = item.text(0).lower(), "".join(words)
-            return not name.startswith(joined), joined not in name, len(name)
-
-        found = [item for item, _ in self._texts if not item.isHidden()]
-        if words and found:
-            self.tree.setCurrentItem(min(found, key=rank))
+                own = (item for item in self._items.values() if item.parent() is heading)
+                heading.setHidden(all(item.isHidden() for item in own))
+        if query.strip() and found:
+            self.tree.setCurrentItem(self._items[found[0]])
 
     def _take_current(self) -> None:
         item = self.tree.currentItem()

@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QVBoxLayout, QWidget
 
-from fiberflow.blocks.catalog import paragraphs
+from fiberflow.blocks.catalog import describe
 from fiberflow.flowgraph.core.component import Component
 from fiberflow.flowgraph.files.sections import StopRules
 from fiberflow.gui import theme
@@ -74,7 +74,8 @@ class Properties(theme.Column):
             column.addWidget(theme.label(text, theme.FAINT, 0.88))
             self.form = Form(self._workspace, StopRules, ("stop",), "stop")
         else:
-            about = paragraphs(kind) if kind else ["Mend its type under Edit ▸ Edit as text."]
+            unknown = "Correct its type under Edit ▸ Edit as text."
+            about = describe(kind).paragraphs if kind else [unknown]
             column.addWidget(theme.label(kind.__name__ if kind else "No known type", scale=1.2))
             column.addWidget(summary := theme.label(about[0], theme.FAINT, 0.92))
             summary.setToolTip(theme.tip(*about))

@@ -6,7 +6,7 @@ import time
 
 import matplotlib.image
 import pytest
-from support import ROOT, fiberflow
+from support import fiberflow
 
 from fiberflow.flowgraph import load
 from fiberflow.flowgraph.core.registry import installed_types, shipped_graphs
@@ -111,6 +111,15 @@ def test_every_type_is_listed_and_described():
     assert all(words in described for words in ("ps/nm/km", "required", "an optical field"))
 
 
-def test_the_reference_page_is_current():
-    page = (ROOT / "docs/blocks.md").read_text("utf-8")
-    assert fiberflow("blocks", "--markdown").stdout == page, "run `make docs`"
+def test_a_word_lists_the_types_that_it_finds():
+    found = fiberflow("blocks", "forward", "error", "correction").stdout
+    assert "Decoder" in found
+    assert "FiberSpan" not in found
+    assert "also finds" in fiberflow("blocks", "ldpc").stdout
+
+
+def test_markdown_has_every_type_or_one():
+    assert all(
+        f"### {name}\n" in fiberflow("blocks", "--markdown").stdout for name in ("QAM", "EDFA")
+    )
+    assert fiberflow("blocks", "EDFA", "--markdown").stdout.count("### ") == 1

@@ -1,13 +1,13 @@
-"""Prints blocks/__init__.pyi, which tells editors and type checkers each constructor.
+"""Makes blocks/__init__.pyi, which tells editors and type checkers each constructor.
 
-`make docs` runs it. A type's annotations say what it holds, such as a float, and not what it
+A type's annotations say what it holds, such as a float, and not what it
 takes, such as `"80 km"` or a variable; so each type gets a subclass there that says the latter.
 """
 
 import textwrap
 
 from fiberflow import blocks
-from fiberflow.blocks.catalog import paragraphs
+from fiberflow.blocks.catalog import describe
 from fiberflow.flowgraph import Block
 from fiberflow.flowgraph.core.component import Component, ordered_parameters
 from fiberflow.flowgraph.core.registry import installed_types
@@ -36,7 +36,7 @@ def _class(kind: type[Component], exported: list[type[Component]]) -> str:
         if not common:
             facts = ", ".join(filter(None, [one.unit, one.default and f"default {one.default}"]))
             notes.append(f"- {one.name}{f' ({facts})' * bool(facts)}: {one.field.description}")
-    text = "\n\n".join(filter(None, [paragraphs(kind)[0], "\n".join(notes)]))
+    text = "\n\n".join(filter(None, [describe(kind).summary, "\n".join(notes)]))
     return "\n".join(
         [
             f"class {kind.__name__}({', '.join([f'_{kind.__name__}', *bases])}):",
@@ -58,7 +58,3 @@ def stub() -> str:
     names = "".join(f"    {name!r},\n" for name in members)
     classes = (_class(kind, exported) for kind in exported)
     return "\n".join([_HEAD, *imports, f"\n__all__ = [\n{names}]\n", *classes])
-
-
-if __name__ == "__main__":
-    print(stub(), end="")
