@@ -28,7 +28,31 @@ _KERNEL_MODULES: set[str] = set()
 
 
 def kernel(function: Function) -> Function:
-    """A serial kernel that releases the interpreter lock, and compiles on its first call."""
+    """Decorator that compiles a function to machine code with numba, for a block's inner loop.
+
+    The function compiles just in time (JIT), on its first call with each combination of argument
+    types, in numba's nopython mode. The code is cached on disk, and is compiled again when its
+    module, or a module of kernels that it imports, changes.
+
+    A kernel is serial, and releases the global interpreter lock (GIL), so that worker threads run
+    it in parallel. Indices are not checked, and division by zero follows numpy rather than raising.
+
+    Args:
+        function: A function of numbers and numpy arrays, defined in a file.
+
+    Returns:
+        The compiled function. Its `py_func` is the original, which runs uncompiled.
+
+    Example:
+        >>> @b.kernel
+        ... def encode_differentially(bits):
+        ...     coded = bits.copy()
+        ...     for k in range(1, len(bits)):
+        ...         coded[k] ^= coded[k - 1]
+        ...     return coded
+        >>> encode_differentially(np.array([1, 0, 0, 1, 1])).tolist()
+        [1, 1, 1, 0, 1]
+    """
     _KERNEL_MODULES.add(function.__module__)
     compiled = numba.njit(**OPTIONS)(function)
     if hasattr(compiled, "_cache"):
