@@ -135,7 +135,7 @@ def _blind_scale(received: Array, grid: _Grid) -> tuple[float, float]:
 
 
 def _blind_turn(symbols: Array, constellation: SignalSet, scale: float) -> float:
-    """But for the constellation's symmetry, and 0 unless sure."""
+    """The rotation, up to the constellation's phase ambiguity; 0 unless it is significant."""
     grid = _grid(constellation)
     if not grid.order:
         return _searched_turn(symbols, constellation, scale)

@@ -16,9 +16,11 @@ from fiberflow.flowgraph import Array, Block, Input, Output
 
 
 class Detector(Block):
-    """Decides on labels, and gives their bits."""
+    """Base of the hard-decision detectors, which decide on labels and give their bits."""
 
-    constellation: SignalSet | None = Field(None, description="The Modulator's if left out.")
+    constellation: SignalSet | None = Field(
+        None, description="Constellation to decide on. The `Modulator`'s if left out."
+    )
 
     input = Input(Symbols)
     output = Output(Bits)

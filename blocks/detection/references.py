@@ -125,7 +125,7 @@ def audit_bits(
         if delay := _delay(received.astype(np.float32), sent.astype(np.float32)):
             found = _late(delay, "bits"), "align them, as a Synchronizer does for symbols"
             if stream.constellation and abs(delay) < stream.constellation.bits:
-                found = f"{found[0]}, or its symbols are turned by a quarter", found[1]
+                found = f"{found[0]}, or its symbols have a phase ambiguity of 90°", found[1]
         elif (
             not (noisy or stream.decoded)
             and stream.constellation

@@ -71,7 +71,7 @@ class ErrorCount(ErrorTally):
 
     @property
     def interval(self) -> tuple[float, float]:
-        """Of the bit error rate, at 95 %."""
+        """The 95 % confidence interval of the bit error rate."""
         burst = 1.0
         if self.bursty and self.frames:
             # Until some have been seen, a decoder's failure may spoil up to half of a frame.
@@ -200,20 +200,50 @@ def error_reading(
 
 
 class ErrorCounter(Sink):
-    """Counts the bits, and the frames, that differ from a reference. LLRs count by their sign.
+    """Bit error rate (BER) and frame error rate (FER), with Monte Carlo confidence intervals.
 
-    Gives `errors`, `count`, `rate`, `interval`, `frame_errors`, `frames`, `frame_error_rate` and
-    `frame_interval`. The intervals are at 95 %, and that of the bits allows for errors in bursts.
-    `q_db` is the Q-factor of the BER, 20 log₁₀(√2 erfc⁻¹(2 BER)), and has no finite value without
-    errors.
+    It counts the bits, and the frames, that differ from `reference`. Log-likelihood ratios (LLRs)
+    count by their sign. Before a forward error correction (FEC) decoder it gives the pre-FEC BER,
+    and after one the post-FEC BER.
+
+    Its results are the BER `rate`, with `errors`, `count` and `interval`; the FER
+    `frame_error_rate`, with `frame_errors`, `frames` and `frame_interval`; and the Q-factor `q_db`,
+    which has no finite value without errors:
+
+        Q = 20 log₁₀(√2 erfc⁻¹(2 BER))
+
+    The confidence intervals are at 95 % (Clopper and Pearson 1934), and that of the BER allows for
+    errors in bursts.
 
     A decoder can fail on a word whose message is right. With `valid`, that is a frame error too.
+
+    Example:
+        Gray-coded QPSK at an Es/N0 of 7 dB has a BER of 0.0126, and a Q-factor of 7 dB.
+
+        >>> bits = np.random.default_rng(1).integers(2, size=2**20)
+        >>> received = b.AWGN(es_n0=7)(b.Modulator(b.QAM(4))(bits), seed=1)
+        >>> result = b.ErrorCounter()(b.Slicer(constellation=b.QAM(4))(received), bits)
+        >>> round(result.rate, 2), round(result.q_db)
+        (0.01, 7)
     """
+
+    keywords = (
+        "bit error rate",
+        "BER",
+        "frame error rate",
+        "FER",
+        "pre-FEC BER",
+        "post-FEC BER",
+        "Q-factor",
+        "Monte Carlo",
+        "confidence interval",
+    )
 
     frame: Count | None = Field(
         None,
         ge=1,
-        description="In bits. If left out: k after a decoder, n before it, and otherwise 1024.",
+        description="Frame length in bits. If left out: k after a decoder, n before it, and "
+        "otherwise 1024.",
     )
 
     input = Input(Bits, LLRs)

@@ -1,4 +1,4 @@
-"""Measures the information rates that a Gaussian receiver achieves."""
+"""Achievable information rates (MI and GMI) of a receiver that assumes Gaussian noise."""
 
 import math
 from dataclasses import dataclass, field
@@ -74,13 +74,42 @@ def bit_doubts(margins: Array) -> Array:
 
 
 class InformationMeter(Sink):
-    """Gives `mi` and `gmi` in bits for each point of the constellation, and `ngmi`.
+    """Achievable information rates: mutual information (MI) and generalized MI (GMI).
 
-    The receiver is taken to assume Gaussian noise of the measured variance, so on any other
-    channel these are lower bounds. Remove any phase or gain first.
+    The MI is the rate of symbol-wise decoding, and the GMI that of bit-wise decoding, as in
+    bit-interleaved coded modulation (BICM). For a constellation of entropy H, with m label bits b_i
+    whose log-likelihood ratios are L_i,
+
+        GMI = H − Σ_i E[log₂(1 + exp(−(1 − 2 b_i) L_i))],    NGMI = 1 − (H − GMI)/m
+
+    Its results are `mi` and `gmi` in bits per constellation point, the normalized GMI `ngmi`, which
+    is the maximum rate of a binary code that could work, and the number of `symbols`.
+
+    The receiver is taken to assume Gaussian noise of the measured variance, so on any other channel
+    these are lower bounds. Remove any phase or gain first.
+
+    Example:
+        >>> sent = b.Modulator(b.QAM(16))(np.random.default_rng(1).integers(2, size=2**20))
+        >>> received = b.AWGN(es_n0=12)(sent, seed=1)
+        >>> result = b.InformationMeter(constellation=b.QAM(16))(received, sent)
+        >>> round(result.mi, 1), round(float(design.mutual_information(b.QAM(16), 12)), 1)
+        (3.6, 3.6)
     """
 
-    constellation: SignalSet | None = Field(None, description="The Modulator's if left out.")
+    keywords = (
+        "mutual information",
+        "MI",
+        "generalized mutual information",
+        "GMI",
+        "NGMI",
+        "achievable information rate",
+        "AIR",
+        "Monte Carlo",
+    )
+
+    constellation: SignalSet | None = Field(
+        None, description="Constellation of the sent symbols. The `Modulator`'s if left out."
+    )
 
     input = Input(Symbols)
     reference = Input(Symbols, description="the symbols that were sent")

@@ -66,21 +66,47 @@ class OpticalSignalToNoise(Tally):
 
 
 class OSNRMeter(Sink):
-    """Gives `osnr_db`: a channel's power over the noise of two polarizations in 12.5 GHz (0.1 nm).
+    """Optical signal-to-noise ratio (OSNR) of one channel, usually in 12.5 GHz (0.1 nm).
 
-    Its result says by which `method`. The `facts` add up the noise of the amplifiers and noise
-    loaders upstream, exactly and behind any filter. The `spectrum` is read as a spectrum analyser
-    does: the floor at the ends of the sampled band is taken to go on under the signal. Nonlinear
-    interference is no part of an OSNR; an SNRMeter counts that too.
+    For a channel power P, a noise density S in each of two polarizations, and a reference bandwidth
+    B (Essiambre et al. 2010),
+
+        OSNR = P/(2 S B)
+
+    Its results are `osnr_db` and the `method` used. The method `facts` goes by what the stream
+    tells of its link: it adds up the noise of the amplifiers and noise loaders upstream, exactly
+    and behind any filter. The method `spectrum` works as an optical spectrum analyzer (OSA) does:
+    the noise floor at the ends of the sampled band is taken to go on under the signal.
+
+    Nonlinear interference is no part of an OSNR; an `SNRMeter` counts that too.
+
+    Example:
+        The rule of thumb is 58 dB + launch power − span loss − noise figure.
+
+        >>> graph = ff.Flowgraph()
+        >>> graph.connect(b.RandomBits(), b.Modulator(b.QAM(4)), b.PulseShaper(32e9, power="0 dBm"))
+        >>> graph.connect("pulse_shaper", b.FiberSpan(100, loss=0.2), b.EDFA(noise_figure=5))
+        >>> graph.connect("edfa", b.OSNRMeter(name="osnr"))
+        >>> round(graph.run(bits=1e5, seed=1)["osnr"].osnr_db)
+        33
     """
 
+    keywords = ("optical signal-to-noise ratio", "ASE", "optical spectrum analyzer", "OSA")
+
     method: Literal["facts", "spectrum"] | None = Field(
-        None, description="If left out, the facts where they know of noise, and else the spectrum."
+        None,
+        description="Source of the noise density. If left out, `facts` where they know of noise, "
+        "and else `spectrum`.",
     )
     bandwidth: OpticalBandwidth = Field(
-        OSNR_BANDWIDTH, gt=0, description="In which the noise counts."
+        OSNR_BANDWIDTH, gt=0, description="Reference bandwidth B in which the noise counts."
     )
-    channel: Count | None = Field(None, ge=1, description="Of a comb, as in a ChannelSelector.")
+    channel: Count | None = Field(
+        None,
+        ge=1,
+        description="Number of the WDM channel to measure, from 1. If left out, a `WDMComb`'s own "
+        "channel, or else the middle one.",
+    )
 
     input = Input(OpticalField)
 

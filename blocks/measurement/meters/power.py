@@ -51,10 +51,19 @@ class MeanPower(Tally):
 
 
 class PowerMeter(Sink):
-    """Gives `power_dbm`: the mean power of all polarizations and channels, noise included.
+    """Mean power and peak-to-average power ratio (PAPR) of a waveform.
 
-    A field is in √W. It also gives `papr_db`, the peak-to-average power ratio of the `samples`.
+    Its results are `power_dbm`, the mean power of all polarizations and channels, noise included;
+    `papr_db`, which grows with the number of samples seen; and that number, `samples`. A field is
+    in √W.
+
+    Example:
+        >>> field = np.sqrt(1e-3) * np.ones((2, 1024), complex)  # 1 mW in each polarization
+        >>> round(b.PowerMeter()(field).power_dbm, 2)
+        3.01
     """
+
+    keywords = ("optical power", "peak-to-average power ratio", "PAPR", "dBm")
 
     input = Input(OpticalField, Samples)
 

@@ -58,11 +58,25 @@ class SignalToNoise(Tally):
 
 
 class SNRMeter(Sink):
-    """Gives `snr_db` and `evm` over `symbols` time slots.
+    """Signal-to-noise ratio (SNR) and error vector magnitude (EVM), against the sent symbols.
 
-    The signal is the reference times the complex gain that fits best over the whole run, for each
-    polarization; all the rest is noise. So a constant phase or scale costs nothing.
+    The signal is the reference x times the complex gain h that fits the input y by least squares
+    over the whole run, for each polarization. All the rest is noise, so a constant phase or scale
+    costs nothing:
+
+        SNR = Σ |h x|^2 / Σ |y − h x|^2,    EVM = 1/√SNR
+
+    Its results are `snr_db`, `evm` as a fraction of the root-mean-square signal, and `symbols`, the
+    number of time slots.
+
+    Example:
+        >>> sent = b.Modulator(b.QAM(16))(np.random.default_rng(1).integers(2, size=2**18))
+        >>> result = b.SNRMeter()(b.AWGN(es_n0=20)(sent, seed=1), sent)
+        >>> round(result.snr_db), round(result.evm, 2)
+        (20, 0.1)
     """
+
+    keywords = ("signal-to-noise ratio", "effective SNR", "error vector magnitude", "EVM")
 
     input = Input(Symbols)
     reference = Input(Symbols, description="the symbols that were sent")

@@ -51,14 +51,27 @@ class SymbolErrorCount(ErrorTally):
 
 
 class SymbolErrorCounter(Sink):
-    """Gives the symbol error rate (SER) as `rate`, with `errors`, `symbols` and a 95 % `interval`.
+    """Symbol error rate (SER), with its Monte Carlo confidence interval.
 
-    It takes the bits of a detector, such as a Slicer. A symbol is one point of the constellation,
-    and is wrong if any bit of its label is. The interval takes errors to be independent.
+    It takes the bits of a detector, such as a `Slicer`. A symbol is one point of the constellation,
+    and is wrong if any bit of its label is.
+
+    Its results are the SER `rate`, `errors`, `symbols` and the 95 % confidence `interval` (Clopper
+    and Pearson 1934), which takes errors to be independent.
+
+    Example:
+        >>> bits = np.random.default_rng(1).integers(2, size=2**20)
+        >>> received = b.AWGN(es_n0=12)(b.Modulator(b.QAM(16))(bits), seed=1)
+        >>> decided = b.Slicer(constellation=b.QAM(16))(received)
+        >>> ser = b.SymbolErrorCounter(symbol_bits=4)(decided, bits).rate
+        >>> round(ser, 2), round(float(design.awgn_ser(b.QAM(16), 12)), 2)
+        (0.11, 0.11)
     """
 
+    keywords = ("symbol error rate", "SER", "Monte Carlo", "confidence interval")
+
     symbol_bits: Count | None = Field(
-        None, ge=1, description="The bits in a symbol; the constellation's if left out."
+        None, ge=1, description="Number of bits in a symbol. The constellation's if left out."
     )
 
     input = Input(Bits, LLRs)

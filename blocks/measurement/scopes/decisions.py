@@ -46,10 +46,18 @@ class Histogram(Picture):
 
 
 class LLRScope(Sink):
-    """A histogram of LLRs, from −512 to 512.
+    """Histogram of log-likelihood ratios (LLRs), from −512 to 512.
 
-    Of symbol log-likelihoods, it counts the lead of the likeliest point over the next.
+    Of symbol log-likelihoods, it counts the lead of the likeliest point over the next. Its result
+    `count` is the number of values.
+
+    Example:
+        >>> llrs = b.GaussianLLRs(information=0.5)(np.zeros(8192, int), seed=1)
+        >>> b.LLRScope()(llrs)  # a notebook draws it
+        <Histogram: a histogram of 8192 values>
     """
+
+    keywords = ("log-likelihood ratio", "LLR histogram", "soft decisions")
 
     input = Input(LLRs, SymbolLikelihoods)
 
@@ -107,7 +115,17 @@ class BitPattern(Picture):
 
 
 class BitScope(Sink):
-    """The latest 64 bits, and the share of ones."""
+    """Waveform of the latest 64 bits, with the fraction of ones in the whole stream.
+
+    Its results are `count`, the number of bits, and `ones`.
+
+    Example:
+        >>> result = b.BitScope()([1, 0, 1, 1, 0, 0, 1, 1])
+        >>> result.ones, result.count
+        (5, 8)
+    """
+
+    keywords = ("bit pattern", "bit stream", "mark density")
 
     input = Input(Bits)
 

@@ -30,12 +30,33 @@ _UNCODED_FRAME, _BINS = 4096, 50
 
 
 class GaussianLLRs(Block):
-    """Gaussian LLRs that carry a given information about the bits, to probe a soft block with.
+    """Gaussian a priori log-likelihood ratios (LLRs) with a given mutual information.
 
-    If the information is left out, each frame draws its own, so that an EXITScope fills its curve.
+    They probe a soft-input block for an extrinsic information transfer (EXIT) chart (ten Brink
+    2001). For a bit b, standard normal noise n, and the σ at which the mutual information J(σ)
+    equals `information`,
+
+        L = (1 − 2b) σ^2/2 + σ n
+
+    If `information` is left out, each frame takes its own, so that an `EXITScope` fills its curve.
+
+    Example:
+        Half a bit of information takes σ = 2.04.
+
+        >>> llrs = b.GaussianLLRs(information=0.5)(np.zeros(2**20, int), seed=1)
+        >>> round(float(llrs.mean()), 1)  # σ²/2
+        2.1
     """
 
-    information: Number | None = Field(None, ge=0, le=1, description="In bits for each bit.")
+    keywords = ("a priori LLR", "EXIT chart", "J function", "log-likelihood ratio")
+
+    information: Number | None = Field(
+        None,
+        ge=0,
+        le=1,
+        description="Mutual information between each bit and its LLR, in bits. If left out, it "
+        "varies from frame to frame.",
+    )
 
     category = "Channels"
 
@@ -144,23 +165,47 @@ class Transfer(Tally):
 
 
 class EXITScope(Sink):
-    """Draws the information of a block's extrinsic LLRs against that of its prior ones.
+    """Extrinsic information transfer (EXIT) chart (ten Brink 2001).
 
-    All EXITScopes share one chart. For the curve of a demapper, an equalizer or a decoder, feed
-    that block and `prior` from a GaussianLLRs. For the `trajectory`, put the scope in the Loop,
-    with the inner block's LLRs at `input` and the decoder's extrinsic ones at `prior`. Gives the
-    arrays `prior` and `extrinsic`, and to a sweep their means. LLRs that claim too much or too
-    little count as less.
+    It draws the mutual information of a block's extrinsic log-likelihood ratios (LLRs) against that
+    of its a priori ones. For LLRs L of the bits b, each is estimated as
+
+        I = 1 − E[log₂(1 + exp(−(1 − 2b) L))]
+
+    so LLRs that are too large or too small count as less information.
+
+    All such scopes share one chart. For the curve of a demapper, an equalizer or a decoder, feed
+    that block and `prior` from a `GaussianLLRs`. For the `trajectory`, put the scope in the `Loop`,
+    with the inner block's LLRs at `input` and the decoder's extrinsic ones at `prior`.
+
+    Its results are the arrays `prior` and `extrinsic`. A sweep keeps their means, `mean_prior` and
+    `mean_extrinsic`.
+
+    Example:
+        >>> bits = np.random.default_rng(1).integers(2, size=(1, 2**18))
+        >>> prior = b.GaussianLLRs(information=0.3)(bits, seed=1)
+        >>> extrinsic = b.GaussianLLRs(information=0.8)(bits, seed=2)
+        >>> chart = b.EXITScope()(extrinsic, prior, bits)
+        >>> round(float(chart.prior.mean()), 1), round(float(chart.extrinsic.mean()), 1)
+        (0.3, 0.8)
     """
+
+    keywords = (
+        "EXIT chart",
+        "extrinsic information transfer",
+        "decoding trajectory",
+        "iterative decoding",
+    )
 
     curve: Literal["inner", "outer", "trajectory"] = Field(
         "inner",
-        description="The outer block, which is the decoder, is drawn with its axes swapped.",
+        description="Kind of curve: the inner block's; the outer block's, which is the decoder's "
+        "and has its axes swapped; or the trajectory of a `Loop`.",
     )
 
     input = Input(LLRs, description="extrinsic")
-    prior = Input(LLRs)
-    reference = Input(Bits, description="the bits that both speak of")
+    prior = Input(LLRs, description="a priori")
+    reference = Input(Bits, description="the bits that both sets of LLRs refer to")
 
     is_scope = True
 

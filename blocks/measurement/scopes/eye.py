@@ -42,14 +42,27 @@ class Eye(Picture):
 
 
 class EyeScope(Sink):
-    """The eye diagram of each polarization, scaled to the power that the link has by design.
+    """Eye diagram of each polarization, scaled to the power that the link has by design.
 
-    It interpolates the waveform, and looks at up to 1024 symbols of each batch.
+    It interpolates the waveform, folds it over two symbol periods, and looks at up to 1024 symbols
+    of each batch. Its result `symbols` is the number drawn.
+
+    Example:
+        >>> sent = b.Modulator(b.QAM(16))(np.random.default_rng(1).integers(2, size=4 * 1024))
+        >>> field = b.PulseShaper("32 GBd", roll_off=0.5, frame=1024)(sent)
+        >>> b.EyeScope()(field, sample_rate=64e9, symbol_rate=32e9, roll_off=0.5, power=0)
+        <Eye: an eye of 1024 symbols>
     """
 
-    part: Literal["in-phase", "quadrature", "power"] = "in-phase"
-    matched: bool = Field(True, description="Filter with the shaper's pulse, as a receiver does.")
-    limit: Number = Field(1.8, gt=0, description="The greatest amplitude in the picture.")
+    keywords = ("eye diagram", "eye pattern", "oscilloscope")
+
+    part: Literal["in-phase", "quadrature", "power"] = Field(
+        "in-phase", description="Component of the waveform that is drawn."
+    )
+    matched: bool = Field(
+        True, description="Whether to apply the matched filter first, as a receiver does."
+    )
+    limit: Number = Field(1.8, gt=0, description="Maximum amplitude shown in the picture.")
 
     input = Input(Samples, OpticalField)
 

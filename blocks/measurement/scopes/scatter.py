@@ -50,12 +50,23 @@ class Scatter(Picture):
 
 
 class ScatterScope(Sink):
-    """The density of the symbols in each polarization, with the ideal points on top."""
+    """Constellation diagram: the density of each polarization's symbols, under the ideal points.
+
+    Its results are `symbols`, the number of time slots, and `outside`, the number of values that
+    fell beyond the picture.
+
+    Example:
+        >>> sent = b.Modulator(b.QAM(16))(np.random.default_rng(1).integers(2, size=4 * 4096))
+        >>> b.ScatterScope()(b.AWGN(es_n0=20)(sent, seed=1))  # a notebook draws it
+        <Scatter: 4096 symbols>
+    """
+
+    keywords = ("constellation diagram", "scatter plot", "IQ plot")
 
     limit: Number | None = Field(
-        None, gt=0, description="The half-width of the picture; fits the constellation if left out."
+        None, gt=0, description="Half-width of the picture. It fits the constellation if left out."
     )
-    bins: Count = Field(200, ge=8, le=1024, description="Along each axis.")
+    bins: Count = Field(200, ge=8, le=1024, description="Number of histogram bins along each axis.")
 
     input = Input(Symbols)
 

@@ -48,12 +48,29 @@ class Spectrum(Picture):
 
 
 class SpectrumScope(Sink):
-    """The power spectral density of each polarization, averaged over Hann-windowed segments.
+    """Power spectral density (PSD) of each polarization, as an averaged periodogram.
 
-    The area under the curves is the power. A field's frequencies are optical, from the carrier.
+    The segments have a Hann window, and do not overlap. The area under the curves is the power. A
+    field's frequencies are optical, measured from the carrier. Its result `segments` is the number
+    averaged.
+
+    Example:
+        A field that turns as exp(−j2πft) lies above the carrier.
+
+        >>> field = 0.03 * np.exp(-2j * np.pi * np.arange(4096) / 8)
+        >>> [curve] = b.SpectrumScope()(field, sample_rate=80e9).panels()
+        >>> float(curve.x[curve.y.argmax()])  # in GHz
+        10.0
     """
 
-    bins: Count = Field(512, ge=16, le=65536, description="The samples in a segment.")
+    keywords = ("power spectral density", "PSD", "spectrum analyzer", "periodogram", "FFT")
+
+    bins: Count = Field(
+        512,
+        ge=16,
+        le=65536,
+        description="Number of samples in each segment, which is the FFT size.",
+    )
 
     input = Input(OpticalField, Samples, Symbols)
 

@@ -16,22 +16,47 @@ _LEAST_LLR = 1e-30
 
 
 class LayerDemapper(Block):
-    """The LLRs of the next layer of a multilevel code.
+    """One stage of multistage decoding (MSD): the log-likelihood ratios (LLRs) of one layer.
 
-    The first takes the `likelihoods` of a SoftDemapper, and each other the `subset` of the one
-    before. For multistage decoding, connect the `codeword` of that layer's Decoder to `decided`, or
-    its `extrinsic` LLRs to pass on soft decisions. With `decided` open, layers are decoded
-    independently.
+    A multilevel code (MLC; Imai and Hirakawa 1977) has one for each layer. The first takes the
+    `likelihoods` of a `SoftDemapper`, and each other the `subset` of the one before. For the bit
+    b_i of layer i it gives
+
+        L_i = ln P(b_i = 0 | y, b_1, …, b_(i−1)) − ln P(b_i = 1 | y, b_1, …, b_(i−1))
+
+    For MSD, connect the `codeword` of the previous layer's `Decoder` to `decided`, or its
+    `extrinsic` LLRs to pass on soft decisions. With `decided` open, the layers are decoded
+    independently, which is parallel independent decoding (PID).
+
+    Example:
+        The first layer is the first bit of each label.
+
+        >>> demapper = b.SoftDemapper(constellation=b.QAM(16), noise_variance=0.1)
+        >>> soft = demapper.apply(np.array([0.3 + 0.9j, -0.2 - 0.4j]))
+        >>> first = b.LayerDemapper()(soft["likelihoods"], constellation=b.QAM(16))
+        >>> np.allclose(first, soft["output"][::4], atol=0.01)
+        True
     """
 
+    keywords = (
+        "multistage decoding",
+        "MSD",
+        "multilevel coding",
+        "MLC",
+        "parallel independent decoding",
+        "LLR",
+    )
+
     method: Literal["exact", "max-log"] = Field(
-        "exact", description="The sign of max-log is the label of the subset's likeliest point."
+        "exact",
+        description="Rule for the LLRs: exact sums, or the max-log approximation, whose sign "
+        "follows the label of the subset's likeliest point.",
     )
 
     input = Input(SymbolLikelihoods)
     decided = Input(Bits, LLRs, optional=True, description="the code bits of the layer before")
     output = Output(LLRs)
-    subset = Output(SymbolLikelihoods, description="of the points that are left, for the next")
+    subset = Output(SymbolLikelihoods, description="of the remaining points, for the next layer")
 
     _first: bool
 

@@ -11,7 +11,19 @@ from fiberflow.flowgraph import Array
 
 
 class Slicer(Detector):
-    """Gives the label of the nearest point."""
+    """Minimum-distance hard-decision detector: gives the bits of the nearest constellation point.
+
+    For a received symbol y it decides on the point x that minimizes |y − x|^2, which is
+    maximum-likelihood (ML) detection in additive white Gaussian noise (AWGN). It does not use the
+    points' a priori probabilities.
+
+    Example:
+        >>> sent = b.Modulator(b.QAM(16))([0, 1, 1, 0, 1, 1, 0, 0])
+        >>> b.Slicer(constellation=b.QAM(16))(sent + 0.1 - 0.2j).tolist()
+        [0, 1, 1, 0, 1, 1, 0, 0]
+    """
+
+    keywords = ("hard decision", "minimum distance", "demodulator", "symbol detection")
 
     _factors: Factors
     _stream: Symbols

@@ -22,31 +22,64 @@ from fiberflow.flowgraph import Array, Block, FlowgraphError, Input, Number, Out
 
 
 class SoftDemapper(Block):
-    """The LLR of each bit of each symbol, under the constellation's priors.
+    """Soft demapper: the log-likelihood ratio (LLR) of each bit of each received symbol.
 
-    If `noise_variance` is left out, it is the design's after an AWGN. Otherwise it is measured
-    against `reference` if that is connected, and else estimated by maximum likelihood. With LLRs
-    at `prior`, the output is extrinsic: each bit's own prior is left out of it.
+    With the a priori probabilities P(x) of the constellation's points, and X₀ and X₁ the points
+    whose label has a 0 and a 1 at that bit,
 
-    `density: nlpn` uses the exact density of the link that the stream has passed, which must have
-    no dispersion. It weighs two polarizations jointly, and gives the same LLRs with or without an
-    NLPNCompensator before it.
+        L = ln Σ_(x∈X₀) P(x) exp(−|y − x|^2/σ^2) − ln Σ_(x∈X₁) P(x) exp(−|y − x|^2/σ^2)
+
+    so a positive LLR favours 0. With a priori LLRs at `prior`, as in bit-interleaved coded
+    modulation with iterative decoding (BICM-ID), the output is extrinsic: each bit's own a priori
+    LLR is left out of it.
+
+    If `noise_variance` is left out, σ^2 is the design's after an `AWGN`. Otherwise it is measured
+    against `reference` if that is connected, and else estimated by maximum likelihood.
+
+    `density: nlpn` uses the exact density with nonlinear phase noise (NLPN) of the link that the
+    stream has passed, which must have no dispersion. It weighs both polarizations jointly, and
+    gives the same LLRs with or without an `NLPNCompensator` before it.
+
+    Example:
+        For BPSK, the LLR has the magnitude 4|y|/σ².
+
+        >>> demapper = b.SoftDemapper(constellation=b.PSK(2), noise_variance=0.5)
+        >>> [round(float(llr), 2) for llr in demapper(np.array([1, -0.25 + 0j]))]
+        [8.0, -2.0]
     """
 
-    constellation: SignalSet | None = Field(None, description="The Modulator's if left out.")
+    keywords = (
+        "log-likelihood ratio",
+        "LLR",
+        "soft decision",
+        "max-log",
+        "a posteriori probability",
+        "BICM",
+        "BICM-ID",
+    )
+
+    constellation: SignalSet | None = Field(
+        None, description="Constellation to demap the symbols with. The `Modulator`'s if left out."
+    )
     method: Literal["exact", "max-log"] = Field(
-        "exact", description="max-log keeps only the best point for each value of a bit."
+        "exact",
+        description="Rule for the LLRs: exact sums, or the max-log approximation, which keeps "
+        "only the largest term of each sum.",
     )
     density: Literal["gaussian", "nlpn"] = Field(
-        "gaussian", description="Of the noise: circular, or with nonlinear phase noise."
+        "gaussian",
+        description="Noise model: circular Gaussian, or the exact one with nonlinear phase noise.",
     )
     noise_variance: Number | None = Field(
-        None, ge=0, description="Of a complex symbol in one polarization."
+        None,
+        ge=0,
+        description="Noise variance σ² of a complex symbol in one polarization. If left out, it "
+        "is taken from the link or estimated.",
     )
 
     input = Input(Symbols)
     reference = Input(Symbols, optional=True, description="the symbols that were sent")
-    prior = Input(LLRs, optional=True, description="what a decoder believes of the bits")
+    prior = Input(LLRs, optional=True, description="a priori LLRs, as from a decoder")
     output = Output(LLRs)
     likelihoods = Output(SymbolLikelihoods, description="of each point, for trellises and layers")
 

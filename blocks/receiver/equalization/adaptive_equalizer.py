@@ -28,33 +28,84 @@ _MOST_RINGS = 9
 
 
 class AdaptiveEqualizer(Block):
-    """A 2 × 2 filter, or a single one, that adapts as it goes and gives one value a symbol.
+    """Adaptive 2 × 2 multiple-input multiple-output (MIMO) equalizer, by CMA, RDE or LMS.
+
+    This butterfly of finite impulse response (FIR) filters separates the polarizations and undoes
+    polarization-mode dispersion (PMD) and residual linear distortion. For one polarization it is a
+    single filter. It gives one value y per symbol, and updates its N taps per output from the
+    normalized samples x by
+
+        w ← w + (μ/N) e x*
+
+    - `cma`, the constant modulus algorithm (CMA; Godard 1980): e = y (R − |y|^2), where R =
+      E|s|^4/E|s|^2 over the constellation's points s.
+    - `radius-directed`, the radius-directed equalizer (RDE): R is the nearest ring's squared
+      radius.
+    - `decision-directed` and `trained`, least mean squares (LMS): e = s − y, where s is the nearest
+      point or the symbol at `reference`.
 
     It first converges by several passes over the start of a shard, and then begins again, so a
     short recording loses nothing. From samples the blind algorithms start with the CMA, whose two
-    outputs are kept from finding the same polarization. From symbols they start as a wire.
+    outputs are kept from converging to the same polarization. From symbols they start as the
+    identity.
 
-    `cma` and `radius-directed` leave the carrier's phase. The other two follow it with a loop of
-    their own, which needs the frequency offset removed. Strongly shaped signals look Gaussian to
-    the CMA, and need training or a PilotReceiver.
+    `cma` and `radius-directed` leave the carrier phase. The other two track it with a phase-locked
+    loop of their own, which needs the frequency offset removed. Strongly shaped signals look
+    Gaussian to the CMA, and need training or a `PilotReceiver`.
 
     A `widely_linear` one also filters the conjugates, and so undoes IQ imbalance and skew: the
     receiver's if it stands before any frequency offset is removed, and the transmitter's if it
-    stands after the phase recovery.
+    stands after the carrier phase recovery.
+
+    Example:
+        It unmixes two polarizations, and leaves little more than the channel's noise.
+
+        >>> bits = np.random.default_rng(1).integers(2, size=2**16)
+        >>> sent = b.Modulator(b.QAM(4), polarizations=2)(bits)
+        >>> mixed = b.AWGN(es_n0=15)(np.array([[0.8, 0.6], [-0.6, 0.8]]) @ sent, seed=1)
+        >>> equalizer = b.AdaptiveEqualizer(algorithm="trained", taps=5, constellation=b.QAM(4))
+        >>> round(b.SNRMeter()(equalizer(mixed, sent), sent).snr_db)
+        15
     """
+
+    keywords = (
+        "constant modulus algorithm",
+        "CMA",
+        "least mean squares",
+        "LMS",
+        "DD-LMS",
+        "RDE",
+        "MIMO",
+        "FIR",
+        "butterfly equalizer",
+        "polarization demultiplexing",
+        "PMD compensation",
+        "DSP",
+    )
 
     algorithm: Literal["cma", "radius-directed", "decision-directed", "trained"] | None = Field(
         None,
-        description="If left out: trained with a reference, else radius-directed on up to nine "
-        "rings, else cma.",
+        description="Rule that updates the taps. If left out: `trained` with a reference, else "
+        "`radius-directed` on up to nine rings, else `cma`.",
     )
-    taps: Count = Field(21, ge=1, le=1023, description="Of each filter; an odd number.")
+    taps: Count = Field(
+        21, ge=1, le=1023, description="Number of taps of each FIR filter, which must be odd."
+    )
     step: Number = Field(
-        0.005, ge=0, le=0.5, description="Normalised. More follows faster, and adds more noise."
+        0.005,
+        ge=0,
+        le=0.5,
+        description="Normalized step size μ. A larger one tracks faster, and adds more noise.",
     )
-    acquisition: Count = Field(16384, ge=0, description="The most symbols of the first passes.")
-    widely_linear: bool = Field(False, description="Filter I and Q apart, as a real 4 × 4 filter.")
-    constellation: SignalSet | None = Field(None, description="The stream's if left out.")
+    acquisition: Count = Field(
+        16384, ge=0, description="Maximum number of symbols in the passes of initial convergence."
+    )
+    widely_linear: bool = Field(
+        False, description="Whether to filter I and Q separately, as a real 4 × 4 MIMO filter."
+    )
+    constellation: SignalSet | None = Field(
+        None, description="Constellation of the sent symbols. The stream's if left out."
+    )
 
     input = Input(Samples, OpticalField, Symbols)
     reference = Input(Symbols, optional=True, description="what was sent, aligned within the taps")

@@ -1,4 +1,4 @@
-"""Undoes a link's dispersion and Kerr effect together (Ip and Kahn 2008)."""
+"""Digital back-propagation (DBP) of a link's dispersion and Kerr effect (Ip and Kahn 2008)."""
 
 import math
 from dataclasses import replace
@@ -31,23 +31,55 @@ class _Stretch(NamedTuple):
 
 
 class BackPropagator(Block):
-    """Runs the split-step solver backwards through the spans that the stream has passed.
+    """Digital back-propagation (DBP): undoes chromatic dispersion and the Kerr effect together.
 
-    Each step undoes the Kerr phase of its stretch of fiber at once, where that phase has its
-    centre, and steps are shorter where the power was high. With few steps, a `kerr_share` below 1
-    does better. No DispersionCompensator is needed, before it or after.
+    It runs the split-step Fourier method (SSFM) backwards through the spans that the stream has
+    passed (Ip and Kahn 2008), with
+
+        α → −α,    β_2 → −β_2,    β_3 → −β_3,    γ → −ξγ
+
+    Each step undoes the nonlinear phase of its stretch of fiber at once, where that phase has its
+    centre, and steps are shorter where the power was high. With few steps, a `kerr_share` ξ below 1
+    does better. No `DispersionCompensator` is needed, before it or after.
+
+    Example:
+        Without noise, it restores the symbols that dispersion compensation alone cannot.
+
+        >>> sent = b.Modulator(b.QAM(16))(np.random.default_rng(1).integers(2, size=4 * 4096))
+        >>> link = [b.PulseShaper("32 GBd", power="10 dBm", samples_per_symbol=4), b.FiberSpan(80)]
+        >>> for block in b.DispersionCompensator(), b.BackPropagator(steps=20):
+        ...     received = b.Subgraph(blocks=[*link, block, b.MatchedFilter()])(sent)
+        ...     print(np.allclose(received, sent, atol=0.03))
+        False
+        True
     """
+
+    keywords = (
+        "digital back-propagation",
+        "DBP",
+        "nonlinearity compensation",
+        "NLC",
+        "split-step Fourier method",
+        "SSFM",
+        "DSP",
+    )
 
     steps: Number | None = Field(
         None,
         gt=0,
         le=100_000,
-        description="For each span, such as 4 or 1/2; by accuracy if left out.",
+        description="Number of steps per span, such as 4 or 1/2. If left out, `accuracy` sets the "
+        "steps.",
     )
     accuracy: Decibels | None = Field(
-        None, ge=-120, le=-20, description="Of each span, as in FiberSpan; −55 if left out."
+        None,
+        ge=-120,
+        le=-20,
+        description="Target error of each span, as in `FiberSpan`; −55 dB unless `steps` is given.",
     )
-    kerr_share: Number = Field(1.0, ge=0, le=2, description="Of the nonlinear phase, to be undone.")
+    kerr_share: Number = Field(
+        1.0, ge=0, le=2, description="Fraction ξ of the nonlinear phase that is undone."
+    )
 
     exclusive = (("steps", "accuracy"),)
 

@@ -1,4 +1,4 @@
-"""Undoes chromatic dispersion."""
+"""Chromatic dispersion compensation (CDC)."""
 
 import math
 from collections.abc import Callable
@@ -17,18 +17,45 @@ _MOST_MARGIN = 2**19
 
 
 class DispersionCompensator(Block):
-    """Removes the dispersion and its slope that the stream has gathered.
+    """Chromatic dispersion compensation (CDC) by a static frequency-domain equalizer.
 
-    Periodic frames are filtered exactly, and a recording by overlap-save. Instruments differ in
-    the sign of Q, which mirrors the spectrum and so reverses the dispersion. With `either_sign`,
-    the sign that leaves the steadier power is taken.
+    It removes the dispersion and the dispersion slope that the stream has accumulated, by the
+    all-pass filter that inverts the fiber's. Periodic frames are filtered exactly, and a recording
+    by overlap-save.
+
+    Instruments differ in the sign of Q, which mirrors the spectrum and so reverses the dispersion.
+    With `either_sign`, it takes the sign that leaves the steadier power.
+
+    Example:
+        >>> pulse = np.exp(-np.linspace(-20, 20, 1024) ** 2).astype(complex)
+        >>> fiber = b.FiberSpan("100 km", dispersion=17, slope=0, loss=0, gamma=0)
+        >>> spread = fiber(pulse, sample_rate=1e12)
+        >>> restored = b.DispersionCompensator(dispersion="1700 ps/nm")(spread, sample_rate=1e12)
+        >>> round(float(abs(spread).max()), 2), round(float(abs(restored).max()), 2)
+        (0.39, 1.0)
     """
 
-    dispersion: AccumulatedDispersion | None = Field(
-        None, description="D × length to remove instead; the slope is then left alone."
+    keywords = (
+        "chromatic dispersion compensation",
+        "CDC",
+        "electronic dispersion compensation",
+        "EDC",
+        "frequency-domain equalizer",
+        "overlap-save",
+        "DSP",
     )
 
-    either_sign: bool = Field(False, description="Try the opposite dispersion too, at the start.")
+    dispersion: AccumulatedDispersion | None = Field(
+        None,
+        description="Accumulated dispersion D × length to remove, which leaves the slope alone. "
+        "If left out, the link's dispersion and slope are removed.",
+    )
+
+    either_sign: bool = Field(
+        False,
+        description="Whether to try the opposite dispersion too, at the start, and keep the "
+        "better.",
+    )
 
     input = Input(OpticalField, Samples)
     output = Output(OpticalField, Samples, description="of the input's kind")
@@ -82,7 +109,7 @@ class DispersionCompensator(Block):
         mapped = any(isinstance(one, Span) and not (one.alpha or one.gamma) for one in stream.link)
         if given and abs(gathered) > 10 and left > 0.9 * abs(gathered) and not mapped:
             self.warn(
-                f"is {given:g} ps/nm, but the link has gathered {gathered:.5g}",
+                f"is {given:g} ps/nm, but the link has accumulated {gathered:.5g}",
                 name="mismatch",
                 cure="it is D × length, with the fiber's sign; leave it out to follow the link",
                 measured=given,

@@ -35,16 +35,49 @@ def _frame(stream: Symbols, constellation: SignalSet) -> int:
 
 
 class ChannelTrainer(Block):
-    """Learns how each received symbol depends on those sent around it, for a MAPEqualizer.
+    """Data-aided estimator of a channel with memory, for a `MAPEqualizer`.
+
+    It learns how each received symbol depends on those sent around it. This intersymbol
+    interference (ISI) may be nonlinear. The noise is taken as Gaussian, with a covariance for each
+    sent point, and both polarizations share one model.
 
     It learns from the first symbols of each shard, which meters skip, and then no longer reads
-    `reference`. The dependence may be nonlinear. Both polarizations share one model.
+    `reference`.
+
+    Example:
+        >>> graph = ff.Flowgraph()
+        >>> graph.connect(b.RandomBits(), b.Modulator(b.QAM(4)), b.ISIChannel([0.5, 0.7, 0.5]))
+        >>> graph.connect("isi_channel", b.AWGN(es_n0=20), b.MAPEqualizer(name="map"))
+        >>> graph.connect("awgn", b.ChannelTrainer(before=1, after=1), "map.statistics")
+        >>> graph.connect("map", b.ErrorCounter(name="ber"))
+        >>> wires = graph.connect_references()
+        >>> graph.run(bits=1e5, seed=1)["ber"].rate < 1e-3
+        True
     """
 
-    before: Count = Field(1, ge=0, le=16, description="The earlier symbols that interfere.")
-    after: Count = Field(1, ge=0, le=16, description="The later ones.")
-    training: Count = Field(16384, ge=16, le=2**24, description="In time slots, to a whole frame.")
-    constellation: SignalSet | None = Field(None, description="The Modulator's if left out.")
+    keywords = (
+        "channel estimation",
+        "training sequence",
+        "turbo equalization",
+        "intersymbol interference",
+        "ISI",
+    )
+
+    before: Count = Field(
+        1, ge=0, le=16, description="Number of earlier symbols that interfere with each symbol."
+    )
+    after: Count = Field(
+        1, ge=0, le=16, description="Number of later symbols that interfere with each symbol."
+    )
+    training: Count = Field(
+        16384,
+        ge=16,
+        le=2**24,
+        description="Length of the training sequence in time slots, rounded up to whole frames.",
+    )
+    constellation: SignalSet | None = Field(
+        None, description="Constellation of the sent symbols. The `Modulator`'s if left out."
+    )
 
     input = Input(Symbols)
     reference = Input(Symbols, description="the symbols that were sent")
@@ -87,26 +120,61 @@ class ChannelTrainer(Block):
 
 
 class MAPEqualizer(Block):
-    """A BCJR equalizer: extrinsic LLRs from symbols with interference, for a Loop with a Decoder.
+    """Maximum a posteriori (MAP) equalizer, by the BCJR algorithm (Bahl et al. 1974).
 
-    The channel comes from a ChannelTrainer, or from `taps`. Where the whole trellis would have
-    more than `states`, each symbol keeps only its likeliest points, by its own sample and its
-    prior. That suits mild interference, or good priors. Each polarization is equalized by itself.
+    It gives extrinsic log-likelihood ratios (LLRs) from symbols with intersymbol interference
+    (ISI). In a `Loop` with a `Decoder`, that is turbo equalization. The channel comes from a
+    `ChannelTrainer`, or from `taps`. Each polarization is equalized by itself.
+
+    The full trellis of M points and a memory of m symbols has M^m states. Where that is more than
+    `states`, each symbol keeps only its likeliest points, by its own sample and its a priori LLRs.
+    That suits mild interference, or reliable a priori LLRs.
+
+    Example:
+        >>> bits, taps = np.random.default_rng(1).integers(2, size=8192), [0.5, 0.7, 0.5]
+        >>> received = b.ISIChannel(taps)(b.Modulator(b.QAM(4))(bits))
+        >>> llrs = b.MAPEqualizer(taps=taps, noise_variance=0.01, constellation=b.QAM(4))(received)
+        >>> b.ErrorCounter()(llrs, bits).errors
+        0
     """
+
+    keywords = (
+        "maximum a posteriori",
+        "BCJR",
+        "turbo equalization",
+        "trellis",
+        "intersymbol interference",
+        "ISI",
+        "LLR",
+    )
 
     states: Count | None = Field(
         None,
         ge=1,
-        description="The most that are kept. If left out, all of a small trellis, else 64.",
+        description="Maximum number of trellis states. If left out, all of a small trellis, else "
+        "64.",
     )
-    taps: Table | None = Field(None, description="Of a known linear channel, as in ISIChannel.")
-    cursor: Count | None = Field(None, ge=0, description="With taps; the strongest if left out.")
-    noise_variance: Number | None = Field(None, ge=0, description="With taps.")
-    constellation: SignalSet | None = Field(None, description="The Modulator's if left out.")
+    taps: Table | None = Field(
+        None,
+        description="Impulse response of a known linear channel, as in `ISIChannel`. If left out, "
+        "a `ChannelTrainer` must feed `statistics`.",
+    )
+    cursor: Count | None = Field(
+        None, ge=0, description="Index of the main tap in `taps`. The strongest if left out."
+    )
+    noise_variance: Number | None = Field(
+        None,
+        ge=0,
+        description="Noise variance of a complex symbol, for use with `taps`. The stream's if "
+        "left out.",
+    )
+    constellation: SignalSet | None = Field(
+        None, description="Constellation of the sent symbols. The `Modulator`'s if left out."
+    )
 
     input = Input(Symbols)
     statistics = Input(ChannelStatistics, optional=True, description="from a ChannelTrainer")
-    prior = Input(LLRs, optional=True, description="what a decoder believes of the bits")
+    prior = Input(LLRs, optional=True, description="a priori LLRs, as from a decoder")
     output = Output(LLRs)
 
     _memory: Memory

@@ -1,4 +1,4 @@
-"""From a field to electrical samples, and to numbers of few bits."""
+"""The coherent front end, its IQ imbalance, and the analog-to-digital converter (ADC)."""
 
 import math
 from typing import Annotated
@@ -28,19 +28,45 @@ from fiberflow.flowgraph import Array, Block, Count, Decibels, FlowgraphError, I
 
 
 class CoherentReceiver(Block):
-    """A polarization-diverse front end: a local oscillator, 90° hybrids and balanced photodiodes.
+    """Polarization-diverse coherent receiver: local oscillator (LO), 90° hybrids, photodiodes.
 
-    The samples keep the field's scale. Shot noise is that of a strong oscillator, hν/η in each
-    polarization. The electrical filter has the magnitude of a fifth-order Bessel, and no delay.
+    Detection is balanced, and the samples keep the field's scale. Shot noise is that of a strong
+    LO. For a quantum efficiency η, its spectral density in each polarization is
+
+        S = hν/η
+
+    The electrical filter has the magnitude response of a fifth-order Bessel filter, and no delay.
+
+    Example:
+        Shot noise in 12.5 GHz of one polarization is −58 dBm at 1550 nm.
+
+        >>> dark = np.zeros(2**16, complex)
+        >>> samples = b.CoherentReceiver(quantum_efficiency=1)(dark, sample_rate=12.5e9, seed=1)
+        >>> round(b.PowerMeter()(samples).power_dbm)
+        -58
     """
 
-    linewidth: Linewidth = Field(0.0, ge=0, description="Of the local oscillator.")
-    offset: FrequencyOffset = Field(0.0, description="Of its optical frequency, above the carrier.")
+    keywords = (
+        "coherent detection",
+        "local oscillator",
+        "LO",
+        "intradyne",
+        "shot noise",
+        "optical front end",
+    )
+
+    linewidth: Linewidth = Field(0.0, ge=0, description="Laser linewidth of the local oscillator.")
+    offset: FrequencyOffset = Field(
+        0.0, description="Optical frequency of the local oscillator minus that of the carrier."
+    )
     bandwidth: Bandwidth | None = Field(
-        None, gt=0, description="Electrical, at half power; unlimited if left out."
+        None, gt=0, description="Electrical bandwidth at half power (3 dB). Unlimited if left out."
     )
     quantum_efficiency: Number | None = Field(
-        None, gt=0, le=1, description="η; no shot noise if left out."
+        None,
+        gt=0,
+        le=1,
+        description="Quantum efficiency η of the photodiodes. No shot noise if left out.",
     )
 
     input = Input(OpticalField)
@@ -76,13 +102,33 @@ class CoherentReceiver(Block):
 
 
 class IQImbalance(Block):
-    """Makes the Q branch of each polarization stronger, turned and later than the I branch."""
+    """In-phase/quadrature (IQ) imbalance: gain error, phase error and skew of Q against I.
 
-    gain: Decibels = Field(0.0, ge=-60, le=60, description="Of Q over I. The mean power stays.")
-    phase: Annotated[Angle, SMALL_ANGLES] = Field(
-        0.0, description="By which Q leans from 90° towards I."
+    For an amplitude ratio g and a phase error φ, each polarization becomes
+
+        y = (I + j g (Q cos φ + I sin φ)) √(2/(1 + g^2))
+
+    which keeps the mean power if I and Q are uncorrelated and equally strong. The Q branch is then
+    delayed by `skew`.
+
+    Example:
+        >>> y = b.IQImbalance(gain="6 dB")(np.full(8, 1 + 1j))
+        >>> round(float(y[0].imag / y[0].real), 2)
+        2.0
+    """
+
+    keywords = ("IQ imbalance", "IQ skew", "quadrature error", "transceiver impairment")
+
+    gain: Decibels = Field(
+        0.0,
+        ge=-60,
+        le=60,
+        description="Gain of the Q branch over the I branch. The mean power is unchanged.",
     )
-    skew: Delay = Field(0.0, description="By which Q lags.")
+    phase: Annotated[Angle, SMALL_ANGLES] = Field(
+        0.0, description="Phase error φ, by which Q leans from 90° towards I."
+    )
+    skew: Delay = Field(0.0, description="Time by which the Q branch lags the I branch.")
 
     input = Input(Samples, OpticalField)
     output = Output(Samples, OpticalField, description="of the input's kind")
@@ -111,23 +157,49 @@ class IQImbalance(Block):
 
 
 class ADC(Block):
-    """Samples, clips and rounds I and Q of each polarization, with equal steps around zero.
+    """Analog-to-digital converter (ADC): samples, clips and quantizes I and Q uniformly.
 
-    A gain control sets the range from each frame's RMS, and the samples keep their scale. With a
-    `clock_offset`, the stream still tells the nominal rate, and runs on from frame to frame.
+    The levels are symmetric about zero. An automatic gain control (AGC) sets the range from each
+    frame's root-mean-square (RMS) value, and the samples keep their scale. With a `clock_offset`,
+    the stream still tells the nominal sample rate, and runs on from frame to frame.
+
+    Example:
+        The best uniform 4-bit quantizer of a Gaussian signal has an SNR of 19.4 dB (Max 1960).
+
+        >>> x = np.random.default_rng(1).normal(size=(2**18, 2)) @ [1, 1j]
+        >>> error = b.ADC(bits=4)(x) - x
+        >>> round(float(10 * np.log10(x.var() / error.var())))
+        19
     """
 
-    bits: Count = Field(8, ge=1, le=24, description="Of each real sample.")
+    keywords = (
+        "analog-to-digital converter",
+        "quantization",
+        "clipping",
+        "AGC",
+        "sampling clock offset",
+    )
+
+    bits: Count = Field(8, ge=1, le=24, description="Resolution of each real sample, in bits.")
     full_scale: Number | None = Field(
         None,
         gt=0,
-        description="Where it clips, in RMS values; the best for a Gaussian if left out.",
+        description="Clipping level, in multiples of the RMS value. If left out, the optimum for "
+        "a Gaussian signal.",
     )
     sample_rate: SampleRate | None = Field(
-        None, gt=0, description="Behind an ideal filter, to a whole frame; the input's if left out."
+        None,
+        gt=0,
+        description="Output sample rate, behind an ideal anti-aliasing filter, and rounded to "
+        "give whole frames. The input's if left out.",
     )
-    clock_offset: PartsPerMillion = Field(0.0, ge=-1e4, le=1e4, description="By which it is fast.")
-    delay: Delay = Field(0.0, description="Of the signal, around each frame.")
+    clock_offset: PartsPerMillion = Field(
+        0.0,
+        ge=-1e4,
+        le=1e4,
+        description="Relative error of the sampling clock; positive if it is fast.",
+    )
+    delay: Delay = Field(0.0, description="Delay of the signal, cyclic within each frame.")
 
     input = Input(Samples, OpticalField)
     output = Output(Samples)

@@ -58,17 +58,33 @@ class Skew(Tally):
 
 
 class IQCorrector(Block):
-    """Makes I and Q of each polarization free of offsets, equally strong and uncorrelated.
+    """Blind compensation of in-phase/quadrature (IQ) imbalance, DC offset and skew.
 
-    It is blind, and learns from all that it has seen. That suits any signal that is alike in I and
-    Q, and so not a real one such as BPSK without a frequency offset.
+    It makes I and Q of each polarization zero-mean, equally strong and uncorrelated. With the mean
+    removed from x, it gives
 
-    A skew of `auto` is found from the clock tones of I and Q, up to half a symbol, and given as
-    `skew_x` and `skew_y` in ps. Much dispersion hides those tones, so find it back to back.
+        y = x − w x*
+
+    where w makes the mean of y^2 zero over all samples so far. That suits any signal that is alike
+    in I and Q, and so not a real one such as BPSK without a frequency offset.
+
+    A `skew` of `auto` is estimated from the clock tones of I and Q, up to half a symbol, and given
+    as the results `skew_x` and `skew_y` in ps. Much dispersion hides those tones, so estimate it
+    back to back.
+
+    Example:
+        >>> sent = np.random.default_rng(1).normal(size=(2**16, 2)) @ [1, 1j]
+        >>> y = b.IQCorrector()(b.IQImbalance(gain="3 dB", phase="10 deg")(sent))
+        >>> round(float(y.imag.std() / y.real.std()), 2)
+        1.0
     """
 
+    keywords = ("IQ imbalance compensation", "deskew", "DC offset", "orthogonalization", "DSP")
+
     skew: Literal["auto"] | Delay | tuple[Delay, Delay] = Field(
-        0.0, description="By which Q lags I, to be removed; one value, or one for x and one for y."
+        0.0,
+        description="Lag of Q behind I to remove: one value, one each for x and y, or `auto` to "
+        "estimate it.",
     )
 
     input = Input(Samples)

@@ -1,4 +1,4 @@
-"""From a field to symbols."""
+"""The matched filter, which turns a field into symbols."""
 
 import math
 from collections.abc import Callable
@@ -19,16 +19,35 @@ _REACH, _SETTLING = 128, 16
 
 
 class MatchedFilter(Block):
-    """An ideal coherent receiver: filters with the shaper's pulse, and samples once a symbol.
+    """Matched filter and symbol-rate sampler: an ideal coherent receiver.
 
-    It divides by the amplitude that the link has by design, so symbols return at unit energy. A
-    recording keeps its own scale, and is sampled from its first sample on.
+    It filters with the pulse of the `PulseShaper`, such as a root-raised cosine (RRC), and takes
+    one sample per symbol. It divides by the amplitude that the link has by design, so symbols
+    return at unit energy. A recording keeps its own scale, and is sampled from its first sample on.
+
+    Example:
+        Two RRC filters in a row leave no intersymbol interference.
+
+        >>> sent = b.Modulator(b.QAM(16))(np.random.default_rng(1).integers(2, size=4 * 4096))
+        >>> link = b.Subgraph(blocks=[b.PulseShaper("32 GBd", power="3 dBm"), b.MatchedFilter()])
+        >>> np.allclose(link(sent), sent, atol=1e-4)
+        True
     """
 
+    keywords = ("matched filter", "root-raised cosine", "RRC", "downsampling", "DSP")
+
     roll_off: Number | None = Field(
-        None, ge=0, le=1, description="Of a root raised cosine; the shaper's pulse if left out."
+        None,
+        ge=0,
+        le=1,
+        description="Roll-off factor of an RRC filter. If left out, the filter matches the "
+        "`PulseShaper`.",
     )
-    decimate: bool = Field(True, description="If false, keep every sample, for timing recovery.")
+    decimate: bool = Field(
+        True,
+        description="Whether to keep one sample per symbol. If false, all are kept, as timing "
+        "recovery needs.",
+    )
 
     input = Input(OpticalField, Samples)
     output = Output(Symbols, Samples, description="samples, unless it decimates")

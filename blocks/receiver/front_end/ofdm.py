@@ -18,25 +18,54 @@ from fiberflow.flowgraph import Array, Block, Count, FlowgraphError, Input, Outp
 
 
 class OFDMDemodulator(Block):
-    """Removes the prefix, transforms, equalizes each subcarrier, and corrects the common phase.
+    """Coherent receiver for orthogonal frequency-division multiplexing (OFDM).
+
+    It removes the cyclic prefix, takes the fast Fourier transform (FFT), equalizes each subcarrier,
+    and corrects the common phase error (CPE).
 
     The link's dispersion is taken from its design. What remains is a Jones matrix for each
-    subcarrier, fitted by least squares to each frame's training, and inverted. The pilots of both
-    polarizations then give each OFDM symbol's phase. With no training, or no pilots, that step is
-    left out.
+    subcarrier, fitted by least squares to each frame's training symbols, and inverted. The pilots
+    of both polarizations then give each OFDM symbol's phase. With no training symbols, or no
+    pilots, that step is left out.
 
-    A frequency offset is found first, and given as `offset`: its fraction of a subcarrier from the
-    prefix, and the whole subcarriers from the training.
+    A carrier frequency offset is estimated first, and given as the result `offset` in Hz: its
+    fraction of a subcarrier from the cyclic prefix, and the whole subcarriers from the training
+    symbols.
+
+    Example:
+        >>> graph = ff.Flowgraph()
+        >>> ofdm = b.OFDMModulator("10 GHz", subcarriers=128)
+        >>> graph.connect(b.RandomBits(), b.Modulator(b.QAM(16)), ofdm, b.FiberSpan(80, gamma=0))
+        >>> graph.connect("fiber_span", b.OFDMDemodulator(), b.Slicer(), b.ErrorCounter(name="ber"))
+        >>> wires = graph.connect_references()
+        >>> graph.run(bits=1e5, seed=1)["ber"].errors
+        0
     """
+
+    keywords = (
+        "orthogonal frequency-division multiplexing",
+        "CO-OFDM",
+        "cyclic prefix",
+        "channel estimation",
+        "common phase error",
+        "CPE",
+        "DSP",
+    )
 
     smoothing: Count | None = Field(
         None,
         ge=1,
-        description="The neighbours that share an estimate; if left out, a twelfth of all, up to "
-        "64.",
+        description="Number of neighbouring subcarriers that share a channel estimate. If left "
+        "out, a twelfth of all, from 3 up to 64.",
     )
-    common_phase: bool = Field(True, description="Correct it from the pilots.")
-    frequency_offset: bool = Field(True, description="Find it and remove it, given a prefix.")
+    common_phase: bool = Field(
+        True, description="Whether to correct the common phase error from the pilots."
+    )
+    frequency_offset: bool = Field(
+        True,
+        description="Whether to estimate and remove a frequency offset, which needs a cyclic "
+        "prefix.",
+    )
 
     input = Input(OpticalField, Samples)
     output = Output(Symbols)

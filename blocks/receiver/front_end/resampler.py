@@ -15,14 +15,26 @@ _MOST_RATIO = 256
 
 
 class Resampler(Block):
-    """Goes to any other sample rate, without delay, and filters off what would alias.
+    """Sample-rate converter for any ratio, with an anti-aliasing filter and no delay.
 
-    Periodic frames stay so where they keep a whole length. Otherwise the output is continuous, and
-    exact to −60 dB within 0.9 of the lower rate.
+    Periodic frames stay periodic if their new length is a whole number of samples. Otherwise the
+    output is continuous, and exact to −60 dB within 0.9 of the lower rate.
+
+    Example:
+        >>> tone = np.exp(2j * np.pi * np.arange(1000) / 10)  # 8 GHz at 80 GS/s
+        >>> y = b.Resampler(samples_per_symbol=2)(tone, sample_rate=80e9, symbol_rate=32e9)
+        >>> len(y), np.allclose(y, np.exp(2j * np.pi * np.arange(800) / 8), atol=1e-4)
+        (800, True)
     """
 
-    samples_per_symbol: Number | None = Field(None, gt=0, description="2 if both are left out.")
-    sample_rate: SampleRate | None = Field(None, gt=0, description="Instead.")
+    keywords = ("resampling", "sample-rate conversion", "interpolation", "decimation", "DSP")
+
+    samples_per_symbol: Number | None = Field(
+        None, gt=0, description="Samples per symbol at the output; 2 unless `sample_rate` is given."
+    )
+    sample_rate: SampleRate | None = Field(
+        None, gt=0, description="Output sample rate, in place of `samples_per_symbol`."
+    )
 
     exclusive = (("samples_per_symbol", "sample_rate"),)
 

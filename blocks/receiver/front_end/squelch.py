@@ -26,14 +26,31 @@ class Squelched(Tally):
 
 
 class Squelch(Block):
-    """Leaves out the quiet start of a recording, and clips glitches.
+    """Power squelch: drops the quiet start of a recording, and clips glitches.
 
-    Either would mislead timing recovery and equalizers as they start. The signal's level comes from
-    the first batch that is not all zeros. Gives `skipped` and `clipped`.
+    Either would mislead timing recovery and adaptive equalizers as they start. The signal's power
+    level is estimated from the first batch that is not all zeros. Its results are the numbers of
+    samples `skipped` and `clipped`.
+
+    Example:
+        >>> recording = np.concatenate([np.zeros(1024), np.ones(4096)]).astype(complex)
+        >>> len(b.Squelch()(recording))
+        4096
     """
 
-    threshold: Decibels = Field(-6.0, le=0, description="Of that level, where the signal starts.")
-    ceiling: Decibels = Field(13.0, gt=0, le=200, description="Above that level, to clip at.")
+    keywords = ("burst detection", "power threshold", "glitch removal", "clipping")
+
+    threshold: Decibels = Field(
+        -6.0,
+        le=0,
+        description="Power at which the signal counts as started, relative to its level.",
+    )
+    ceiling: Decibels = Field(
+        13.0,
+        gt=0,
+        le=200,
+        description="Power at which samples are clipped, relative to the signal's level.",
+    )
 
     input = Input(Samples)
     output = Output(Samples)

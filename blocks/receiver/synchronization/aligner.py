@@ -15,13 +15,35 @@ _SHORTEST = 32
 
 
 class ReferenceAligner(Block):
-    """Removes one complex gain from each window of each polarization: the least-squares fit.
+    """Ideal data-aided carrier phase recovery (CPR) and gain control, by least squares.
+
+    In each window of each polarization, it divides the received symbols y by the complex gain that
+    best fits them to the sent symbols x:
+
+        h = Σ y x* / Σ |x|^2
 
     The result is the reference plus noise that is uncorrelated with it.
+
+    Example:
+        >>> sent = b.Modulator(b.QAM(16))(np.random.default_rng(1).integers(2, size=4 * 4096))
+        >>> np.allclose(b.ReferenceAligner()(0.5 * np.exp(1j) * sent, sent), sent, atol=1e-3)
+        True
     """
 
+    keywords = (
+        "data-aided",
+        "genie-aided",
+        "carrier phase recovery",
+        "CPR",
+        "least squares",
+        "derotation",
+    )
+
     window: Count | None = Field(
-        None, ge=2, description="In symbols; if left out, the waveform's frame or else 4096."
+        None,
+        ge=2,
+        description="Number of symbols in each fit. If left out, the waveform's frame or else "
+        "4096.",
     )
 
     input = Input(Symbols)

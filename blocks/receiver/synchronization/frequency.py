@@ -1,4 +1,4 @@
-"""Finds the offset between the lasers, and removes it."""
+"""Carrier frequency offset (CFO) estimation and compensation."""
 
 import math
 from dataclasses import dataclass
@@ -49,16 +49,40 @@ def symmetry_of(constellation: SignalSet) -> int:
 
 
 class FrequencyRecovery(Block):
-    """Removes a frequency offset that both polarizations share, and gives it as `offset`.
+    """Carrier frequency offset (CFO) estimation and compensation, common to both polarizations.
 
     On samples it is coarse: it centres the spectrum by its edges, once, and leaves an offset that
-    it cannot tell from none. Put that before the matched filter. On equalized symbols it is fine:
-    for each window it finds the tone of their fourth power, or of the power that suits the
-    constellation. For QAM that reaches an eighth of the symbol rate.
+    it cannot tell from zero. Put that before the matched filter.
+
+    On equalized symbols it is fine: for each window it finds the spectral peak of their M-th power,
+    where M is the order of the constellation's rotational symmetry. For QAM this is the
+    fourth-power method, which reaches an eighth of the symbol rate.
+
+    Its result `offset` is in Hz, upward in optical frequency, as a `Laser`'s is.
+
+    Example:
+        >>> graph = ff.Flowgraph()
+        >>> graph.connect(b.RandomBits(), b.Modulator(b.QAM(4)), b.PulseShaper("32 GBd"))
+        >>> graph.connect("pulse_shaper", b.Laser(linewidth=0, offset="250 MHz"), b.MatchedFilter())
+        >>> graph.connect("matched_filter", b.FrequencyRecovery(name="cfo"), b.ScatterScope())
+        >>> round(graph.run(bits=1e5, seed=1)["cfo"].offset / 1e6)
+        250
     """
 
-    window: Count = Field(32768, ge=64, description="The symbols of one estimate.")
-    constellation: SignalSet | None = Field(None, description="The stream's if left out.")
+    keywords = (
+        "carrier frequency offset",
+        "CFO",
+        "frequency offset estimation",
+        "FOE",
+        "fourth-power method",
+        "carrier recovery",
+        "DSP",
+    )
+
+    window: Count = Field(32768, ge=64, description="Number of symbols in each fine estimate.")
+    constellation: SignalSet | None = Field(
+        None, description="Constellation whose symmetry sets the power M. The stream's if left out."
+    )
 
     input = Input(Samples, OpticalField, Symbols)
     output = Output(Samples, OpticalField, Symbols, description="of the input's kind")

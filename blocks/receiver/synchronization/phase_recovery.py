@@ -1,4 +1,4 @@
-"""Follows the carrier's phase, and removes it."""
+"""Carrier phase recovery (CPR)."""
 
 from typing import Literal
 
@@ -17,23 +17,64 @@ from fiberflow.flowgraph import Array, Block, Count, FlowgraphError, Input, Outp
 
 
 class PhaseRecovery(Block):
-    """Estimates each polarization's phase over a sliding, triangular window, and turns it back.
+    """Carrier phase recovery (CPR): blind phase search (BPS), Viterbi–Viterbi or pilot-aided.
 
-    `blind-phase-search` suits any constellation, and `viterbi-viterbi` those of one ring. Both
-    leave a turn of the constellation's symmetry open, which a Synchronizer settles. `pilots` reads
-    those of a PilotInserter and removes them; on a recording, it reads every `spacing`-th symbol
-    of `reference` instead.
+    It estimates each polarization's phase over a sliding, triangular window, and removes it.
+
+    - `blind-phase-search` (Pfau et al. 2009) suits any constellation. It takes the test phase that
+      minimizes the squared distances to the nearest points.
+    - `viterbi-viterbi` (Viterbi and Viterbi 1983) suits constellations of one ring. It averages the
+      M-th power of the symbols, where M is the order of their rotational symmetry.
+    - `pilots` reads those of a `PilotInserter` and removes them. On a recording, it reads every
+      `spacing`-th symbol of `reference` instead.
+
+    The two blind methods leave a phase ambiguity of a multiple of 2π/M, which a `Synchronizer`
+    resolves.
+
+    Example:
+        >>> sent = b.Modulator(b.QAM(16))(np.random.default_rng(1).integers(2, size=4 * 4096))
+        >>> drifting = sent * np.exp(1j * np.linspace(0, 2, 4096))
+        >>> recovered = b.PhaseRecovery(constellation=b.QAM(16))(drifting)
+        >>> np.allclose(recovered, sent, atol=0.05)
+        True
     """
 
+    keywords = (
+        "carrier phase recovery",
+        "CPR",
+        "carrier phase estimation",
+        "CPE",
+        "blind phase search",
+        "BPS",
+        "Viterbi-Viterbi",
+        "pilot-aided",
+        "laser phase noise",
+        "DSP",
+    )
+
     method: Literal["blind-phase-search", "viterbi-viterbi", "pilots"] = Field(
-        "blind-phase-search", description="Of the estimate."
+        "blind-phase-search", description="Algorithm that estimates the carrier phase."
     )
     window: Count = Field(
-        192, ge=1, le=2**20, description="In symbols, at its base. Shorten it for wider lasers."
+        192,
+        ge=1,
+        le=2**20,
+        description="Length of the triangular window at its base, in symbols. Shorten it for "
+        "larger linewidths.",
     )
-    test_phases: Count = Field(32, ge=4, le=1024, description="Of the search, which interpolates.")
-    spacing: Count = Field(32, ge=1, description="Of the pilots in `reference`.")
-    constellation: SignalSet | None = Field(None, description="The stream's if left out.")
+    test_phases: Count = Field(
+        32,
+        ge=4,
+        le=1024,
+        description="Number of test phases of the blind phase search, which interpolates between "
+        "them.",
+    )
+    spacing: Count = Field(
+        32, ge=1, description="Distance between the pilots in `reference`, in symbols."
+    )
+    constellation: SignalSet | None = Field(
+        None, description="Constellation that the blind methods assume. The stream's if left out."
+    )
 
     input = Input(Symbols)
     reference = Input(Symbols, optional=True, description="for pilots, aligned with the input")

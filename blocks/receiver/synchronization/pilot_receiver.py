@@ -1,4 +1,4 @@
-"""A receiver that leans on known symbols alone."""
+"""Pilot-aided receiver DSP."""
 
 import math
 from dataclasses import astuple, dataclass, field
@@ -71,22 +71,75 @@ class PilotLock(Tally):
 
 
 class PilotReceiver(Block):
-    """Recovers the payload of a PilotFramer's frames, of any order and any shaping.
+    """Pilot-aided digital signal processing (DSP) for the frames of a `PilotFramer`.
 
-    It takes two samples a symbol with the dispersion removed, and for a free clock after a
-    TimingRecovery. It finds the frame and the frequency offset from the preamble, applies the
-    matched filter, fits a 2 × 2 filter to each frame's known symbols, and follows the phase from
-    the pilots. No turn, swap or conjugation is left open. What precedes the first whole frame is
-    left out. Gives `offset`, `delay`, `conjugated`, `frames` and the pilots' `snr_db`.
+    It recovers a payload of any modulation order and any shaping. It takes two samples per symbol
+    with the dispersion removed, and for a free-running clock must follow a `TimingRecovery`.
+
+    It finds the frame and the carrier frequency offset from the preamble, applies the matched
+    filter, fits a 2 × 2 multiple-input multiple-output (MIMO) equalizer to each frame's known
+    symbols by least squares, and tracks the carrier phase from the pilots. No phase ambiguity,
+    polarization swap or conjugation is left. What precedes the first whole frame is left out.
+
+    Its results are the frequency `offset` in Hz, `delay` in symbols, `conjugated`, `frames` and the
+    pilots' `snr_db`, which is a little high, as the equalizer was fitted to them.
+
+    Example:
+        >>> graph = ff.Flowgraph()
+        >>> graph.connect(b.RandomBits(), b.Modulator(b.QAM(64)), b.PilotFramer(name="framer"))
+        >>> graph.connect("framer", b.PulseShaper("32 GBd"), b.Laser(offset="500 MHz"))
+        >>> graph.connect("laser", b.PilotReceiver(name="dsp"), b.ScatterScope())
+        >>> round(graph.run(bits=1e5, seed=1)["dsp"].offset / 1e7) * 10  # in MHz
+        500
     """
 
-    taps: Count = Field(21, ge=1, le=255, description="Of each filter, in samples; an odd number.")
-    decision_aided: bool = Field(True, description="Refine the phase by soft decisions.")
-    frame: Count | None = Field(None, ge=256, description="As in the PilotFramer, for a recording.")
-    preamble: Count | None = Field(None, ge=128, description="The same.")
-    spacing: Count | None = Field(None, ge=2, description="The same.")
-    seed: Count | None = Field(None, ge=0, description="The same.")
-    constellation: SignalSet | None = Field(None, description="The stream's if left out.")
+    keywords = (
+        "pilot-aided DSP",
+        "frame synchronization",
+        "preamble",
+        "MIMO",
+        "carrier phase recovery",
+        "CPR",
+        "frequency offset estimation",
+    )
+
+    taps: Count = Field(
+        21,
+        ge=1,
+        le=255,
+        description="Number of taps of each equalizer filter, at two per symbol. It must be odd.",
+    )
+    decision_aided: bool = Field(
+        True, description="Whether to refine the carrier phase by soft decisions on the payload."
+    )
+    frame: Count | None = Field(
+        None,
+        ge=256,
+        description="Frame length of a recording, as in `PilotFramer`. If left out, the stream's "
+        "or that block's default.",
+    )
+    preamble: Count | None = Field(
+        None,
+        ge=128,
+        description="Preamble length of a recording, as in `PilotFramer`. If left out, the "
+        "stream's or that block's default.",
+    )
+    spacing: Count | None = Field(
+        None,
+        ge=2,
+        description="Pilot spacing of a recording, as in `PilotFramer`. If left out, the stream's "
+        "or that block's default.",
+    )
+    seed: Count | None = Field(
+        None,
+        ge=0,
+        description="Seed of a recording's known symbols, as in `PilotFramer`. If left out, the "
+        "stream's or that block's default.",
+    )
+    constellation: SignalSet | None = Field(
+        None,
+        description="Constellation of the payload, for soft decisions. The stream's if left out.",
+    )
 
     input = Input(Samples, OpticalField)
     output = Output(Symbols)

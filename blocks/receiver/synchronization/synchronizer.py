@@ -90,22 +90,55 @@ class Lock(Tally):
 
 
 class Synchronizer(Block):
-    """Undoes delay, scale, offset, quarter turns, conjugation and swapped polarizations.
+    """Data-aided synchronization: aligns the received symbols with the sent ones by correlation.
 
-    The sent symbols come from `reference`, or from a file that holds one period of a repeated
-    pattern; one polarization there may stand for both. `sent` gives them beside the output, for
-    meters. Gives `delay`, `swapped`, `conjugated`, `slips` and `unmatched`. With a file, the
-    unmatched symbols are left out of both outputs. If it finds no match, or loses it for 2048
-    symbols, the run ends with "not locked" and the cause.
+    It undoes delay, scale, DC offset, phase ambiguity, conjugation and swapped polarizations. The
+    sent symbols come from `reference`, or from a file that holds one period of a repeated pattern;
+    one polarization there may stand for both. `sent` gives them beside the output, for meters. With
+    a file, unmatched symbols are left out of both outputs. If it finds no match, or loses it for
+    2048 symbols, the run ends with "not locked" and the cause.
 
-    `excess_db` is the SNR that a filter and a phase fitted to the sent symbols would gain. Above
-    0.75 dB the receiver has not converged: `locked` is false, and it warns.
+    Its results are `delay` in symbols, `swapped`, `conjugated`, the number of cycle `slips`, the
+    number of `unmatched` symbols, `excess_db` and `locked`. `excess_db` is the SNR that a filter
+    and a phase fitted to the sent symbols would gain. Above 0.75 dB the receiver has not converged:
+    `locked` is false, and it warns.
+
+    Example:
+        >>> sent = b.Modulator(b.QAM(16))(np.random.default_rng(1).integers(2, size=4 * 8192))
+        >>> received = 1j * np.roll(sent, 25)  # late, and rotated by 90°
+        >>> aligned = b.Synchronizer().apply(received, sent)
+        >>> np.allclose(aligned["output"], aligned["sent"], atol=0.05)
+        True
     """
 
-    path: InputPath | None = Field(None, description="The sent pattern, as for a WaveformSource.")
-    variable: Names | None = Field(None, description="What to read from that file.")
-    max_delay: Count = Field(1024, ge=0, le=2**16, description="Against `reference`, either way.")
-    correct_slips: bool = Field(True, description="Undo cycle slips, and not only count them.")
+    keywords = (
+        "phase ambiguity",
+        "cycle slip",
+        "pattern synchronization",
+        "delay estimation",
+        "cross-correlation",
+        "data-aided",
+        "DSP",
+    )
+
+    path: InputPath | None = Field(
+        None,
+        description="File with one period of the sent symbols, as for a `WaveformSource`. If left "
+        "out, they must arrive at `reference`.",
+    )
+    variable: Names | None = Field(
+        None, description="Name of the array to read from that file, as for a `WaveformSource`."
+    )
+    max_delay: Count = Field(
+        1024,
+        ge=0,
+        le=2**16,
+        description="Maximum delay against `reference` that is searched, in symbols, early or "
+        "late.",
+    )
+    correct_slips: bool = Field(
+        True, description="Whether to undo cycle slips. They are counted either way."
+    )
 
     input = Input(Symbols)
     reference = Input(Symbols, optional=True, description="the symbols that were sent")

@@ -45,16 +45,42 @@ class Clock(Tally):
 
 
 class TimingRecovery(Block):
-    """Resamples two samples a symbol so that the first of each pair lies on the symbol.
+    """Feedforward timing recovery (clock recovery) from the clock tone (Godard 1978).
 
-    The timing comes from the tone between the two edges of the band (Godard 1978), so it needs a
-    roll-off, and dispersion removed first. On two polarizations it also uses the tone's
-    determinant, which no rotation or first-order PMD can fade. It follows clock offsets up to
-    400 ppm. Gives `clock_offset` and `tracked`.
+    It takes two samples per symbol, and resamples them so that the first of each pair lies on the
+    symbol. The tone is the beat between the two edges of the band, so it needs a roll-off, and
+    dispersion removed first. On dual-polarization signals it also uses the determinant of the
+    tone's 2 × 2 matrix, which no rotation or first-order polarization-mode dispersion (PMD) can
+    fade. It tracks clock offsets up to 400 ppm.
+
+    Its results are `clock_offset`, in ppm by which the sampling clock is fast, and `tracked`, which
+    is false if it found no tone and left the timing as it was.
+
+    Example:
+        >>> graph = ff.Flowgraph()
+        >>> graph.connect(b.RandomBits(), b.Modulator(b.QAM(4)), b.PulseShaper(32e9, roll_off=0.5))
+        >>> graph.connect("pulse_shaper", b.ADC(clock_offset="50 ppm"))
+        >>> graph.connect("adc", b.TimingRecovery(name="clock"), b.SpectrumScope())
+        >>> round(graph.run(bits=1e5, seed=1)["clock"].clock_offset)
+        50
     """
 
-    window: Count = Field(8192, ge=512, description="The symbols over which the tone is averaged.")
-    decimate: bool = Field(False, description="Give symbols, where no equalizer follows.")
+    keywords = (
+        "clock recovery",
+        "symbol timing",
+        "Godard",
+        "sampling clock offset",
+        "retiming",
+        "DSP",
+    )
+
+    window: Count = Field(
+        8192, ge=512, description="Number of symbols over which the clock tone is averaged."
+    )
+    decimate: bool = Field(
+        False,
+        description="Whether to give one value per symbol, for use where no equalizer follows.",
+    )
 
     input = Input(Samples, OpticalField)
     output = Output(Samples, Symbols, description="symbols, if it decimates")
