@@ -15,12 +15,35 @@ from fiberflow.flowgraph import Array, Count, FlowgraphError
 from fiberflow.flowgraph.core.component import Component, is_foreign
 
 LONGEST = 2**24
-"""In bits."""
+"""The maximum codeword length, in bits."""
 
 
 @dataclass(frozen=True)
 class DecoderSettings:
-    """The Decoder block's parameters, of which each code reads those that concern it."""
+    """The parameters of a `Decoder` block, as `Code.decoder` receives them.
+
+    Each code reads those that concern it, and names them in its `settings`.
+
+    Args:
+        algorithm: Decoding algorithm, one of the code's `algorithms`.
+        schedule: Message-passing schedule of belief propagation, `layered` or `flooding`.
+        iterations: Maximum number of iterations for a frame, or for one window position.
+        early_stop: Whether to stop once all parity checks hold.
+        scale: Scaling factor of normalized min-sum decoding.
+        offset: Offset of offset min-sum decoding, as a log-likelihood ratio (LLR).
+        precision: Number format of the messages, `single` or `int8`.
+        llr_step: Quantization step of the LLRs under `int8`.
+        window: Window size in positions of a spatially coupled code; `None` decodes it whole.
+        soft_output: Whether the a posteriori and extrinsic LLRs are wanted.
+        codeword_output: Whether the hard decisions on the code bits are wanted.
+
+    Example:
+        >>> code = b.Convolutional(generators=[7, 5], k=2)
+        >>> decode = code.decoder(b.DecoderSettings("max-log-bcjr", soft_output=True))
+        >>> llrs = np.ones((1, code.n), np.float32)
+        >>> round(float(decode(llrs).posterior.min()))  # the free distance
+        5
+    """
 
     algorithm: str = ""
     schedule: str = "layered"
@@ -32,23 +55,39 @@ class DecoderSettings:
     llr_step: float = 0.125
     window: int | None = None
     soft_output: bool = False
-    """Whether `posterior` and `extrinsic` are wanted."""
     codeword_output: bool = False
 
 
 class Decoded(NamedTuple):
+    """The result of decoding a batch of frames: hard decisions, soft output and status.
+
+    The function that `Code.decoder` builds returns it.
+
+    Args:
+        messages: Decoded message bits, shaped (frames, k).
+        posterior: A posteriori log-likelihood ratios (LLRs) of the transmitted code bits, shaped
+            (frames, n), if soft output was asked for.
+        extrinsic: Extrinsic LLRs, the a posteriori ones minus the input, if soft output was asked
+            for.
+        valid: Whether each frame ended on a codeword.
+        iterations: Number of iterations that each frame took.
+        codewords: Hard decisions on the transmitted code bits, if they were asked for.
+        corrections: Number of bits in the batch that differ from the signs of the input.
+
+    Example:
+        >>> decode = b.BCH(n=7, k=4).decoder(b.DecoderSettings())
+        >>> decoded = decode(np.array([[1, 0, 1, 0, 1, 0, 1]], np.uint8))  # the third bit is wrong
+        >>> decoded.messages.tolist(), decoded.valid.tolist(), decoded.corrections
+        ([[1, 0, 0, 0]], [1], 1)
+    """
+
     messages: Array
-    """Bits, (frames, k)."""
     posterior: Array | None
-    """LLRs of the bits that were sent, (frames, n), if soft output was asked for."""
     extrinsic: Array | None
     valid: Array
-    """Whether each frame ended on a codeword."""
     iterations: Array
     codewords: Array | None = None
-    """The decisions on the bits that were sent, if they were asked for."""
     corrections: int = 0
-    """The bits that differ from the signs of the input."""
 
 
 Decoding = Callable[[Array], Decoded]
@@ -65,7 +104,7 @@ def as_llrs(received: Array) -> Array:
 
 
 def checked_bits(bits: ArrayLike, length: int, what: str, frames: int | None = None) -> Array:
-    """As kernels may expect them: (frames, length), a byte each, and only 0 or 1."""
+    """Bits as the kernels expect them: (frames, length), a byte each, and only 0 or 1."""
     bits = _checked_rows(np.asarray(bits), length, what, frames)
     plain = bits.dtype == np.uint8 and bits.max(initial=0) <= 1
     if not plain and (wrong := bits[(bits != 0) & (bits != 1)]).size:
@@ -88,10 +127,24 @@ def _checked_rows(rows: Array, length: int, what: str, frames: int | None) -> Ar
 
 
 class Code(Component):
-    """A binary block code that turns `k` bits into the `n` that are sent.
+    """Base class of forward error correction (FEC) codes: `k` message bits give `n` code bits.
 
-    A subclass gives `n`, `k`, `encode` and `decode`. For soft output it adds `posterior`. One that
-    reads the Decoder's parameters, or can tell when it has failed, gives `decoder` instead of both.
+    A code is a binary block code of rate R = k/n, where `n` counts only the transmitted bits. The
+    `Encoder` and `Decoder` blocks take any subclass.
+
+    A subclass defines `n`, `k`, `encode` and `decode`. For soft output it adds `posterior`. A code
+    that reads the Decoder's parameters, or that detects decoding failures, defines `decoder` in
+    place of those two methods. A log-likelihood ratio (LLR) is positive for a 0.
+
+    Example:
+        >>> class TripleRepetition(b.Code):
+        ...     n, k = 3, 1
+        ...     def encode(self, messages):
+        ...         return messages.repeat(3, axis=1)
+        ...     def decode(self, llrs):
+        ...         return llrs.sum(axis=1, keepdims=True) < 0
+        >>> b.Decoder(code=TripleRepetition())([2.0, -0.5, -0.5, -3.0, 1.0, -2.0]).tolist()
+        [0, 1]
     """
 
     if TYPE_CHECKING:
@@ -109,7 +162,7 @@ class Code(Component):
     algorithms: ClassVar[tuple[str, ...]] = ()
     """The values of the Decoder's `algorithm` that suit it, the default first."""
     soft_algorithms: ClassVar[tuple[str, ...]] = ()
-    """Those that give LLRs."""
+    """The algorithms that have soft output."""
     settings: ClassVar[tuple[str, ...]] = ()
     """The Decoder's other parameters that it reads."""
     detects_failures: ClassVar[bool] = False
@@ -118,24 +171,24 @@ class Code(Component):
 
     @abstractmethod
     def encode(self, messages: Array) -> Array:
-        """From (frames, k) bits to (frames, n)."""
+        """Encode message bits, shaped (frames, k), into codewords, shaped (frames, n)."""
 
     def decode(self, llrs: Array) -> Array:
-        """From (frames, n) LLRs to (frames, k) bits."""
+        """Decode LLRs, shaped (frames, n), into message bits, shaped (frames, k)."""
         if not self._overrides("decoder"):
             raise FlowgraphError(f"{type(self).__name__} needs a method decode(self, llrs)")
         decode = self.decoder(DecoderSettings(next(iter(self.algorithms), "")))
         return decode(checked_llrs(llrs, self.n, "the input of decode")).messages
 
     def posterior(self, llrs: Array) -> Array:
-        """From (frames, n) LLRs to the a posteriori LLRs of the same bits."""
+        """The a posteriori LLRs of the code bits, from their LLRs, shaped (frames, n)."""
         if not (self._overrides("decoder") and self.soft_algorithms):
             raise FlowgraphError(f"{type(self).__name__} has no soft output")
         decode = self.decoder(DecoderSettings(self.soft_algorithms[0], soft_output=True))
         return np.asarray(decode(checked_llrs(llrs, self.n, "the input of posterior")).posterior)
 
     def decoder(self, settings: DecoderSettings) -> Decoding:
-        """A function from a batch that `check_input` lets pass to what was `Decoded`."""
+        """Build the function from a batch, of a kind that `check_input` accepts, to `Decoded`."""
         name = type(self).__name__
 
         def decode(received: Array) -> Decoded:
@@ -154,6 +207,7 @@ class Code(Component):
         return decode
 
     def gives_llrs(self, algorithm: str) -> bool:
+        """Whether decoding with this algorithm has soft output."""
         return algorithm in self.soft_algorithms or self._overrides("posterior")
 
     def _overrides(self, method: str) -> bool:
@@ -161,15 +215,15 @@ class Code(Component):
 
     @property
     def message_places(self) -> Array | None:
-        """Where the sent bits hold the message as it is, if they do. Shaping needs that."""
+        """Positions of the message bits in a codeword, for shaping; `None` if not systematic."""
         return None
 
     def summary(self) -> str:
-        """For `fiberflow check`."""
+        """The length, dimension and rate in one line, as `fiberflow check` prints them."""
         return f"n = {self.n}, k = {self.k}, rate {self.k / self.n:.4f}"
 
     def check_input(self, stream: Signal) -> str | None:
-        """Raises for a stream that it cannot decode, and gives any doubt about another."""
+        """Raise for a stream that it cannot decode; else return a warning's text, or `None`."""
         if stream.item_shape:
             raise FlowgraphError(f"{self} needs LLRs or bits, not {stream.noun}")
         return None
@@ -186,7 +240,7 @@ def check_lengths(code: Code) -> None:
 
 
 def encoded(code: Code, messages: Array) -> Array:
-    """A user's code gets a copy, and its words are checked."""
+    """Encodes. A user's code gets a copy of the messages, and its codewords are checked."""
     if not is_foreign(code.encode):
         return code.encode(messages)
     what = f"what {type(code).__name__}.encode gives"
@@ -194,14 +248,24 @@ def encoded(code: Code, messages: Array) -> Array:
 
 
 def latest_code(stream: Signal) -> Code | None:
-    """The one that is to be decoded first."""
+    """The innermost code of the stream, which is decoded first."""
     return cast(Code, stream.codes[-1]) if stream.codes else None
 
 
 class Uncoded(Code):
-    """No protection, for a layer of a multilevel code that needs none."""
+    """Uncoded transmission: the trivial code of rate 1, whose codeword is the message.
 
-    length: Count = Field(alias="n", ge=1, le=LONGEST, description="The bits in a frame.")
+    It serves as a layer of a multilevel code that needs no protection. Decoding takes hard
+    decisions, and its extrinsic log-likelihood ratios (LLRs) are 0.
+
+    Example:
+        >>> b.Decoder(code=b.Uncoded(n=4))([1.5, -0.2, -3.0, 0.7]).tolist()
+        [0, 1, 1, 0]
+    """
+
+    keywords = ("uncoded transmission", "rate 1", "unprotected layer")
+
+    length: Count = Field(alias="n", ge=1, le=LONGEST, description="Number of bits in a frame.")
 
     algorithms = soft_algorithms = ("none",)
     detects_failures = counts_corrections = True

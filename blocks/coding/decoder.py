@@ -46,51 +46,116 @@ _SETTINGS = (
 
 
 class Decoder(Block):
-    """Recovers the k message bits of each codeword.
+    """Forward error correction (FEC) decoder: recovers the k message bits of each codeword.
 
-    LDPC codes are decoded from LLRs by belief propagation. Min-sum sends max(scale × least −
-    offset, 0), and is the plain algorithm by default; a scale near 0.8 brings it close to
-    sum-product. With `precision: int8` it saturates, as hardware does: messages at 63 steps and
-    sums at 127. `corrected-min-sum` adds a correction term, from two straight lines, to the minimum
-    of each pair (Hu et al. 2001). Approximate min* (Jones et al. 2003) is a cheaper form of that.
+    Low-density parity-check (LDPC) codes are decoded from log-likelihood ratios (LLRs) by belief
+    propagation (BP). From the LLRs L_i on its other edges, a check node sends
 
-    Reed-Solomon and BCH codes take bits, or the signs of LLRs, of which 0 is an erasure. A word
-    that cannot be corrected passes unchanged, and counts as a failure. Convolutional codes take
-    either too, and a TrellisCode the `likelihoods` of a SoftDemapper. Those two cannot tell a
-    failure, so their `valid` marks the frames that needed no correction. A decoder without soft
-    output gives LLRs of ±100 for a codeword, and adds nothing to a failure.
+        sum-product:  L = 2 artanh(∏_i tanh(L_i/2))
+        min-sum:  L = ∏_i sign(L_i) × max(scale × min(|L_i|) − offset, 0)
+
+    Min-sum is the plain algorithm by default; a `scale` near 0.8 brings it close to sum-product.
+    With `precision: int8` it saturates, as hardware does: messages at 63 steps and sums at 127.
+    `corrected-min-sum` adds a correction term, made of two straight lines, to the minimum of each
+    pair (Hu et al. 2001). Approximate min* (Jones et al. 2003) is a cheaper form of that.
+
+    Reed-Solomon and BCH codes get bounded-distance hard-decision decoding, from bits or from the
+    signs of LLRs. An LLR of 0 is an erasure. A word that cannot be corrected passes unchanged, and
+    counts as a failure.
+
+    Convolutional codes take bits or LLRs too, for the Viterbi algorithm (Viterbi 1967) or the BCJR
+    algorithm (Bahl et al. 1974). A `TrellisCode` takes the `likelihoods` of a `SoftDemapper`. These
+    two cannot detect a failure, so their `valid` marks the frames that needed no correction.
+
+    A decoder without soft output gives a posteriori and extrinsic LLRs of ±100 for a codeword.
+    After a failure, its extrinsic LLRs are 0.
+
+    Example:
+        >>> code, bpsk = b.AR4JA(rate="1/2", lift=512), b.PSK(2)
+        >>> bits = np.random.default_rng(1).integers(2, size=20 * code.k)
+        >>> sent = b.Encoder(code)(bits)
+        >>> received = b.AWGN(es_n0=0)(b.Modulator(bpsk)(sent), seed=1)
+        >>> llrs = b.SoftDemapper()(received, constellation=bpsk, noise_variance=1)
+        >>> round(float(np.mean((llrs < 0) != sent)), 2)  # the pre-FEC BER, Q(√2)
+        0.08
+        >>> float(np.mean(b.Decoder(code=code)(llrs) != bits))  # the post-FEC BER
+        0.0
     """
 
-    code: Code | None = Field(None, description="That of the Encoder upstream if left out.")
+    keywords = (
+        "forward error correction",
+        "FEC",
+        "belief propagation",
+        "BP",
+        "sum-product algorithm",
+        "min-sum",
+        "Viterbi",
+        "BCJR",
+        "Berlekamp-Massey",
+        "soft-decision decoding",
+        "hard-decision decoding",
+        "SD-FEC",
+        "HD-FEC",
+        "windowed decoding",
+    )
+
+    code: Code | None = Field(
+        None, description="Code to decode. If left out, that of the `Encoder` upstream."
+    )
     algorithm: Algorithm | None = Field(
         None,
-        description="If left out: sum-product for LDPC; for a convolutional code viterbi, "
-        "or bcjr if LLRs are taken from it.",
+        description="Decoding algorithm. If left out: `sum-product` for an LDPC code; for a "
+        "convolutional code `viterbi`, or `bcjr` if a soft output is used.",
     )
     schedule: Literal["layered", "flooding"] = Field(
-        "layered", description="Layered needs about half the iterations."
+        "layered",
+        description="Message-passing schedule of belief propagation. Layered needs about half the "
+        "iterations of flooding.",
     )
     iterations: Count = Field(
-        50, ge=1, le=1_000_000, description="The most for one frame, or for one step of a window."
+        50,
+        ge=1,
+        le=1_000_000,
+        description="Maximum number of iterations for one frame, or for one step of a window.",
     )
     early_stop: bool = Field(
         True,
-        description="Stop once all checks hold. With a window, off unless it is given.",
+        description="Stop iterating once all parity checks hold. With a `window`, it is off "
+        "unless it is given.",
     )
     window: Count | None = Field(
-        None, ge=1, description="For a SpatiallyCoupled code: the positions decoded at a time."
+        None,
+        ge=1,
+        description="Window size for a `SpatiallyCoupled` code: the positions decoded at a time. "
+        "If left out, the whole chain is decoded at once.",
     )
-    scale: Number = Field(1.0, gt=0, le=1, description="For min-sum.")
-    offset: Number = Field(0.0, ge=0, description="For min-sum, as an LLR.")
-    precision: Literal["single", "int8"] = Field("single", description="int8 needs min-sum.")
-    llr_step: Number = Field(0.125, gt=0, description="For int8: the LLR of one step.")
+    scale: Number = Field(
+        1.0,
+        gt=0,
+        le=1,
+        description="Scaling factor of normalized min-sum. It needs `algorithm: min-sum`.",
+    )
+    offset: Number = Field(
+        0.0,
+        ge=0,
+        description="LLR that offset min-sum subtracts from each magnitude. It needs "
+        "`algorithm: min-sum`.",
+    )
+    precision: Literal["single", "int8"] = Field(
+        "single",
+        description="Number format of the messages: floating point, or 8-bit fixed point, which "
+        "needs `algorithm: min-sum`.",
+    )
+    llr_step: Number = Field(
+        0.125, gt=0, description="Quantization step of the LLRs under `precision: int8`."
+    )
 
     input = Input(Bits, LLRs, SymbolLikelihoods)
     output = Output(Bits, description="the message")
-    posterior = Output(LLRs, description="of the n code bits")
-    extrinsic = Output(LLRs, description="the posterior less the input")
+    posterior = Output(LLRs, description="a posteriori, of the n code bits")
+    extrinsic = Output(LLRs, description="the a posteriori LLRs minus the input")
     valid = Output(Bits, description="1 for each frame that ended on a codeword")
-    codeword = Output(Bits, description="the decisions on the n code bits")
+    codeword = Output(Bits, description="the hard decisions on the n code bits")
 
     _code: Code
     _decoding: Decoding
@@ -131,7 +196,7 @@ class Decoder(Block):
         return message, llrs, llrs, Bits(), llrs.to(Bits)
 
     def _with_hard_floats(self, stream: Signal, code: Code) -> Signal:
-        """An array of floats is never refused for holding bits: they become LLRs of one size."""
+        """Floats of 0.0 and 1.0 are never refused: they become LLRs of a fixed magnitude."""
         self._hard_llr = 0.0
         if isinstance(stream, Bits) and stream.from_floats:
             try:
@@ -182,7 +247,7 @@ class Decoder(Block):
             )
 
     def audit(self, received: Array, *results: Array | None) -> None:
-        """A user's code must at least undo its own encoder."""
+        """Warns if a user's code fails to decode its own noiseless codewords."""
         code = self._code
         if received.ndim == 2 and (is_foreign(code.decode) or is_foreign(code.decoder)):
             messages = self.rng.integers(2, size=(-(-64 // code.k), code.k), dtype=np.uint8)
@@ -216,7 +281,7 @@ class Decoder(Block):
 
 
 def _with_llrs(decoded: Decoded, received: Array) -> Decoded:
-    """A hard decoder is sure of a codeword, and adds nothing to a word on which it failed."""
+    """Soft output of a hard decoder: saturated LLRs, or after a failure no extrinsic ones."""
     assert decoded.codewords is not None
     sure = np.array([_SURE, -_SURE], np.float32).take(decoded.codewords)
     if received.ndim > 2:
@@ -226,7 +291,7 @@ def _with_llrs(decoded: Decoded, received: Array) -> Decoded:
 
 
 def _changed(codewords: Array | None, received: Array) -> Array:
-    """In each frame, the bits that differ from what the input alone suggests."""
+    """In each frame, the number of bits that differ from the hard decisions on the input."""
     if received.ndim > 2:
         bits = received.shape[1].bit_length() - 1
         received = label_bits(received.argmax(axis=1).ravel(), bits).reshape(len(received), -1)

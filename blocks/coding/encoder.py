@@ -10,9 +10,23 @@ from fiberflow.flowgraph import Array, Block, Input, Output
 
 
 class Encoder(Block):
-    """Turns each k bits into the n bits of a codeword that are sent."""
+    """Forward error correction (FEC) encoder: turns each k message bits into n code bits.
 
-    code: Code = Field(description="The code, such as an LDPC, a ReedSolomon or a Convolutional.")
+    It serves every code. Punctured bits are not sent, and n does not count them. The stream carries
+    the code and its rate k/n downstream, so that a `Decoder` needs no parameters and Eb/N0 counts
+    information bits.
+
+    Example:
+        >>> hamming = b.BCH(n=7, k=4)
+        >>> b.Encoder(hamming)([1, 0, 0, 0]).tolist()
+        [1, 0, 0, 0, 1, 0, 1]
+    """
+
+    keywords = ("forward error correction", "FEC", "channel coding", "error-correcting code")
+
+    code: Code = Field(
+        description="Code to apply, such as an `LDPC`, a `ReedSolomon` or a `Convolutional`."
+    )
 
     input = Input(Bits)
     output = Output(Bits)

@@ -1,4 +1,4 @@
-"""The orders of interleavers: position i of the output takes this position of the input."""
+"""Interleaver permutations: entry i is the input position that output position i takes."""
 
 import numpy as np
 
@@ -11,5 +11,5 @@ def by_columns(rows: int, columns: int) -> Array:
 
 
 def of_symbols(order: Array, symbol_bits: int) -> Array:
-    """The order of the bits, for one of symbols that stay whole."""
+    """The permutation of bits that carries out a permutation of whole symbols."""
     return np.asarray(order[:, np.newaxis] * symbol_bits + np.arange(symbol_bits)).ravel()

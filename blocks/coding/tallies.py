@@ -51,7 +51,7 @@ class CorrectionTally(DecoderTally):
 
 @dataclass(frozen=True, repr=False)
 class TrellisTally(Tally):
-    """Of a decoder that cannot tell a failure, as a trellis always holds a best path."""
+    """The counts of a trellis decoder, which detects no failure: there is always a best path."""
 
     frames: int = 0
     corrections: int = 0

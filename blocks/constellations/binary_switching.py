@@ -1,4 +1,4 @@
-"""Binary switching (Zeger and Gersho 1990; Schreckenbach et al. 2003), with annealing.
+"""Binary switching (Zeger and Gersho 1990; Schreckenbach et al. 2003), with simulated annealing.
 
 The cost of a labeling sums, over pairs of points, their weight times a penalty that depends on the
 Hamming distance of their labels.
@@ -28,8 +28,10 @@ class Pairs(NamedTuple):
 
     @classmethod
     def of(cls, weights: Any, prior: float = 0.0) -> "Pairs":
-        """Where the other bits are known, only labels at the distance 1 are confused. `prior` is
-        the share of that case."""
+        """`prior` is the a priori information: the probability that the other bits are known.
+
+        Only labels at the Hamming distance 1 can then be confused.
+        """
         matrix = scipy.sparse.csr_array(weights + weights.T)
         matrix.setdiag(0)
         matrix.eliminate_zeros()
@@ -44,7 +46,7 @@ class Pairs(NamedTuple):
 
 
 def gaussian_confusions(points: Array, priors: Array, variance: float) -> Any:
-    """How easily each point is taken for its nearest others.
+    """Weights for the pairwise error probabilities of each point and its nearest neighbours.
 
     They are whole numbers, so that rounding sends no machine down another path.
     """
@@ -83,7 +85,7 @@ def grid_labelings(points: Array) -> list[Array]:
 
 
 def switch(pairs: Pairs, labels: Array) -> Array:
-    """Swaps two labels wherever that gains, until it gains nowhere."""
+    """Swaps two labels wherever that lowers the cost, until no swap does."""
     labels = np.array(labels, np.int64)
     _descend(pairs, labels, 1e-12 * pairs.weights.sum())
     return labels
@@ -92,7 +94,7 @@ def switch(pairs: Pairs, labels: Array) -> Array:
 def anneal(
     pairs: Pairs, labels: Array, trials: int, heat: float, rng: np.random.Generator
 ) -> Array:
-    """Also takes swaps that lose, at first by about `heat` times a point's weights."""
+    """Also accepts swaps that raise the cost, at first by about `heat` times a point's weights."""
     labels, size = np.array(labels, np.int64), len(labels)
     for scale in np.linspace(heat, 0, _STAGES, endpoint=False) * pairs.weights.sum() / size:
         draws = rng.integers(2**30, size=(trials // _STAGES, 2))
@@ -144,7 +146,7 @@ def _wander(pairs: Pairs, labels: Array, draws: Array, allowances: Array) -> Non
 def best_labeling(
     pairs: Pairs, starts: list[Array], trials: int, rng: np.random.Generator
 ) -> Array:
-    """Anneals the best of the starts at several heats. No start is better than the result."""
+    """Anneals the best of the starts at several temperatures. The result is never worse."""
     start = min(starts, key=pairs.cost)
     found = [anneal(pairs, start, trials // len(_HEATS), heat, rng) for heat in _HEATS]
     return switch(pairs, min([start, *found], key=pairs.cost))

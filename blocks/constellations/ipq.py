@@ -1,4 +1,4 @@
-"""Constellations on rings that follow a Gaussian source, and their plainer rival."""
+"""Ring constellations: iterative polar quantization (IPQ), and star QAM."""
 
 from functools import lru_cache
 
@@ -37,25 +37,53 @@ _PUBLISHED = {
 
 
 class IPQ(SignalSet):
-    """Iterative polar quantization (Batshon et al. 2010): the rings that best quantize a source.
+    """Iterative polar quantization (IPQ): a geometrically shaped ring constellation.
 
-    Equally likely points then approach the source's distribution. No Gray labeling exists, so the
-    labels are near-Gray ones from binary switching, for a code rate of about 0.8. Gives `counts`,
-    and on the source's scale `radii`, `boundaries` and the mean squared `distortion`.
+    The rings are those that quantize a circularly symmetric source with the minimum mean squared
+    error (Batshon et al. 2010). Equally likely points then approximate the source's distribution.
+
+    No Gray labeling exists, so the labels are near-Gray ones from the binary switching algorithm,
+    for a code rate of about 0.8.
+
+    Example:
+        >>> ipq = b.IPQ(64, published=True)
+        >>> ipq.counts
+        (5, 11, 15, 17, 16)
+        >>> [round(float(design.mutual_information(one, 15)), 1) for one in (ipq, b.QAM(64))]
+        [4.8, 4.7]
     """
 
-    order: Count = Field(ge=4, le=4096, description="The number of points, a power of two.")
+    keywords = (
+        "iterative polar quantization",
+        "iterative polar modulation",
+        "IPM",
+        "geometric shaping",
+        "ring constellation",
+    )
+
+    order: Count = Field(
+        ge=4, le=4096, description="Modulation order: the number of points, a power of two."
+    )
     source: Table | None = Field(
         None,
-        description="Samples, or rows of an amplitude and its density. If left out, a Gaussian "
-        "of variance 1 in each real dimension, cut at 4.5.",
+        description="Source to quantize: samples, or rows of an amplitude and its density. If "
+        "left out, a Gaussian of variance 1 in each real dimension, truncated at 4.5.",
     )
-    published: bool = Field(False, description="Take the paper's table, of 64 or 128 points.")
+    published: bool = Field(
+        False, description="Use the table of Batshon et al. 2010, for 64 or 128 points."
+    )
     prior_information: Number | None = Field(
-        None, ge=0, le=1, description="For labels that gain from iterations; try 0.55."
+        None,
+        ge=0,
+        le=1,
+        description="A priori information per bit for which the labeling is optimized, so that "
+        "iterative demapping (BICM-ID) gains; try 0.55. If left out, 0.",
     )
     given_labels: Table | None = Field(
-        None, alias="labels", description="For each point, an integer or a row of bits."
+        None,
+        alias="labels",
+        description="Label of each point, as an integer or a row of bits. If left out, binary "
+        "switching finds them.",
     )
 
     exclusive = (
@@ -68,18 +96,22 @@ class IPQ(SignalSet):
 
     @property
     def counts(self) -> tuple[int, ...]:
+        """The number of points on each ring, from the innermost."""
         return tuple(self._quantizer.counts.tolist())
 
     @property
     def radii(self) -> tuple[float, ...]:
+        """The radius of each ring, on the scale of the source."""
         return tuple(self._quantizer.radii.tolist())
 
     @property
     def boundaries(self) -> tuple[float, ...]:
+        """The amplitudes that bound the rings' quantization cells, on the scale of the source."""
         return tuple(self._quantizer.boundaries.tolist())
 
     @property
     def distortion(self) -> float:
+        """The mean squared quantization error, on the scale of the source."""
         return self._distortion
 
     def define(self) -> tuple[Array, Array]:
@@ -122,13 +154,27 @@ def _switched(counts: tuple[int, ...], radii: tuple[float, ...], prior: float) -
 
 
 class StarQAM(SignalSet):
-    """Rings of the radii 1, 2, 3 and so on, with equal counts. Ring and phase have Gray labels."""
+    """Star QAM: rings of the radii 1, 2, 3 and so on, with the same phases on each.
 
-    order: Count = Field(ge=4, description="The number of points, a power of two.")
+    A label is a Gray label of the ring, followed by a Gray label of the phase.
+
+    Example:
+        >>> star = b.StarQAM(16)
+        >>> radii, counts = np.unique(abs(star.points).round(3), return_counts=True)
+        >>> radii.tolist(), counts.tolist()
+        ([0.632, 1.265], [8, 8])
+    """
+
+    keywords = ("star quadrature amplitude modulation", "circular QAM", "ring constellation")
+
+    order: Count = Field(
+        ge=4, description="Modulation order: the number of points, a power of two."
+    )
     rings: Count | None = Field(
         None,
         ge=1,
-        description="If left out, as many as need the least SNR for 0.8 of the label's bits.",
+        description="Number of rings, a power of two. If left out, the number that needs the "
+        "minimum SNR to carry 0.8 of the label's bits.",
     )
 
     def define(self) -> tuple[Array, Array]:

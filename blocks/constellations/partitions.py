@@ -68,14 +68,30 @@ def ring_labels(constellation: SignalSet) -> Array:
 
 
 class Partitioned(SignalSet):
-    """The points of another constellation, labelled for multilevel coding. Bit i is layer i.
+    """Set-partitioning labeling of another constellation, for multilevel coding (MLC).
 
-    Ungerboeck's partition widens the least distance in the subsets as much as each step can.
-    `rings` partitions the radii first, and then the phases on each ring (Beygi 2010, example 5).
+    Bit i of a label is layer i, and halves the subset that the bits before it leave. Ungerboeck's
+    partition increases the minimum Euclidean distance within the subsets as much as each step can
+    (Ungerboeck 1982); it takes up to 1024 points. `rings` partitions the radii first, and then the
+    phases on each ring (Beygi 2010, example 5).
+
+    Example:
+        >>> layers = design.layer_distances(b.Partitioned(b.QAM(16)))
+        >>> [round(layer.squared_distance, 3) for layer in layers]  # 3 dB more at each step
+        [0.4, 0.8, 1.6, 3.2]
     """
 
-    constellation: SignalSet = Field(description="Such as a QAM, a PSK or an APSK.")
-    method: Literal["ungerboeck", "rings"] = Field("ungerboeck", description="How to halve it.")
+    keywords = ("set partitioning", "Ungerboeck labeling", "multilevel coding", "MLC")
+
+    constellation: SignalSet = Field(
+        description="Constellation whose points are relabelled, such as a `QAM`, a `PSK` or an "
+        "`APSK`."
+    )
+    method: Literal["ungerboeck", "rings"] = Field(
+        "ungerboeck",
+        description="Partitioning rule: by Euclidean distance, or by radius and then phase, which "
+        "needs rings of equal counts.",
+    )
 
     def define(self) -> tuple[Array, Array]:
         base = self.constellation
@@ -100,15 +116,29 @@ def _merge(bits: Array) -> Array:
 
 
 class PAMProduct(SignalSet):
-    """A PAM in each of N real dimensions, partitioned by the recursion of Beygi 2010, section 2.2.
+    """Set-partitioned Cartesian product of N pulse amplitude modulation (PAM) constellations.
 
-    Two dimensions give a square QAM with Ungerboeck's partition, and four give Wei's. In more, the
-    layers' distances do not always rise.
+    The labels, for multilevel coding (MLC), follow the recursion of Beygi 2010, section 2.2. Two
+    real dimensions give a square QAM with Ungerboeck's partition, and four give Wei's partition
+    (Wei 1987). In more dimensions, the minimum distance does not always grow from layer to layer.
+
+    Example:
+        >>> layers = design.layer_distances(b.PAMProduct(order=4, dimensions=4))  # DP-16-QAM
+        >>> [round(layer.squared_distance / 0.4) for layer in layers]
+        [1, 2, 2, 4, 4, 8, 8, 16]
     """
 
-    order: Count = Field(ge=2, description="The levels in each dimension, a power of two.")
+    keywords = ("multidimensional set partitioning", "4D constellation", "multilevel coding", "MLC")
+
+    order: Count = Field(
+        ge=2, description="Number of levels in each real dimension, a power of two."
+    )
     real_dimensions: Count = Field(
-        alias="dimensions", ge=1, le=16, description="N. An odd one leaves the last Q at 0."
+        alias="dimensions",
+        ge=1,
+        le=16,
+        description="Number N of real dimensions. An odd N leaves the last quadrature component "
+        "at 0.",
     )
 
     def define(self) -> tuple[Array, Array]:

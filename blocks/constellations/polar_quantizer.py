@@ -38,7 +38,7 @@ class Source(NamedTuple):
 
     @classmethod
     def gaussian(cls) -> Self:
-        """Of variance 1 in each real dimension."""
+        """A Gaussian source of variance 1 in each real dimension."""
         amplitudes = np.linspace(0, GAUSSIAN_CUT, 8192)
         return cls.of_density(amplitudes, amplitudes * np.exp(-(amplitudes**2) / 2))
 

@@ -1,4 +1,4 @@
-"""A constellation seen as rings, and the amplitudes that part them in Gaussian noise."""
+"""A constellation seen as rings, and the decision thresholds between them in Gaussian noise."""
 
 import math
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ _ASYMPTOTIC_SERIES = np.array(
 @dataclass(frozen=True, eq=False)
 class Rings:
     radii: Array
-    """Rising."""
+    """In ascending order."""
     priors: Array
     members: Array
     """The ring of each of the constellation's complex values."""
@@ -69,7 +69,7 @@ def scaled_bessel(x: float) -> float:
 
 @inlined
 def _lead(amplitude: float, inner: float, outer: float, odds: float) -> float:
-    """The log-probability of an outer ring less an inner one's. It rises with the amplitude."""
+    """The log-probability of an outer ring minus an inner one's. It rises with the amplitude."""
     ratio = scaled_bessel(2 * amplitude * outer) / scaled_bessel(2 * amplitude * inner)
     return odds + math.log(ratio) + (outer - inner) * (2 * amplitude - inner - outer)
 

@@ -45,16 +45,36 @@ def check_size(count: int, parameter: str) -> int:
 
 
 class SignalSet(Component):
-    """A constellation, scaled to unit mean energy in each complex dimension under its priors."""
+    """Base class of constellations: points, their bit labels and their a priori probabilities.
+
+    The points are scaled to unit mean energy in each complex dimension, under their probabilities.
+    For probabilistic constellation shaping (PCS), `entropy` chooses ν in the Maxwell-Boltzmann
+    distribution (Kschischang and Pasupathy 1993):
+
+        P(x) ∝ exp(−ν ‖x‖²)
+
+    A subclass implements `define`. The number of points is a power of two, up to 65536.
+
+    Example:
+        >>> class OnOffKeying(b.SignalSet):
+        ...     def define(self):
+        ...         return np.array([0, 1]), np.array([0, 1])
+        >>> OnOffKeying().points.real.ravel().round(3).tolist()
+        [0.0, 1.414]
+    """
 
     given_priors: Table | None = Field(
-        None, alias="priors", description="The probability of each point; equal if left out."
+        None,
+        alias="priors",
+        description="A priori probability of each point. If left out, the points are equally "
+        "likely, unless `entropy` or a file gives probabilities.",
     )
     given_entropy: Number | None = Field(
         None,
         alias="entropy",
         gt=0,
-        description="Instead: Maxwell-Boltzmann priors of so many bits.",
+        description="Entropy in bits per point of a Maxwell-Boltzmann distribution, for "
+        "probabilistic shaping in place of `priors`.",
     )
 
     exclusive: ClassVar[tuple[tuple[str, ...], ...]] = (("priors", "entropy"),)
@@ -102,46 +122,48 @@ class SignalSet(Component):
 
     @property
     def points(self) -> Array:
-        """Complex, points × complex dimensions."""
+        """The complex points, shaped (points, complex dimensions)."""
         return self._points
 
     @property
     def labels(self) -> Array:
-        """Points × bits: row i sends point i."""
+        """The bit labels, shaped (points, bits): row i is the label of point i."""
         return self._labels
 
     @property
     def priors(self) -> Array:
+        """The a priori probability of each point."""
         return self._priors
 
     @property
     def by_label(self) -> Array:
-        """The row of the point that each label sends, for the labels in rising order."""
+        """The index of the point that each label selects, for the labels in ascending order."""
         return self._by_label
 
     @property
     def size(self) -> int:
+        """The number of points, or modulation order."""
         return len(self._points)
 
     @property
     def bits(self) -> int:
-        """The length of a label."""
+        """The number of bits in a label."""
         return int(self._labels.shape[1])
 
     @property
     def dimensions(self) -> int:
-        """The complex dimensions of a point."""
+        """The number of complex dimensions of a point."""
         return int(self._points.shape[1])
 
     @property
     def entropy(self) -> float:
-        """In bits."""
+        """The entropy of the points' distribution, in bits per point."""
         priors = self._priors[self._priors > 0]
         return float(-priors @ np.log2(priors))
 
     @property
     def symmetry(self) -> int:
-        """The most equal turns, up to 16, that bring each coordinate's values onto themselves."""
+        """Order of rotational symmetry of the coordinates, up to 16: the phase ambiguity."""
         values = np.unique(self._points.round(6))[:, np.newaxis]
         trials = values[:: -(-len(values) // 64)].T
         turns = range(16, 0, -1)
@@ -155,7 +177,10 @@ class SignalSet(Component):
         write_points(Path(path), self._points[self._by_label], priors, note)
 
     def slot(self, polarizations: int) -> Slot:
-        """Points fill both polarizations, then successive time slots."""
+        """The fewest time slots that hold whole points, as their `length` and their `bits`.
+
+        Points fill both polarizations, then successive time slots.
+        """
         values = int(np.lcm(self.dimensions, polarizations))
         return Slot(values // polarizations, values // self.dimensions * self.bits)
 
@@ -175,7 +200,7 @@ def label_numbers(labels: Array, count: int) -> Array:
 
 
 def _maxwell_boltzmann(points: Array, entropy: float) -> Array:
-    """Priors in proportion to exp(−ν × energy), which have the least energy for their entropy."""
+    """Priors in proportion to exp(−ν × energy): the minimum energy for their entropy."""
     from scipy.optimize import brentq
     from scipy.special import entr, softmax
 

@@ -19,9 +19,28 @@ def _levels(count: int) -> Array:
 
 
 class PAM(SignalSet):
-    """Equally spaced real amplitudes with Gray labels. A first bit of 0 is positive."""
+    """Pulse amplitude modulation (PAM): equally spaced real amplitudes with Gray labels.
 
-    order: Count = Field(ge=2, description="The number of points, a power of two.")
+    The levels are bipolar: ±1, ±3, …, ±(M − 1) for the order M, before scaling to unit mean energy.
+    The first bit of a label is the sign, and 0 is positive.
+
+    Example:
+        >>> pam = b.PAM(4)
+        >>> (pam.points.real.ravel() * np.sqrt(5)).round().tolist()  # for 00, 01, 10, 11
+        [3.0, 1.0, -3.0, -1.0]
+    """
+
+    keywords = (
+        "pulse amplitude modulation",
+        "amplitude-shift keying",
+        "ASK",
+        "PAM4",
+        "Gray labeling",
+    )
+
+    order: Count = Field(
+        ge=2, description="Modulation order: the number of points, a power of two."
+    )
 
     def define(self) -> tuple[Array, Array]:
         check_size(self.order, "order")
@@ -29,13 +48,36 @@ class PAM(SignalSet):
 
 
 class QAM(SignalSet):
-    """Square, or a cross at 32, 128, 512 points and so on; 8 points form a rectangle.
+    """Quadrature amplitude modulation (QAM): a square or cross grid of points.
 
-    The first half of a label sets the real part and the rest the imaginary, each as in PAM. A
-    cross is a Gray rectangle whose outer columns are folded to the top and bottom (Smith 1975).
+    Orders of 4, 16, 64 and so on are square, with Gray labels; 32, 128, 512 and so on are crosses;
+    8 points form a rectangle. The first half of a label sets the in-phase part and the rest the
+    quadrature part, each as in `PAM`. A cross is a Gray-labelled rectangle whose outer columns are
+    folded to the top and bottom (Smith 1975).
+
+    Give `entropy` for probabilistic constellation shaping (PCS).
+
+    Example:
+        >>> qam = b.QAM(16)
+        >>> qam.bits, round(float(np.max(abs(qam.points) ** 2)), 3)  # peak-to-average ratio 9/5
+        (4, 1.8)
+        >>> round(b.QAM(64, entropy=5).entropy, 3)
+        5.0
     """
 
-    order: Count = Field(ge=4, description="The number of points, a power of two.")
+    keywords = (
+        "quadrature amplitude modulation",
+        "QPSK",
+        "16-QAM",
+        "64-QAM",
+        "Gray labeling",
+        "probabilistic constellation shaping",
+        "PCS",
+    )
+
+    order: Count = Field(
+        ge=4, description="Modulation order: the number of points, a power of two."
+    )
 
     def define(self) -> tuple[Array, Array]:
         rows = 1 << check_size(self.order, "order") // 2
@@ -49,10 +91,29 @@ class QAM(SignalSet):
 
 
 class PSK(SignalSet):
-    """Points on a circle with Gray labels. `PSK(order=2)` is BPSK, which sends 0 as +1."""
+    """Phase-shift keying (PSK): equally spaced points on the unit circle, with Gray labels.
 
-    order: Count = Field(ge=2, description="The number of points, a power of two.")
-    offset: Angle = Field(0.0, description="The phase of the first point.")
+    For the order M and the `offset` φ, point i is
+
+        x_i = exp(j(2πi/M + φ))
+
+    `PSK(order=2)` is binary PSK (BPSK), which sends 0 as +1. `PSK(order=4)` is quadrature PSK
+    (QPSK) with its points on the axes; `QAM(order=4)` has them on the diagonals.
+
+    Example:
+        >>> qpsk = b.PSK(4, offset="45 deg")
+        >>> np.angle(qpsk.points.ravel(), deg=True).round().tolist()
+        [45.0, 135.0, -135.0, -45.0]
+        >>> qpsk.labels.tolist()
+        [[0, 0], [0, 1], [1, 1], [1, 0]]
+    """
+
+    keywords = ("phase-shift keying", "BPSK", "QPSK", "8-PSK", "Gray labeling")
+
+    order: Count = Field(
+        ge=2, description="Modulation order: the number of points, a power of two."
+    )
+    offset: Angle = Field(0.0, description="Phase offset φ of the first point.")
 
     def define(self) -> tuple[Array, Array]:
         check_size(self.order, "order")
@@ -76,21 +137,40 @@ def product_labels(rings: int, count: int) -> Array:
 
 
 class APSK(SignalSet):
-    """Rings of equally spaced points, from the innermost (Häger et al. 2013, eq. 3).
+    """Amplitude and phase-shift keying (APSK): concentric rings of equally spaced points.
 
-    Rings of equal counts get the product of a Gray label for the ring and one for the phase. In
-    other sets the Gray code runs along each ring and on to the next.
+    The rings are listed from the innermost. Ring k has l_k points, the radius r_k and the phase
+    offset φ_k (Häger et al. 2013, eq. 3):
+
+        x = r_k exp(j(2πi/l_k + φ_k)),    i = 0, …, l_k − 1
+
+    Rings of equal counts get the product of a Gray label for the ring and one for the phase.
+    Otherwise the Gray code runs along each ring and on to the next.
+
+    Example:
+        >>> apsk = b.APSK(counts=[4, 12], radii=[1, 3], offsets=["45 deg", "15 deg"])
+        >>> np.unique(abs(apsk.points).round(3)).tolist()  # 1/√7 and 3/√7
+        [0.378, 1.134]
     """
 
-    counts: tuple[Count, ...] = Field(min_length=1, description="The points on each ring.")
+    keywords = ("amplitude and phase-shift keying", "ring constellation", "geometric shaping")
+
+    counts: tuple[Count, ...] = Field(
+        min_length=1, description="Number of points on each ring, from the innermost."
+    )
     radii: tuple[Number, ...] | None = Field(
-        None, description="Relative and rising. Uniform if left out, with a lone first point at 0."
+        None,
+        description="Relative radii of the rings, in ascending order. If left out, they are "
+        "equally spaced, and a lone first point lies at 0.",
     )
     offsets: tuple[Angle, ...] | None = Field(
-        None, description="The phase of each ring's first point."
+        None, description="Phase of the first point of each ring. If left out, all are 0."
     )
     given_labels: Table | None = Field(
-        None, alias="labels", description="For each point, an integer or a row of bits."
+        None,
+        alias="labels",
+        description="Label of each point, as an integer or a row of bits. If left out, labels are "
+        "built from Gray codes.",
     )
 
     def define(self) -> tuple[Array, Array]:
@@ -115,29 +195,59 @@ class APSK(SignalSet):
 
 
 class Constellation(SignalSet):
-    """Any labelled points, in any number of dimensions. They are scaled to unit energy.
+    """Custom constellation: any labelled points in any number of dimensions, or a file of them.
 
-    A file may hold labels and priors too. In a .mod file a label's first bit is its least
-    significant, as AFF3CT has it.
+    It suits geometric shaping and four-dimensional (4D) formats. The points are scaled to unit mean
+    energy in each complex dimension.
+
+    A file may hold labels and a priori probabilities too. In a .mod file, the first bit of a label
+    is its least significant, as in AFF3CT.
+
+    Example:
+        >>> axes = np.vstack([np.eye(4), -np.eye(4)])  # polarization-switched QPSK
+        >>> ps_qpsk = b.Constellation(points=axes)
+        >>> ps_qpsk.size, ps_qpsk.bits, ps_qpsk.dimensions
+        (8, 3, 2)
     """
 
-    path: InputPath | None = Field(
-        None, description="A table as text or CSV, or a .mod, .mat, .npy, .npz or HDF5 file."
+    keywords = (
+        "custom modulation format",
+        "geometric shaping",
+        "multidimensional constellation",
+        "4D",
     )
-    variable: Names | None = Field(None, description="The points in that file; found if left out.")
-    labels_path: InputPath | None = Field(None, description="Another file, of labels or priors.")
+
+    path: InputPath | None = Field(
+        None,
+        description="File with the points: a text or CSV table, or a .mod, .mat, .npy, .npz or "
+        "HDF5 file. Give either this or `points`.",
+    )
+    variable: Names | None = Field(
+        None,
+        description="Name of the points in a file that holds several arrays. If left out, they "
+        "are found automatically.",
+    )
+    labels_path: InputPath | None = Field(
+        None,
+        description="Separate file of labels or a priori probabilities. If left out, those in "
+        "`path` apply.",
+    )
     first_bit: Literal["msb", "lsb"] | None = Field(
-        None, description="Of labels that are integers or row numbers; msb but in a .mod file."
+        None,
+        description="Bit order of labels that are integers or row numbers. If left out, `msb`, "
+        "but `lsb` in a .mod file.",
     )
     given_points: Table | None = Field(
         None,
         alias="points",
-        description="A list of numbers, complex rows, or real rows of I, Q, I, Q and so on.",
+        description="Points at any scale, in place of `path`: a list of numbers, complex rows, or "
+        "real rows of I, Q, I, Q and so on.",
     )
     given_labels: Table | None = Field(
         None,
         alias="labels",
-        description="For each point, an integer or a row of bits; its index if left out.",
+        description="Label of each point, as an integer or a row of bits. If left out, the file's "
+        "label, or else the point's index.",
     )
 
     exclusive = (*SignalSet.exclusive, ("path", "points"), ("labels_path", "labels"))

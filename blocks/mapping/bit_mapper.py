@@ -35,27 +35,51 @@ class Permuting(Block):
 
 
 class BitMapper(Permuting):
-    """Allocates coded bits to the bits of the modulator's labels (Häger et al. 2014, section 4.1).
+    """Bit mapper for bit-interleaved coded modulation (BICM): assigns code bits to label bits.
 
-    In an assignment matrix, the columns cut the sent bits of a codeword into equal, consecutive
-    classes, and entry (i, j) is the share of class j that goes to bit channel i. Each column adds
-    up to 1, and all rows to the same. The rows are the bits of a time slot; fewer rows repeat, so
-    that one axis of a QAM can stand for all.
+    The bits of a label are bit channels of unequal reliability. An assignment matrix tells which
+    code bits use which (Häger et al. 2014, section 4.1). Its columns cut the transmitted bits of a
+    codeword into equal, consecutive classes, and entry (i, j) is the fraction of class j that goes
+    to bit channel i. Each column adds up to 1, and all rows have the same sum. The rows are the
+    bits of a time slot; fewer rows repeat, so that one axis of a QAM can stand for all.
 
-    After a DistributionMatcher, it gives each shaped amplitude its sign bit.
+    After a `DistributionMatcher`, it gives each shaped amplitude its sign bit.
+
+    Example:
+        >>> halves = [[1, 0], [0, 1]]  # the first half of a codeword to the sign bits
+        >>> mapper = b.BitMapper(code=b.Uncoded(8), constellation=b.PAM(4), assignment=halves)
+        >>> mapper([1, 1, 1, 1, 0, 0, 0, 0]).tolist()
+        [1, 0, 1, 0, 1, 0, 1, 0]
     """
 
-    code: Code | None = Field(None, description="That of the Encoder upstream if left out.")
-    constellation: SignalSet | None = Field(None, description="Needed with an assignment.")
-    polarizations: Polarizations = Field(1, description="As in the Modulator.")
+    keywords = ("bit-interleaved coded modulation", "BICM", "bit mapping", "bit interleaver")
+
+    code: Code | None = Field(
+        None,
+        description="Code whose bits are assigned. If left out, that of the `Encoder` upstream.",
+    )
+    constellation: SignalSet | None = Field(
+        None,
+        description="Constellation of the `Modulator` downstream. Only an assignment needs it.",
+    )
+    polarizations: Polarizations = Field(
+        1, description="Number of polarizations of the `Modulator` downstream."
+    )
     order: Literal["consecutive", "random"] | None = Field(
-        None, description="Consecutive if left out; random shuffles each codeword alike."
+        None,
+        description="Order of the bits without an assignment; `random` permutes every codeword "
+        "alike. If left out, `consecutive`.",
     )
-    assignment: Table | None = Field(None, description="A matrix, bit channels × classes.")
+    assignment: Table | None = Field(
+        None,
+        description="Assignment matrix, bit channels × classes of code bits, in place of `order`.",
+    )
     path: InputPath | None = Field(
-        None, description="A file with the assignment, as `fiberflow design bit-mapper` saves."
+        None,
+        description="File with the assignment matrix, as `fiberflow design bit-mapper` saves it, "
+        "in place of `assignment`.",
     )
-    seed: Count = Field(0, ge=0, description="Of the permutation.")
+    seed: Count = Field(0, ge=0, description="Seed from which the permutation is drawn.")
 
     exclusive = (("order", "assignment", "path"),)
 
@@ -91,7 +115,22 @@ class BitMapper(Permuting):
 
 
 class BitDemapper(Permuting):
-    """Undoes the latest BitMapper upstream, on bits or on LLRs."""
+    """Inverse of the latest `BitMapper` upstream: restores the order of the codeword.
+
+    It takes bits or log-likelihood ratios (LLRs), and learns the permutation from the stream. In
+    bit-interleaved coded modulation (BICM), it stands between the `SoftDemapper` and the `Decoder`.
+
+    Example:
+        >>> graph, code = ff.Flowgraph(), b.AR4JA(rate="1/2", lift=256)
+        >>> transmitter = b.Encoder(code), b.BitMapper(order="random"), b.Modulator(b.QAM(16))
+        >>> receiver = b.SoftDemapper(), b.BitDemapper(), b.Decoder(), b.ErrorCounter(name="ber")
+        >>> graph.connect(bits := b.RandomBits(), *transmitter, b.AWGN(es_n0=10), *receiver)
+        >>> graph.connect(bits, "ber.reference")
+        >>> graph.run(bits=1e4, seed=1)["ber"].errors
+        0
+    """
+
+    keywords = ("bit-interleaved coded modulation", "BICM", "bit deinterleaver")
 
     def prepare(self, stream: Bits | LLRs) -> Bits | LLRs:
         if not stream.mappings:

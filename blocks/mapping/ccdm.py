@@ -20,7 +20,7 @@ _BITS = 40
 @dataclass(frozen=True)
 class Matcher:
     counts: tuple[int, ...]
-    """Of each amplitude's label in a block."""
+    """The composition: how often each amplitude occurs in a block, by label."""
     passed: int
     """The bits after the amplitudes' in a codeword's message, which stay as they are."""
 
@@ -55,7 +55,7 @@ class Matcher:
         return result
 
     def unmatch(self, labels: Array) -> Array:
-        """Any other sequence gives some message too."""
+        """The inverse of `match`. A sequence that `match` never gives yields some message too."""
         if labels.shape[1:] != (self.length * self.width,):
             raise ValueError(f"labels of shape {labels.shape} do not fit the composition")
         messages = np.empty((len(labels), self.k), np.uint8)

@@ -14,25 +14,51 @@ from fiberflow.flowgraph import Array, Count, FlowgraphError
 
 
 class Interleaver(Permuting):
-    """Reorders each frame of `rows` × `columns` symbols.
+    """Block interleaver: permutes each frame of `rows` × `columns` symbols against burst errors.
 
-    By default a row is a codeword, and a symbol is one of its code's. `row-column` writes the rows
-    and reads the columns, so a burst falls on all rows in turn. `random` shuffles every frame
-    alike. A `permutation` gives any other block interleaver.
+    By default a row is a codeword, and a symbol is a symbol of its code, so that Reed-Solomon
+    symbols stay whole. `row-column` writes by rows and reads by columns, so that a burst falls on
+    all rows in turn. `random` applies one pseudo-random permutation to every frame. A `permutation`
+    gives any other block interleaver.
+
+    Example:
+        >>> b.Interleaver(rows=2, columns=4)([1, 1, 1, 1, 0, 0, 0, 0]).tolist()
+        [1, 0, 1, 0, 1, 0, 1, 0]
     """
 
-    order: Literal["row-column", "random"] | None = Field(
-        None, description="row-column if left out."
+    keywords = (
+        "block interleaver",
+        "random interleaver",
+        "interleaving",
+        "permutation",
+        "burst errors",
     )
-    rows: Count | None = Field(None, ge=1, description="The depth; 1 for random if left out.")
-    columns: Count | None = Field(None, ge=1, description="A codeword's symbols if left out.")
+
+    order: Literal["row-column", "random"] | None = Field(
+        None, description="Kind of permutation. If left out, `row-column`."
+    )
+    rows: Count | None = Field(
+        None,
+        ge=1,
+        description="Interleaving depth: the number of rows. `row-column` needs it; for `random` "
+        "it is 1 if left out.",
+    )
+    columns: Count | None = Field(
+        None, ge=1, description="Number of symbols in a row. If left out, those of one codeword."
+    )
     permutation: Table | None = Field(
-        None, description="Instead: for each symbol of the output, its place in the input, from 0."
+        None,
+        description="Explicit permutation, in place of `order`, `rows` and `columns`: for each "
+        "output symbol, its index in the input, from 0.",
     )
     symbol_bits: Count | None = Field(
-        None, ge=1, le=64, description="Bits that stay together; as in the code if left out."
+        None,
+        ge=1,
+        le=64,
+        description="Number of bits that stay together as a symbol. If left out, those of the "
+        "code's symbol, or else 1.",
     )
-    seed: Count = Field(0, ge=0, description="Of the random order.")
+    seed: Count = Field(0, ge=0, description="Seed of the random permutation.")
 
     exclusive = (("permutation", "order"), ("permutation", "rows"), ("permutation", "columns"))
 
@@ -67,4 +93,18 @@ class Interleaver(Permuting):
 
 
 class Deinterleaver(BitDemapper):
-    """Undoes the latest Interleaver upstream, on bits or on LLRs."""
+    """Deinterleaver: the inverse of the latest `Interleaver` upstream.
+
+    It takes bits or log-likelihood ratios (LLRs), and learns the permutation from the stream.
+
+    Example:
+        >>> graph, code = ff.Flowgraph(), b.ReedSolomon(n=255, k=239)
+        >>> channel = b.Interleaver(rows=16), b.BSC(probability=2e-4), b.Deinterleaver()
+        >>> bits, ber = b.RandomBits(), b.ErrorCounter(name="ber")
+        >>> graph.connect(bits, b.Encoder(code), *channel, b.Decoder(), ber)
+        >>> graph.connect(bits, ber.reference)
+        >>> graph.run(bits=1e5, seed=1)["ber"].errors
+        0
+    """
+
+    keywords = ("deinterleaving", "de-interleaver", "inverse permutation")

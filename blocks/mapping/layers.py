@@ -19,10 +19,23 @@ def layer_names(count: int) -> list[str]:
 
 
 class LayerSplitter(NumberedPorts):
-    """Cuts each message into those of the layers' codes, at the outputs `layer1`, `layer2`, ..."""
+    """Demultiplexer for multilevel coding (MLC): splits a message among the component codes.
+
+    The outputs `layer1`, `layer2`, … take consecutive parts of each message, each as long as the k
+    of its code. Follow each with the `Encoder` of that code.
+
+    Example:
+        >>> splitter = b.LayerSplitter([b.BCH(n=7, k=1), b.BCH(n=7, k=4)])
+        >>> {port: bits.tolist() for port, bits in splitter.apply([1, 0, 0, 1, 1]).items()}
+        {'layer1': [1], 'layer2': [0, 0, 1, 1]}
+    """
+
+    keywords = ("multilevel coding", "MLC", "component codes", "bit demultiplexer")
 
     codes: tuple[Code, ...] = Field(
-        min_length=1, max_length=MOST_LAYERS, description="One for each layer, all of one length."
+        min_length=1,
+        max_length=MOST_LAYERS,
+        description="Component code of each layer; all have the same length in bits.",
     )
 
     input = Input(Bits)
@@ -46,9 +59,26 @@ class LayerSplitter(NumberedPorts):
 
 
 class LayerJoiner(NumberedPorts):
-    """Undoes a LayerSplitter: joins a decoded message from each of `layer1`, `layer2`, ..."""
+    """Multiplexer for multilevel coding (MLC): joins the decoded messages of the layers.
 
-    layers: Count = Field(ge=1, le=MOST_LAYERS, description="The number of inputs.")
+    It is the inverse of a `LayerSplitter`, and takes one message from each of the inputs `layer1`,
+    `layer2`, … in turn.
+
+    Example:
+        >>> graph, joiner = ff.Flowgraph(), b.LayerJoiner(layers=2)
+        >>> splitter = b.LayerSplitter([b.BCH(n=7, k=1), b.BCH(n=7, k=4)])
+        >>> graph.connect(bits := b.RandomBits(), splitter)
+        >>> graph.connect(splitter.layer1, joiner.layer1)
+        >>> graph.connect(splitter.layer2, joiner.layer2)
+        >>> np.array_equal(*graph.record(bits, joiner, length=100).values())
+        True
+    """
+
+    keywords = ("multilevel coding", "MLC", "multistage decoding", "bit multiplexer")
+
+    layers: Count = Field(
+        ge=1, le=MOST_LAYERS, description="Number of layers, each with its own input."
+    )
 
     output = Output(Bits)
 

@@ -8,15 +8,25 @@ from fiberflow.flowgraph import Array, Block, Count, Input, Output
 
 
 class Scrambler(Block):
-    """Adds a pseudo-random pattern to bits, or flips the signs of their LLRs.
+    """Additive scrambler: adds a pseudo-random pattern to bits, modulo 2.
 
-    A second Scrambler with the same parameters undoes the first. The pattern is the same in each
-    frame, unless it comes from `pattern`. With one RandomBits on that port of both Scramblers,
-    every bit channel between them becomes symmetric (Häger et al. 2014, Fig. 2).
+    On log-likelihood ratios (LLRs), it flips the sign wherever the pattern is 1. A second
+    `Scrambler` with the same parameters is the descrambler.
+
+    The pattern is the same in each frame, unless it comes from the input `pattern`. With one
+    `RandomBits` on that port of both scramblers, every bit channel between them becomes symmetric
+    (Häger et al. 2014, Fig. 2).
+
+    Example:
+        >>> scrambled = b.Scrambler()(np.zeros(32768, np.uint8))
+        >>> round(float(scrambled.mean()), 1), int(b.Scrambler()(scrambled).sum())
+        (0.5, 0)
     """
 
-    frame: Count = Field(32768, ge=1, le=2**26, description="The length of the pattern, in bits.")
-    seed: Count = Field(0, ge=0, description="Of the pattern.")
+    keywords = ("descrambler", "data whitening", "randomizer", "channel symmetrization")
+
+    frame: Count = Field(32768, ge=1, le=2**26, description="Length of the pattern, in bits.")
+    seed: Count = Field(0, ge=0, description="Seed from which the pattern is drawn.")
 
     input = Input(Bits, LLRs)
     pattern = Input(Bits, optional=True, description="the bits to add instead")

@@ -15,7 +15,7 @@ from fiberflow.flowgraph import Array, Block, FlowgraphError, Input, Output
 
 
 def _amplitude_priors(constellation: SignalSet) -> Array:
-    """By label, for a constellation whose axes each have a sign and then an amplitude."""
+    """The amplitudes' probabilities by label, where each axis has a sign and then an amplitude."""
     factors = factorize(constellation)
     levels, priors = factors.coordinates[..., 0], np.exp(factors.log_priors.astype(float))
     half, in_order = levels.shape[1] // 2, np.sort(factors.bits, axis=0).ravel()
@@ -46,15 +46,44 @@ def shaped_order(matcher: Matcher, code: Code) -> Array:
 
 
 class DistributionMatcher(Block):
-    """Turns uniform bits into the message of a systematic code, whose amplitudes follow priors.
+    """Constant-composition distribution matcher (CCDM) for probabilistic amplitude shaping (PAS).
 
-    All of a codeword's amplitudes are one block of a constant composition. The parity bits, and
-    the rest of the message, become the signs. Follow it with the Encoder and a BitMapper. The net
-    rate is a little under the entropy less (1 − code rate) × the bits of a label.
+    It turns uniform bits into the message of a systematic code, whose amplitudes follow the
+    constellation's a priori probabilities (Böcherer et al. 2015). All amplitudes of a codeword form
+    one block of constant composition (Schulte and Böcherer 2016). The parity bits, and the rest of
+    the message, become the signs. Follow it with the `Encoder` and a `BitMapper`.
+
+    For the entropy H, labels of m bits and the code rate R, the net rate in bits per point is below
+    the following, by the matcher's small rate loss:
+
+        H − (1 − R) m
+
+    Example:
+        >>> qam, code = b.QAM(64, entropy=5), b.Protograph(base=[[3] * 5], lift=1200)
+        >>> graph, matcher = ff.Flowgraph(), b.DistributionMatcher(constellation=qam, code=code)
+        >>> modulator = b.Modulator(qam, name="sent")
+        >>> graph.connect(b.RandomBits(), matcher, b.Encoder(code), b.BitMapper(), modulator)
+        >>> counts = np.unique(graph.record("sent", length=10_000)["sent"], return_counts=True)[1]
+        >>> round(float(-counts @ np.log2(counts / 10_000)) / 10_000, 1)  # the entropy
+        5.0
     """
 
-    constellation: SignalSet = Field(description="A PAM or a square QAM, with its `entropy`.")
-    code: Code = Field(description="A systematic one, such as an LDPC code.")
+    keywords = (
+        "probabilistic amplitude shaping",
+        "PAS",
+        "constant-composition distribution matching",
+        "CCDM",
+        "probabilistic constellation shaping",
+        "PCS",
+    )
+
+    constellation: SignalSet = Field(
+        description="Shaped constellation: a `PAM` or a square `QAM`, with its `entropy` or "
+        "symmetric `priors`."
+    )
+    code: Code = Field(
+        description="Systematic code of the `Encoder` downstream, such as an LDPC code."
+    )
 
     input = Input(Bits)
     output = Output(Bits)
@@ -66,7 +95,9 @@ class DistributionMatcher(Block):
         axis = len(priors).bit_length()
         length, spare = divmod(code.n, axis)
         if code.message_places is None:
-            raise FlowgraphError("must send its message as it is", parameter="code")
+            raise FlowgraphError(
+                "must be systematic: it must send its message as it is", parameter="code"
+            )
         if spare or length > LONGEST:
             cause = f"sends {code.n} bits; it needs a multiple of {axis}, up to {axis * LONGEST}"
             raise FlowgraphError(cause, parameter="code")
@@ -90,7 +121,29 @@ class DistributionMatcher(Block):
 
 
 class DistributionDematcher(Block):
-    """Undoes the DistributionMatcher upstream. One wrong amplitude spoils the rest of its block."""
+    """Inverse constant-composition distribution matcher (CCDM): recovers the uniform bits.
+
+    In probabilistic amplitude shaping (PAS), it follows the `Decoder` and inverts the
+    `DistributionMatcher` upstream. Errors propagate: one wrong amplitude spoils the rest of its
+    block.
+
+    Example:
+        >>> qam, code = b.QAM(64, entropy=5), b.Protograph(base=[[3] * 5], lift=1200)
+        >>> graph, matcher = ff.Flowgraph(), b.DistributionMatcher(constellation=qam, code=code)
+        >>> link = b.Encoder(code), b.BitMapper(), b.Modulator(qam), b.AWGN(es_n0=15)
+        >>> receiver = b.SoftDemapper(), b.BitDemapper(), b.Decoder(), b.DistributionDematcher()
+        >>> graph.connect(bits := b.RandomBits(), matcher, *link, *receiver)
+        >>> np.array_equal(*graph.record(bits, receiver[-1], length=10_000).values())
+        True
+    """
+
+    keywords = (
+        "probabilistic amplitude shaping",
+        "PAS",
+        "inverse distribution matcher",
+        "CCDM",
+        "deshaping",
+    )
 
     input = Input(Bits)
     output = Output(Bits)

@@ -10,7 +10,7 @@ from fiberflow.flowgraph import Array
 
 
 class Circulants(NamedTuple):
-    """In block order, the matrix is a sum of shifted identities, less at most a few ones."""
+    """In block order, the matrix is a sum of shifted identities that lacks at most four ones."""
 
     size: int
     column_order: Array

@@ -2,8 +2,8 @@
 
 Along each ray from the point sent, the cost of a decision changes only where the ray crosses a
 border of the Voronoi regions. So the mean cost is a sum over the borders: that change, times the
-chance that the noise ends behind the border as the point sees it. This is Craig's method (1991),
-and it keeps its relative accuracy at any error rate.
+probability that the noise ends behind the border as the point sees it. This is Craig's method
+(1991), and it keeps its relative accuracy at any error rate.
 """
 
 from collections.abc import Callable
@@ -39,12 +39,45 @@ class _Borders(NamedTuple):
 
 
 def awgn_ser(constellation: SignalSet, es_n0: ArrayLike) -> Any:
-    """The symbol error rate of nearest-point decisions at `es_n0` dB: a number, or an array."""
+    """Exact symbol error rate (SER) in additive white Gaussian noise (AWGN).
+
+    Decisions go to the nearest point, as in a `Slicer`. The noise is integrated over the Voronoi
+    regions by Craig's method (Craig 1991), which keeps its relative accuracy at any error rate. The
+    points are sent with their a priori probabilities.
+
+    Args:
+        constellation: Constellation of up to 4096 distinct points in one complex dimension.
+        es_n0: Signal-to-noise ratio Es/N0 in dB, a number or an array.
+
+    Returns:
+        The SER, in the shape of `es_n0`.
+
+    Example:
+        >>> print(f"{design.awgn_ser(b.QAM(4), es_n0=10):.3e}")  # 2 Q(√10) − Q(√10)²
+        1.565e-03
+    """
     return _mean_cost(constellation, es_n0, lambda sent, decided: 1.0 * (sent != decided))
 
 
 def awgn_ber(constellation: SignalSet, es_n0: ArrayLike) -> Any:
-    """As `awgn_ser`, for the bits of the labels. Es/N0 is Eb/N0 + 10 log₁₀(bits a symbol)."""
+    """Exact uncoded bit error rate (BER) in additive white Gaussian noise (AWGN).
+
+    It counts the wrong label bits of nearest-point decisions, by the method of `awgn_ser`. For m
+    bits per symbol, in dB,
+
+        Es/N0 = Eb/N0 + 10 log₁₀ m
+
+    Args:
+        constellation: Constellation of up to 4096 distinct points in one complex dimension.
+        es_n0: Signal-to-noise ratio Es/N0 in dB, a number or an array.
+
+    Returns:
+        The BER, in the shape of `es_n0`.
+
+    Example:
+        >>> [f"{ber:.2e}" for ber in design.awgn_ber(b.PSK(2), [0, 9.6])]  # Q(√(2 Es/N0))
+        ['7.86e-02', '9.74e-06']
+    """
     check_constellation(constellation)
     numbers, bits = np.argsort(constellation.by_label), constellation.bits
     return _mean_cost(
@@ -82,7 +115,7 @@ def _mean_cost(
 
 
 def _behind(height: Array, near: Array, far: Array) -> Array:
-    """The chance that unit noise ends behind a line at this height, between two places along it.
+    """The probability that unit noise ends behind a segment of a line at this height.
 
     Far off, a difference of Owen's T would cancel, but the integrand is then smooth.
     """

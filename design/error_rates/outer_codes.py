@@ -29,14 +29,31 @@ def _probability(name: str, value: float) -> float:
 
 
 def log_error_counts(symbols: int, symbol_bits: int, ber: float) -> Array:
-    """The logarithm of the chance of each number of wrong symbols in a word."""
+    """The logarithm of the probability of each number of wrong symbols in a word."""
     wrong, counts = -math.expm1(symbol_bits * math.log1p(-ber)), np.arange(symbols + 1)
     ways = gammaln(symbols + 1) - gammaln(counts + 1) - gammaln(symbols - counts + 1)
     return np.asarray(ways + xlogy(counts, wrong) + xlog1py(symbols - counts, -wrong))
 
 
 def word_error_probability(code: Code, input_ber: float) -> float:
-    """That a word has more errors than the code corrects, if they are independent."""
+    """Word (frame) error probability of bounded-distance decoding, for independent bit errors.
+
+    It is the probability that more than t of the n symbols are wrong. For symbols of m bits and the
+    input bit error rate p,
+
+        P_w = Σ_(i>t) C(n, i) q^i (1 − q)^(n−i),    q = 1 − (1 − p)^m
+
+    Args:
+        code: A `ReedSolomon`, a `BCH` or an `Uncoded` code.
+        input_ber: Pre-FEC bit error rate (BER) p, from 0 to 0.5.
+
+    Returns:
+        The probability that a codeword has more errors than the code corrects.
+
+    Example:
+        >>> round(design.word_error_probability(b.BCH(n=7, k=4), 0.01), 5)  # two errors or more
+        0.00203
+    """
     symbols, bits, radius = shape_of(code)
     counts = log_error_counts(symbols, bits, _probability("input_ber", input_ber))
     return min(float(np.exp(counts[radius + 1 :]).sum()), 1.0)
@@ -50,16 +67,47 @@ def _log_output_ber(code: Code, ber: float) -> float:
 
 
 def output_ber(code: Code, input_ber: float) -> float:
-    """After decoding independent errors, if a word with too many passes unchanged.
+    """Post-FEC bit error rate (BER) of bounded-distance decoding, for independent bit errors.
+
+    A word with more than t wrong symbols passes unchanged. For n symbols of m bits and the pre-FEC
+    BER p,
+
+        BER = (p/q) Σ_(i>t) (i/n) C(n, i) q^i (1 − q)^(n−i),    q = 1 − (1 − p)^m
 
     That leaves out miscorrection, which adds up to t errors to about 1/t! of the failed words.
+
+    Args:
+        code: A `ReedSolomon`, a `BCH` or an `Uncoded` code.
+        input_ber: Pre-FEC BER p, from 0 to 0.5.
+
+    Returns:
+        The BER after forward error correction (FEC).
+
+    Example:
+        >>> print(f"{design.output_ber(b.ReedSolomon(n=255, k=239), 1e-4):.0e}")
+        5e-15
     """
     ber = _probability("input_ber", input_ber)
     return math.exp(_log_output_ber(code, ber)) if ber else 0.0
 
 
 def ber_threshold(code: Code, target: float = 1e-15) -> float:
-    """The input BER at which the output BER is the target."""
+    """FEC threshold: the pre-FEC bit error rate (BER) that gives a target post-FEC BER.
+
+    It inverts `output_ber`, so it assumes hard decisions and independent errors, and leaves out
+    miscorrection.
+
+    Args:
+        code: A `ReedSolomon`, a `BCH` or an `Uncoded` code.
+        target: Required BER after forward error correction (FEC).
+
+    Returns:
+        The maximum pre-FEC BER that meets the target.
+
+    Example:
+        >>> print(f"{design.ber_threshold(b.ReedSolomon(n=544, k=514)):.1e}")  # the KP4 code
+        2.3e-04
+    """
     from scipy.optimize import brentq
 
     goal = _probability("target", target)
@@ -73,9 +121,25 @@ def ber_threshold(code: Code, target: float = 1e-15) -> float:
 
 
 def net_coding_gain(code: Code, target: float = 1e-15, *, threshold: float | None = None) -> float:
-    """In dB: the Eb/N0 that BPSK saves at the target BER, with hard decisions.
+    """Net coding gain (NCG): the Eb/N0 that a code saves at a target bit error rate (BER).
 
-    For a code that has no formula, give the `threshold` of its input BER.
+    It holds for BPSK in Gaussian noise, with hard decisions. For the target p_out, the pre-FEC BER
+    threshold p_in and the code rate R,
+
+        NCG = 20 log₁₀(Q^(−1)(p_out)/Q^(−1)(p_in)) + 10 log₁₀ R
+
+    Args:
+        code: The code, which gives the rate R.
+        target: Required BER after forward error correction (FEC).
+        threshold: Pre-FEC BER at which the code meets the target. If left out, `ber_threshold`
+            computes it, which needs a `ReedSolomon`, a `BCH` or an `Uncoded` code.
+
+    Returns:
+        The NCG in dB.
+
+    Example:
+        >>> round(design.net_coding_gain(b.ReedSolomon(n=255, k=239), target=1e-15), 1)
+        6.2
     """
     check_type("code", code, Code, "ReedSolomon(n=255, k=239)")
     before = ber_threshold(code, target) if threshold is None else threshold

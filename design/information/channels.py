@@ -13,7 +13,7 @@ from fiberflow.design.nlpn.quadrature import Nodes, exact_density, gaussian_node
 from fiberflow.flowgraph import FlowgraphError
 
 _LEAST_VARIANCE = 1e-8
-"""Every constellation has all its information long before, and single precision ends."""
+"""The floor of the noise variance. Rates saturate well before it, and single precision ends."""
 
 
 class Quadrature(NamedTuple):

@@ -36,7 +36,7 @@ class Plane:
         return np.array([(across[:, own] * priors[own]) @ up[:, own].T for own in subsets])
 
     def information(self) -> float:
-        """In nats: the entropy of what arrives, less that of the noise."""
+        """The mutual information in nats: the entropy of the output minus that of the noise."""
         (density,) = self._densities(np.ones((1, self._set.size), bool))
         return float(entr(density).sum()) - math.log(2 * math.pi * math.e / _STEP**2)
 

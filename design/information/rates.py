@@ -23,7 +23,25 @@ from fiberflow.flowgraph import Array, FlowgraphError
 def mutual_information(
     constellation: SignalSet, es_n0: ArrayLike | None = None, *, link: NLPNLink | None = None
 ) -> float:
-    """In bits for each point sent: in Gaussian noise at `es_n0` dB, or over a link."""
+    """Mutual information (MI): the achievable information rate (AIR) of symbol-wise decoding.
+
+    It is the constellation-constrained capacity under the constellation's a priori probabilities,
+    found by numerical integration:
+
+        I(X; Y) = E[log₂(p(Y | X)/p(Y))]
+
+    Args:
+        constellation: Constellation of the transmitted points X.
+        es_n0: Es/N0 in dB of an additive white Gaussian noise (AWGN) channel, or an array of them.
+        link: An `NLPNLink` with nonlinear phase noise, in place of `es_n0`.
+
+    Returns:
+        The MI in bits per point, in the shape of `es_n0`.
+
+    Example:
+        >>> design.mutual_information(b.QAM(16), es_n0=[0, 10, 30]).round(2).tolist()
+        [0.99, 3.16, 4.0]
+    """
     factors, noise, every, symbols = quadrature_for(constellation, es_n0, link)
     if isinstance(noise, float) and (plane := Plane(constellation, noise)).fits:
         return min(max(plane.information() / math.log(2), 0.0), constellation.entropy)
@@ -39,7 +57,27 @@ def mutual_information(
 def generalized_mutual_information(
     constellation: SignalSet, es_n0: ArrayLike | None = None, *, link: NLPNLink | None = None
 ) -> float:
-    """As `mutual_information`, for a receiver that takes each bit's exact LLR by itself."""
+    """Generalized mutual information (GMI): the achievable rate of bit-wise decoding.
+
+    It is the rate of bit-interleaved coded modulation (BICM), whose receiver takes the exact
+    log-likelihood ratio (LLR) of each label bit B_i by itself (Caire et al. 1998; Böcherer et al.
+    2015). It depends on the labeling, and never exceeds `mutual_information`.
+
+        GMI = max(H(X) − Σ_i H(B_i | Y), 0)
+
+    Args:
+        constellation: Labelled constellation of the transmitted points X.
+        es_n0: Es/N0 in dB of an additive white Gaussian noise (AWGN) channel, or an array of them.
+        link: An `NLPNLink` with nonlinear phase noise, in place of `es_n0`.
+
+    Returns:
+        The GMI in bits per point, in the shape of `es_n0`.
+
+    Example:
+        >>> gmi = design.generalized_mutual_information(b.QAM(16), es_n0=10.16)
+        >>> round(gmi, 2), round(gmi / 4, 2)  # the GMI, and the normalized GMI (NGMI)
+        (3.2, 0.8)
+    """
     doubt = float(doubts(constellation, es_n0, link).sum())
     return max(constellation.entropy - doubt, 0.0)
 
@@ -48,17 +86,52 @@ def generalized_mutual_information(
 def bit_information(
     constellation: SignalSet, es_n0: ArrayLike | None = None, *, link: NLPNLink | None = None
 ) -> Array:
-    """I(B; L) of each bit of a label, in bits. With equal priors they add up to the GMI."""
+    """Bit-wise mutual information: that of each label bit B_i and its log-likelihood ratio L_i.
+
+    For equally likely points, the values add up to the generalized mutual information (GMI).
+
+        I(B_i; L_i) = H(B_i) − H(B_i | Y)
+
+    Args:
+        constellation: Labelled constellation of the transmitted points.
+        es_n0: Es/N0 in dB of an additive white Gaussian noise (AWGN) channel, or an array of them.
+        link: An `NLPNLink` with nonlinear phase noise, in place of `es_n0`.
+
+    Returns:
+        The information of each bit channel in bits, along the last axis.
+
+    Example:
+        >>> design.bit_information(b.QAM(16), es_n0=10).round(2).tolist()  # signs are safer
+        [0.86, 0.72, 0.86, 0.72]
+    """
     doubt = doubts(constellation, es_n0, link)
     entropies = binary_entropy(constellation.priors @ constellation.labels)
     return np.asarray(np.maximum(entropies - doubt, 0.0))
 
 
 def gmi_threshold(constellation: SignalSet, rate: float, ber: float = 0.0) -> float:
-    """The Es/N0 in dB below which no binary code of this rate gives so low a BER.
+    """BICM limit: the Es/N0 at which the generalized mutual information (GMI) carries a rate.
 
-    A BER leaves a share H₂(BER) of the message unsent, so the GMI must carry only the rest: this
-    is the BER-constrained GMI of Häger et al. 2014.
+    Below it, no binary code of this rate reaches the given bit error rate (BER) with
+    bit-interleaved coded modulation (BICM) in Gaussian noise. Allowing errors lowers the
+    information to be carried by the fraction H₂(BER), the binary entropy: this is the
+    BER-constrained GMI of Häger et al. 2014. For m label bits B_i and the code rate R, the
+    threshold solves
+
+        Σ_i H(B_i | Y) = m (1 − R (1 − H₂(BER)))
+
+    Args:
+        constellation: Labelled constellation of the transmitted points.
+        rate: Code rate R, between 0 and 1.
+        ber: Tolerated BER after decoding, below 0.5.
+
+    Returns:
+        The threshold Es/N0 in dB.
+
+    Example:
+        >>> es_n0 = design.gmi_threshold(b.PSK(2), rate=1 / 2)
+        >>> print(f"Eb/N0 = {es_n0 + 10 * np.log10(2):.2f} dB")  # the Shannon limit of BPSK
+        Eb/N0 = 0.19 dB
     """
     check_constellation(constellation)
     rate, ber = within("rate", rate, 0, 1), within("ber", ber, -1e-300, 0.5)
@@ -77,7 +150,7 @@ def binary_entropy(probability: Array) -> Array:
 
 
 def doubts(constellation: SignalSet, es_n0: object, link: NLPNLink | None) -> Array:
-    """H(B | Y) of each bit of a label."""
+    """The conditional entropy H(B | Y) of each bit of a label, in bits."""
     factors, noise, every, symbols = quadrature_for(constellation, es_n0, link)
     if isinstance(noise, float) and (plane := Plane(constellation, noise)).fits:
         return np.asarray(plane.doubts() / math.log(2))
@@ -90,5 +163,21 @@ def doubts(constellation: SignalSet, es_n0: object, link: NLPNLink | None) -> Ar
 
 
 def llr_variance(information: float) -> float:
-    """J⁻¹(I)²: the variance of the Gaussian LLRs that carry so much information about a bit."""
+    """Variance of the Gaussian log-likelihood ratios (LLRs) that have a given mutual information.
+
+    The LLRs are consistent: their variance σ² is twice the magnitude of their mean. With the J
+    function of extrinsic information transfer (EXIT) charts (ten Brink 2001),
+
+        σ² = (J^(−1)(I))²
+
+    Args:
+        information: Mutual information I between a bit and its LLR, in bits from 0 to 1.
+
+    Returns:
+        The variance σ² of the LLRs.
+
+    Example:
+        >>> round(design.llr_variance(0.5) ** 0.5, 2)  # J(2.04) = 0.5
+        2.04
+    """
     return float(variance_of(np.array(1 - within("information", information, -1e-300, 1 + 1e-15))))

@@ -29,7 +29,7 @@ class BitMapperDesign:
 
     @property
     def gain(self) -> float:
-        """Over the uniform mapper, in dB."""
+        """The threshold's gain over the uniform mapper, in dB."""
         return self.uniform_threshold - self.threshold
 
     def save(self, path: str | PathLike[str]) -> None:
@@ -48,12 +48,37 @@ def optimize_bit_mapper(
     generations: int = 150,
     seed: int = 0,
 ) -> BitMapperDesign:
-    """The iterated search (7), from the uniform mapper, with the arguments of `pexit_threshold`.
+    """Optimize the bit mapper of a protograph LDPC code for the lowest P-EXIT threshold.
 
-    Each round looks for the fewest iterations at the present threshold, over so many
-    `generations`, until the threshold falls no further. A coupled code's assignment has a first
-    block of `period` columns, a block that repeats, and a last one; by default a block is one
-    position.
+    This is the iterated search of Häger et al. 2014, eq. (7), for bit-interleaved coded modulation
+    (BICM). It starts from the uniform mapper. Each round uses differential evolution to find the
+    assignment that needs the fewest decoding iterations at the present threshold, until the
+    threshold of `pexit_threshold` falls no further.
+
+    The assignment of a spatially coupled code has a first block of `period` columns, a block that
+    repeats, and a last one.
+
+    Args:
+        code: An `AR4JA`, a `Protograph`, a `SpatiallyCoupled`, or an `LDPC` of whole circulants.
+        constellation: Labelled constellation that carries the code bits.
+        iterations: Maximum number of flooding iterations, in all or for each step of a window.
+        window: Window size in positions, for a spatially coupled code. If left out, the whole code
+            is decoded at once.
+        period: Number of columns in a block of a spatially coupled code's assignment. If left out,
+            those of one position.
+        target: Required mean error probability after decoding.
+        generations: Number of generations of differential evolution in each round.
+        seed: Seed of the random search.
+
+    Returns:
+        An object with the `assignment` for `BitMapper`, its `threshold` and the `uniform_threshold`
+        as Es/N0 in dB, their difference `gain`, and `save(path)`.
+
+    Example:
+        >>> code = b.AR4JA(rate="2/3", lift=128)
+        >>> best = design.optimize_bit_mapper(code, b.QAM(256), generations=40)
+        >>> best.assignment.shape, round(best.gain, 1)  # dB over the uniform mapper
+        ((4, 6), 0.2)
     """
     ensemble = Ensemble(code, constellation, iterations, window, target)
     generations, columns = whole("generations", generations, 1), _free_columns(ensemble, period)

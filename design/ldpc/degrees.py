@@ -40,10 +40,29 @@ def optimize_degrees(
     target: float = 1e-5,
     steps: int = 40,
 ) -> DegreeDesign:
-    """By density evolution, with the arguments of `density_threshold`.
+    """Optimize the degree distribution of an irregular low-density parity-check (LDPC) code.
 
-    The search takes up to so many `steps` down the threshold's gradient, over variable degrees
-    from 2 to `max_degree`. The checks have two neighbouring degrees.
+    A gradient search lowers the density evolution threshold of `density_threshold` to a local
+    minimum. The check nodes have two consecutive degrees, which give the rate. The threshold does
+    not show the error floor of a finite code.
+
+    Args:
+        constellation: Labelled constellation that carries the code bits.
+        rate: Design rate of the code, between 0.04 and 0.99.
+        iterations: Maximum number of decoding iterations, with the flooding schedule.
+        max_degree: Maximum variable-node degree; the minimum is 2.
+        target: Required bit error rate (BER) after decoding.
+        steps: Maximum number of steps of the search.
+
+    Returns:
+        A named tuple of `variable_degrees` and `check_degrees`, for `IrregularLDPC`, and their
+        `threshold` Es/N0 in dB.
+
+    Example:
+        >>> bpsk = b.PSK(2)
+        >>> best = design.optimize_degrees(bpsk, rate=1 / 2, max_degree=8, steps=3)
+        >>> best.threshold < design.density_threshold({3: 1}, {6: 1}, bpsk) - 0.3  # dB
+        True
     """
     rate, most = within("rate", rate, 0.04, 0.99), whole("max_degree", max_degree, 3)
     evolution = Evolution(constellation, iterations, target)

@@ -23,9 +23,9 @@ from fiberflow.flowgraph import Array, FlowgraphError
 from fiberflow.flowgraph.core.component import Component
 
 _STEP, _LEVELS = 0.125, 192
-"""Of the LLRs' magnitudes, which saturate at their product."""
+"""The quantization of the LLRs' magnitudes, which saturate at the product of these two."""
 _SIZE = 2048
-"""Of the transforms at a variable node."""
+"""The length of the transforms at a variable node."""
 
 Shares = Mapping[int, float]
 
@@ -78,12 +78,12 @@ _COSH = np.cosh(np.arange(_LEVELS + 1) * _STEP / 2) * np.append(1, np.full(_LEVE
 
 
 def _spectrum(masses: Array) -> Array:
-    """Of a symmetric density times exp(−L/2). That is even, and narrow wherever the mean lies."""
+    """The transform of a symmetric density times exp(−L/2), which is even and always narrow."""
     return np.asarray(scipy.fft.dct(masses / _COSH, type=1, n=_SIZE // 2 + 1))
 
 
 def _masses(spectrum: Array) -> Array:
-    """Of each magnitude. All that is missing lies beyond the last."""
+    """The probability of each magnitude. All that is missing lies beyond the last."""
     masses = np.maximum(scipy.fft.idct(spectrum, type=1)[: _LEVELS + 1] * _COSH, 0)
     masses[-1] = max(1 - masses[:-1].sum(), 0)
     return np.asarray(masses / masses.sum())
@@ -115,7 +115,7 @@ class Evolution:
         return self._known[knot]
 
     def excess(self, variables: Shares, checks: Shares, es_n0: float) -> float:
-        """The iterations that it takes to reach the target, less those allowed.
+        """The iterations that it takes to reach the target, minus those allowed.
 
         It is continuous: a part of the last one counts, and a failure counts by how far it is off.
         """
@@ -163,9 +163,30 @@ def density_threshold(
     *,
     target: float = 1e-5,
 ) -> float:
-    """The least Es/N0 in dB at which flooding sum-product brings the BER below `target`.
+    """Decoding threshold of a low-density parity-check (LDPC) ensemble, by density evolution.
 
-    The degrees are as in `IrregularLDPC`, and the code is endlessly long.
+    It is the minimum Es/N0 in Gaussian noise at which sum-product decoding with the flooding
+    schedule brings the bit error rate (BER) below `target`, for an infinitely long code.
+
+    Discretized density evolution (Chung et al. 2001) runs on the true log-likelihood ratios of the
+    constellation's bit channels. Code bits go to those at random, and a scrambler makes them
+    symmetric.
+
+    Args:
+        variable_degrees: Variable-node degree distribution λ, as in `IrregularLDPC`: the fraction
+            of edges for each degree.
+        check_degrees: Check-node degree distribution ρ, in the same form.
+        constellation: Labelled constellation that carries the code bits.
+        iterations: Maximum number of decoding iterations.
+        target: Required BER after decoding, from 1e-8 to below 0.5.
+
+    Returns:
+        The threshold Es/N0 in dB.
+
+    Example:
+        >>> es_n0 = design.density_threshold({3: 1}, {6: 1}, b.PSK(2), iterations=500)
+        >>> print(f"Eb/N0 = {es_n0 + 10 * np.log10(2):.1f} dB")  # the regular (3, 6) ensemble
+        Eb/N0 = 1.1 dB
     """
     given: Any = _Distribution(variable_degrees=variable_degrees, check_degrees=check_degrees)
     variables, checks = given.variable_degrees, given.check_degrees

@@ -78,7 +78,7 @@ class Ensemble:
         return np.repeat(shares / shares.sum(axis=0), len(self.sent) // shares.shape[1], axis=1)
 
     def run(self, seen: Array, columns: Array | None = None, stop: bool = True) -> Array:
-        """For each row of the classes' doubts, an outcome of `analyse`."""
+        """For each row of the classes' 1 − I, an outcome of `analyse`."""
         variances = np.zeros((len(seen), self._width))
         variances[:, self.sent] = variance_of(seen)[:, slice(None) if columns is None else columns]
         state, outcomes = np.empty((2, len(self._edges.columns))), np.empty((len(seen), 3))
@@ -92,7 +92,7 @@ class Ensemble:
         )
 
     def threshold(self, assignment: Array) -> float:
-        """Bisects among the knots, which are dear, and then between two of them."""
+        """Bisects among the knots, which are costly, and then between two of them."""
 
         def converges(channels: Array) -> bool:
             return bool(self.outcome(assignment, channels)[0] < self.target)
@@ -125,10 +125,32 @@ def pexit_threshold(
     window: int | None = None,
     target: float = 1e-5,
 ) -> float:
-    """The least Es/N0 in dB at which flooding brings the mean error probability below `target`.
+    """Decoding threshold of a protograph LDPC code, by protograph EXIT (P-EXIT) analysis.
 
-    `assignment` is as in BitMapper, and uniform if left out. With a `window`, `iterations` are
-    those of each of its steps.
+    It is the minimum Es/N0 in Gaussian noise at which belief propagation with the flooding schedule
+    brings the mean error probability of the variable nodes below `target`, for an infinite lifting.
+
+    The analysis tracks the extrinsic information transfer (EXIT) on each edge (Liva and Chiani
+    2007). Each class of variable nodes sees Gaussian log-likelihood ratios, with the mean
+    information of the bit channels that it is assigned to (Häger et al. 2014, section 4.1).
+
+    Args:
+        code: An `AR4JA`, a `Protograph`, a `SpatiallyCoupled`, or an `LDPC` of whole circulants.
+        constellation: Labelled constellation that carries the code bits.
+        iterations: Maximum number of flooding iterations, in all or for each step of a window.
+        assignment: Assignment matrix, as in `BitMapper`. If left out, the uniform one.
+        window: Window size in positions, for a spatially coupled code. If left out, the whole code
+            is decoded at once.
+        target: Required mean error probability after decoding.
+
+    Returns:
+        The threshold Es/N0 in dB.
+
+    Example:
+        >>> regular = b.Protograph(base=[[3, 3]], lift=100)
+        >>> es_n0 = design.pexit_threshold(regular, b.PSK(2), iterations=1000)
+        >>> print(f"Eb/N0 = {es_n0 + 10 * np.log10(2):.1f} dB")  # the (3, 6) ensemble
+        Eb/N0 = 1.1 dB
     """
     ensemble = Ensemble(code, constellation, iterations, window, target)
     return ensemble.threshold(ensemble.read(assignment))
@@ -145,7 +167,29 @@ def pexit_iterations(
     window: int | None = None,
     target: float = 1e-5,
 ) -> int | None:
-    """Those that reach the target, over all steps of a window; `None` below the threshold."""
+    """Number of decoding iterations that protograph EXIT (P-EXIT) analysis predicts.
+
+    It counts the flooding iterations until the mean error probability falls below `target`, over
+    all steps of a window. The model is that of `pexit_threshold`.
+
+    Args:
+        code: An `AR4JA`, a `Protograph`, a `SpatiallyCoupled`, or an `LDPC` of whole circulants.
+        constellation: Labelled constellation that carries the code bits.
+        es_n0: Signal-to-noise ratio Es/N0 in dB, a number or an array.
+        iterations: Maximum number of flooding iterations, in all or for each step of a window.
+        assignment: Assignment matrix, as in `BitMapper`. If left out, the uniform one.
+        window: Window size in positions, for a spatially coupled code. If left out, the whole code
+            is decoded at once.
+        target: Required mean error probability after decoding.
+
+    Returns:
+        The number of iterations, or `None` below the threshold. An array has NaN for `None`.
+
+    Example:
+        >>> regular = b.Protograph(base=[[3, 3]], lift=100)  # its threshold is −1.9 dB
+        >>> [design.pexit_iterations(regular, b.PSK(2), es_n0) for es_n0 in (-2, -1)]
+        [None, 11]
+    """
     ensemble = Ensemble(code, constellation, iterations, window, target)
     error, count, _ = ensemble.outcome(
         ensemble.read(assignment), doubts(constellation, es_n0, None)
@@ -162,7 +206,31 @@ def pexit_ber(
     assignment: ArrayLike | None = None,
     window: int | None = None,
 ) -> Any:
-    """The mean error probability of all variables after every iteration, at one Es/N0 or many."""
+    """Post-FEC bit error rate (BER) that protograph EXIT (P-EXIT) analysis predicts.
+
+    It is the mean error probability of all variable nodes, punctured ones included, once all
+    iterations have run. The model is that of `pexit_threshold`. For a posteriori log-likelihood
+    ratios of variance σ_j^2 in each of the N classes,
+
+        BER = (1/N) Σ_j Q(σ_j/2)
+
+    Args:
+        code: An `AR4JA`, a `Protograph`, a `SpatiallyCoupled`, or an `LDPC` of whole circulants.
+        constellation: Labelled constellation that carries the code bits.
+        es_n0: Signal-to-noise ratio Es/N0 in dB, a number or an array.
+        iterations: Number of flooding iterations, in all or for each step of a window.
+        assignment: Assignment matrix, as in `BitMapper`. If left out, the uniform one.
+        window: Window size in positions, for a spatially coupled code. If left out, the whole code
+            is decoded at once.
+
+    Returns:
+        The BER, in the shape of `es_n0`.
+
+    Example:
+        >>> regular = b.Protograph(base=[[3, 3]], lift=100)  # its threshold is −1.9 dB
+        >>> design.pexit_ber(regular, b.PSK(2), es_n0=[-3, -2, -1.5]).round(2).tolist()
+        [0.13, 0.07, 0.0]
+    """
     ensemble = Ensemble(code, constellation, iterations, window, 0.1)
     shares, grid = ensemble.read(assignment), finite("es_n0", es_n0).clip(_LOWEST, _HIGHEST)
     errors = [ensemble.outcome(shares, ensemble.doubts(at), stop=False)[0] for at in grid.flat]

@@ -57,7 +57,7 @@ def analyse(
     """Algorithm 1 of Häger et al. 2014, for each row of channel variances, which it overwrites.
 
     `steps` are as `Coupling.slide` gives them; full decoding is one step. An outcome is the mean
-    error probability, the iterations, and the iterations less the part of each step's last one
+    error probability, the iterations, and the iterations minus the part of each step's last one
     that went beyond the target.
     """
     for trial in range(len(variances)):

@@ -35,7 +35,7 @@ class Polytope:
         return np.asarray(np.maximum(ratios.min(axis=(1, 2), keepdims=True), 0))
 
     def sample(self, count: int) -> Array:
-        """Nearly uniform, by hit and run."""
+        """Nearly uniform points of the polytope, by hit-and-run sampling."""
         points = np.tile(self.centre, (count, 1, 1))
         for _ in range(min(_WALK * self.dimensions, 2000)):
             moves = self._flatten(self._rng.normal(size=points.shape))

@@ -38,7 +38,7 @@ class Family(NamedTuple):
     symbols: int
     symbol_bits: int
     parities: Array
-    """In symbols."""
+    """The number of parity symbols of each code."""
     radii: Array
 
     def code(self, index: int) -> Code:
@@ -73,7 +73,7 @@ def _spend(worth: Array, parities: Array, budget: int) -> list[int]:
 def _least_block_errors(family: Family, error_rates: Array, budget: int) -> list[int]:
     """The Lagrange method, on the codes that exist.
 
-    −ln P(no layer fails) is a sum over the layers, and convex in each one's radius. Its least value
+    −ln P(no layer fails) is a sum over the layers, and convex in each one's radius. Its minimum
     therefore has equal slopes, the multiplier, on all layers; and lowering the multiplier step by
     step adds redundancy where the slope is steepest. BCH codes come in unequal steps, so exchanges
     between two layers follow.
@@ -137,11 +137,33 @@ def allocate_rates(
     family: FamilyName = "reed-solomon",
     n: int = 255,
 ) -> list[Code]:
-    """A code of `n` symbols for each layer, with at least `rate` bits a point in all.
+    """Rate allocation for multilevel coding (MLC): choose a component code for each layer.
 
-    `lagrange` gives the least block error rate of hard multistage decoding on the channel.
-    `capacity` follows the layers' capacities, and `balanced` evens out the Hamming distance times
-    the squared Euclidean one; in Gaussian noise, those two need no `es_n0`.
+    Starting from uncoded layers, it adds redundancy where it helps most, for as long as the total
+    rate allows (Beygi 2010, section 2.3). It gives only codes that exist. The rules are:
+    - `lagrange`: the minimum block error rate of hard-decision multistage decoding on the channel.
+    - `capacity`: rates that follow the capacities of the layers (Wachsmann et al. 1999).
+    - `balanced`: equal products of Hamming distance and squared Euclidean distance.
+
+    In Gaussian noise, `capacity` and `balanced` need no `es_n0`.
+
+    Args:
+        constellation: Set-partitioned constellation of up to 4096 equally likely points.
+        rate: Minimum total information rate, in bits per point.
+        es_n0: Es/N0 in dB of an additive white Gaussian noise (AWGN) channel, or an array of them.
+        link: An `NLPNLink` with nonlinear phase noise, in place of `es_n0`.
+        rule: Design rule: `lagrange`, `capacity` or `balanced`.
+        family: Family of the component codes, `reed-solomon` or `bch`.
+        n: Length of each component code, in symbols.
+
+    Returns:
+        A list with the code of each layer, from the first; for an array `es_n0`, one for each
+        value.
+
+    Example:
+        >>> codes = design.allocate_rates(b.Partitioned(b.QAM(16)), rate=3.72, es_n0=15.3)
+        >>> [code.k // 8 for code in codes]  # message bytes, of 255
+        [189, 251, 255, 255]
     """
     check_constellation(constellation)
     check_choice("rule", rule, ("lagrange", "capacity", "balanced"))
@@ -174,7 +196,29 @@ def block_error_probability(
     *,
     link: NLPNLink | None = None,
 ) -> float:
-    """That hard multistage decoding fails on any layer, with the layers' errors taken as apart."""
+    """Block error rate (BLER) of a multilevel code under hard-decision multistage decoding.
+
+    A block is wrong if any layer fails, and the layers' errors are taken as independent. With P_i
+    the `word_error_probability` of layer i at its `layer_error_rates`,
+
+        P = 1 − ∏_i (1 − P_i)
+
+    Args:
+        constellation: Set-partitioned constellation of up to 4096 equally likely points.
+        codes: Component code of each layer: `ReedSolomon`, `BCH` or `Uncoded`, of one length in
+            bits.
+        es_n0: Es/N0 in dB of an additive white Gaussian noise (AWGN) channel, or an array of them.
+        link: An `NLPNLink` with nonlinear phase noise, in place of `es_n0`.
+
+    Returns:
+        The block error probability, in the shape of `es_n0`.
+
+    Example:
+        >>> codes = [b.BCH(n=255, k=k) for k in (191, 247)] + [b.Uncoded(255)] * 2
+        >>> qam = b.Partitioned(b.QAM(16))
+        >>> design.block_error_probability(qam, codes, es_n0=[12, 14, 16]).round(1).tolist()
+        [1.0, 0.6, 0.0]
+    """
     check_codes(constellation, codes)
     error_rates = layer_error_rates(constellation, es_n0, link=link)
     total = 0.0

@@ -1,4 +1,4 @@
-"""The least distance between two paths through a trellis code."""
+"""The minimum Euclidean distance between two paths through a trellis code."""
 
 import numpy as np
 import scipy.sparse
@@ -10,7 +10,23 @@ from fiberflow.design.arguments import check_type
 
 
 def squared_free_distance(code: TrellisCode) -> float:
-    """At unit symbol energy, by a shortest path through the pairs of states."""
+    """Squared free Euclidean distance of a trellis-coded modulation (TCM) scheme.
+
+    It is the minimum squared distance between any two paths through the trellis, parallel
+    transitions included (Ungerboeck 1982). A shortest-path search through the pairs of states finds
+    it.
+
+    Args:
+        code: The `TrellisCode`, with its constellation.
+
+    Returns:
+        The squared free distance, at unit mean symbol energy.
+
+    Example:
+        >>> codes = [b.TrellisCode(b.PSK(8), states=states) for states in (4, 8, 16)]
+        >>> [round(design.squared_free_distance(code), 3) for code in codes]  # Ungerboeck's table
+        [4.0, 4.586, 5.172]
+    """
     check_type("code", code, TrellisCode, "TrellisCode(constellation=PSK(order=8))")
     points, (subsets, parallel) = (
         code.constellation.points[code.subsets.ravel()],

@@ -23,10 +23,31 @@ def multilevel_graph(
     decoding: Decoding = "multistage",
     polarizations: int = 1,
 ) -> Flowgraph:
-    """A whole link, with `ber` counting blocks and `ber1`, `ber2`, ... each layer's messages.
+    """Build the flowgraph of a link with multilevel coding (MLC) (Imai and Hirakawa 1977).
 
-    `multistage` passes each layer's decided bits on, `soft` its extrinsic LLRs where its decoder
-    has them, and `parallel` nothing. After an NLPNChannel, the demapper uses the exact density.
+    The counter `ber` measures whole blocks, and `ber1`, `ber2`, … the messages of each layer. A run
+    stops at 100 block errors or 10^8 bits. After an `NLPNChannel`, the demapper uses the exact
+    density. The kinds of decoding are:
+    - `multistage`: multistage decoding (MSD), which passes each layer's hard decisions on.
+    - `soft`: passes on extrinsic log-likelihood ratios (LLRs), where a decoder has them.
+    - `parallel`: parallel independent decoding (PID), which passes nothing on.
+
+    Args:
+        constellation: Constellation whose label bit i is layer i, such as a `Partitioned`.
+        codes: Component code of each layer; all have the same length in bits.
+        channel: Block, or sequence of blocks, between the modulator and the demapper.
+        decoding: Kind of decoding: `multistage`, `soft` or `parallel`.
+        polarizations: Number of polarizations, 1 or 2.
+
+    Returns:
+        The `Flowgraph`, ready to run or to save.
+
+    Example:
+        >>> qam = b.Partitioned(b.QAM(16))
+        >>> codes = design.allocate_rates(qam, rate=3.5, es_n0=17)
+        >>> graph = design.multilevel_graph(qam, codes, b.AWGN(es_n0=17))
+        >>> graph.run(bits=1e5, seed=1)["ber"].errors
+        0
     """
     check_codes(constellation, codes)
     check_choice("decoding", decoding, ("multistage", "soft", "parallel"))

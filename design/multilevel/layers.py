@@ -28,12 +28,12 @@ from fiberflow.flowgraph import Array, FlowgraphError
 
 _MOST_POINTS = 4096
 _FARTHEST = 12
-"""The greatest noise that is sampled, beyond a layer's least distance to a border, in those."""
+"""How far the noise is sampled beyond a layer's nearest decision border, in distances to it."""
 
 
 class LayerDistance(NamedTuple):
     squared_distance: float
-    """The least between the two halves of a subset, at unit energy in each complex dimension."""
+    """The minimum between the two halves of a subset, at unit energy in each complex dimension."""
     neighbours: float
     """The mean number of points in the other half at that distance."""
 
@@ -55,7 +55,23 @@ def check_codes(constellation: SignalSet, codes: Sequence[Code]) -> None:
 
 
 def layer_distances(constellation: SignalSet) -> list[LayerDistance]:
-    """For each bit of the labels, from the first."""
+    """Minimum squared Euclidean distance and nearest-neighbour count of each layer.
+
+    In multilevel coding (MLC), each label bit halves the subset that the bits before it leave. The
+    distance is that between the two halves, at unit mean energy in each complex dimension.
+
+    Args:
+        constellation: Labelled constellation of up to 4096 equally likely points.
+
+    Returns:
+        For each label bit from the first, a named tuple of `squared_distance` and `neighbours`, the
+        mean number of points at that distance in the other half.
+
+    Example:
+        >>> layers = design.layer_distances(b.Partitioned(b.PSK(8)))
+        >>> [(round(distance, 3), neighbours) for distance, neighbours in layers]
+        [(0.586, 2.0), (2.0, 2.0), (4.0, 1.0)]
+    """
     _check(constellation)
     points, layers = constellation.points[constellation.by_label], []
     for layer in range(constellation.bits):
@@ -104,7 +120,26 @@ def _on_link(constellation: SignalSet, link: NLPNLink) -> tuple[Array, Array]:
 def layer_capacities(
     constellation: SignalSet, es_n0: ArrayLike | None = None, *, link: NLPNLink | None = None
 ) -> Array:
-    """In bits. They add up to the mutual information (Beygi 2010, eq. 2.2)."""
+    """Capacity of each layer of a multilevel code (MLC) under multistage decoding.
+
+    Layer i is the equivalent channel of label bit B_i once the bits before it are known. By the
+    chain rule, the capacities add up to the mutual information (Beygi 2010, eq. 2.2):
+
+        C_i = I(B_i; Y | B_1, …, B_(i−1)),    Σ_i C_i = I(X; Y)
+
+    Args:
+        constellation: Labelled constellation of up to 4096 equally likely points.
+        es_n0: Es/N0 in dB of an additive white Gaussian noise (AWGN) channel, or an array of them.
+        link: An `NLPNLink` with nonlinear phase noise, in place of `es_n0`.
+
+    Returns:
+        The capacity of each layer in bits, along the last axis.
+
+    Example:
+        >>> capacities = design.layer_capacities(b.Partitioned(b.PSK(8)), es_n0=5.76)
+        >>> capacities.round(1).tolist(), round(float(capacities.sum()), 2)
+        ([0.2, 0.8, 1.0], 2.0)
+    """
     _check(constellation)
     channel = read_channel(es_n0, link)
     if isinstance(channel, NLPNLink):
@@ -142,7 +177,25 @@ def _erring_radii(constellation: SignalSet) -> list[tuple[Array, Array, float]]:
 def layer_error_rates(
     constellation: SignalSet, es_n0: ArrayLike | None = None, *, link: NLPNLink | None = None
 ) -> Array:
-    """Of a hard decision for the likeliest point of the subset that the right bits leave."""
+    """Pre-FEC bit error rate (BER) of each layer of a multilevel code, under multistage decoding.
+
+    The bits of the earlier layers are taken as correct, and a hard decision picks the most likely
+    point of the subset that they leave. The rates are integrals by sampling, good to a few per
+    cent.
+
+    Args:
+        constellation: Labelled constellation of up to 4096 equally likely points.
+        es_n0: Es/N0 in dB of an additive white Gaussian noise (AWGN) channel, or an array of them.
+        link: An `NLPNLink` with nonlinear phase noise, in place of `es_n0`.
+
+    Returns:
+        The BER of each layer, along the last axis.
+
+    Example:
+        >>> rates = design.layer_error_rates(b.Partitioned(b.PSK(8)), es_n0=8)
+        >>> [f"{ber:.0e}" for ber in rates]  # the last layer is BPSK, with 1.9e-04
+        ['2e-01', '1e-02', '2e-04']
+    """
     _check(constellation)
     channel = read_channel(es_n0, link)
     if isinstance(channel, NLPNLink):

@@ -1,7 +1,8 @@
 """Bounded-distance decoding of Reed-Solomon and BCH codes, with erasures.
 
-The Berlekamp-Massey algorithm finds the locator, Chien's search its roots, and Forney's formula
-the values. A symbol's position is its power of x, so the last symbol of a word is at 0.
+The Berlekamp-Massey algorithm finds the error-locator polynomial, the Chien search its roots, and
+Forney's formula the error values. A symbol's position is its power of x, so the last symbol of a
+word is at 0.
 """
 
 from typing import NamedTuple
@@ -40,7 +41,10 @@ def scratch_for(divider: Divider, checks: int) -> Scratch:
 
 @inlined
 def _find_locator(field: FiniteField, checks: int, erasures: int, scratch: Scratch) -> int:
-    """From the syndromes, and the erased `positions`. Gives its length, or −1 beyond the radius."""
+    """The error locator, from syndromes and erased `positions`.
+
+    Gives its degree, or −1 if the errors lie beyond the decoding radius.
+    """
     _, syndromes, locator, previous, spare, positions, _ = scratch
     for power in range(checks + 1):
         locator[power] = power == 0
@@ -75,7 +79,7 @@ def _find_locator(field: FiniteField, checks: int, erasures: int, scratch: Scrat
 
 @inlined
 def _find_roots(field: FiniteField, size: int, length: int, scratch: Scratch) -> bool:
-    """Whether all roots lie in the word. Each one found is divided out, which speeds the rest."""
+    """Chien search: whether all roots lie in the word. Dividing each one out speeds the rest."""
     _, _, locator, rest, _, positions, sums = scratch
     for power in range(length + 1):
         rest[power] = locator[power]
@@ -119,7 +123,7 @@ def _find_roots(field: FiniteField, size: int, length: int, scratch: Scratch) ->
 
 @inlined
 def _evaluate(field: FiniteField, polynomial: Array, last: int, stride: int, exponent: int) -> int:
-    """Of every `stride`th coefficient down from `last`, at α^exponent."""
+    """Horner's rule at α^exponent, on every `stride`th coefficient down from `last`."""
     value = 0
     for power in range(last, -1, -stride):
         value = times_power(field, value, exponent) ^ polynomial[power]

@@ -1,4 +1,4 @@
-"""Two algebraic codes, one inside the other, that are decoded in turns."""
+"""Two algebraic codes, one inside the other, that are decoded iteratively."""
 
 import math
 from typing import Any, Literal
@@ -20,21 +20,46 @@ from fiberflow.flowgraph import Array, Count, FlowgraphError
 
 
 class Concatenated(Code):
-    """Some words of an outer code, interleaved, as the messages of an inner one.
+    """Serially concatenated code: an outer code, an interleaver and an inner code (Forney 1966).
 
-    Each of the Decoder's `iterations` corrects the inner words and then the outer ones, by hard
-    decisions. It stops early once nothing changes.
+    Several outer codewords are interleaved, and become the messages of the inner code. The rate is
+    the product of the two rates.
+
+    Decoding is iterative, with hard decisions. Each of the Decoder's `iterations` corrects the
+    inner codewords and then the outer ones. It stops early once the outer decoder changes nothing.
+
+    Example:
+        >>> outer, inner = b.BCH(n=3860, k=3824), b.BCH(n=2040, k=1930)
+        >>> code = b.Concatenated(outer=outer, inner=inner, outer_words=8)
+        >>> code.n, code.k, f"{code.n / code.k - 1:.2%} overhead"
+        (32640, 30592, '6.69% overhead')
     """
 
-    outer: AlgebraicCode = Field(description="A ReedSolomon or a BCH.")
-    inner: AlgebraicCode = Field(description="A ReedSolomon or a BCH.")
+    keywords = (
+        "serial concatenation",
+        "concatenated code",
+        "iterative hard-decision decoding",
+        "HD-FEC",
+    )
+
+    outer: AlgebraicCode = Field(
+        description="Outer code, a `ReedSolomon` or a `BCH`, which encodes first."
+    )
+    inner: AlgebraicCode = Field(
+        description="Inner code, a `ReedSolomon` or a `BCH`, which faces the channel."
+    )
     outer_words: Count | None = Field(
-        None, ge=1, description="In a frame; the fewest that fill inner words if left out."
+        None,
+        ge=1,
+        description="Number of outer codewords in a frame. If left out, the fewest that fill "
+        "whole inner codewords.",
     )
     interleaver: Literal["block", "random"] = Field(
-        "block", description="`block` takes one symbol from each outer word in turn."
+        "block",
+        description="Symbol interleaver between the codes; `block` takes one symbol from each "
+        "outer codeword in turn.",
     )
-    seed: Count = Field(0, ge=0, description="Of the random interleaver.")
+    seed: Count = Field(0, ge=0, description="Seed of the random interleaver.")
 
     algorithms = ("berlekamp-massey",)
     settings = ("iterations",)

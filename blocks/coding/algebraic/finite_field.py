@@ -19,11 +19,11 @@ _PRIMITIVE = (
 
 class FiniteField(NamedTuple):
     order: int
-    """Of α: 2^m − 1."""
+    """The order of the primitive element α: 2^m − 1."""
     powers: Array
-    """Twice over, and then zeros, so that a sum of two logarithms needs no test."""
+    """Two periods of α^i, and then zeros, so that a sum of two logarithms needs no test."""
     logarithms: Array
-    """That of 0 leads into the zeros."""
+    """The logarithm of 0 points into the zeros of `powers`."""
 
     def times(self, a: Array | int, b: Array | int) -> Array:
         return np.asarray(self.powers[self.logarithms[a] + self.logarithms[b]])

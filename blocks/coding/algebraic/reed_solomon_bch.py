@@ -26,13 +26,23 @@ from fiberflow.flowgraph import Array, Count, FlowgraphError
 class AlgebraicCode(Code):
     """A cyclic code over GF(2^m), shortened by leaving out its first symbols."""
 
-    length: Count = Field(alias="n", ge=2, description="The symbols in a word.")
-    dimension: Count = Field(alias="k", ge=1, description="The symbols in a message.")
+    length: Count = Field(
+        alias="n", ge=2, description="Codeword length n in symbols, which are bits in a BCH code."
+    )
+    dimension: Count = Field(
+        alias="k", ge=1, description="Message length k in symbols, which are bits in a BCH code."
+    )
     field_bits: Count | None = Field(
-        None, ge=2, le=MOST_BITS, description="m of GF(2^m); the least that holds n if left out."
+        None,
+        ge=2,
+        le=MOST_BITS,
+        description="Degree m of the Galois field GF(2^m). If left out, that of `polynomial`, or "
+        "else the minimum for the length n.",
     )
     polynomial: Count | None = Field(
-        None, description="The field's, with bit i for x^i, such as 0x11D; the usual if left out."
+        None,
+        description="Primitive polynomial of the field, with bit i for x^i, such as 0x11D. If "
+        "left out, the customary one of degree m.",
     )
 
     algorithms = ("berlekamp-massey",)
@@ -44,23 +54,26 @@ class AlgebraicCode(Code):
     @property
     @abstractmethod
     def distance(self) -> int:
-        """By design, in symbols. Any e errors and f erasures with 2e + f below it are corrected."""
+        """Designed distance d in symbols: e errors and f erasures are corrected if 2e + f < d."""
 
     @property
     def t(self) -> int:
-        """The errors that are always corrected, in symbols."""
+        """Error-correcting capability: the number of symbol errors that are always corrected."""
         return (self.distance - 1) // 2
 
     @property
     def n(self) -> int:
+        """Codeword length in bits."""
         return self.length * self.symbol_bits
 
     @property
     def k(self) -> int:
+        """Message length in bits."""
         return self.dimension * self.symbol_bits
 
     @property
     def symbol_bits(self) -> int:
+        """Number of bits in a code symbol."""
         return 1
 
     @abstractmethod
@@ -68,7 +81,7 @@ class AlgebraicCode(Code):
         """In place. Gives which words are now codewords, and the bits that it changed."""
 
     def _choose_field(self, cyclic_length: int) -> int:
-        """The polynomial's field if there is one."""
+        """Sets the field, which is that of `polynomial` if one is given, and returns its m."""
         least = self.polynomial.bit_length() - 1 if self.polynomial else cyclic_length.bit_length()
         bits = self.field_bits or min(max(least, 2), MOST_BITS)
         if cyclic_length >> bits:
@@ -112,13 +125,43 @@ def erasures_in(received: Array) -> Array | None:
 
 
 class ReedSolomon(AlgebraicCode):
-    """RS(n, k), in symbols of m bits with the highest bit first. It corrects (n − k)/2 of them.
+    """Reed-Solomon (RS) code: n symbols of GF(2^m) that carry k (Reed and Solomon 1960).
 
-    A symbol is erased if the LLR of any of its bits is 0. The attributes `n` and `k` count bits.
+    It corrects t = ⌊(n − k)/2⌋ symbol errors, or any e errors and f erasures with 2e + f ≤ n − k.
+    With c for `first_root`, the generator polynomial is
+
+        g(x) = (x − α^c)(x − α^(c+1)) … (x − α^(c+n−k−1))
+
+    The code is systematic, with the message first, and shortened if n < 2^m − 1. A symbol is m
+    bits, the most significant first. It is erased if the log-likelihood ratio (LLR) of any of its
+    bits is 0. The parameters `n` and `k` count symbols, but the attributes `n` and `k` count bits.
+
+    Example:
+        >>> code = b.ReedSolomon(n=255, k=239)
+        >>> code.t, code.n, code.k
+        (8, 2040, 1912)
+        >>> bits = np.random.default_rng(1).integers(2, size=code.k)
+        >>> word = b.Encoder(code)(bits)
+        >>> word[:64] ^= 1  # a burst of eight symbols
+        >>> np.array_equal(b.Decoder(code=code)(word), bits)
+        True
     """
 
+    keywords = (
+        "Reed-Solomon",
+        "RS",
+        "hard-decision FEC",
+        "HD-FEC",
+        "erasure decoding",
+        "G.709",
+        "KP4",
+    )
+
     first_root: Count = Field(
-        1, ge=0, description="The generator's roots run from α to this power; G.709 has 0."
+        1,
+        ge=0,
+        description="Exponent c of the first root α^c of the generator polynomial; ITU-T G.709 "
+        "has 0.",
     )
 
     def model_post_init(self, context: Any) -> None:
@@ -133,10 +176,12 @@ class ReedSolomon(AlgebraicCode):
 
     @property
     def symbol_bits(self) -> int:
+        """Number of bits m in a code symbol."""
         return self._divider.step
 
     @property
     def distance(self) -> int:
+        """Minimum distance n − k + 1, in symbols."""
         return self.length - self.dimension + 1
 
     def _correct(self, words: Array, erased: Array | None = None) -> tuple[Array, int]:
@@ -154,7 +199,7 @@ class ReedSolomon(AlgebraicCode):
 
 @cache
 def bch_radii(field_bits: int) -> dict[int, int]:
-    """The errors that each primitive narrow-sense code corrects, by its number of parity bits."""
+    """The capability t of each primitive narrow-sense code, by its number of parity bits."""
     order, roots, radii = (1 << field_bits) - 1, set[int](), {}
     for radius in range(1, order // 2 + 1):
         roots.update(_conjugates(2 * radius - 1, field_bits))
@@ -167,12 +212,36 @@ def _conjugates(exponent: int, field_bits: int) -> frozenset[int]:
 
 
 class BCH(AlgebraicCode):
-    """The binary, primitive, narrow-sense BCH code with n − k parity bits.
+    """Binary Bose-Chaudhuri-Hocquenghem (BCH) code: primitive and narrow-sense.
+
+    Its generator polynomial, of degree n − k, has the roots α, α^2, …, α^(2t) in GF(2^m), so that
+    it corrects t bit errors (Hocquenghem 1959; Bose and Ray-Chaudhuri 1960). For t = 1 it is a
+    Hamming code. The code is systematic, with the message first, and shortened if n < 2^m − 1.
 
     An extended code ends in one more bit, the parity of all others, and detects one more error.
+    Both n and n − k then include that bit. The property `t` gives the error-correcting capability.
+
+    Example:
+        >>> b.BCH(n=255, k=239).t, b.BCH(n=255, k=239).distance
+        (2, 5)
+        >>> b.BCH(n=256, k=239).distance  # extended
+        6
     """
 
-    extended: bool | None = Field(None, description="If left out, only where n is a power of two.")
+    keywords = (
+        "Bose-Chaudhuri-Hocquenghem",
+        "Hamming code",
+        "extended BCH",
+        "eBCH",
+        "hard-decision FEC",
+        "HD-FEC",
+    )
+
+    extended: bool | None = Field(
+        None,
+        description="Whether an overall parity bit ends the codeword. If left out, only where n "
+        "is a power of two, 2^m.",
+    )
 
     _extension: int = PrivateAttr()
     _radius: int = PrivateAttr()
@@ -210,6 +279,7 @@ class BCH(AlgebraicCode):
 
     @property
     def distance(self) -> int:
+        """Designed distance in bits: 2t + 1, or 2t + 2 if extended."""
         return 2 * self._radius + 1 + self._extension
 
     def encode(self, messages: Array) -> Array:

@@ -19,7 +19,7 @@ from fiberflow.blocks.kernels.simd import aligned_empty, aligned_zeros, lanes_of
 from fiberflow.flowgraph import Array
 
 _MIN_SUM_LIMIT = 1e4
-"""In single precision. Messages would otherwise grow until they drown the channel's LLRs."""
+"""The limit in single precision. Messages would otherwise grow until they drown the channel's."""
 _BYTE_LIMIT = 63
 """Two messages then differ by no more than a byte holds."""
 _CHANNEL_SHARE = 0.9

@@ -1,7 +1,7 @@
 """One iteration of belief propagation, over groups of checks that fill a vector each.
 
-A variable is stored as its total: the channel's LLR plus every message to it. What it tells a
-check is that total less the check's last message.
+A variable is stored as its total, the a posteriori LLR: the channel's LLR plus every message to it.
+Its extrinsic message to a check is that total minus the check's last message.
 """
 
 from typing import NamedTuple
@@ -33,7 +33,7 @@ from fiberflow.blocks.kernels.simd import (
 from fiberflow.flowgraph import Array
 
 SUM_PRODUCT_LIMIT = 40.0
-"""The greatest message. Beyond it, products of exp(-LLR) would turn subnormal, and slow."""
+"""The maximum message. Beyond it, products of exp(-LLR) would turn subnormal, and slow."""
 
 SCRATCH_VECTORS = 3
 """For each edge of a check."""
@@ -59,7 +59,7 @@ class Sweep(NamedTuple):
     messages: Array
     scratch: Array
     limits: Array
-    """The greatest message in each lane of each mask: 0 where the lane holds no check."""
+    """The maximum message in each lane of each mask: 0 where the lane holds no check."""
     underway: Array
     """1 in the lanes whose `messages` belong to their present frame."""
     incremental: bool

@@ -14,23 +14,44 @@ _MOST_ENTRIES = 2**24
 
 
 class SpatiallyCoupled(LiftedCode):
-    """A chain of protographs, each of which shares its edges with the next few.
+    """Spatially coupled low-density parity-check (SC-LDPC) code: a chain of protographs.
 
-    The variables at position t meet the checks at position t + i through component i. The chain
-    is terminated, so it has more positions of checks than of variables, and a lower rate than a
-    block code of the summed components. Give the Decoder a `window` to decode it as a stream.
+    The variable nodes at position t meet the check nodes at position t + i through component i
+    (Häger et al. 2014, section 3). The chain is terminated, so it has more positions of checks than
+    of variables, and a lower rate than the block code of the summed components. For components of M
+    rows and N columns, T positions and the memory m, the `design_rate` is
+
+        R = 1 − (T + m) M/(T N)
+
+    Give the `Decoder` a `window` for sliding-window decoding.
+
+    Example:
+        >>> code = b.SpatiallyCoupled(components=[[2, 2], [1, 1]], positions=20, lift=100)
+        >>> code.n, code.memory, code.design_rate  # termination costs 0.025
+        (4000, 1, 0.475)
     """
 
-    components: EdgeCounts = Field(
-        description="Two or more base matrices of one size. A plain list stands for one row."
+    keywords = (
+        "SC-LDPC",
+        "spatial coupling",
+        "LDPC convolutional code",
+        "low-density parity-check",
+        "windowed decoding",
     )
-    positions: Count = Field(ge=1, le=10_000, description="The length T of the chain.")
+
+    components: EdgeCounts = Field(
+        description="Component base matrices: two or more of one size. A plain list stands for a "
+        "matrix of one row."
+    )
+    positions: Count = Field(
+        ge=1, le=10_000, description="Coupling length T: the number of positions in the chain."
+    )
 
     settings = (*ParityCheckCode.settings, "window")
 
     @property
     def memory(self) -> int:
-        """The components less one. A decoder's window must be longer."""
+        """Coupling memory m, the number of components minus one. A window must be longer."""
         return len(self.components) - 1
 
     @property

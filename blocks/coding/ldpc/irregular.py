@@ -34,20 +34,44 @@ def _degrees_of(shares: dict[int, float], nodes: int) -> Array:
 
 
 class IrregularLDPC(ParityCheckCode):
-    """A random code with the degree distributions λ and ρ, which count edges.
+    """Irregular low-density parity-check (LDPC) code, drawn from its degree distributions.
 
-    Edges trade places to undo cycles of four; with high degrees some remain. The variables of
-    the highest degrees come first and carry the message. A few checks differ by one from their
-    degree, where the edges do not come out even.
+    The distributions are from the edge perspective (Richardson et al. 2001): λ_i and ρ_i are the
+    fractions of edges at variable nodes and at check nodes of degree i. The design rate is
+
+        R = 1 − (Σ_i ρ_i/i)/(Σ_i λ_i/i)
+
+    Edges are swapped to remove cycles of length 4; with high degrees some remain. The variable
+    nodes of the highest degrees come first and carry the message. Where the edge counts do not come
+    out even, a few check nodes differ by one from their degree.
+
+    Example:
+        >>> code = b.IrregularLDPC(n=1200, variable_degrees={2: 0.2, 3: 0.8}, check_degrees={6: 1})
+        >>> code.n, round(code.design_rate, 3)
+        (1200, 0.545)
     """
 
-    length: Count = Field(alias="n", ge=8, le=LONGEST, description="The bits in a codeword.")
-    variable_degrees: Degrees = Field(description="λ, such as `{2: 0.3, 3: 0.3, 8: 0.4}`.")
-    check_degrees: Degrees = Field(description="ρ, such as `{7: 1}`.")
-    seed: Count = Field(0, ge=0, description="Of the edges.")
+    keywords = (
+        "irregular LDPC code",
+        "low-density parity-check",
+        "degree distribution",
+        "random ensemble",
+    )
+
+    length: Count = Field(alias="n", ge=8, le=LONGEST, description="Number of bits in a codeword.")
+    variable_degrees: Degrees = Field(
+        description="Variable-node degree distribution λ: the fraction of edges for each degree, "
+        "such as `{2: 0.3, 3: 0.3, 8: 0.4}`."
+    )
+    check_degrees: Degrees = Field(
+        description="Check-node degree distribution ρ: the fraction of edges for each degree, "
+        "such as `{7: 1}`."
+    )
+    seed: Count = Field(0, ge=0, description="Seed from which the edges are drawn.")
 
     @property
     def design_rate(self) -> float:
+        """Design rate: the code rate if all parity checks are independent."""
         return 1 - nodes_per_edge(self.check_degrees) / nodes_per_edge(self.variable_degrees)
 
     def model_post_init(self, context: Any) -> None:

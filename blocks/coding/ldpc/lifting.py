@@ -25,7 +25,7 @@ def copies_for(lift: int) -> int:
 def lift_with_circulants(base: Array, lift: int, rng: np.random.Generator) -> Matrix:
     """A quasi-cyclic matrix.
 
-    Circulants alone turn parallel edges into light codewords, whatever their size. So the
+    Circulants alone turn parallel edges into low-weight codewords, whatever their size. So the
     protograph is first copied four times or more, and then each edge gets a circulant. As in
     progressive edge growth, an edge goes to a check as far from its variable as can be found.
     """
@@ -90,7 +90,7 @@ def untangle(
 ) -> Matrix:
     """The matrix of these edges, less as many double edges and cycles of four as can be undone.
 
-    An edge trades its check with another in the same run of `group` edges, so degrees are kept.
+    An edge swaps its check with another in the same run of `group` edges, so degrees are kept.
     Variables of high degree, which would join too many of the pairs of checks, keep their cycles.
     """
     nodes = []
@@ -151,7 +151,7 @@ def _swap(checks: _Nodes, one: int, other: int) -> None:
 def _trade(
     checks: _Nodes, variables: _Nodes, group: int, light: int, marks: Array, draws: Array
 ) -> int:
-    """One round over all edges. Gives the number of trades that helped."""
+    """One round over all edges. Gives the number of swaps that helped."""
     helped = drawn = 0
     for edge in range(len(checks.of_edge)):
         for _ in range(_OFFERS):

@@ -87,17 +87,17 @@ class ParityCheckCode(Code):
 
     @property
     def n(self) -> int:
-        """The bits that are sent."""
+        """Codeword length: the number of transmitted bits, without the punctured ones."""
         return len(self._sent)
 
     @property
     def k(self) -> int:
-        """The columns of H less its rank."""
+        """Dimension of the code: the number of columns of H minus its rank."""
         return len(self._triangulation.message_columns)
 
     @property
     def rank(self) -> int:
-        """Of H over GF(2): the checks that are independent."""
+        """Rank of H over GF(2): the number of independent parity checks."""
         return int(self._matrix.shape[1] - self.k)
 
     @property
@@ -110,7 +110,7 @@ class ParityCheckCode(Code):
         return f"{super().summary()}, {self._matrix.shape[0]} checks of rank {self.rank}, {girth}"
 
     def classes(self) -> Classes | None:
-        """That of its circulants, if they lie in plain blocks and are punctured whole."""
+        """The protograph of its circulants, if they lie in plain blocks, punctured whole."""
         found = find_circulants(self._matrix, smallest=4)
         if not (found and found.plain):
             return None
@@ -125,16 +125,17 @@ class ParityCheckCode(Code):
 
     @property
     def parity_check(self) -> Matrix:
-        """A copy of H, punctured columns included."""
+        """A copy of the sparse parity-check matrix H, punctured columns included."""
         return self._matrix.copy()
 
     @property
     def sent_columns(self) -> Array:
+        """The columns of H that are transmitted, in their order."""
         return self._sent.copy()
 
     @property
     def message_columns(self) -> Array:
-        """The columns that hold the message as it is."""
+        """The systematic columns of H, which hold the message bits."""
         return self._triangulation.message_columns.copy()
 
     @property
@@ -143,7 +144,7 @@ class ParityCheckCode(Code):
         return np.searchsorted(self._sent, columns) if np.isin(columns, self._sent).all() else None
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write H in the format of the file's ending, for `LDPC(path=...)`."""
+        """Write H in the format of the file's extension, for `LDPC(path=...)`."""
         punctured = tuple(np.delete(np.arange(self._matrix.shape[1]), self._sent).tolist())
         if not write_matrix(Path(path), ParityChecks(self._matrix, punctured)) and punctured:
             message = (
@@ -210,7 +211,7 @@ def _from_row_lists(value: Mapping[str, Any]) -> Matrix:
 
 
 def _dual(generator: Matrix) -> Matrix:
-    """Checks for the code that these rows span. They are seldom sparse."""
+    """A parity-check matrix for the code with this generator matrix. It is seldom sparse."""
     width = generator.shape[1]
     if width > 2**14:
         raise FlowgraphError("takes up to 16384 columns", parameter="generator")
@@ -221,27 +222,65 @@ def _dual(generator: Matrix) -> Matrix:
 
 
 class LDPC(ParityCheckCode):
-    """The code of any parity-check matrix, which may have dependent rows and punctured columns.
+    """Low-density parity-check (LDPC) code, given by any parity-check matrix H (Gallager 1962).
 
-    The message is the first k columns wherever the matrix allows it; `message_columns` tells.
+    Its codewords c are the solutions, over GF(2), of
+
+        H c = 0
+
+    H may have dependent rows and punctured columns. The code is systematic: the message is the
+    first k columns wherever the matrix allows it, and `message_columns` lists them. The `Decoder`
+    runs belief propagation (BP).
+
+    Like every LDPC code here, it has the properties `n`, `k`, `rank`, `girth` and `parity_check`,
+    and the method `save`.
+
+    Example:
+        >>> rows = [[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0, 1]]
+        >>> b.LDPC(matrix=rows).save("hamming.alist")
+        >>> code = b.LDPC(path="hamming.alist")
+        >>> code.n, code.k, code.girth
+        (7, 4, 4)
+        >>> b.Encoder(code)([1, 0, 0, 0]).tolist()
+        [1, 0, 0, 0, 1, 1, 0]
     """
 
+    keywords = (
+        "low-density parity-check",
+        "parity-check matrix",
+        "alist",
+        "Tanner graph",
+        "soft-decision FEC",
+        "SD-FEC",
+    )
+
     path: InputPath | None = Field(
-        None, description="An alist, .qc, MatrixMarket, .npz, .npy or .mat file, or plain rows."
+        None,
+        description="File with the matrix: alist, .qc, MatrixMarket, .npz, .npy, .mat, or plain "
+        "rows. Give either this or `matrix`.",
     )
-    variable: str | None = Field(None, description="The matrix in that file; found if left out.")
+    variable: str | None = Field(
+        None,
+        description="Name of the matrix in a file that holds several arrays. If left out, it is "
+        "found automatically.",
+    )
     transposed: bool | None = Field(
-        None, description="If left out, a file is taken so where it has more rows than columns."
+        None,
+        description="Whether the matrix is given transposed. If left out, a file's matrix is "
+        "transposed when it has more rows than columns.",
     )
-    generator: bool = Field(False, description="The rows span the code, and are no checks.")
+    generator: bool = Field(
+        False, description="Read the matrix as a generator matrix, whose rows span the code."
+    )
     matrix: Annotated[Any, PlainValidator(_read_matrix_parameter)] | None = Field(
         None,
-        description="Rows of 0 and 1, a sparse matrix, or `{columns: N, rows: [[index, ...]]}`.",
+        description="Parity-check matrix, in place of `path`: rows of 0 and 1, a sparse matrix, "
+        "or `{columns: N, rows: [[index, ...]]}`.",
     )
     punctured: Count | tuple[Count, ...] | None = Field(
         None,
-        description="The columns not sent: a list of indices from 0, or how many at the end. "
-        "As a .qc file says if left out.",
+        description="Punctured columns, which are not sent: a list of indices from 0, or how many "
+        "at the end. If left out, those that a .qc file names, or else none.",
     )
 
     exclusive = (("path", "matrix"),)

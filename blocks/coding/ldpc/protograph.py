@@ -34,13 +34,17 @@ class LiftedCode(ParityCheckCode):
     """Class j of the variables becomes the columns j × lift to (j + 1) × lift − 1."""
 
     lift: Count = Field(
-        ge=1, le=1_000_000, description="The copies of each node. A multiple of 4 decodes fastest."
+        ge=1,
+        le=1_000_000,
+        description="Lifting factor: the number of copies of each node. A multiple of 4 decodes "
+        "fastest.",
     )
     lifting: Literal["quasi-cyclic", "random"] = Field(
         "quasi-cyclic",
-        description="Circulants, which seek a girth of 8; or any permutations, which seek 6.",
+        description="Lifting method: circulants, which aim at a girth of 8, or random "
+        "permutations, which aim at 6.",
     )
-    seed: Count = Field(0, ge=0, description="Of the lifting.")
+    seed: Count = Field(0, ge=0, description="Seed from which the lifting is drawn.")
 
     @property
     @abstractmethod
@@ -49,11 +53,12 @@ class LiftedCode(ParityCheckCode):
 
     @property
     def punctured_classes(self) -> tuple[int, ...]:
+        """The columns of the base matrix that are not transmitted, counted from 0."""
         return ()
 
     @property
     def design_rate(self) -> float:
-        """The rate, were all checks independent."""
+        """Design rate: the code rate if all parity checks are independent."""
         height, width = self.base_matrix.shape
         return float((width - height) / (width - len(self.punctured_classes)))
 
@@ -64,7 +69,7 @@ class LiftedCode(ParityCheckCode):
         """`source` is the parameter that holds the protograph."""
         base, lift = self.base_matrix, self.lift
         if lift < base.max():
-            cause = f"should be at least {base.max()}, to part that many parallel edges"
+            cause = f"should be at least {base.max()}, to separate that many parallel edges"
             raise FlowgraphError(cause, parameter="lift")
         if base.shape[1] * lift > LONGEST or base.sum() * lift > MOST_EDGES:
             cause = f"gives more than {LONGEST} bits or {MOST_EDGES} edges"
@@ -101,13 +106,37 @@ def parity_first(base: Array) -> Array:
 
 
 class Protograph(LiftedCode):
-    """The code of any base matrix, which may have parallel edges and punctured classes.
+    """Protograph low-density parity-check (LDPC) code, lifted from a base matrix (Thorpe 2003).
 
-    A lifting may have dependent checks. `k` is then greater than the design rate says.
+    The base matrix may have parallel edges. Each of its columns is a class of `lift` variable
+    nodes, which may be punctured. With M rows, N columns and P punctured columns, the `design_rate`
+    is
+
+        R = (N − M)/(N − P)
+
+    A lifting may have dependent parity checks. `k` is then greater than the design rate implies.
+
+    Example:
+        >>> code = b.Protograph(base=[[3, 3]], lift=500)  # regular, with degrees (3, 6)
+        >>> code.n, code.design_rate, code.girth
+        (1000, 0.5, 8)
     """
 
-    base: EdgeCounts = Field(description="The edges between each check and each variable class.")
-    punctured: tuple[Count, ...] = Field((), description="The classes not sent, from 0.")
+    keywords = (
+        "protograph LDPC code",
+        "low-density parity-check",
+        "base matrix",
+        "lifting",
+        "QC-LDPC",
+    )
+
+    base: EdgeCounts = Field(
+        description="Base matrix: the number of edges between each check node (row) and each "
+        "variable node (column)."
+    )
+    punctured: tuple[Count, ...] = Field(
+        (), description="Punctured columns of the base matrix, counted from 0, which are not sent."
+    )
 
     @property
     def base_matrix(self) -> Array:
@@ -128,15 +157,39 @@ class Protograph(LiftedCode):
 
 
 class AR4JA(LiftedCode):
-    """An AR4JA code (Divsalar et al. 2005), with the base matrix of Häger et al. 2014, eq. (4).
+    """Accumulate-repeat-4-jagged-accumulate (AR4JA) protograph LDPC code (Divsalar et al. 2005).
 
-    At the rate (l + 1)/(l + 2) it has n = (4 + 2 l) × lift and k = (2 + 2 l) × lift. The second
-    class of variables is punctured. The lifting is drawn from `seed`, so this is not the CCSDS
-    matrix of the same size; load that one with LDPC.
+    The base matrix is that of Häger et al. 2014, eq. (4). For l = 0, 1, 2, …, the rate and sizes
+    are
+
+        R = (l + 1)/(l + 2),    n = (4 + 2l) × lift,    k = (2 + 2l) × lift
+
+    The second class of variable nodes is punctured. The lifting is drawn from `seed`, so this is
+    not the CCSDS matrix of the same size; load that one with `LDPC`.
+
+    Some liftings put message bits among the punctured ones. A `DistributionMatcher` refuses those;
+    try another `seed`.
+
+    Example:
+        >>> code = b.AR4JA(rate="2/3", lift=512)
+        >>> code.n, code.k
+        (3072, 2048)
     """
 
-    rate: Number = Field(ge=0.5, le=0.99, description="1/2, 2/3, 3/4, 4/5 and so on.")
-    lift: Count = Field(ge=8, le=100_000, description="A multiple of 4 decodes fastest.")
+    keywords = (
+        "accumulate-repeat-jagged-accumulate",
+        "ARJA",
+        "protograph LDPC code",
+        "low-density parity-check",
+    )
+
+    rate: Number = Field(ge=0.5, le=0.99, description="Code rate: 1/2, 2/3, 3/4, 4/5 and so on.")
+    lift: Count = Field(
+        ge=8,
+        le=100_000,
+        description="Lifting factor: the number of copies of each node. A multiple of 4 decodes "
+        "fastest.",
+    )
 
     @property
     def base_matrix(self) -> Array:

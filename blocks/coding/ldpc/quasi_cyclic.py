@@ -15,31 +15,58 @@ from fiberflow.blocks.matrices.binary import expand_circulants
 from fiberflow.flowgraph import Array, Count, FlowgraphError
 
 _MOST_WORK = 3_000_000_000
-"""Of the search, in nodes visited: some tens of seconds."""
+"""The limit of the search, in nodes visited: some tens of seconds."""
 _WORK_FOR_ROWS = 20_000_000
-"""Before the search starts afresh."""
+"""The nodes visited before the search restarts with other row multipliers."""
 
 
 class QuasiCyclic(ParityCheckCode):
-    """An array of circulants, whose shifts are a row's multiplier times a column's.
+    """Regular quasi-cyclic low-density parity-check (QC-LDPC) code of a given girth.
 
-    A seeded greedy search finds multipliers with no cycle shorter than `girth`. One check in each
-    row but the first is dependent, so k is at least (columns − rows) × size + rows − 1. Gives
-    `shifts`.
+    The parity-check matrix is an array of circulant permutation matrices (Fossorier 2004). The
+    shift of each is the product of a row multiplier a_i and a column multiplier b_j:
+
+        s_ij = a_i b_j mod size
+
+    A seeded greedy search finds multipliers that leave no cycle shorter than `girth`. Each block
+    row but the first has a dependent check, so k is at least (columns − rows) × size + rows − 1.
+
+    Example:
+        >>> code = b.QuasiCyclic(rows=3, columns=5, size=31, girth=8)
+        >>> code.n, code.k, code.girth  # as for Tanner's (155, 64) code
+        (155, 64, 8)
     """
 
-    rows: Count = Field(ge=2, le=8, description="Of circulants: the degree of each variable.")
-    columns: Count = Field(ge=3, le=200, description="Of circulants: the degree of each check.")
-    size: Count = Field(ge=3, le=50_000, description="Of a circulant.")
-    least_girth: Count = Field(8, alias="girth", ge=6, le=12, description="6, 8, 10 or 12.")
-    row_multipliers: tuple[Count, ...] | None = Field(None, description="Sought if left out.")
-    seed: Count = Field(0, ge=0, description="Of the search.")
+    keywords = ("QC-LDPC", "quasi-cyclic", "low-density parity-check", "circulant", "large girth")
+
+    rows: Count = Field(
+        ge=2,
+        le=8,
+        description="Number of block rows, which is the column weight (variable-node degree).",
+    )
+    columns: Count = Field(
+        ge=3,
+        le=200,
+        description="Number of block columns, which is the row weight (check-node degree).",
+    )
+    size: Count = Field(ge=3, le=50_000, description="Size of each circulant permutation matrix.")
+    least_girth: Count = Field(
+        8,
+        alias="girth",
+        ge=6,
+        le=12,
+        description="Minimum girth of the Tanner graph: 6, 8, 10 or 12.",
+    )
+    row_multipliers: tuple[Count, ...] | None = Field(
+        None, description="Multiplier of each block row. If left out, the search chooses them."
+    )
+    seed: Count = Field(0, ge=0, description="Seed of the search for multipliers.")
 
     _shifts: Array = PrivateAttr()
 
     @property
     def shifts(self) -> Array:
-        """Row i of a circulant with the shift s has its one in column (i + s) mod size."""
+        """The shift s of each circulant, whose row i has its one in column (i + s) mod size."""
         return self._shifts.copy()
 
     def model_post_init(self, context: Any) -> None:
@@ -53,7 +80,7 @@ class QuasiCyclic(ParityCheckCode):
             cause = f"should be {rows} different numbers below the size"
             raise FlowgraphError(cause, parameter="row_multipliers")
         if size < (least := _least_size(rows, columns, girth)):
-            cause = f"a girth of {girth} needs at least {least}, and in practice some times that"
+            cause = f"a girth of {girth} needs at least {least}, and in practice a few times that"
             raise FlowgraphError(cause, parameter="size")
         self._shifts = _search(rows, columns, size, girth, self.row_multipliers, self.seed)
         block_rows, block_columns = np.indices((rows, columns)).reshape(2, -1)
@@ -64,7 +91,7 @@ class QuasiCyclic(ParityCheckCode):
 
 
 def _least_size(rows: int, columns: int, girth: int) -> int:
-    """The checks near a check must all differ."""
+    """A lower bound on the circulant size: all checks within half the girth must differ."""
     branching = (rows - 1) * (columns - 1)
     near = 1 + columns * (rows - 1) * sum(branching**hop for hop in range((girth - 2) // 4))
     return max(math.ceil(near / rows), columns, (branching + 1) * (girth > 6))

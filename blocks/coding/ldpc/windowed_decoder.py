@@ -16,7 +16,7 @@ class Coupling(NamedTuple):
     positions: int
     memory: int
     checks: int
-    """At each position."""
+    """The check nodes at each position."""
     variables: int
 
     def slide(self, window: int) -> Array:

@@ -1,8 +1,8 @@
 """The BCJR algorithm on a vector of frames.
 
-One kernel serves two number systems. In single precision its scores are logarithms, and hold any
-range. In double precision they are probabilities, which is several times faster, and as exact
-for the frames whose metrics cannot underflow.
+One kernel serves two domains. In single precision its state metrics (scores) are logarithms, and
+hold any range. In double precision they are probabilities, which is several times faster, and as
+exact for the frames whose metrics cannot underflow, here called tame.
 """
 
 import math
@@ -33,11 +33,11 @@ _HALF = LANES // 2
 _WINDOW = 64
 """The steps whose forward scores are kept at a time, so that they stay in the cache."""
 _SINGLE_RANGE, _DOUBLE_RANGE = 80.0, 650.0
-"""Of the exponent of e."""
+"""The maximum x for which exp(−x) is safe in each precision."""
 
 
 def label_posteriors(trellis: Trellis, metrics: Array, terminated: bool, exact: bool) -> Array:
-    """The log-probability of each label at each step, but for a constant; shaped as the metrics.
+    """The log-probability of each label at each step, up to a constant; shaped as the metrics.
 
     No metric may be positive.
     """
@@ -130,7 +130,7 @@ def _either(a: Vector, b: Vector, exact: bool | None) -> Vector:
 
 @inlined
 def _constant(like: Array, possible: bool) -> Vector:
-    """Certainty, or impossibility."""
+    """The score of probability 1 or 0, in the domain of `like`."""
     if is_single(splat(like, 0.0)):
         return splat(like, 0.0 if possible else NEVER)
     return splat(like, 1.0 if possible else 0.0)

@@ -35,23 +35,54 @@ def _octal_digits(value: Any) -> int:
 
 
 class Convolutional(Code):
-    """A feed-forward or recursive code of rate 1/n, which may be punctured.
+    """Convolutional code with one input: feed-forward or recursive systematic (RSC).
 
-    A generator's highest bit weighs the newest input, so (171, 133) answers a one with
-    11 10 11 11 00 01 11. Each step's outputs are sent together, in the order of the generators.
+    With G generators its rate is 1/G, before puncturing and the tail. The memory goes from 1 to 10,
+    and the constraint length is one more. The `Decoder` runs the Viterbi or the BCJR algorithm on
+    each block of k message bits.
+
+    The most significant bit of a generator is the tap on the newest input, so the impulse response
+    of (171, 133) is 11 10 11 11 00 01 11. The outputs of each step are sent together, in the order
+    of the generators.
+
+    Example:
+        >>> code = b.Convolutional(generators=[171, 133], k=1)
+        >>> b.Encoder(code)([1]).tolist()  # its weight is the free distance, 10
+        [1, 1, 1, 0, 1, 1, 1, 1, 0, 0, 0, 1, 1, 1]
+        >>> b.Convolutional(generators=[171, 133], k=994, puncturing=[[1, 0], [1, 1]]).n  # rate 2/3
+        1500
     """
 
-    generators: tuple[Annotated[int, BeforeValidator(_octal_digits)], ...] = Field(
-        min_length=1, max_length=8, description="Their octal digits, such as [171, 133]."
+    keywords = (
+        "convolutional code",
+        "recursive systematic",
+        "RSC",
+        "puncturing",
+        "Viterbi",
+        "BCJR",
     )
-    message_bits: Count = Field(1024, alias="k", ge=1, le=2**20, description="In a block.")
+
+    generators: tuple[Annotated[int, BeforeValidator(_octal_digits)], ...] = Field(
+        min_length=1,
+        max_length=8,
+        description="Generator polynomials in octal digits, such as `[171, 133]`.",
+    )
+    message_bits: Count = Field(
+        1024, alias="k", ge=1, le=2**20, description="Number of message bits in a block."
+    )
     recursive: bool = Field(
-        False, description="Feed back by the first generator, whose output is then the message."
+        False,
+        description="Use the first generator as the feedback polynomial. Its output is then the "
+        "message.",
     )
     puncturing: Table | None = Field(
-        None, description="A row for each generator, with 1 for a bit sent. It runs over the tail."
+        None,
+        description="Puncturing pattern: a row for each generator, with 1 for a bit that is sent. "
+        "It repeats, also over the tail. If left out, all bits are sent.",
     )
-    terminated: bool = Field(True, description="End each block in the state 0, with a tail.")
+    terminated: bool = Field(
+        True, description="Append tail bits, which end each block in the state 0."
+    )
 
     algorithms = ("viterbi", "bcjr", "max-log-bcjr")
     soft_algorithms = algorithms[1:]
@@ -130,10 +161,12 @@ class Convolutional(Code):
 
     @property
     def n(self) -> int:
+        """Number of transmitted bits in a block, with the tail and after puncturing."""
         return len(self._sent)
 
     @property
     def k(self) -> int:
+        """Number of message bits in a block."""
         return self.message_bits
 
     def _spelled(self, labels: Array) -> Array:

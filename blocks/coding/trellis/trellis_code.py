@@ -14,7 +14,7 @@ from fiberflow.blocks.kernels.simd import LANES
 from fiberflow.blocks.streams.signals import Signal, SymbolLikelihoods
 from fiberflow.flowgraph import Array, Count, FlowgraphError
 
-# The parity checks h⁰, h¹ and h² of Ungerboeck's codes, by their states.
+# The parity-check coefficients h⁰, h¹ and h² of Ungerboeck's codes, by their states.
 _PSK = {
     4: (0o5, 0o2),
     8: (0o11, 0o02, 0o04),
@@ -48,16 +48,30 @@ def _family(constellation: SignalSet) -> dict[int, tuple[int, ...]]:
 
 
 class TrellisCode(Code):
-    """Ungerboeck's trellis-coded modulation, with one bit of redundancy in each symbol.
+    """Trellis-coded modulation (TCM) with Ungerboeck's codes (Ungerboeck 1982).
 
-    A codeword is the labels of its symbols, for a Modulator with the same constellation; the code
-    partitions the points itself. It ends in the state 0. Decode it from the `likelihoods` of a
-    SoftDemapper.
+    Each symbol holds one redundant bit. A codeword is the labels of its symbols, for a `Modulator`
+    with the same constellation; the code does the set partitioning itself. Tail symbols, which
+    carry no message, end each block in the state 0.
+
+    The `Decoder` runs the Viterbi algorithm. Feed it the `likelihoods` of a `SoftDemapper`.
+
+    Example:
+        >>> code = b.TrellisCode(constellation=b.PSK(8), states=8)
+        >>> gain = design.squared_free_distance(code) / 2  # asymptotic, over uncoded QPSK
+        >>> print(f"{10 * np.log10(gain):.1f} dB")
+        3.6 dB
     """
 
-    constellation: SignalSet = Field(description="8-PSK, or a QAM of 16 points or more.")
-    states: Count = Field(8, description="A power of two from 4 to 256.")
-    symbols: Count = Field(1024, ge=16, le=2**18, description="In a block, with the tail.")
+    keywords = ("trellis-coded modulation", "TCM", "Ungerboeck code", "set partitioning", "Viterbi")
+
+    constellation: SignalSet = Field(
+        description="Constellation of the symbols: 8-PSK, or a QAM of 16 to 1024 points."
+    )
+    states: Count = Field(8, description="Number of trellis states, a power of two from 4 to 256.")
+    symbols: Count = Field(
+        1024, ge=16, le=2**18, description="Number of symbols in a block, including the tail."
+    )
 
     algorithms = ("viterbi",)
 
@@ -82,10 +96,12 @@ class TrellisCode(Code):
 
     @property
     def n(self) -> int:
+        """Number of label bits in a block."""
         return self.symbols * self.constellation.bits
 
     @property
     def k(self) -> int:
+        """Number of message bits in a block."""
         return self._carrying * (self.constellation.bits - 1)
 
     @property
@@ -94,6 +110,7 @@ class TrellisCode(Code):
 
     @property
     def trellis(self) -> Trellis:
+        """The tables of next states (`targets`) and branch `labels`, shaped (states, inputs)."""
         return self._trellis
 
     @property

@@ -23,7 +23,7 @@ from fiberflow.blocks.kernels.simd import (
 from fiberflow.flowgraph import Array
 
 NEVER = -1e30
-"""The metric of what cannot be."""
+"""The metric of an impossible branch or state."""
 
 
 class Trellis(NamedTuple):
@@ -32,7 +32,7 @@ class Trellis(NamedTuple):
     targets: Array
     labels: Array
     sources: Array
-    """Of the branches that enter each state."""
+    """The starting states of the branches that enter each state."""
     entering_labels: Array
     tails: Array
     """(steps, states): the inputs that lead back to the state 0."""
@@ -50,7 +50,7 @@ def make_trellis(targets: Array, labels: Array) -> Trellis:
 
 @kernel
 def walk(trellis: Trellis, inputs: Array, labels: Array) -> None:
-    """From the state 0. Steps beyond the inputs are the tail."""
+    """Encodes from the state 0. Steps beyond the inputs are the tail."""
     for frame in range(len(inputs)):
         state = np.uint32(0)
         for step in range(labels.shape[1]):
@@ -72,7 +72,7 @@ def check_metrics(trellis: Trellis, metrics: Array) -> None:
 
 
 def best_paths(trellis: Trellis, metrics: Array, terminated: bool) -> Array:
-    """The labels of the likeliest paths, as (lanes, steps)."""
+    """The branch labels of the maximum-likelihood paths, as (lanes, steps)."""
     check_metrics(trellis, metrics)
     states, inputs = trellis.targets.shape
     choices = np.empty((len(metrics), states, inputs - 1), np.uint16)
