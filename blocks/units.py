@@ -10,7 +10,7 @@ from fiberflow.flowgraph import Array, Count, Plausible, Unit
 from fiberflow.flowgraph.core.units import DECIBEL, read_array
 
 OSNR_BANDWIDTH = 12.5e9
-"""0.1 nm at 1550 nm."""
+"""The reference bandwidth of the OSNR, in Hz: 0.1 nm at 1550 nm."""
 
 _PREFIXES = {"k": 1e3, "M": 1e6, "G": 1e9, "T": 1e12}
 
@@ -145,4 +145,4 @@ def _names(value: Any) -> tuple[str, ...]:
 
 
 Names = Annotated[tuple[str, ...], PlainValidator(_names)]
-"""Of variables or columns in a file."""
+"""The names of variables or columns in a file."""

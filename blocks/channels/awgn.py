@@ -1,4 +1,4 @@
-"""The Gaussian channel."""
+"""The additive white Gaussian noise (AWGN) channel."""
 
 from typing import NamedTuple
 
@@ -13,24 +13,56 @@ from fiberflow.flowgraph import Array, Block, Decibels, FlowgraphError, Input, O
 
 
 class AWGN(Block):
-    """Adds white Gaussian noise at a ratio to the signal's energy by design, not as measured.
+    """Additive white Gaussian noise (AWGN) channel, set by Es/N0, Eb/N0 or OSNR.
 
-    On a field, the ratio is the one after the matched filter. With `osnr` it is a noise loader;
-    noise that the stream has already comes on top. An array with a `sample_rate` is a field, whose
-    power is the fact `power` if that is given, and else its own.
+    The noise is circularly symmetric, and is set against the signal's nominal energy, not its
+    measured one. Give exactly one of the three ratios. With m coded bits per symbol, the code rate
+    R, p polarizations, the symbol rate R_s and the reference bandwidth B_ref = 12.5 GHz (Essiambre
+    et al. 2010),
+
+        E_s/N₀ = m R E_b/N₀ = OSNR × 2 B_ref/(p R_s)
+
+    On an optical field, Es/N0 is the signal-to-noise ratio (SNR) after the matched filter. With
+    `osnr` the block is a noise loader; noise that the stream has already comes on top. An array
+    with a `sample_rate` is a field, whose power is the keyword `power` if that is given, and else
+    its measured one.
+
+    Example:
+        >>> sent = b.Modulator(b.QAM(16))(np.random.default_rng(1).integers(2, size=400_000))
+        >>> received = b.AWGN(es_n0=10)(sent, seed=1)
+        >>> round(float(np.var(received - sent)), 2)  # N0 = 1/SNR
+        0.1
     """
 
+    keywords = (
+        "additive white Gaussian noise",
+        "Gaussian channel",
+        "SNR",
+        "Es/N0",
+        "Eb/N0",
+        "OSNR",
+        "noise loading",
+    )
+
     es_n0: Decibels | None = Field(
-        None, ge=-100, le=1000, description="For a symbol in one polarization."
+        None,
+        ge=-100,
+        le=1000,
+        description="Symbol energy over noise density, Es/N0, in each polarization. If left out, "
+        "give `eb_n0` or `osnr`.",
     )
     eb_n0: Decibels | None = Field(
-        None, ge=-100, le=1000, description="Instead of es_n0: for an information bit."
+        None,
+        ge=-100,
+        le=1000,
+        description="Energy per information bit over noise density, Eb/N0, in place of `es_n0`.",
     )
     osnr: Decibels | None = Field(
         None,
         ge=-100,
         le=1000,
-        description="Instead: over the noise of two polarizations in 12.5 GHz.",
+        description="Optical SNR (OSNR) against the noise of both polarizations in 12.5 GHz (0.1 "
+        "nm), in place of `es_n0`.",
     )
 
     exclusive = (("es_n0", "eb_n0", "osnr"),)
@@ -80,7 +112,7 @@ class AWGN(Block):
 class Noise(NamedTuple):
     variance: float
     of_own_power: bool = False
-    """Whether the variance is a share of the mean power of the values, for want of a design."""
+    """Whether the variance is relative to the measured power, as no nominal one is known."""
 
     def add(self, signal: Array, rng: np.random.Generator) -> Array:
         own = np.square(abs(signal)).mean(dtype=float) if self.of_own_power else 1
@@ -90,7 +122,7 @@ class Noise(NamedTuple):
 def with_noise(
     stream: Symbols | OpticalField, relative: float, symbol_rate: float | None
 ) -> tuple[Symbols | OpticalField, Noise]:
-    """The facts after noise at 1/SNR, and what to add to each value for that."""
+    """The facts after adding noise of the relative variance 1/SNR, and the noise to add."""
     before = stream.noise_variance
     stream = stream.but(noise_variance=None if before is None else before + relative)
     if isinstance(stream, Symbols):

@@ -10,9 +10,26 @@ from fiberflow.flowgraph import Array, Block, Input, Number, Output
 
 
 class BSC(Block):
-    """The binary symmetric channel: flips each bit by itself, with one probability."""
+    """Binary symmetric channel (BSC): flips each bit independently with the probability p.
 
-    probability: Number = Field(ge=0, le=1, description="Of a flip.")
+    It models hard decisions after ideal interleaving. The log-likelihood ratio (LLR) of a received
+    bit y is
+
+        L = (1 − 2y) ln((1 − p)/p)
+
+    Example:
+        >>> outputs = b.BSC(probability=0.1).apply(np.zeros(100_000, int), seed=1)
+        >>> round(float(outputs["output"].mean()), 2)
+        0.1
+        >>> round(float(outputs["llrs"].max()), 3)  # ln 9
+        2.197
+    """
+
+    keywords = ("binary symmetric channel", "crossover probability", "hard decision", "bit flip")
+
+    probability: Number = Field(
+        ge=0, le=1, description="Crossover probability p, with which each bit is flipped."
+    )
 
     input = Input(Bits)
     output = Output(Bits)

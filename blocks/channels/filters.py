@@ -1,4 +1,4 @@
-"""Linear filters: an optical band-pass, and taps on symbols."""
+"""Linear channels: an optical band-pass filter, and an FIR filter on symbols."""
 
 from typing import Literal
 
@@ -14,17 +14,44 @@ from fiberflow.flowgraph import Array, Block, Count, FlowgraphError, Input, Numb
 
 
 class OpticalFilter(Block):
-    """A band-pass without phase. A super-Gaussian passes 2^(−(2f/B)^(2 × order)) of the power.
+    """Optical band-pass filter (OBPF) of zero phase, with a super-Gaussian or rectangular passband.
 
-    The stream's power by design stays, so the filter is taken to pass the signal.
+    A super-Gaussian of the order n, the 3 dB bandwidth B and the center f₀ has the power response
+
+        |H(f)|² = 2^(−|2(f − f₀)/B|^(2n))
+
+    The filter is assumed to pass the signal, so the stream's nominal power does not change.
+
+    Example:
+        >>> tone = np.exp(-2j * np.pi * 25e9 * np.arange(1024) / 100e9)  # 25 GHz above the carrier
+        >>> passed = b.OpticalFilter(bandwidth="50 GHz")(tone, sample_rate=100e9)
+        >>> round(float(np.mean(abs(passed) ** 2)), 3)  # half power at the band's edge
+        0.5
     """
 
-    bandwidth: Bandwidth = Field(gt=0, description="B, between the points of half power.")
-    offset: FrequencyOffset = Field(0.0, description="Of its centre, upward in optical frequency.")
-    shape: Literal["super-gaussian", "rectangular"] = Field(
-        "super-gaussian", description="Of the pass band."
+    keywords = (
+        "optical band-pass filter",
+        "OBPF",
+        "super-Gaussian",
+        "WSS passband",
+        "filter narrowing",
     )
-    order: Number = Field(3, ge=0.5, le=50, description="Of the super-Gaussian; 1 is a Gaussian.")
+
+    bandwidth: Bandwidth = Field(
+        gt=0, description="Full 3 dB bandwidth B, which counts both sides of the center."
+    )
+    offset: FrequencyOffset = Field(
+        0.0,
+        description="Center frequency f₀ relative to the carrier; positive is a higher optical "
+        "frequency.",
+    )
+    shape: Literal["super-gaussian", "rectangular"] = Field(
+        "super-gaussian",
+        description="Shape of the passband; `rectangular` is an ideal brick-wall filter.",
+    )
+    order: Number = Field(
+        3, ge=0.5, le=50, description="Order n of the super-Gaussian; 1 is a Gaussian."
+    )
 
     input = Input(OpticalField)
     output = Output(OpticalField)
@@ -54,14 +81,36 @@ class OpticalFilter(Block):
 
 
 class ISIChannel(Block):
-    """Intersymbol interference: output k is Σ taps[i] × input[k + cursor − i].
+    """Intersymbol interference (ISI) channel: a symbol-spaced finite impulse response (FIR) filter.
 
-    It runs around periodic frames, and otherwise on through the stream.
+    With the taps h and the index c of the main cursor, the output is
+
+        y_k = Σ_i h_i x_(k+c−i)
+
+    The convolution is circular on periodic frames, and otherwise runs on through the stream. It
+    adds no noise.
+
+    Example:
+        >>> impulse = np.array([0, 0, 1, 0, 0], complex)
+        >>> b.ISIChannel(taps=[0.25, 1, 0.5])(impulse).real.tolist()
+        [0.0, 0.25, 1.0, 0.5, 0.0]
     """
 
-    taps: Table = Field(description="Real or complex. They are not scaled.")
+    keywords = (
+        "intersymbol interference",
+        "ISI",
+        "FIR filter",
+        "tapped delay line",
+        "channel with memory",
+        "partial response",
+    )
+
+    taps: Table = Field(description="Impulse response h, real or complex. It is not normalized.")
     cursor: Count | None = Field(
-        None, ge=0, description="The tap without delay, from 0; the strongest if left out."
+        None,
+        ge=0,
+        description="Index c, from 0, of the tap that has no delay. If left out, the strongest "
+        "tap.",
     )
 
     input = Input(Symbols)

@@ -17,27 +17,77 @@ from fiberflow.flowgraph import Array, Block, Count, FlowgraphError, Input, Outp
 
 
 class GNChannel(FiberParameters, AmplifierNoise, Block):
-    """Equal spans and their amplifiers by the Gaussian-noise model (Häger et al. 2014, eq. 2).
+    """Gaussian noise (GN) model of an amplified link: equal spans as one additive noise source.
 
-    It stands in for a Repeat of FiberSpan and EDFA, and adds the noise that a linear receiver
-    would see after them. The model needs strong dispersion, and takes the signal for Gaussian.
-    Neighbouring WDM channels have the same power and symbol rate, and need not be simulated.
+    It stands in for a `Repeat` of `FiberSpan` and `EDFA`, and adds the amplified spontaneous
+    emission (ASE) and the nonlinear interference (NLI) that a linear receiver would see after them.
+    At the launch power P per channel (Häger et al. 2014, eq. 2),
+
+        SNR = P/(P_ASE + η P³)
+
+    The NLI coefficient η is the closed form of Poggiolini (2012) for rectangular spectra. The model
+    needs strong dispersion without inline compensation, and spans that lose 7 dB or more; it takes
+    the signal for Gaussian. Neighboring wavelength-division multiplexing (WDM) channels have the
+    same power and symbol rate, and need not be simulated. `design.GNLink` gives the same SNR by
+    formula.
+
+    Example:
+        >>> link = dict(length="80 km", spans=20, symbol_rate="32 GBd", power="0 dBm")
+        >>> bits = np.random.default_rng(1).integers(2, size=2**18)
+        >>> sent = b.Modulator(b.QAM(4), polarizations=2)(bits)
+        >>> received = b.GNChannel(**link)(sent, seed=1)
+        >>> round(b.SNRMeter()(received, sent).snr_db), round(design.GNLink(**link).snr())
+        (18, 18)
     """
 
-    spans: Count = Field(ge=1, le=100_000, description="Each is followed by an amplifier.")
-    power: Power | None = Field(
-        None, ge=-100, le=60, description="Of each channel at launch; the shaper's if left out."
+    keywords = (
+        "Gaussian noise model",
+        "GN model",
+        "nonlinear interference",
+        "NLI",
+        "ASE",
+        "WDM",
+        "long-haul",
     )
-    symbol_rate: SymbolRate | None = Field(None, gt=0, description="The shaper's if left out.")
-    channels: Count = Field(1, ge=1, le=10_000, description="In the WDM comb.")
-    spacing: Bandwidth | None = Field(None, gt=0, description="Between the channels.")
+
+    spans: Count = Field(
+        ge=1,
+        le=100_000,
+        description="Number of spans, each followed by an amplifier that restores its loss.",
+    )
+    power: Power | None = Field(
+        None,
+        ge=-100,
+        le=60,
+        description="Launch power of each channel, in all polarizations together. If left out, "
+        "the `PulseShaper`'s.",
+    )
+    symbol_rate: SymbolRate | None = Field(
+        None, gt=0, description="Symbol rate of each channel. If left out, the `PulseShaper`'s."
+    )
+    channels: Count = Field(
+        1, ge=1, le=10_000, description="Number of WDM channels, the received one included."
+    )
+    spacing: Bandwidth | None = Field(
+        None,
+        gt=0,
+        description="Spacing of the WDM grid, at least the symbol rate. It may be left out for "
+        "one channel.",
+    )
     channel: Count | None = Field(
-        None, ge=1, description="The one received, from 1; the middle one if left out."
+        None,
+        ge=1,
+        description="Number, from 1, of the received channel. If left out, the center one.",
     )
     accumulation: Literal["incoherent", "coherent"] = Field(
-        "incoherent", description="How the spans' interference of a channel with itself adds up."
+        "incoherent",
+        description="How self-channel interference grows over N spans: as N if `incoherent`, as "
+        "N^(1+ε) if `coherent`.",
     )
-    depletion: bool = Field(False, description="The signal loses the power that it scatters.")
+    depletion: bool = Field(
+        False,
+        description="Whether the signal loses the power that becomes NLI, by a factor exp(−ηP²).",
+    )
 
     exclusive = (*FiberParameters.exclusive, *AmplifierNoise.exclusive)
 

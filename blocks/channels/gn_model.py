@@ -1,4 +1,4 @@
-"""The Gaussian-noise model of a link without inline compensation, in closed form.
+"""The Gaussian noise (GN) model of a link without inline compensation, in closed form.
 
 The formulas are those of Poggiolini (2012) for rectangular spectra. His 16/27 γ² is (3/4) γ² times
 the square of the Manakov factor; one polarization has 2 γ² instead.
@@ -39,6 +39,6 @@ def interference(span: Span, symbol_rate: float, offsets: Array, polarizations: 
 
 
 def coherence(span: Span, symbol_rate: float) -> float:
-    """ε: a channel's interference with itself grows as the spans to the power 1 + ε."""
+    """The coherence factor ε: self-channel interference grows over N spans as N^(1+ε)."""
     spread = math.asinh(math.pi**2 / 2 * abs(span.beta2) / span.alpha * symbol_rate**2)
     return min(0.3 * math.log1p(6 / (span.alpha * span.length * spread)), 1.0)

@@ -1,4 +1,4 @@
-"""What a link does to the polarization: rotation, PDL, and the plates that make PMD."""
+"""Polarization effects: rotation, polarization-dependent loss, and the waveplates of PMD."""
 
 import math
 
@@ -13,11 +13,12 @@ from fiberflow.flowgraph import Array, Block, Decibels, FlowgraphError, Input, O
 
 def check_two_polarizations(stream: Complex, parameter: str | None = None) -> None:
     if stream.polarizations != 2:
-        raise FlowgraphError("needs two polarizations; set the Modulator's", parameter=parameter)
+        cause = "needs two polarizations; set the Modulator's polarizations to 2"
+        raise FlowgraphError(cause, parameter=parameter)
 
 
 def rotation(angle: float, phase: float) -> Array:
-    """Retards y against x by `phase`, and then turns the axes by `angle`."""
+    """Retards y against x by `phase`, and then rotates the axes by `angle`."""
     cosine, sine = math.cos(angle), math.sin(angle)
     return np.asarray(
         np.array([[cosine, -sine], [sine, cosine]]) * np.exp(0.5j * phase * np.array([1, -1]))
@@ -25,7 +26,7 @@ def rotation(angle: float, phase: float) -> Array:
 
 
 def random_rotation(rng: np.random.Generator) -> Array:
-    """Uniform over all Jones matrices without loss."""
+    """Uniform (Haar) over the unitary Jones matrices of determinant 1."""
     a, b = (pair := rng.normal(size=4).view(complex)) / np.linalg.norm(pair)
     return np.array([[a, -b.conjugate()], [b, a.conjugate()]])
 
@@ -44,12 +45,46 @@ def through_plate(field: Array, matrix: Array, delays: Array) -> Array:
 
 
 class PolarizationRotator(Block):
-    """A Jones matrix without loss. If neither angle is given, each shard draws one at random."""
+    """Rotation of the state of polarization (SOP) by a unitary Jones matrix.
 
-    angle: Angle | None = Field(None, description="By which the axes turn.")
-    phase: Angle | None = Field(None, description="By which y is first retarded against x.")
+    It retards y against x by the phase φ, and then rotates by the angle θ:
+
+        x′ = x e^(jφ/2) cos θ − y e^(−jφ/2) sin θ
+        y′ = x e^(jφ/2) sin θ + y e^(−jφ/2) cos θ
+
+    If neither is given, each shard (an independently seeded part of a run) draws a matrix uniformly
+    at random. It needs a dual-polarization signal.
+
+    Example:
+        >>> x_only = np.array([[1], [0]], complex)
+        >>> rotated = b.PolarizationRotator(angle="30 deg")(x_only, sample_rate=64e9)
+        >>> [round(float(abs(field) ** 2), 2) for field in rotated[:, 0]]  # Malus's law
+        [0.75, 0.25]
+    """
+
+    keywords = (
+        "state of polarization",
+        "SOP",
+        "RSOP",
+        "Jones matrix",
+        "polarization scrambler",
+        "dual-polarization",
+        "DP",
+    )
+
+    angle: Angle | None = Field(
+        None,
+        description="Rotation angle θ. If left out, it is 0, or random if `phase` is left out too.",
+    )
+    phase: Angle | None = Field(
+        None,
+        description="Retardation φ of y against x. If left out, it is 0, or random if `angle` is "
+        "left out too.",
+    )
     speed: AngularSpeed = Field(
-        0.0, description="Of an endless turn on top, on the Poincaré sphere. It runs across frames."
+        0.0,
+        description="Angular speed on the Poincaré sphere of a further, endless rotation, which "
+        "runs on across frames.",
     )
 
     input = Input(OpticalField, Symbols)
@@ -86,11 +121,30 @@ class PolarizationRotator(Block):
 
 
 class PDL(Block):
-    """Polarization-dependent loss. The mean power of an unpolarized signal stays."""
+    """Polarization-dependent loss (PDL): unequal attenuation of two orthogonal polarizations.
 
-    loss: Decibels = Field(ge=0, le=100, description="Between the best and the worst polarization.")
+    The power transmissions of the two axes are normalized, so that an unpolarized signal keeps its
+    mean power:
+
+        PDL = 10 log₁₀(T_max/T_min),    (T_max + T_min)/2 = 1
+
+    It needs a dual-polarization signal.
+
+    Example:
+        >>> field = b.PDL(loss=3, angle=0)(np.ones((2, 1), complex), sample_rate=64e9)
+        >>> [round(float(abs(one) ** 2), 2) for one in field[:, 0]]
+        [1.33, 0.67]
+    """
+
+    keywords = ("polarization-dependent loss", "Jones matrix", "dual-polarization", "DP")
+
+    loss: Decibels = Field(
+        ge=0, le=100, description="Ratio of the maximum to the minimum power transmission."
+    )
     angle: Angle | None = Field(
-        None, description="Of the best axis from x; each shard draws an axis if left out."
+        None,
+        description="Angle of the low-loss axis from x. If left out, each shard (an independently "
+        "seeded part of a run) draws a random axis.",
     )
 
     input = Input(OpticalField, Symbols)

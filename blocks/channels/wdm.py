@@ -30,17 +30,45 @@ from fiberflow.flowgraph.scheduler.flatten import FlatGraph, Unfolding
 
 
 class Multiplexer(NumberedPorts):
-    """Puts `channel1`, `channel2`, ... on a grid, from the lowest optical frequency upward.
+    """Wavelength-division multiplexing (WDM) multiplexer: puts channels on a frequency grid.
 
-    The comb is centred on the middle channel's wavelength. The channels may differ in all but
-    their polarizations and the duration of their frames. Nothing is filtered, and an offset is
-    rounded to a whole number of turns in a frame.
+    The inputs `channel1`, `channel2`, ... go from the lowest optical frequency upward. Channel k of
+    N, at the spacing Δf, has the offset
+
+        f_k = (k − (N + 1)/2) Δf
+
+    The comb is centered on the middle channel's wavelength. The channels may differ in all but
+    their number of polarizations and the duration of their frames. Nothing is filtered, and each
+    offset is rounded to a whole number of cycles per frame.
+
+    Example:
+        >>> graph, mux = ff.Flowgraph(), b.Multiplexer(channels=2, spacing="50 GHz", name="mux")
+        >>> graph.connect(mux, b.PowerMeter(name="total"))
+        >>> for port in "mux.channel1", "mux.channel2":
+        ...     shaper = b.PulseShaper("32 GBd", power="0 dBm", frame=1024)
+        ...     graph.connect(b.RandomBits(), b.Modulator(b.QAM(4)), shaper, port)
+        >>> round(graph.run(bits=1e4, seed=1)["total"].power_dbm, 1)
+        3.0
     """
 
-    channels: Count = Field(ge=1, le=256, description="The number of inputs.")
-    spacing: Bandwidth = Field(gt=0, description="Of the grid.")
+    keywords = (
+        "wavelength-division multiplexing",
+        "WDM",
+        "DWDM",
+        "mux",
+        "superchannel",
+        "digital subcarrier multiplexing",
+    )
+
+    channels: Count = Field(
+        ge=1, le=256, description="Number of channels N, each with an input of its own."
+    )
+    spacing: Bandwidth = Field(gt=0, description="Spacing Δf of the WDM grid.")
     sample_rate: SampleRate | None = Field(
-        None, gt=0, description="If left out, the first channel's, doubled until it is 1.5 combs."
+        None,
+        gt=0,
+        description="Sample rate of the output. If left out, the first channel's, doubled until "
+        "it is at least 1.5 times the comb's width.",
     )
 
     output = Output(OpticalField)
@@ -125,20 +153,45 @@ class _CombMultiplexer(Multiplexer):
 
 
 class WDMComb(Unfolding):
-    """Makes a WDM comb of equal channels from one, which keeps its place among them.
+    """Wavelength-division multiplexing (WDM) comb: the channel under test, and neighbors like it.
 
     Every block before the input is copied for each other channel, as `NAME[1]`, `NAME[2]` and so on
-    from the lowest frequency, with data and noise of its own. So the transmitter's `power` is that
-    of each channel, and a receiver's references come from the blocks themselves.
+    from the lowest frequency, with independent data and noise. So the transmitter's `power` is that
+    of each channel, and a receiver's references come from the original blocks. It works only in a
+    graph; for arrays or unequal channels, use a `Multiplexer`.
+
+    Example:
+        >>> graph = ff.Flowgraph()
+        >>> shaper = b.PulseShaper("32 GBd", power="0 dBm", frame=1024)
+        >>> comb = b.WDMComb(channels=5, spacing="50 GHz")
+        >>> graph.connect(b.RandomBits(), b.Modulator(b.QAM(4)), shaper, comb)
+        >>> graph.connect(comb, b.PowerMeter(name="all"))
+        >>> round(graph.run(bits=1e4, seed=1)["all"].power_dbm, 1)  # 10 log10(5)
+        7.0
     """
 
-    channels: Count = Field(ge=1, le=256, description="The number of channels in all.")
-    spacing: Bandwidth = Field(gt=0, description="Of the grid.")
+    keywords = (
+        "wavelength-division multiplexing",
+        "WDM",
+        "DWDM",
+        "channel under test",
+        "CUT",
+        "interfering channels",
+    )
+
+    channels: Count = Field(ge=1, le=256, description="Number of WDM channels, the input included.")
+    spacing: Bandwidth = Field(gt=0, description="Frequency spacing of the WDM grid.")
     channel: Count | None = Field(
-        None, ge=1, description="The place of the input, from 1; the middle if left out."
+        None,
+        ge=1,
+        description="Position of the input in the comb, from 1 at the lowest frequency. If left "
+        "out, the center.",
     )
     sample_rate: SampleRate | None = Field(
-        None, gt=0, description="If left out, the input's, doubled until it is 1.5 combs."
+        None,
+        gt=0,
+        description="Sample rate of the output. If left out, the input's, doubled until it is at "
+        "least 1.5 times the comb's width.",
     )
 
     input = Input(OpticalField)
@@ -171,20 +224,49 @@ class WDMComb(Unfolding):
 
 
 class ChannelSelector(Block):
-    """Cuts one channel out of a comb, and returns it to its own sample rate and facts.
+    """Wavelength-division multiplexing (WDM) demultiplexer: brings one channel to baseband.
+
+    An ideal rectangular filter cuts the channel out of the comb. It gets back the sample rate and
+    the other facts (the stream's metadata) that it had before the multiplexer.
 
     The receiver's clock follows the channel's walk-off, and the link's dispersion is restated at
-    its frequency, so any receiver for a single channel can follow. After a CoherentReceiver, it
-    selects a digital subcarrier.
+    its frequency, so any single-channel receiver can follow. After a `CoherentReceiver`, it selects
+    a digital subcarrier.
+
+    Example:
+        >>> graph = ff.Flowgraph()
+        >>> shaper = b.PulseShaper("32 GBd", power="-2 dBm", frame=1024)
+        >>> comb = b.WDMComb(channels=5, spacing="50 GHz")
+        >>> graph.connect(b.RandomBits(), b.Modulator(b.QAM(4)), shaper, comb)
+        >>> graph.connect(comb, b.ChannelSelector(channel=2), b.PowerMeter(name="one"))
+        >>> round(graph.run(bits=1e4, seed=1)["one"].power_dbm, 1)
+        -2.0
     """
 
+    keywords = (
+        "wavelength-division multiplexing",
+        "WDM",
+        "demultiplexer",
+        "demux",
+        "channel under test",
+        "digital subcarrier",
+        "walk-off",
+    )
+
     channel: Count | None = Field(
-        None, ge=1, description="From 1. If left out, a WDMComb's own, or else the middle one."
+        None,
+        ge=1,
+        description="Number of the channel, from 1 at the lowest frequency. If left out, a "
+        "`WDMComb`'s input, or else the center one.",
     )
     bandwidth: Bandwidth | None = Field(
-        None, gt=0, description="That passes; the grid's spacing if left out."
+        None,
+        gt=0,
+        description="Full width of the rectangular passband. If left out, the grid's spacing.",
     )
-    retime: bool = Field(True, description="Remove the channel's walk-off and its carrier's phase.")
+    retime: bool = Field(
+        True, description="Whether to remove the channel's walk-off delay and its carrier's phase."
+    )
 
     input = Input(OpticalField, Samples)
     output = Output(OpticalField, Samples, description="of the input's kind")

@@ -21,24 +21,50 @@ from fiberflow.flowgraph.core.errors import BlockFailure
 
 
 class Apply(Block):
-    """Calls a function, or any callable such as a trained model, on each batch of a stream.
+    """Custom processing: calls a Python function, or any callable, on each batch of a stream.
 
-    The function gets an array with time last: (frames, polarizations, time) for symbols and fields,
-    and (frames, time) for bits and LLRs. It gives one of the same shape and kind. Several threads
-    may call it at once. It exists only in Python, since a graph file holds no code.
+    Use it for digital signal processing (DSP) of your own, or for a trained model. The function
+    gets an array with time last: (frames, polarizations, time) for symbols and fields, and (frames,
+    time) for bits and LLRs. It returns one of the same shape and kind. Several threads may call it
+    at once. It exists only in Python, since a graph file holds no code.
 
-    A waveform's frame is one period, so a filter should run around it. A stream without frames is
-    cut anywhere, unless `frame` is given.
+    A waveform's frame is one period, so a filter should use circular convolution. A stream without
+    frames is cut anywhere, unless `frame` is given.
+
+    Example:
+        >>> attenuator = b.Apply(lambda field: field / 10, gain="-20 dB")
+        >>> field = attenuator(np.full(1024, np.sqrt(1e-3), complex), sample_rate=64e9, power=0)
+        >>> round(b.PowerMeter()(field).power_dbm)
+        -20
     """
 
-    function: Callable[..., Any] = Field(description="From a batch to a batch.")
+    keywords = (
+        "custom block",
+        "user-defined function",
+        "Python function",
+        "DSP",
+        "neural network",
+        "machine learning",
+    )
+
+    function: Callable[..., Any] = Field(
+        description="Callable that takes a batch and returns one of the same shape and kind."
+    )
     arguments: dict[str, Any] = Field(
-        default_factory=dict, description="Keywords for each call, which may be variables."
+        default_factory=dict,
+        description="Keyword arguments for each call, whose values may be a graph's variables.",
     )
     frame: Count | None = Field(
-        None, ge=1, description="The items along time; the stream's own frame if left out."
+        None,
+        ge=1,
+        description="Number of items along the time axis in each call. If left out, the stream's "
+        "own frame.",
     )
-    gain: Decibels = Field(0.0, description="By which it changes the power of a waveform's signal.")
+    gain: Decibels = Field(
+        0.0,
+        description="Power gain that the function gives a waveform's signal, which blocks "
+        "downstream allow for.",
+    )
 
     input = Input(Bits, LLRs, Symbols, OpticalField, Stream)
     output = Output(Stream, description="of the input's kind")

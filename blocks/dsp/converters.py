@@ -1,4 +1,4 @@
-"""What converters at both ends share: a quantizer with a gain control, and a limited bandwidth."""
+"""What the DAC and the ADC share: a quantizer with gain control, and a low-pass filter."""
 
 import math
 from typing import Any
@@ -21,7 +21,7 @@ def bessel_response(size: int, sample_rate: float, bandwidth: float) -> Array:
 
 
 def quantized(samples: Array, bits: int, full_scale: float) -> tuple[Array, Array]:
-    """I and Q in equal steps, clipped at so many times each frame's RMS; and the steps."""
+    """Quantizes I and Q uniformly, clipped at `full_scale` × each frame's RMS; gives the steps."""
     reals, half = samples.view(samples.real.dtype), 2 ** (bits - 1)
     rms = np.sqrt(np.mean(reals * reals, axis=(1, 2), keepdims=True, dtype=np.float64))
     step = np.maximum(rms * full_scale / half, 1e-30).astype(reals.dtype)
@@ -30,7 +30,7 @@ def quantized(samples: Array, bits: int, full_scale: float) -> tuple[Array, Arra
 
 
 def best_full_scale(bits: float) -> float:
-    """Balances the rounding of a unit Gaussian against its clipping."""
+    """The clipping level that minimizes quantization plus clipping noise for a unit Gaussian."""
     scales, half = np.arange(1, 8, 0.01), 2 ** (bits - 1)
     top, step = scales * (1 - 0.5 / half), scales / half
     tail = np.array([math.erfc(x / math.sqrt(2)) for x in top])

@@ -70,7 +70,7 @@ def oversampling_of(stream: Complex, whole: bool = True) -> float:
 def resample(
     samples: Array, size: int, centre: int = 0, keep: float = 1.0, response: Array | None = None
 ) -> Array:
-    """Periodic frames at another length: the bins around `centre` move to zero.
+    """Resamples periodic frames by FFT: the bins around `centre` move to zero.
 
     `keep` is the width that passes, as a share of the new sample rate.
     """

@@ -37,7 +37,7 @@ class Margins:
 
 
 class OverlapSave:
-    """A filter whose pulse reaches `margin` samples to each side. `response` takes a length."""
+    """An FIR filter of `margin` taps to each side. `response` takes the FFT's length."""
 
     def __init__(self, response: Callable[[int], Array], margin: int) -> None:
         self._size = 1 << max(math.ceil(math.log2(8 * margin)), 10)

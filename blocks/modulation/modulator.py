@@ -17,10 +17,37 @@ from fiberflow.flowgraph import Array, Block, FlowgraphError, Input, Output
 
 
 class Modulator(Block):
-    """Sends each label of bits as its point. Points fill both polarizations, then the next slot."""
+    """Symbol mapper: maps each group of bits to the constellation point with that label.
 
-    constellation: SignalSet = Field(description="Such as a QAM, a PSK or an APSK.")
-    polarizations: Polarizations = Field(1, description="One or two.")
+    The first bit of a group is the label's most significant. Points fill both polarizations of a
+    time slot, then the next slot. The symbols have unit mean energy in each polarization if the
+    bits follow the constellation's a priori probabilities.
+
+    Example:
+        >>> symbols = b.Modulator(b.QAM(4))([0, 0, 0, 1, 1, 0, 1, 1])
+        >>> np.angle(symbols, deg=True).round().tolist()
+        [45.0, -45.0, 135.0, -135.0]
+        >>> b.Modulator(b.QAM(16), polarizations=2)(np.tile([0, 1], 40)).shape
+        (2, 10)
+    """
+
+    keywords = (
+        "symbol mapper",
+        "constellation mapping",
+        "QAM",
+        "PSK",
+        "dual-polarization",
+        "DP",
+        "polarization multiplexing",
+        "PDM",
+    )
+
+    constellation: SignalSet = Field(
+        description="Constellation with its bit labels, such as a `QAM`, a `PSK` or an `APSK`."
+    )
+    polarizations: Polarizations = Field(
+        1, description="Number of polarizations: 1 for single, 2 for dual polarization (DP)."
+    )
 
     input = Input(Bits)
     output = Output(Symbols)
@@ -83,7 +110,7 @@ def audit_priors(block: Block, constellation: SignalSet, bits: Array, shaped: bo
     seen, priors = np.bincount(labels, minlength=len(order)) / count, constellation.priors[order]
 
     def departure(values: Array, least: float) -> float:
-        """Of their mean from that under the priors, if it is sure and large enough."""
+        """The observed mean less the expected one, if that is significant; else 0."""
         mean = priors @ values
         chance = SURE * math.sqrt(priors @ (values - mean) ** 2 / count)
         return float(seen @ values - mean) * bool(abs(seen @ values - mean) > max(least, chance))

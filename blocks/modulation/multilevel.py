@@ -15,13 +15,27 @@ from fiberflow.flowgraph.core.block import NumberedPorts
 
 
 class MultilevelModulator(NumberedPorts):
-    """Sends the point whose label has one bit from each of the inputs `layer1`, `layer2`, ...
+    """Symbol mapper for multilevel coding (MLC): each bit of a label comes from its own layer.
 
-    The stream's code rate is the mean of the layers', so an Eb/N0 counts all their information.
+    It sends the point whose label has one bit from each of the inputs `layer1`, `layer2`, ..., the
+    first being the most significant (Imai and Hirakawa 1977). The stream's code rate is the mean of
+    the layers' rates, so an Eb/N0 counts the information of all of them.
+
+    Example:
+        >>> symbols = b.MultilevelModulator(b.Partitioned(b.PSK(4)))([0, 0, 1, 1], [0, 1, 0, 1])
+        >>> round(float(abs(symbols[0] - symbols[1]) ** 2), 3)  # once layer 1 is known, d² = 4
+        4.0
     """
 
-    constellation: SignalSet = Field(description="Usually a Partitioned one, or a PAMProduct.")
-    polarizations: Polarizations = Field(1, description="One or two.")
+    keywords = ("multilevel coding", "MLC", "set partitioning", "coded modulation", "symbol mapper")
+
+    constellation: SignalSet = Field(
+        description="Constellation with one label bit per layer, usually a `Partitioned` or a "
+        "`PAMProduct`."
+    )
+    polarizations: Polarizations = Field(
+        1, description="Number of polarizations: 1 for single, 2 for dual polarization (DP)."
+    )
 
     output = Output(Symbols)
 

@@ -8,7 +8,7 @@ from fiberflow.blocks.streams.signals import Symbols
 from fiberflow.flowgraph import Array, Block, Count, Input, Output
 
 PILOTS = 32
-"""The length of their pattern."""
+"""The period of the pilot sequence."""
 
 
 def pilot_symbols(polarizations: int, count: int) -> Array:
@@ -18,12 +18,26 @@ def pilot_symbols(polarizations: int, count: int) -> Array:
 
 
 class PilotInserter(Block):
-    """Makes every `spacing`-th time slot a known QPSK symbol. A PhaseRecovery removes them.
+    """Inserts pilot symbols for pilot-aided carrier phase recovery (CPR).
 
-    An Eb/N0 downstream counts the pilots' energy.
+    Every `spacing`-th time slot, from the first, is a known QPSK symbol of unit energy. A
+    `PhaseRecovery` removes them. An Eb/N0 downstream counts the pilots' energy.
+
+    Example:
+        >>> data = b.Modulator(b.QAM(16))(np.random.default_rng(1).integers(2, size=4 * 992))
+        >>> sent = b.PilotInserter(spacing=32)(data)
+        >>> len(data), len(sent), np.array_equal(sent[1:32], data[:31])
+        (992, 1024, True)
     """
 
-    spacing: Count = Field(32, ge=2, le=2**16, description="From one pilot to the next.")
+    keywords = ("pilot symbols", "pilot-aided", "carrier phase recovery", "CPR", "pilot overhead")
+
+    spacing: Count = Field(
+        32,
+        ge=2,
+        le=2**16,
+        description="Pilot period: the number of symbols from one pilot to the next.",
+    )
 
     input = Input(Symbols)
     output = Output(Symbols)
@@ -41,16 +55,46 @@ class PilotInserter(Block):
 
 
 class PilotFramer(Block):
-    """Makes frames for a PilotReceiver: a known QPSK preamble, and then payload between pilots.
+    """Builds frames for pilot-aided digital signal processing (DSP): preamble, pilots and payload.
 
-    The defaults spend 4.6 % of the symbols on those, as Mazur et al. 2019 do. An Eb/N0 downstream
-    counts their energy.
+    Each frame starts with a known QPSK preamble. After it, every `spacing`-th symbol is a pilot,
+    and the others are payload. A `PilotReceiver` takes such frames.
+
+    The defaults spend 4.6 % of the symbols on preamble and pilots, as Mazur et al. 2019 do. An
+    Eb/N0 downstream counts their energy.
+
+    Example:
+        >>> payload = b.Modulator(b.QAM(4))(np.random.default_rng(1).integers(2, size=2 * 31248))
+        >>> frame = b.PilotFramer()(payload)
+        >>> len(frame), round(1 - len(payload) / len(frame), 3)
+        (32768, 0.046)
     """
 
-    frame: Count = Field(32768, ge=256, le=2**20, description="The symbols in all.")
-    preamble: Count = Field(512, ge=128, description="The known ones at its start.")
-    spacing: Count = Field(32, ge=2, le=1024, description="From one pilot to the next.")
-    seed: Count = Field(0, ge=0, description="Of the known symbols.")
+    keywords = (
+        "pilot-aided DSP",
+        "pilot symbols",
+        "preamble",
+        "training sequence",
+        "framing",
+        "pilot overhead",
+    )
+
+    frame: Count = Field(
+        32768,
+        ge=256,
+        le=2**20,
+        description="Number of symbols per frame: the preamble, and 8 or more whole pilot periods.",
+    )
+    preamble: Count = Field(
+        512, ge=128, description="Number of known symbols at the start of each frame."
+    )
+    spacing: Count = Field(
+        32,
+        ge=2,
+        le=1024,
+        description="Pilot period: the number of symbols from one pilot to the next.",
+    )
+    seed: Count = Field(0, ge=0, description="Seed of the pseudorandom preamble and pilots.")
 
     input = Input(Symbols)
     output = Output(Symbols)

@@ -16,23 +16,64 @@ DEFAULT_FRAME = 32768
 
 
 class PulseShaper(Block):
-    """Launches symbols as a periodic field of root-raised-cosine or rectangular pulses.
+    """Pulse shaping with root-raised-cosine (RRC) or non-return-to-zero (NRZ) pulses.
 
-    At one sample a symbol there is no pulse: each symbol is one sample of the field, which is the
-    usual model of a link without dispersion.
+    It turns symbols x_k into an optical field. With the power P in each polarization, the symbol
+    period T and a pulse p of unit mean power over T,
+
+        A(t) = √P Σ_k x_k p(t − kT)
+
+    Each frame is one period of the field, and is filtered in the frequency domain, so pulses are
+    not truncated. RRC pulses of the roll-off β occupy a bandwidth of (1 + β)/T. At one sample per
+    symbol there is no pulse: each symbol is one sample of the field, which is the usual model of a
+    link without dispersion.
+
+    Example:
+        >>> symbols = b.Modulator(b.QAM(4))(np.random.default_rng(1).integers(2, size=2048))
+        >>> field = b.PulseShaper("32 GBd", roll_off=0.2, power="3 dBm", frame=1024)(symbols)
+        >>> field.shape, round(b.PowerMeter()(field).power_dbm, 1)
+        ((2048,), 3.0)
     """
 
-    symbol_rate: SymbolRate = Field(gt=0, description="In each polarization.")
+    keywords = (
+        "pulse shaping",
+        "root-raised-cosine",
+        "RRC",
+        "Nyquist",
+        "roll-off",
+        "non-return-to-zero",
+        "NRZ",
+        "upsampling",
+        "launch power",
+    )
+
+    symbol_rate: SymbolRate = Field(gt=0, description="Symbol rate 1/T of each polarization.")
     pulse: Literal["root-raised-cosine", "nrz"] = Field(
-        "root-raised-cosine", description="`nrz` holds each symbol over its time slot."
+        "root-raised-cosine",
+        description="Pulse shape; `nrz` is rectangular, and holds each symbol for one period.",
     )
-    roll_off: Number = Field(0.1, ge=0, le=1, description="The excess bandwidth.")
-    samples_per_symbol: Count = Field(2, ge=1, le=1024, description="1 launches bare symbols.")
-    power: Power = Field(0.0, ge=-100, le=60, description="In both polarizations together.")
+    roll_off: Number = Field(
+        0.1, ge=0, le=1, description="Roll-off factor β of the RRC pulse: its excess bandwidth."
+    )
+    samples_per_symbol: Count = Field(
+        2,
+        ge=1,
+        le=1024,
+        description="Oversampling factor of the field; 1 launches the symbols without a pulse.",
+    )
+    power: Power = Field(
+        0.0, ge=-100, le=60, description="Launch power, in all polarizations together."
+    )
     frame: Count | None = Field(
-        None, ge=2, le=2**24, description="Symbols in a period: a power of two, 32768 if left out."
+        None,
+        ge=2,
+        le=2**24,
+        description="Number of symbols per periodic frame, a power of two. If left out, the "
+        "input's frame, or else 32768.",
     )
-    wavelength: Wavelength = Field(1550.0, ge=200, le=20_000, description="Of the carrier.")
+    wavelength: Wavelength = Field(
+        1550.0, ge=200, le=20_000, description="Wavelength of the optical carrier."
+    )
 
     input = Input(Symbols)
     output = Output(OpticalField)

@@ -29,26 +29,67 @@ from fiberflow.flowgraph import Array, Block, Count, Input, Number, Output, Powe
 
 
 class NLPNChannel(Block):
-    """A fiber without dispersion and with distributed gain (Häger et al. 2013, eqs. 1 and 2).
+    """Nonlinear phase noise (NLPN) channel: zero-dispersion fiber with distributed amplification.
 
-    Each segment adds noise, then turns each symbol by +γ|x|² times its length. The noise adds up
-    to σ² = 2 n_sp hν α Δν L. Symbols enter and leave at unit energy. The defaults are the paper's.
+    The channel is memoryless. Each of K segments adds amplified spontaneous emission (ASE) n_k, and
+    then the Kerr phase of self-phase modulation (Häger et al. 2013, eqs. 1 and 2, with the opposite
+    sign of the phase):
 
-    Two polarizations, as the Modulator sends them, share the power and the noise equally. Both
-    turn by their joint power.
+        x_k = (x_(k−1) + n_k) exp(jγ (L/K) |x_(k−1) + n_k|²)
+
+    The noise adds up to the variance σ² = 2 n_sp hν α Δν L. Symbols enter and leave at unit energy.
+    The defaults are the paper's.
+
+    The two polarizations of a dual-polarization signal share the power and the noise equally, and
+    both rotate by their joint power.
+
+    Example:
+        >>> channel = b.NLPNChannel(length="1000 km", power="0 dBm")
+        >>> received = channel(np.ones(10_000, complex), seed=1)
+        >>> round(float(np.angle(received.mean())), 1)  # the mean phase is about γPL
+        1.2
     """
 
-    length: Length = Field(gt=0, description="Of the whole link.")
-    power: Power = Field(ge=-100, le=60, description="At launch, in both polarizations together.")
-    segments: Count = Field(100, ge=1, le=1_000_000, description="K in the paper.")
-    gamma: Nonlinearity = Field(1.2, ge=0, description="The Kerr coefficient.")
-    manakov_factor: Number | None = Field(
-        None, gt=0, description="Scales gamma; if left out, 8/9 on two polarizations and 1 on one."
+    keywords = (
+        "nonlinear phase noise",
+        "NLPN",
+        "Gordon-Mollenauer",
+        "self-phase modulation",
+        "SPM",
+        "zero-dispersion fiber",
+        "distributed amplification",
+        "memoryless channel",
     )
-    n_sp: Number = Field(1.41, ge=0, description="The spontaneous-emission factor.")
-    loss: Attenuation = Field(0.251, ge=0, description="That the gain makes up for: 0.0578 /km.")
-    bandwidth: Bandwidth = Field(42.7e9, gt=0, description="Of the noise.")
-    frequency: Annotated[Frequency, CARRIERS] = Field(1.936e14, gt=0, description="Of the carrier.")
+
+    length: Length = Field(gt=0, description="Length L of the whole link.")
+    power: Power = Field(ge=-100, le=60, description="Launch power, in all polarizations together.")
+    segments: Count = Field(
+        100,
+        ge=1,
+        le=1_000_000,
+        description="Number K of segments, each of which adds noise and then a Kerr phase.",
+    )
+    gamma: Nonlinearity = Field(
+        1.2, ge=0, description="Nonlinear (Kerr) coefficient γ of the fiber."
+    )
+    manakov_factor: Number | None = Field(
+        None,
+        gt=0,
+        description="Factor that multiplies `gamma`. If left out, 8/9 for dual polarization and 1 "
+        "for single.",
+    )
+    n_sp: Number = Field(
+        1.41, ge=0, description="Spontaneous-emission factor of the distributed amplification."
+    )
+    loss: Attenuation = Field(
+        0.251,
+        ge=0,
+        description="Power attenuation that the gain makes up for; the default is α = 0.0578 /km.",
+    )
+    bandwidth: Bandwidth = Field(42.7e9, gt=0, description="Optical bandwidth Δν of the noise.")
+    frequency: Annotated[Frequency, CARRIERS] = Field(
+        1.936e14, gt=0, description="Frequency ν of the optical carrier."
+    )
 
     category = "Channels"
 

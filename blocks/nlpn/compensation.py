@@ -1,4 +1,4 @@
-"""The angle by which to turn a symbol back, as a function of the received amplitudes."""
+"""The angle by which to derotate a symbol, as a function of the received amplitudes."""
 
 import math
 from typing import Literal, get_args
@@ -78,7 +78,7 @@ class Compensation:
         return np.asarray(line(amplitudes**2))
 
     def angles_at(self, amplitudes: Array, own: bool = True) -> Array:
-        """For any amplitudes, each by its ring, and but for whole turns."""
+        """For any amplitudes, each by its ring, and modulo 2π."""
         rings, result = np.searchsorted(self.thresholds, amplitudes), np.empty(amplitudes.shape)
         for ring in np.unique(rings):
             values, places = np.unique(amplitudes[rings == ring], return_inverse=True)

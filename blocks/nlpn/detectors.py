@@ -25,12 +25,31 @@ from fiberflow.flowgraph import Array, FlowgraphError
 
 
 class MLDetector(Detector):
-    """Gives the label of the likeliest point under the exact density of nonlinear phase noise.
+    """Maximum-likelihood (ML) detector under nonlinear phase noise (NLPN), with hard decisions.
 
-    The density is that of the link that the stream has passed, which must have no dispersion
-    (Häger et al. 2013, eq. 8). Two polarizations are decided jointly. An NLPNCompensator before it
-    changes nothing.
+    It gives the bits of the most likely point under the exact density f of the link that the stream
+    has passed, which must have no dispersion (Häger et al. 2013, eq. 8):
+
+        x̂ = argmax_x f(y | x)
+
+    A shaped constellation's a priori probabilities are not used. The two polarizations of a
+    dual-polarization signal are decided jointly. An `NLPNCompensator` before it changes nothing.
+
+    Example:
+        >>> bits = np.random.default_rng(1).integers(2, size=400_000)
+        >>> link = [b.Modulator(b.QAM(16)), b.NLPNChannel(length="5500 km", power="-3 dBm")]
+        >>> decided = b.Subgraph(blocks=[*link, b.MLDetector()])(bits, seed=1)
+        >>> round(float(np.mean(decided != bits)), 3)  # the BER; 0.005 with a TwoStageDetector
+        0.004
     """
+
+    keywords = (
+        "maximum likelihood",
+        "ML detection",
+        "nonlinear phase noise",
+        "NLPN",
+        "hard decision",
+    )
 
     _density: ExactDensity
 
@@ -46,12 +65,32 @@ class MLDetector(Detector):
 
 
 class TwoStageDetector(Detector):
-    """Decides the ring from the amplitude, then the nearest phase on it (Häger et al. 2013).
+    """Two-stage (TS) detector under nonlinear phase noise (NLPN): first the ring, then the phase.
 
-    The thresholds between rings are the maximum-a-posteriori ones of the paper's eq. (9). Between
-    the stages it turns the symbol back as an NLPNCompensator would, unless one, or an aligner,
-    already has. Any constellation in the plane counts as rings: 16-QAM has three.
+    The first stage decides the ring from the amplitude, by the maximum a posteriori (MAP)
+    thresholds of Häger et al. 2013, eq. 9. The second takes the nearest phase on that ring, and
+    gives that point's bits.
+
+    Between the stages it derotates the symbol as an `NLPNCompensator` would, unless one, or a
+    `ReferenceAligner`, already has. Any two-dimensional constellation counts as rings: 16-QAM has
+    three.
+
+    Example:
+        >>> bits = np.random.default_rng(1).integers(2, size=400_000)
+        >>> link = [b.Modulator(b.QAM(16)), b.NLPNChannel(length="5500 km", power="-3 dBm")]
+        >>> wrong = b.Subgraph(blocks=[*link, b.TwoStageDetector()])(bits, seed=1) != bits
+        >>> round(float(wrong.reshape(-1, 4).any(axis=1).mean()), 2)  # the symbol error rate
+        0.01
     """
+
+    keywords = (
+        "two-stage detection",
+        "TS detector",
+        "nonlinear phase noise",
+        "NLPN",
+        "APSK",
+        "hard decision",
+    )
 
     _compensation: Compensation
     _turns: bool
@@ -73,7 +112,7 @@ class TwoStageDetector(Detector):
 
 
 def decide_in_two_stages(constellation: SignalSet, by: Compensation, points: Array) -> Array:
-    """The labels of points that have been turned back."""
+    """The labels of points that have been derotated."""
     points, labels = np.ascontiguousarray(points, np.complex64), np.empty(points.size, np.int32)
     order = constellation.by_label
     rings, directions = by.rings.members[order], np.angle(constellation.points[order, 0])

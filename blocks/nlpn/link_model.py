@@ -1,4 +1,4 @@
-"""What a receiver learns of nonlinear phase noise from a stream's facts, and what it doubts."""
+"""The model of nonlinear phase noise that a stream's facts give, and where it does not hold."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ from fiberflow.flowgraph import Block, FlowgraphError
 _MOST_SPREAD = 0.005
 """Of β₂z over the squared symbol time, times one more than the nonlinear phase."""
 _MOST_STRAY_NOISE = 0.005
-"""That the Kerr effect brings in from beyond the signal's band, over the noise within it."""
+"""The out-of-band noise that the Kerr effect mixes into the band, over the in-band noise."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def check_phase_noise(stages: Stages) -> Stages:
 
 
 def link_model(stream: Symbols, power: float | None = None) -> LinkModel:
-    """`power` replaces the design's at the end of the link, in dBm."""
+    """`power` replaces the nominal power at the end of the link, in dBm."""
     if stream.power is None and not stream.link and stream.noise_variance:
         return LinkModel((Stage(stream.noise_variance, 0.0),), (), ())
     cure = "put it after a FiberSpan or an NLPNChannel, in a graph or a Subgraph"
@@ -80,7 +80,7 @@ def _is_nonlinear(element: Element) -> bool:
 
 
 def _widest_spread(link: tuple[Element, ...], symbol_rate: float) -> float:
-    """The most dispersion gathered where the Kerr effect acts or at the receiver, in symbols²."""
+    """The maximum accumulated dispersion in a nonlinear span or at the end, in symbols²."""
     gathered, widest = np.zeros(2), 0.0
     for span in link:
         if isinstance(span, Span):

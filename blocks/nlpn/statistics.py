@@ -1,6 +1,6 @@
 """The statistics of nonlinear phase noise on any link without dispersion.
 
-Seen from the turning frame, the field is a random walk, and the phase Φ is a weighted sum of its
+In the rotating frame, the field is a random walk, and the phase Φ is a weighted sum of its
 squared magnitudes. The density of the walk's end x given its start x₀, weighted by exp(jνΦ), is
 
     exp(−(a |x₀|² + d |x|² + |x − x₀|²) / b) / πb

@@ -9,13 +9,21 @@ from fiberflow.flowgraph.core.file_io import Replacement, check_writable
 
 
 class FileSink(Sink):
-    """Writes bits as bytes, the most significant first.
+    """Writes bits to a file as bytes, the most significant bit (MSB) first.
 
-    The file takes its place when the run completes; one that fails or is interrupted leaves an
-    older file of that name as it was.
+    The file appears when the run completes. A run that fails or is interrupted leaves an older file
+    of that name as it was.
+
+    Example:
+        >>> from pathlib import Path
+        >>> b.FileSink("letter.txt")([0, 1, 0, 0, 0, 0, 0, 1])
+        >>> Path("letter.txt").read_text()
+        'A'
     """
 
-    path: OutputPath = Field(description="The file to write.")
+    keywords = ("write file", "save bits", "binary file", "payload")
+
+    path: OutputPath = Field(description="Path of the file to write.")
 
     input = Input(Bits)
 

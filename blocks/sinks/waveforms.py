@@ -17,18 +17,43 @@ from fiberflow.flowgraph.core.parameters import FileUse
 
 
 class WaveformSink(Sink):
-    """Writes samples, a field or symbols in the format that the file's ending names.
+    """Writes samples, an optical field or symbols to a file, in the format of its extension.
 
-    Time runs down the rows. Formats with names hold `samples` and `sample_rate`. The file takes
-    its place when the run completes; one that fails leaves an older file as it was.
+    Time runs down the rows. Formats with named variables hold `samples` and `sample_rate`. The file
+    appears when the run completes; a run that fails leaves an older file as it was.
+
+    Example:
+        >>> b.WaveformSink("field.npz")(np.ones((2, 1000), complex), sample_rate=64e9)
+        >>> with np.load("field.npz") as saved:
+        ...     saved["samples"].shape, saved["sample_rate"].item()
+        ((1000, 2), 64000000000.0)
     """
 
-    path: OutputPath = Field(
-        description="Such as .npy, .npz, .mat, .h5, .csv, .cf32 or .sigmf-meta."
+    keywords = (
+        "export",
+        "save waveform",
+        "IQ samples",
+        "arbitrary waveform generator",
+        "AWG",
+        "MATLAB",
+        "HDF5",
+        "CSV",
+        "SigMF",
     )
-    length: Count | None = Field(None, ge=1, description="The most samples; all if left out.")
-    separate_iq: bool = Field(False, description="Write I and Q as real channels.")
-    mat_version: Literal["v5", "v7.3"] = Field("v5", description="Above 1 GB, always v7.3.")
+
+    path: OutputPath = Field(
+        description="Path of the file, with an extension such as .npy, .npz, .mat, .h5, .csv, "
+        ".cf32 or .sigmf-meta."
+    )
+    length: Count | None = Field(
+        None, ge=1, description="Maximum number of samples to write. If left out, all are written."
+    )
+    separate_iq: bool = Field(
+        False, description="Whether to write I and Q as separate real channels."
+    )
+    mat_version: Literal["v5", "v7.3"] = Field(
+        "v5", description="Format version of a MATLAB file. Above 1 GB it is always v7.3."
+    )
 
     input = Input(Samples, OpticalField, Symbols)
 

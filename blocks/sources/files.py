@@ -16,13 +16,28 @@ from fiberflow.flowgraph.core.file_io import read_text
 
 
 class FileSource(Source):
-    """Streams a file's bytes as bits, the most significant first. The run ends with the file.
+    """Streams a file's bytes as bits, the most significant bit (MSB) first.
 
-    Real files are far from random, so put a Scrambler after it on any link whose power matters.
+    The run ends with the file. Real files are far from random, so put a `Scrambler` after it on any
+    link whose power matters.
+
+    Example:
+        >>> from pathlib import Path
+        >>> _ = Path("message.txt").write_text("A")  # 0x41
+        >>> graph = ff.Flowgraph()
+        >>> graph.connect(b.FileSource("message.txt", name="file"), b.FileSink("copy.txt"))
+        >>> graph.record("file")["file"].tolist()
+        [0, 1, 0, 0, 0, 0, 0, 1]
     """
 
-    path: InputPath = Field(description="The file to send.")
-    digits: bool = Field(False, description="Read a text of zeros and ones, such as a CSV.")
+    keywords = ("read file", "binary file", "payload", "bit pattern", "data source")
+
+    path: InputPath = Field(description="Path of the file to send.")
+    digits: bool = Field(
+        False,
+        description="Whether the file is a text of zeros and ones, such as a CSV, rather than "
+        "bytes.",
+    )
 
     output = Output(Bits)
 

@@ -13,7 +13,28 @@ def random_bits(count: int, rng: np.random.Generator) -> Array:
 
 
 class RandomBits(Source):
-    """Independent bits, each 0 or 1 with equal probability, without end."""
+    """Endless source of independent, uniformly distributed bits, for Monte Carlo simulation.
+
+    It serves where a laboratory uses a pseudorandom binary sequence (PRBS), but is no
+    shift-register sequence: the bits come from numpy's generator, and the run's seed fixes them.
+
+    Example:
+        >>> graph = ff.Flowgraph()
+        >>> graph.connect(b.RandomBits(name="data"), b.BSC(0.1), b.ErrorCounter())
+        >>> _ = graph.connect_references()
+        >>> bits = graph.record("data", length=100_000, seed=1)["data"]
+        >>> round(float(bits.mean()), 1)
+        0.5
+    """
+
+    keywords = (
+        "random data",
+        "bit source",
+        "pseudorandom binary sequence",
+        "PRBS",
+        "Monte Carlo",
+        "Bernoulli",
+    )
 
     output = Output(Bits)
 

@@ -21,7 +21,7 @@ from fiberflow.flowgraph.core.parameters import FileUse
 
 _KINDS = {"samples": Samples, "field": OpticalField, "symbols": Symbols}
 _ON_THE_RATE = re.compile(r"give sample_rate|is taken to be in S/s|times have no unit")
-"""The doubts that a rate of the user's settles."""
+"""The warnings that do not apply once the user gives a sample rate."""
 
 
 def _expanded(given: Path | tuple[Path, ...]) -> Path | tuple[Path, ...]:
@@ -36,36 +36,96 @@ def _expanded(given: Path | tuple[Path, ...]) -> Path | tuple[Path, ...]:
 
 
 class WaveformSource(Source):
-    """Streams a recording: numpy, MATLAB, HDF5, CSV, SigMF, raw samples or an oscilloscope's file.
+    """Streams a recorded waveform from a file, for offline digital signal processing (DSP).
 
-    One or two complex channels are the polarizations; two or four real ones are I and Q of each.
-    Counts get the file's scale and offset. The run ends with the file, and blocks that look ahead
-    leave out its last few samples. What is given here becomes the stream's facts, which the
-    receiver follows.
+    It reads numpy, MATLAB, HDF5, CSV, SigMF, raw samples and oscilloscopes' files. One or two
+    complex channels are the polarizations; two or four real ones are I and Q of each. Integer ADC
+    counts get the file's scale and offset.
+
+    The run ends with the file, and blocks that look ahead leave out its last few samples. What is
+    given here becomes the stream's facts: the metadata by which the receiver's blocks set
+    themselves up.
+
+    Example:
+        >>> np.save("capture.npy", np.sqrt(1e-3) * np.exp(2j * np.pi * np.arange(4096) / 64))
+        >>> source = b.WaveformSource("capture.npy", sample_rate="80 GS/s", kind="field")
+        >>> graph = ff.Flowgraph()
+        >>> graph.connect(source, b.PowerMeter(name="meter"))
+        >>> power = graph.run()["meter"]
+        >>> power.samples, round(power.power_dbm)
+        (4096, 0)
     """
 
+    keywords = (
+        "oscilloscope capture",
+        "offline DSP",
+        "experimental data",
+        "recording",
+        "import",
+        "IQ samples",
+        "MATLAB",
+        "HDF5",
+        "CSV",
+        "SigMF",
+    )
+
     path: Annotated[InputPath | tuple[InputPath, ...], AfterValidator(_expanded)] = Field(
-        description="The file; of SigMF's two, either. Or one a channel: a list, or a name with *."
+        description="Path of the file; of SigMF's two, either. For one file per channel, a list "
+        "or a name with `*`."
     )
     variable: Names | None = Field(
-        None, description="The arrays or columns to read, by name or from 1; found if left out."
+        None,
+        description="Arrays or columns to read, by name or by number from 1. If left out, they "
+        "are found in the file.",
     )
-    sample_rate: SampleRate | None = Field(None, gt=0, description="The file's if left out.")
-    symbol_rate: SymbolRate | None = Field(None, gt=0, description="Of the signal in it.")
-    roll_off: Number | None = Field(None, ge=0, le=1, description="Of its pulses.")
-    constellation: SignalSet | None = Field(None, description="That it carries.")
-    wavelength: Wavelength = Field(1550.0, ge=200, le=20_000, description="Of its carrier.")
-    kind: Literal["samples", "field", "symbols"] = Field("samples", description="Of the stream.")
+    sample_rate: SampleRate | None = Field(
+        None,
+        gt=0,
+        description="Sample rate of the recording. If left out, the one that the file states.",
+    )
+    symbol_rate: SymbolRate | None = Field(
+        None,
+        gt=0,
+        description="Symbol rate of the recorded signal. If left out, the stream does not tell it.",
+    )
+    roll_off: Number | None = Field(
+        None,
+        ge=0,
+        le=1,
+        description="Roll-off factor of the root-raised-cosine (RRC) pulses. If left out, the "
+        "stream does not tell it.",
+    )
+    constellation: SignalSet | None = Field(
+        None,
+        description="Constellation that the signal carries. If left out, the stream does not tell "
+        "it.",
+    )
+    wavelength: Wavelength = Field(
+        1550.0, ge=200, le=20_000, description="Wavelength of the optical carrier."
+    )
+    kind: Literal["samples", "field", "symbols"] = Field(
+        "samples",
+        description="Kind of stream: electrical `samples`, an optical `field` in √W, or `symbols`.",
+    )
     frame: Count | None = Field(
-        None, ge=2, description="The length of a period, if it holds periodic frames."
+        None,
+        ge=2,
+        description="Number of samples per period, if the file holds periodic frames. If left "
+        "out, the recording is continuous.",
     )
     datatype: str | None = Field(
         None,
-        description="Of a raw file, as in SigMF: cf32, ci16_be, ri8. By its ending if left out.",
+        description="Sample format of a raw file, named as in SigMF: `cf32`, `ci16_be`, `ri8`. If "
+        "left out, the file's extension tells it.",
     )
-    channels: Count = Field(1, ge=1, le=16, description="Those interleaved in a raw file.")
+    channels: Count = Field(
+        1, ge=1, le=16, description="Number of channels interleaved in a raw file."
+    )
     header_bytes: Count | None = Field(
-        None, ge=0, description="To skip at the start of a raw file."
+        None,
+        ge=0,
+        description="Number of bytes to skip before raw samples; with it, any file is read as "
+        "raw. If left out, none are skipped.",
     )
 
     output = Output(Samples, OpticalField, Symbols, description="of the chosen kind")
@@ -116,7 +176,7 @@ class WaveformSource(Source):
 
     @property
     def recording(self) -> Recording:
-        """Once it is prepared."""
+        """The opened recording, once the block is prepared."""
         return self._recording
 
     def start(self) -> None:

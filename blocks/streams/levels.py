@@ -1,4 +1,4 @@
-"""Holds the power of a batch against the power that its facts promise."""
+"""Compares the measured power of a batch with the nominal power in its facts."""
 
 import math
 from typing import NamedTuple
@@ -8,9 +8,9 @@ import numpy as np
 from fiberflow.flowgraph import Array
 
 MATTERS = 10**0.01
-"""0.1 dB. A smaller deviation gets no warning, however sure it is."""
+"""0.1 dB. A smaller deviation gets no warning, however significant it is."""
 SURE = 6.0
-"""The standard errors beyond which a deviation is not chance."""
+"""The number of standard errors beyond which a deviation is significant."""
 LOOSE = 10**0.1
 """For symbols whose noise is unknown, or that an equalizer may have shrunk."""
 FEWEST = 64
@@ -29,15 +29,15 @@ def excerpt(batch: Array, most: int = _MOST_VALUES) -> Array:
 
 
 class Level(NamedTuple):
-    """Powers as shares of the signal's by design."""
+    """Powers relative to the signal's nominal power."""
 
     powers: Array
     """Of each time slot or sample, all polarizations together."""
     mean: float
     margin: float
-    """What chance may add to the mean, or take from it."""
+    """The half-width of the mean's confidence interval."""
     noise: float | None
-    """That the facts tell of; `None` if they cannot."""
+    """The noise power according to the facts; `None` if they do not tell it."""
 
     @classmethod
     def of(cls, batch: Array, promised: float, noise: float | None, samples: float) -> "Level":

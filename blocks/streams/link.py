@@ -34,7 +34,7 @@ class Span:
         return bool(self.beta2 or self.beta3)
 
     def spread(self, bandwidth: float) -> float:
-        """Of the group delay over a band in Hz, in s for each km."""
+        """The spread of the group delay over a bandwidth in Hz, in s/km."""
         omega = 2 * math.pi * bandwidth
         return abs(self.beta2) * omega + abs(self.beta3) * omega**2 / 8
 
@@ -51,7 +51,7 @@ class Span:
 @dataclass(frozen=True)
 class Amplifier:
     gain: float
-    """Of power, as a ratio."""
+    """The power gain, as a ratio."""
     noise_variance: float
     """Added to each sample of each polarization."""
 

@@ -90,32 +90,32 @@ class Signal(Stream):
     polarizations: int = 1
     pilot_spacing: int | None = None
     framing: Framing | None = None
-    """Of a PilotFramer."""
+    """The layout of a PilotFramer's frames."""
     carrier: Literal["turning", "recovered"] | None = None
     """After a FrequencyRecovery, and after a PhaseRecovery."""
     matched: bool = False
     """Whether a waveform has passed the matched filter."""
     noise_variance: float | None = None
-    """Of the noise on the unit-energy symbols, if it is Gaussian and known by design."""
+    """The noise variance N₀ on the unit-energy symbols, if the noise is Gaussian and known."""
 
     symbol_rate: float | None = None
     sample_rate: float | None = None
     pulse: str = "root-raised-cosine"
     roll_off: float | None = None
     subcarriers: Subcarriers | None = None
-    """Of OFDM, whose symbol rate counts all subcarriers."""
+    """The layout of OFDM, whose symbol rate counts all subcarriers."""
     channels: tuple["Channel", ...] = ()
-    """Those of a WDM comb, from the lowest optical frequency."""
+    """The channels of a WDM comb, from the lowest optical frequency."""
     own_channel: int | None = None
-    """From 1: the one whose copies the others are."""
+    """The channel under test, from 1, of which the others are copies."""
     wavelength: float = 1550.0
     """In nm."""
     power: float | None = None
-    """The signal's power here by design, in dBm, in all polarizations together."""
+    """The signal's nominal power here, in dBm, in all polarizations together."""
     link: tuple[Element, ...] = ()
     """The spans, amplifiers and compensators passed, in order."""
     noise_density: float = 0.0
-    """Of the white noise added to the waveform so far, over the signal's power, in 1/Hz.
+    """The density of the white noise added so far, over the signal's power, in 1/Hz.
 
     In a comb, only of that added since the multiplexer.
     """
@@ -133,12 +133,12 @@ class Signal(Stream):
 
     @property
     def oversampling(self) -> float:
-        """The samples a symbol at which the link is, or was, simulated."""
+        """The samples per symbol at which the link is, or was, simulated."""
         return self.sample_rate / self.symbol_rate if self.sample_rate and self.symbol_rate else 1.0
 
     @property
     def bandwidth(self) -> float | None:
-        """What the signal occupies by design, in Hz."""
+        """The signal's nominal two-sided bandwidth, in Hz."""
         if self.channels:
             reach = (abs(c.offset) + (c.stream.bandwidth or 0) / 2 for c in self.channels)
             return 2 * max(reach)
@@ -168,14 +168,14 @@ class Signal(Stream):
         return (self.noise_density * sum(powers) + brought) / powers[number - 1]
 
     def with_white_noise(self, density: float) -> Self:
-        """After noise of so many W/Hz in each polarization."""
+        """The facts after adding white noise of `density` W/Hz in each polarization."""
         if self.power is None:
             return self
         added = density * self.polarizations / watts(self.power)
         return self.but(noise_density=self.noise_density + added)
 
     def information(self) -> float | None:
-        """The information bits that one item carries by design, where that is known."""
+        """The nominal number of information bits per item, where that is known."""
         return None
 
     def stems_from(self, sent: Stream) -> bool:
@@ -251,7 +251,12 @@ def _only_zeros_and_ones(array: Array) -> bool:
 
 @dataclass(frozen=True, kw_only=True)
 class Bits(Signal):
-    """Zeros and ones, one to a byte."""
+    """Stream of bits: zeros and ones, one per byte, shaped (frames, time).
+
+    Example:
+        >>> b.Bits(code_rate=0.8).information()  # information bits per coded bit
+        0.8
+    """
 
     noun = "bits"
     dtype = np.uint8
@@ -290,7 +295,17 @@ class Bits(Signal):
 
 
 class LLRs(Signal):
-    """ln P(0)/P(1) for each bit. An erasure is 0."""
+    """Stream of log-likelihood ratios (LLRs), one per bit, shaped (frames, time).
+
+    A positive LLR favors 0, and an erasure is 0:
+
+        L = ln(P(bit = 0)/P(bit = 1))
+
+    Example:
+        >>> llrs = b.BSC(probability=0.1).apply([0, 0, 0, 0], seed=1)["llrs"]
+        >>> round(float(1 / (1 + np.exp(-abs(llrs[0])))), 2)  # the chance that its sign is right
+        0.9
+    """
 
     noun = "LLRs"
 
@@ -318,7 +333,14 @@ class LLRs(Signal):
 
 @dataclass(frozen=True, kw_only=True)
 class SymbolLikelihoods(Signal):
-    """The log-likelihood of each point, in the order of the labels: (frames, points, symbols)."""
+    """Stream of symbol log-likelihoods, shaped (frames, points, symbols).
+
+    Each received symbol has one value per constellation point, in the order of the labels.
+
+    Example:
+        >>> b.SymbolLikelihoods(constellation=b.QAM(16)).item_shape
+        (16,)
+    """
 
     noun = "symbol log-likelihoods"
 
@@ -366,7 +388,7 @@ class Complex(Signal):
         return issubclass(cls, Symbols) != ("sample_rate" in facts)
 
     def level(self, batch: Array) -> Level | None:
-        """`None` if the facts promise no power."""
+        """The measured power over the nominal one; `None` if the facts give no power."""
         if self.power is None:
             return None
         noise = self.noise_density * (self.sample_rate or 0)
@@ -429,7 +451,14 @@ class Complex(Signal):
 
 
 class Symbols(Complex):
-    """One complex value a time slot and polarization, of unit mean energy before noise."""
+    """Stream of complex symbols, shaped (frames, polarizations, time).
+
+    Each polarization has one value per time slot, of unit mean energy before noise.
+
+    Example:
+        >>> b.Symbols(bits_per_symbol=4, polarizations=2, code_rate=0.8).information()
+        6.4
+    """
 
     noun = "symbols"
 
@@ -445,13 +474,27 @@ class Symbols(Complex):
 
 
 class Samples(Complex):
-    """A sampled electrical waveform: periodic over each frame if it has frames, else continuous."""
+    """Stream of complex electrical samples, I + jQ, shaped (frames, polarizations, time).
+
+    The waveform is periodic over each frame if it has frames, and otherwise continuous.
+
+    Example:
+        >>> b.Samples(sample_rate=80e9, symbol_rate=32e9).oversampling
+        2.5
+    """
 
     noun = "electrical samples"
 
 
 class OpticalField(Complex):
-    """The complex envelope in √W, periodic over each frame."""
+    """Stream of the optical field's complex envelope in √W, shaped (frames, polarizations, time).
+
+    The field is A exp(−jω₀t), and its envelope A is periodic over each frame.
+
+    Example:
+        >>> b.OpticalField(symbol_rate=32e9, roll_off=0.25).bandwidth / 1e9
+        40.0
+    """
 
     noun = "an optical field"
 

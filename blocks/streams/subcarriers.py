@@ -16,11 +16,11 @@ class Subcarriers:
     data: int
     pilots: int
     size: int
-    """Of the transform."""
+    """The length of the FFT."""
     prefix: int
-    """In samples."""
+    """The cyclic prefix, in samples."""
     symbols: int
-    """In a frame, the training included."""
+    """The OFDM symbols in a frame, the training included."""
     training: int
 
     @cached_property

@@ -13,26 +13,60 @@ from fiberflow.flowgraph import Array, Block, Count, Decibels, FlowgraphError, I
 
 
 class DAC(Block):
-    """Digital-to-analog converter (DAC): linear pre-emphasis, clipping, rounding, noise, a filter.
+    """Digital-to-analog converter (DAC): pre-emphasis, clipping, quantization, noise and a filter.
 
     It converts I and Q of each polarization at the stream's sample rate, so put it after the
-    PulseShaper, or a Resampler. With an effective number of bits (ENOB), rounding and white noise
-    together leave a full-scale sine a SINAD of 6.02 ENOB + 1.76 dB. The filter has the magnitude of
-    a fifth-order Bessel, and no delay. A driver restores each frame's power.
+    `PulseShaper`, or a `Resampler`. With an effective number of bits (ENOB), quantization and white
+    noise together leave a full-scale sine the signal-to-noise-and-distortion ratio
+
+        SINAD = 6.02 ENOB + 1.76 dB
+
+    The low-pass filter has the magnitude of a fifth-order Bessel filter, and no delay. The
+    pre-emphasis is linear. An ideal driver amplifier restores each frame's power.
+
+    Example:
+        >>> tone = np.exp(2j * np.pi * 101 * np.arange(2**14) / 2**14)
+        >>> dac = b.DAC(bits=8, enob=5, full_scale=np.sqrt(2))  # the sine's peak
+        >>> error = dac(tone, sample_rate=64e9, seed=1) - tone
+        >>> round(-10 * np.log10(np.var(error)))  # 6.02 × 5 + 1.76
+        32
     """
 
-    bits: Count = Field(8, ge=1, le=24, description="The resolution of each real sample.")
-    enob: Number | None = Field(None, gt=0, description="The effective bits; `bits` if left out.")
+    keywords = (
+        "digital-to-analog converter",
+        "quantization",
+        "effective number of bits",
+        "ENOB",
+        "clipping",
+        "pre-emphasis",
+        "arbitrary waveform generator",
+        "AWG",
+    )
+
+    bits: Count = Field(8, ge=1, le=24, description="Nominal resolution of I and of Q, in bits.")
+    enob: Number | None = Field(
+        None,
+        gt=0,
+        description="Effective number of bits (ENOB). If left out, it is `bits`, and no noise is "
+        "added.",
+    )
     bandwidth: Bandwidth | None = Field(
-        None, gt=0, description="Electrical, at half power; unlimited if left out."
+        None,
+        gt=0,
+        description="Electrical 3 dB bandwidth of the low-pass filter. If left out, there is no "
+        "filter.",
     )
     pre_emphasis: Decibels = Field(
-        0.0, ge=0, le=60, description="The most by which the filter's inverse raises a frequency."
+        0.0,
+        ge=0,
+        le=60,
+        description="Maximum boost of the digital pre-emphasis, which inverts the low-pass filter.",
     )
     full_scale: Number | None = Field(
         None,
         gt=0,
-        description="Where it clips, in RMS values; the best for a Gaussian if left out.",
+        description="Clipping level, in multiples of the RMS of I or Q. If left out, the optimum "
+        "for a Gaussian signal.",
     )
 
     input = Input(OpticalField, Samples)

@@ -11,15 +11,46 @@ from fiberflow.flowgraph import Array, Block, Decibels, Input, Number, Output, P
 
 
 class IQModulator(Block):
-    """Nested Mach-Zehnder modulators at their null points, for each polarization.
+    """Optical IQ modulator: nested Mach-Zehnder modulators (MZM), biased at their null points.
 
-    The input is the drive. Each arm gives sin(πv/2Vπ), so a strong drive compresses the peaks,
-    and a finite extinction leaks the carrier. A booster brings each frame to the launch power.
+    The input is the electrical drive, and each polarization has its own modulator. With the
+    half-wave voltage V_π and the linear extinction ratio ER, the field is
+
+        E ∝ t(v_I) + j t(v_Q),    t(v) = sin(πv/(2V_π)) + j cos(πv/(2V_π))/√ER
+
+    So a strong drive compresses the peaks, and a finite extinction ratio leaks the carrier. A
+    noiseless booster amplifier brings each frame to the launch power.
+
+    Example:
+        >>> pam4 = np.array([-3, -1, 1, 3]) * (1 + 1j)
+        >>> field = b.IQModulator(drive=0.5, power="0 dBm")(pam4, sample_rate=64e9)
+        >>> round(float(field[3].real / field[2].real), 2)  # 3 if it were linear
+        2.53
     """
 
-    drive: Number = Field(0.15, gt=0, le=2, description="The RMS voltage of each arm, in Vπ.")
-    extinction_ratio: Decibels | None = Field(None, gt=0, description="Perfect if left out.")
-    power: Power | None = Field(None, ge=-100, le=60, description="The input's if left out.")
+    keywords = (
+        "Mach-Zehnder modulator",
+        "MZM",
+        "IQM",
+        "electro-optic modulator",
+        "extinction ratio",
+        "Vpi",
+        "modulator nonlinearity",
+    )
+
+    drive: Number = Field(
+        0.15, gt=0, le=2, description="RMS drive voltage of I and of Q, as a fraction of V_π."
+    )
+    extinction_ratio: Decibels | None = Field(
+        None, gt=0, description="Extinction ratio ER of each MZM. If left out, it is infinite."
+    )
+    power: Power | None = Field(
+        None,
+        ge=-100,
+        le=60,
+        description="Launch power, in all polarizations together. If left out, the input's "
+        "nominal power.",
+    )
 
     input = Input(OpticalField, Samples)
     output = Output(OpticalField)
@@ -44,7 +75,7 @@ class IQModulator(Block):
 
 
 def at_power(frames: Array, power: float | Array) -> Array:
-    """In each polarization, on average."""
+    """Scales each frame to this mean power per polarization."""
     reals = frames.view(frames.real.dtype)
     present = 2 * np.mean(reals * reals, axis=(1, 2), keepdims=True, dtype=np.float64)
     return np.asarray(frames * np.sqrt(power / np.maximum(present, 1e-30)).astype(reals.dtype))

@@ -16,8 +16,8 @@ from fiberflow.flowgraph import Array, Block, FlowgraphError, Input, Output
 class Carrier:
     """The phase of one laser through one shard.
 
-    On periodic frames, the random walk is bent to end each frame where it began, and the offset
-    is rounded to whole turns. The phase is then continuous both around a frame and into the next.
+    On periodic frames, the Wiener process is a Brownian bridge over each frame, and the offset is
+    rounded to whole cycles. The phase is then continuous both around a frame and into the next.
     """
 
     def __init__(self, stream: Complex, linewidth: float, offset: float) -> None:
@@ -50,7 +50,7 @@ class Carrier:
 def turned(
     signal: Array, phase: float, drift: float, steps: Array | None = None
 ) -> tuple[Array, float]:
-    """By a phase that grows by `drift` and by `steps` in each sample. Also gives it at the end."""
+    """Rotates by a phase that grows by `drift` and `steps` per sample; gives the last too."""
     signal = np.ascontiguousarray(signal)
     angles, result = (
         np.empty((len(signal), signal.shape[-1]), signal.real.dtype),
@@ -74,7 +74,7 @@ def _walk(steps: Array, drift: float, phase: float, angles: Array) -> float:
 
 @kernel
 def rotate(signal: Array, angles: Array, result: Array) -> None:
-    """All polarizations of (frames, polarizations, time) by the same angles."""
+    """Rotates all polarizations of (frames, polarizations, time) by the same angles."""
     frames, polarizations, size = signal.shape
     for frame in range(frames):
         for at in range(0, size, lanes_of(angles)):
@@ -86,14 +86,41 @@ def rotate(signal: Array, angles: Array, result: Array) -> None:
 
 
 class Laser(Block):
-    """Gives the carrier a Lorentzian line and a frequency offset. Both polarizations share them.
+    """Laser phase noise and carrier frequency offset (CFO), which both polarizations share.
 
-    The phase is a random walk of the variance 2π × linewidth × time, from a random start. On a
-    waveform's periodic frames it returns at the end of each, and the offset is rounded to suit.
+    The phase noise θ is a Wiener process from a random start, which gives a Lorentzian line of the
+    width Δν. With the offset Δf,
+
+        y(t) = x(t) exp(jθ(t) − j2πΔf t),    Var[θ(t + τ) − θ(t)] = 2πΔν τ
+
+    The optical field is A exp(−jω₀t), hence the minus sign for a higher frequency. On a waveform's
+    periodic frames, the phase returns to its start at the end of each, and the offset is rounded to
+    a whole number of cycles per frame.
+
+    Example:
+        >>> field = b.Laser(linewidth="1 MHz")(np.ones(2**18, complex), sample_rate=1e9, seed=1)
+        >>> steps = np.angle(field[1:] / field[:-1])
+        >>> round(float(np.var(steps)) * 1e9 / (2 * np.pi) / 1e6, 1)  # the linewidth in MHz
+        1.0
     """
 
-    linewidth: Linewidth = Field(0.0, ge=0, description="Full width at half maximum.")
-    offset: FrequencyOffset = Field(0.0, description="Of the optical frequency, upward.")
+    keywords = (
+        "laser phase noise",
+        "linewidth",
+        "Wiener process",
+        "Lorentzian",
+        "carrier frequency offset",
+        "CFO",
+    )
+
+    linewidth: Linewidth = Field(
+        0.0,
+        ge=0,
+        description="Linewidth Δν: the full width at half maximum (FWHM) of the Lorentzian line.",
+    )
+    offset: FrequencyOffset = Field(
+        0.0, description="Frequency offset Δf; positive is a higher optical frequency."
+    )
 
     input = Input(OpticalField, Samples, Symbols)
     output = Output(OpticalField, Samples, Symbols, description="of the input's kind")

@@ -1,4 +1,4 @@
-"""The APSK of least symbol error probability in two stages (Häger et al. 2013, section IV)."""
+"""The APSK of minimum SEP under two-stage detection (Häger et al. 2013, section IV)."""
 
 import heapq
 import math
@@ -27,14 +27,29 @@ Radii = Literal["best", "uniform"]
 
 MOST_POINTS = 256
 _MOST_SPLITS = 2**16
-"""So many are all tried with uniform radii."""
+"""Up to this many splits are searched exhaustively with uniform radii."""
 _MOST_REFINED = 16
-"""So many all get their radii optimised. Of more, the best at first sight start a search."""
+"""Up to this many all get optimized radii. Of more, the most promising start a search."""
 _WIDEST_RATIO = 400
-"""Between two gaps."""
+"""The maximum ratio of two gaps between rings."""
 
 
 class RingSplit(NamedTuple):
+    """One partition of an APSK's points into rings, with its radii and its error probability.
+
+    `rank_ring_splits` gives a list of these named tuples for amplitude-phase shift keying (APSK).
+
+    Args:
+        counts: Number of points on each ring, from the innermost.
+        radii: Radius of each ring, at unit mean energy.
+        sep: Symbol error probability (SEP) of the two-stage detector.
+
+    Example:
+        >>> best = design.rank_ring_splits(design.NLPNLink(power=-5, length=7000), 4)[0]
+        >>> best.counts, best.constellation.size
+        ((1, 3), 4)
+    """
+
     counts: Counts
     radii: tuple[float, ...]
     """At unit mean energy."""
@@ -42,6 +57,7 @@ class RingSplit(NamedTuple):
 
     @property
     def constellation(self) -> APSK:
+        """The `APSK` with these counts and radii."""
         return APSK(counts=self.counts, radii=self.radii)
 
 
@@ -114,11 +130,29 @@ class _Search:
 def rank_ring_splits(
     link: NLPNLink, points: int, *, radii: Radii = "best", max_rings: int | None = None
 ) -> list[RingSplit]:
-    """The ways to share the points among rings that were tried, the best first.
+    """Ranks the partitions of an APSK's points into rings by symbol error probability (SEP).
 
-    With uniform radii, all are tried while they number 65536 or fewer, as for 16 points. Beyond
-    that, and for the best radii of more than 4 points, a search moves one point at a time from
-    the most promising splits.
+    The SEP is that of amplitude-phase shift keying (APSK) with the two-stage detector, under
+    nonlinear phase noise (Häger et al. 2013, section IV).
+
+    With uniform radii, the search is exhaustive while the partitions number 65536 or fewer, as for
+    16 points. Beyond that, and for the best radii of more than 4 points, a local search moves one
+    point at a time from the most promising partitions.
+
+    Args:
+        link: Single-polarization `NLPNLink` to design for.
+        points: Number of constellation points, a power of two up to 256.
+        radii: Choice of radii: `"best"` optimizes them, and `"uniform"` spaces the rings equally.
+        max_rings: Maximum number of rings. If left out, there is no limit.
+
+    Returns:
+        A `RingSplit` for each partition that was tried, the lowest SEP first.
+
+    Example:
+        >>> link = design.NLPNLink(power="-4 dBm", length="5500 km")
+        >>> best = design.rank_ring_splits(link, 16, radii="uniform", max_rings=5)[0]
+        >>> best.counts, round(best.sep, 4)
+        ((1, 6, 6, 3), 0.0015)
     """
     check_size(points := whole("points", points, 2), "points")
     check_choice("radii", radii, ("best", "uniform"))
@@ -145,9 +179,28 @@ def optimize_apsk(
     radii: Radii = "best",
     max_rings: int | None = None,
 ) -> APSK:
-    """The best rings for so many `points`, or the best radii for the given `counts` on each ring.
+    """Optimizes amplitude-phase shift keying (APSK) for a link with nonlinear phase noise (NLPN).
 
-    A lone point on the first ring lies at the origin. The labels are the APSK's usual ones.
+    This geometric shaping minimizes the symbol error probability (SEP) of the two-stage detector
+    (Häger et al. 2013, section IV). Given `points`, it chooses the rings as `rank_ring_splits`
+    does; given `counts`, only their radii. A lone point on the first ring lies at the origin.
+
+    Args:
+        link: Single-polarization `NLPNLink` to design for.
+        points: Number of constellation points, a power of two up to 256. If left out, give
+            `counts`.
+        counts: Number of points on each ring, from the innermost. If left out, they are optimized.
+        radii: Choice of radii: `"best"` optimizes them, and `"uniform"` spaces the rings equally.
+        max_rings: Maximum number of rings. If left out, there is no limit.
+
+    Returns:
+        The best `APSK` found, with its default labels.
+
+    Example:
+        >>> link = design.NLPNLink(power="-5 dBm", length="7000 km")
+        >>> inner, outer = design.optimize_apsk(link, counts=[4, 4]).radii
+        >>> round(inner / outer, 1)  # 0.424 in Häger et al. 2013
+        0.4
     """
     if counts is None:
         if points is None:

@@ -1,4 +1,4 @@
-"""The best labels, and the phase offsets of Häger et al. 2013, section V."""
+"""Optimized bit labelings, and the phase offsets of Häger et al. 2013, section V."""
 
 from itertools import permutations
 from typing import Any
@@ -28,10 +28,31 @@ _MOST_POINTS = 1024
 
 
 def steer_offsets(constellation: APSK, link: NLPNLink) -> APSK:
-    """Turns each ring so that a symbol which crosses a threshold keeps its place on the ring.
+    """Chooses an APSK's ring phase offsets to lower the bit error probability under phase noise.
 
-    That is eq. (21), with our sign of the phase. With equal counts and the product Gray labels of
-    an APSK, a wrong ring then costs one bit. The SEP of two stages does not change.
+    It rotates each ring of the amplitude-phase shift keying (APSK) so that a symbol which crosses
+    an amplitude threshold keeps its place on the ring. With the threshold μ_k above ring k, and the
+    angle θ_k that the compensator of nonlinear phase noise removes on that ring, the offsets are
+
+        φ_(k+1) = φ_k + θ_k(μ_k) − θ_(k+1)(μ_k)
+
+    That is eq. 21 of Häger et al. 2013, with the opposite sign of the nonlinear phase. With equal
+    counts and the product Gray labels of an APSK, a wrong ring then costs one bit. The symbol error
+    probability (SEP) of the two-stage detector does not change.
+
+    Args:
+        constellation: The `APSK` whose rings are rotated.
+        link: The `NLPNLink` that the symbols pass.
+
+    Returns:
+        The same `APSK` with new `offsets`, in radians; the first is 0.
+
+    Example:
+        >>> link = design.NLPNLink(power="-5 dBm", length="7000 km")
+        >>> plain = design.optimize_apsk(link, counts=[4, 4])
+        >>> steered = design.steer_offsets(plain, link)
+        >>> [f"{design.bit_error_probability(one, link):.1e}" for one in (plain, steered)]
+        ['1.4e-04', '1.1e-04']
     """
     check_type("constellation", constellation, APSK, "APSK(counts=[4, 4])")
     check_link(link)
@@ -56,14 +77,35 @@ def optimize_labels(
     prior_information: float = 0.0,
     seed: int = 0,
 ) -> SignalSet:
-    """The same points with the best labels that can be found, for a link or for Gaussian noise.
+    """Optimizes a constellation's bit labeling, for nonlinear phase noise or for Gaussian noise.
 
-    Over a link, they give the detector the least bit error probability. At an `es_n0`, they suit
-    a soft demapper. `prior_information`, from 0 to 1, is what a decoder tells it of each bit: 0
-    gives near-Gray labels, and more gives labels that gain more from iterations.
+    Over a `link`, the labels minimize the detector's bit error probability. At an `es_n0`, they
+    suit a soft demapper in bit-interleaved coded modulation (BICM). Without a priori information
+    they are near-Gray; with more, they gain more from iterative demapping and decoding (BICM-ID).
 
-    Up to 8 points, every labeling is tried. Beyond, binary switching starts from the present
-    labels and from others. An APSK or an IPQ keeps its type.
+    Up to 8 points, the search is exhaustive. Beyond, the binary switching algorithm (BSA; Zeger and
+    Gersho 1990) starts from the present labels and from others.
+
+    Args:
+        constellation: Constellation to relabel, of up to 1024 points over a link and 4096
+            otherwise.
+        link: The `NLPNLink` to design for. If left out, give `es_n0`.
+        detector: Decision rule over a link: `"two-stage"`, or `"ml"` for maximum likelihood.
+        es_n0: Es/N0 in dB of a Gaussian channel to design for, or an array of them, in place of
+            `link`.
+        prior_information: A priori mutual information, from 0 to 1, that a decoder gives of each
+            bit.
+        seed: Seed of the search's random starts.
+
+    Returns:
+        The same points with the best labels found, or a list of such for an array of `es_n0`. An
+        `APSK` or an `IPQ` keeps its type; any other becomes a `Constellation`.
+
+    Example:
+        >>> natural = b.Constellation(points=np.exp(2j * np.pi * np.arange(8) / 8), labels=range(8))
+        >>> labels = design.optimize_labels(natural, es_n0=12).labels
+        >>> (labels != np.roll(labels, 1, axis=0)).sum(axis=1).tolist()  # a Gray code
+        [1, 1, 1, 1, 1, 1, 1, 1]
     """
     check_constellation(constellation)
     channel, most = read_channel(es_n0, link), _MOST_POINTS * (1 if link else 4)

@@ -1,4 +1,4 @@
-"""The ways to share points among rings: all of them, or a search where they are too many."""
+"""Partitions of points into rings: all of them, or a local search where they are too many."""
 
 import heapq
 import math
@@ -46,7 +46,7 @@ def neighbours(counts: Counts, most_rings: int) -> Iterator[Counts]:
 def descend(
     cost: Callable[[Counts], float], starts: Iterable[Counts], most_rings: int, beam: int
 ) -> dict[Counts, float]:
-    """Tries the neighbours of the best few until those stay the best. Gives all that it tried."""
+    """Beam search over neighbors until the best few stay the best. Gives all that it tried."""
     costs, visited = {counts: cost(counts) for counts in starts}, set[Counts]()
     while best := set(heapq.nsmallest(beam, costs, key=costs.__getitem__)) - visited:
         visited |= best

@@ -1,4 +1,4 @@
-"""The SNR, the best launch power and the reach of a link, by the Gaussian-noise model."""
+"""The SNR, the optimum launch power and the reach of a link, by the Gaussian noise model."""
 
 import math
 import warnings
@@ -23,10 +23,32 @@ _MOST_SPANS = 100_000
 
 
 class GNLink:
-    """The link of a `GNChannel` with these parameters, on two polarizations unless told.
+    """Link budget by the Gaussian noise (GN) model: SNR, optimum launch power and reach.
 
-    Powers are in dBm for each channel, and SNRs in dB. Where neither the link nor the call gives
-    a power, the best one is used.
+    It is the link of a `GNChannel` with these parameters. With amplified spontaneous emission (ASE)
+    and nonlinear interference (NLI), the signal-to-noise ratio (SNR) at the launch power P is
+    (Poggiolini 2012)
+
+        SNR = P/(P_ASE + η P³),    P_opt = (P_ASE/(2η))^(1/3)
+
+    Powers are in dBm per channel, and SNRs in dB. Where neither the link nor the call gives a
+    power, the optimum is used.
+
+    Args:
+        symbol_rate: Symbol rate of each channel, in Bd.
+        spans: Number of equal spans, each followed by an amplifier.
+        polarizations: Number of polarizations, 1 or 2.
+        wavelength: Wavelength of the optical carrier, in nm.
+        **parameters: Further parameters of a `GNChannel`. The span's `length`, in km, is required.
+
+    Example:
+        >>> wdm = dict(symbol_rate="32 GBd", channels=9, spacing="50 GHz")
+        >>> link = design.GNLink(spans=20, length="80 km", **wdm)
+        >>> round(link.best_power, 1), round(link.snr(), 1), link.reach(snr=12)
+        (-1.3, 16.8, 60)
+        >>> power = 1e-3 * 10 ** (link.best_power / 10)
+        >>> round(float(link.ase_power / (link.eta * power**3)), 3)  # ASE is twice the NLI there
+        2.0
     """
 
     def __init__(
@@ -53,25 +75,27 @@ class GNLink:
 
     @property
     def ase_power(self) -> float:
-        """In W, within the symbol rate, over all polarizations."""
+        """The ASE power in W, in a bandwidth of the symbol rate, over all polarizations."""
         return self._budget.ase
 
     @property
     def eta(self) -> float:
-        """In 1/W²: the nonlinear interference is η P³. For P in one of two polarizations, × 4."""
+        """The NLI coefficient η in 1/W². If P counts one of two polarizations, multiply by 4."""
         return float(self._budget.eta)
 
     @property
     def best_power(self) -> float:
+        """The optimum launch power per channel, in dBm, which maximizes the SNR."""
         return _best_power(self._budget)
 
     @over_arrays("power")
     def snr(self, power: ArrayLike | None = None) -> float:
+        """The SNR in dB at a launch power in dBm, or at each of an array of them."""
         return _snr(self._budget, self._power(power))
 
     @over_arrays("snr", "power")
     def reach(self, snr: ArrayLike, power: ArrayLike | None = None) -> int:
-        """The most spans after which the SNR is still this high, whatever the link's `spans`."""
+        """The maximum number of spans that still gives this SNR, whatever the link's `spans`."""
         wanted, launch = within("snr", snr, -100, 1000, DECIBEL), self._power(power)
 
         def fails(spans: int) -> bool:

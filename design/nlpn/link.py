@@ -27,10 +27,31 @@ from fiberflow.flowgraph.scheduler.audit import implausible
 
 
 class NLPNLink:
-    """The channel of an `NLPNChannel` with these parameters, for formulas to work on.
+    """Exact statistics of nonlinear phase noise (NLPN) on a link without dispersion.
 
-    Without `segments`, the gain is truly distributed. `NLPNLink.of` describes any other link.
+    It is the channel of an `NLPNChannel` with these parameters, for formulas to work on;
+    `NLPNLink.of` describes any other link. The nonlinear phase of the noisy field A is (Gordon and
+    Mollenauer 1990)
+
+        Φ = γ ∫ |A(z)|² dz
+
     Symbols are on the scale of the blocks: unit mean energy in each polarization.
+
+    Args:
+        power: Launch power in dBm, in all polarizations together.
+        length: Length of the whole link, in km.
+        polarizations: Number of polarizations, 1 or 2.
+        segments: Number of segments that each add noise and then phase. If left out, the
+            amplification is ideally distributed.
+        **parameters: Further parameters of an `NLPNChannel`, such as `gamma` or `n_sp`.
+
+    Example:
+        >>> link = design.NLPNLink(power="0 dBm", length="1000 km", gamma=1.2)
+        >>> mean, variance = link.phase_moments()
+        >>> round(mean, 2), round(link.snr_db, 1)  # the mean is about γPL
+        (1.2, 30.5)
+        >>> round(variance / (mean**2 * link.noise_variance), 2)  # 2/3 at a high SNR
+        0.67
     """
 
     stages: Stages
@@ -57,7 +78,7 @@ class NLPNLink:
 
     @classmethod
     def of(cls, link: Flowgraph | Sequence[Block], polarizations: int = 1) -> Self:
-        """From a graph's longest link, or from a chain of blocks that takes symbols.
+        """Describes a graph's longest link, or a chain of blocks that takes symbols.
 
         A graph tells its own polarizations.
         """
@@ -94,15 +115,17 @@ class NLPNLink:
 
     @property
     def noise_variance(self) -> float:
+        """The variance of the amplifiers' noise in one polarization, on unit-energy symbols."""
         return statistics.noise_variance(self.stages)
 
     @property
     def polarizations(self) -> int:
+        """The number of polarizations, 1 or 2."""
         return self._polarizations
 
     @property
     def snr_db(self) -> float:
-        """Against the amplifiers' noise alone."""
+        """The signal-to-noise ratio (SNR) in dB, against the amplifiers' noise alone."""
         return -10 * math.log10(self.noise_variance)
 
     def __repr__(self) -> str:
@@ -129,13 +152,13 @@ class NLPNLink:
         return statistics.phase_moments(self.stages, self._energy(sent), self.polarizations)
 
     def characteristic_function(self, orders: ArrayLike, sent: ArrayLike = 1.0) -> Array:
-        """E[exp(jνΦ)] at each ν (Beygi 2010, eqs. 3.6 and 3.7)."""
+        """E[exp(jνΦ)] at each ν of `orders` (Beygi 2010, eqs. 3.6 and 3.7)."""
         return statistics.characteristic_function(
             self.stages, self._energy(sent), self.polarizations, finite("orders", orders)
         )
 
     def phase_density(self, phases: ArrayLike, sent: ArrayLike = 1.0) -> Array:
-        """Of Φ, in radians and not wrapped."""
+        """The probability density of Φ at `phases`, in radians and not wrapped."""
         phases = finite("phases", phases)
         return statistics.phase_density(self.stages, self._energy(sent), self.polarizations, phases)
 
@@ -148,10 +171,11 @@ class NLPNLink:
         compensated_for: SignalSet | None = None,
         compensator: Method = "map",
     ) -> Array:
-        """Of the received amplitude and phase (Beygi 2010, eq. 3.8), which are broadcast together.
+        """The joint density of the received amplitude and phase (Beygi 2010, eq. 3.8).
 
-        On two polarizations, their last axis holds both. With `compensated_for`, it is the density
-        after an NLPNCompensator for that constellation (Häger et al. 2013, eq. 11).
+        `amplitudes` and `phases` are broadcast together; with dual polarization, their last axis
+        holds both. With `compensated_for`, it is the density after an `NLPNCompensator` for that
+        constellation (Häger et al. 2013, eq. 11).
         """
         radii, angles = finite("amplitudes", amplitudes), finite("phases", phases)
         if self.polarizations == 1:

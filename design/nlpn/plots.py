@@ -37,12 +37,35 @@ def plot_decisions(
     axes: "Axes | None" = None,
     ax: "Axes | None" = None,
 ) -> "Figure":
-    """The density of each of the `points` (all if left out), and the borders of the decisions.
+    """Plots the decision regions and the received densities under nonlinear phase noise (NLPN).
 
-    The plane is that after the MAP compensator if `compensated`, and else as received. Contours
-    lie at `levels`, as shares of the peak that the density would have without the Kerr effect. The
-    region of the point `shaded` is grey. It draws on `ax`, or on a new figure of pyplot's. `axes`
-    is another name for `ax`.
+    It draws contours of each point's conditional density in the complex plane, and the boundaries
+    of the detector's decisions.
+
+    Args:
+        constellation: Two-dimensional constellation that is sent.
+        link: Single-polarization `NLPNLink` that the symbols pass.
+        detector: Decision rule: `"two-stage"`, `"ml"` for maximum likelihood, or `None` for no
+            boundaries.
+        compensated: Whether to show the plane after the maximum a posteriori (MAP) compensator,
+            rather than as received.
+        points: Indices, from 0, of the points whose densities are drawn. If left out, all are.
+        shaded: Index of a point whose decision region is shaded grey. If left out, none is.
+        levels: Heights of the contours, as fractions of the peak that the density would have
+            without the Kerr effect.
+        labels: Whether to write each point's bit label beside it.
+        axes: Another name for the argument `ax`.
+        ax: Matplotlib axes to draw on. If left out, a new pyplot figure is made.
+
+    Returns:
+        The matplotlib figure.
+
+    Example:
+        >>> link = design.NLPNLink(power="-5 dBm", length="7000 km")
+        >>> figure = design.plot_decisions(b.APSK(counts=[4, 4]), link, shaded=0)
+        >>> figure.savefig("decisions.png")
+        >>> figure.axes[0].get_xlabel()
+        'In-phase'
     """
     from fiberflow.flowgraph.display.figure import users_axes
 

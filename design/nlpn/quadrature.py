@@ -1,4 +1,4 @@
-"""Weighted received points that stand for all that can arrive when one hypothesis is sent."""
+"""Quadrature nodes and weights for integrals over the received signal, given what was sent."""
 
 import math
 from collections.abc import Iterator

@@ -20,10 +20,10 @@ from fiberflow.design.nlpn.two_stage import gauss_rule
 from fiberflow.flowgraph import Array
 
 ROUNDING = 1e-15
-"""The least chance of a wrong phase that the series can tell from 0."""
+"""The minimum probability of a wrong phase that the series can tell from 0."""
 
 # Row i is for the sent amplitude 4 sinh(0.04 i). Columns are even in the root of the distance
-# from the least received amplitude, which puts many near 0, where errors on few points happen.
+# from the minimum received amplitude, which puts many near 0, where errors on few points happen.
 _KNEE, _ROW_STEP, _COLUMNS, _REACH = 4.0, 0.04, 49, 7.0
 _NODES, _WEIGHTS = gauss_rule(32)
 _TAIL_NODES, _TAIL_WEIGHTS = gauss_rule(14)
@@ -74,7 +74,7 @@ def _cubic(position: float, nodes: int) -> tuple[int, float, float, float, float
 
 @inlined
 def _beyond(sent: float, threshold: float, side: int) -> float:
-    """The chance of an amplitude above a threshold (side 1) or below it (side −1)."""
+    """The probability of an amplitude above a threshold (side 1) or below it (side −1)."""
     away = 1 if threshold > sent else -1
     gap, total = abs(threshold - sent), 0.0
     if gap < 27:
@@ -89,7 +89,7 @@ def _beyond(sent: float, threshold: float, side: int) -> float:
 
 @inlined
 def _wrong_phase(sheet: Array, sent: float, low: float, high: float, line: Array) -> float:
-    """The chance of an amplitude between two thresholds, together with a wrong phase."""
+    """The probability of an amplitude between two thresholds, together with a wrong phase."""
     row, a, b, c, d = _cubic(math.asinh(sent / _KNEE) / _ROW_STEP, len(sheet))
     for column in range(_COLUMNS):
         line[column] = a * sheet[row, column] + b * sheet[row + 1, column]

@@ -1,4 +1,4 @@
-"""The best circular source for a link with nonlinear phase noise (Blahut 1972; Arimoto 1972)."""
+"""The optimum circularly symmetric input distribution under nonlinear phase noise."""
 
 import math
 from typing import NamedTuple
@@ -18,14 +18,33 @@ class BestSource(NamedTuple):
     density: Array
     """Rows of an amplitude and its density, for `IPQ(source=...)`. The mean energy is at most 1."""
     information: float
-    """In bits a symbol."""
+    """The mutual information, in bits per symbol."""
 
 
 def best_source(link: NLPNLink, *, iterations: int = 200) -> BestSource:
-    """The amplitudes that carry most at no more than the link's mean power, with uniform phases.
+    """Capacity-achieving input distribution under nonlinear phase noise, by Blahut-Arimoto.
 
-    The iteration starts from a Gaussian source. The true optimum is a set of rings, which more
-    iterations bring out; they add little information.
+    It finds the density of amplitudes, with uniform phases, that maximizes the mutual information
+    (MI) at no more than the link's mean power (Blahut 1972; Arimoto 1972):
+
+        C = max I(X; Y)    subject to    E[|X|²] ≤ 1
+
+    The iteration starts from a Gaussian input. The true optimum is a set of rings, which more
+    iterations bring out; they add little information. Amplitudes go up to 3.5 times the RMS.
+
+    Args:
+        link: Single-polarization `NLPNLink` with an SNR of up to 35 dB.
+        iterations: Number of iterations of the Blahut-Arimoto algorithm.
+
+    Returns:
+        A named tuple. `density` has rows of an amplitude and its density, for `IPQ(source=...)`,
+        and `information` is the MI in bits per symbol.
+
+    Example:
+        >>> link = design.NLPNLink(power="-15 dBm", length="5000 km", gamma=0)
+        >>> shannon = float(np.log2(1 + 1 / link.noise_variance))  # the capacity, as γ is 0
+        >>> round(design.best_source(link).information, 1), round(shannon, 1)
+        (3.0, 3.0)
     """
     check_link(link)
     if link.polarizations != 1:

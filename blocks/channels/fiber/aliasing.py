@@ -43,7 +43,7 @@ class _Launch(NamedTuple):
 
 
 def audit_sampling(block: Block, stream: Signal, undone: bool) -> None:
-    """For the receiver of a link, which either has `undone` its Kerr effect or suffers it."""
+    """For a receiver; `undone` says whether back-propagation has inverted the Kerr effect."""
     first = stream.kerr_input
     if not (first and first.symbol_rate and first.sample_rate) or first.power is None:
         return
@@ -91,7 +91,7 @@ def audit_sampling(block: Block, stream: Signal, undone: bool) -> None:
 def _aliasing(
     launch: _Launch, link: tuple[Span | Amplifier, ...], doublings: int
 ) -> tuple[float, float, float]:
-    """Over the signal's power: the error in all and in its band, and the Kerr effect's noise."""
+    """Relative to the signal's power: total and in-band aliasing, and nonlinear interference."""
     field = _frame(launch)
     size, rate = field.shape[-1] << doublings, launch.sample_rate * 2**doublings
     bins = shared_bins(size, size)
@@ -138,7 +138,7 @@ def _through(field: Array, link: tuple[Span | Amplifier, ...], rate: float) -> A
 
 
 def audit_edges(block: Block, field: Array, result: Array, rate: float) -> None:
-    """For a span whose input has no design to simulate: has the spectrum grown to the edges?"""
+    """For an input of unknown power or bandwidth: has the spectrum reached the band's edges?"""
     before, after = (_at_edges(excerpt(batch[:1], 2**13)) for batch in (field, result))
     if after > max(_MOST_AT_EDGES, 4 * before):
         block.warn(

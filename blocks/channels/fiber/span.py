@@ -46,20 +46,35 @@ from fiberflow.flowgraph.core.component import Component
 STANDARD_DISPERSION = 17.0
 _MOST_STEP_ERROR = -40.0
 MIXING = 1.5
-"""The sample rate, in widths of a comb, that keeps aliased mixing products off its middle."""
+"""The sample rate over a comb's width that keeps aliased four-wave mixing off its center."""
 
 
 class FiberParameters(Component):
-    """The parameters of a span."""
+    """The parameters of a fiber span."""
 
-    length: Annotated[Length, SPANS] = Field(ge=0, le=100_000, description="Of the span.")
-    loss: Attenuation = Field(0.2, ge=0, description="Of power.")
-    dispersion: Dispersion | None = Field(None, description="D; 17 if this and beta2 are left out.")
-    beta2: GroupVelocityDispersion | None = Field(None, description="Instead of dispersion.")
-    slope: DispersionSlope | None = Field(None, description="dD/dλ; β₃ is 0 if left out.")
-    gamma: Nonlinearity = Field(1.3, ge=0, description="The Kerr coefficient.")
+    length: Annotated[Length, SPANS] = Field(
+        ge=0, le=100_000, description="Length of one fiber span."
+    )
+    loss: Attenuation = Field(0.2, ge=0, description="Power attenuation of the fiber.")
+    dispersion: Dispersion | None = Field(
+        None,
+        description="Chromatic dispersion parameter D. If this and `beta2` are left out, it is "
+        "17, as in standard single-mode fiber.",
+    )
+    beta2: GroupVelocityDispersion | None = Field(
+        None, description="Group-velocity dispersion (GVD) β₂, in place of `dispersion`."
+    )
+    slope: DispersionSlope | None = Field(
+        None, description="Dispersion slope dD/dλ. If left out, the third-order dispersion β₃ is 0."
+    )
+    gamma: Nonlinearity = Field(
+        1.3, ge=0, description="Nonlinear (Kerr) coefficient γ of the fiber."
+    )
     manakov_factor: Number | None = Field(
-        None, gt=0, description="Scales gamma; if left out, 8/9 on two polarizations and 1 on one."
+        None,
+        gt=0,
+        description="Factor that multiplies `gamma`. If left out, 8/9 for dual polarization and 1 "
+        "for single.",
     )
 
     exclusive: ClassVar[tuple[tuple[str, ...], ...]] = (("dispersion", "beta2"),)
@@ -82,23 +97,73 @@ class FiberParameters(Component):
 
 
 class FiberSpan(FiberParameters, Block):
-    """Loss, dispersion and the Kerr effect, by the symmetric split-step Fourier method.
+    """Span of single-mode fiber, solved by the symmetric split-step Fourier method (SSFM).
 
-    One polarization follows the nonlinear Schrödinger equation, and two the Manakov equation.
-    A span without dispersion, or without the Kerr effect, is solved exactly in one step. With
-    `pmd`, each section ends in a random rotation and a delay, which each shard draws anew.
+    It models attenuation, chromatic dispersion (CD), Kerr nonlinearity and polarization-mode
+    dispersion (PMD). A single polarization follows the nonlinear Schrödinger equation (NLSE), and a
+    dual-polarization field the Manakov equation (Marcuse et al. 1997):
+
+        ∂A/∂z = −(α/2) A − j (β₂/2) ∂²A/∂t² + (β₃/6) ∂³A/∂t³ + j κγ |A|² A
+
+    Here |A|² is the power of all polarizations, κ is `manakov_factor`, and β₂ = −Dλ²/(2πc). The
+    step size adapts to the field unless `step` is given. A span without dispersion, or without the
+    Kerr effect, is solved exactly in one step. Dispersion acts circularly on each periodic frame.
+
+    With `pmd`, each section ends in a random polarization rotation and a differential group delay
+    (DGD). Each shard (an independently seeded part of a run) draws the rotations anew.
+
+    Example:
+        >>> carrier = np.full(1024, np.sqrt(10e-3), complex)  # 10 mW, in √W
+        >>> field = b.FiberSpan(length="80 km", loss=0.2, gamma=1.3)(carrier, sample_rate=64e9)
+        >>> round(b.PowerMeter()(field).power_dbm, 1)
+        -6.0
+        >>> round(float(np.angle(field[0])), 3)  # self-phase modulation: γ P L_eff
+        0.275
     """
 
-    pmd: ModeDispersion = Field(0.0, ge=0, description="The mean DGD over the root of the length.")
-    pmd_sections: Count = Field(16, ge=1, le=10_000, description="The random plates that make it.")
+    keywords = (
+        "split-step Fourier method",
+        "SSFM",
+        "nonlinear Schrödinger equation",
+        "NLSE",
+        "Manakov",
+        "single-mode fiber",
+        "SMF",
+        "SSMF",
+        "chromatic dispersion",
+        "CD",
+        "Kerr nonlinearity",
+        "SPM",
+        "XPM",
+        "FWM",
+        "polarization-mode dispersion",
+        "PMD",
+        "DGD",
+    )
+
+    pmd: ModeDispersion = Field(
+        0.0, ge=0, description="PMD coefficient: the mean DGD over the square root of the length."
+    )
+    pmd_sections: Count = Field(
+        16, ge=1, le=10_000, description="Number of random waveplates that model the PMD."
+    )
     step: Annotated[Length, STEPS] | None = Field(
-        None, gt=0, description="Equal steps no longer than this; chosen for accuracy if left out."
+        None,
+        gt=0,
+        description="Maximum size of equal SSFM steps. If left out, the steps adapt to meet "
+        "`accuracy`.",
     )
     accuracy: Decibels | None = Field(
-        None, ge=-120, le=-20, description="The NMSE that chosen steps stay under; −55 if left out."
+        None,
+        ge=-120,
+        le=-20,
+        description="Normalized mean squared error (NMSE) of the field that adaptive steps stay "
+        "under. If left out, −55 dB.",
     )
     precision: Literal["single", "double"] | None = Field(
-        None, description="That of the input if left out, which in a graph is single."
+        None,
+        description="Floating-point precision of the SSFM. If left out, the input's, which in a "
+        "graph is single.",
     )
 
     exclusive = (*FiberParameters.exclusive, ("step", "accuracy"))
@@ -183,7 +248,7 @@ class FiberSpan(FiberParameters, Block):
             )
 
     def audit(self, field: Array, result: Array) -> None:
-        """Where the link has a design, its receiver judges the aliasing against the noise."""
+        """With a nominal power and bandwidth, the receiver judges the aliasing instead."""
         if self._span.gamma and self._span.dispersive and not self._has_design:
             audit_edges(self, field, result, self._sample_rate)
 

@@ -1,4 +1,4 @@
-"""The symmetric split-step solver of the scalar and the Manakov equation."""
+"""The symmetric split-step Fourier method (SSFM) for the NLSE and the Manakov equation."""
 
 import math
 from functools import lru_cache
@@ -67,7 +67,7 @@ def step_error(span: Span, step: float, power: float, bandwidth: float) -> float
 def take_steps(
     frames: Array, span: Span, sample_rate: float, distances: Array, turns: Array
 ) -> Array:
-    """Disperses over each distance in km, and between two turns the field by so many rad/W."""
+    """Alternates linear steps of `distances` in km with nonlinear steps of `turns` in rad/W."""
     result = aligned_empty(frames.size, frames.dtype).reshape(frames.shape)
     result[...] = frames
     for field in result:
@@ -81,9 +81,9 @@ def take_steps(
 
 @kernel
 def kerr(field: Array, split: bool, radians_per_watt: float, gain: float, result: Array) -> float:
-    """Turn each sample by the power of all polarizations, and scale it. `result` may be `field`.
+    """The nonlinear step: a Kerr phase by the total power, and a gain. `result` may be `field`.
 
-    Gives the power that a typical photon met, √(Σ P³ / Σ P).
+    Gives the power-weighted RMS of the power, √(Σ P³ / Σ P).
     """
     frames, polarizations, size = field.shape
     energy = cubes = splat(field, 0.0)
@@ -153,7 +153,7 @@ class _Medium:
 
 
 class _Stepper:
-    """Chooses each step's length.
+    """Adaptive step-size control.
 
     A step h leaves an error of the order h³ γP Δ (Δ + α + γP), with Δ the dispersion's phase per
     km: the double commutators of the two operators. The fewest steps for a given sum of errors
