@@ -16,7 +16,7 @@ def open_window(
     workers: int | None,
     **options: Any,
 ) -> None:
-    """A graph with mistakes opens too, since the editor is where they get mended."""
+    """A graph with mistakes opens too, since the editor is where they get corrected."""
     document = (
         definition_of(open_graph(graph, settings)).document if settings else find_document(graph)
     )

@@ -61,7 +61,10 @@ def _print_version(wanted: bool) -> None:
 @app.callback()
 def _options(
     version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print it.")
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
     ] = False,
 ) -> None:
     pass
@@ -127,7 +130,7 @@ def sweep(
     ] = None,
     paired: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME,NAME", help="Step through these together, and not in a grid."),
+        typer.Option(metavar="NAME,NAME", help="Step through these names together, not in a grid."),
     ] = None,
     settings: Settings = None,
     imports: Imports = None,
@@ -135,23 +138,35 @@ def sweep(
         bool | None,
         typer.Option(
             "--skip-after-error-free/--no-skip",
-            help="Leave out the points of a curve beyond one without errors.",
+            help="Skip the points of a curve after the first without errors.",
             show_default=False,
         ),
     ] = None,
     skip_below: Annotated[
-        str | None, typer.Option(metavar="BER", help="Or beyond the first with so low a BER.")
+        str | None,
+        typer.Option(
+            metavar="BER", help="Skip the points of a curve after the first with so low a BER."
+        ),
     ] = None,
     plot: Annotated[
         list[str] | None,
-        typer.Option(metavar="RESULT", help="Show only this, such as ber.rate. May be repeated."),
+        typer.Option(
+            metavar="RESULT", help="Show only this result, such as ber.rate. May be repeated."
+        ),
     ] = None,
     scheduler: Scheduler = None,
     find: Annotated[
-        str | None, search_option("RESULT=TARGET", "Where it crosses, as in ber.rate=1e-5.")
+        str | None,
+        search_option(
+            "RESULT=TARGET", "Find where a result crosses a target, as in ber.rate=1e-5."
+        ),
     ] = None,
-    maximize: Annotated[str | None, search_option("RESULT", "Where it is greatest.")] = None,
-    minimize: Annotated[str | None, search_option("RESULT", "Where it is least.")] = None,
+    maximize: Annotated[
+        str | None, search_option("RESULT", "Find the maximum of a result.")
+    ] = None,
+    minimize: Annotated[
+        str | None, search_option("RESULT", "Find the minimum of a result.")
+    ] = None,
     bits: Bits = None,
     errors: Errors = None,
     frame_errors: FrameErrors = None,
@@ -198,11 +213,11 @@ def reproduce(
         str | None, typer.Argument(metavar="[PAPER]", help="The study to run; all if left out.")
     ] = None,
     quick: Annotated[
-        bool, typer.Option("--quick", help="Count less, in under a minute a paper.")
+        bool, typer.Option("--quick", help="Simulate fewer bits, in under a minute a paper.")
     ] = False,
     json: Json = False,
     out: Annotated[
-        Path, typer.Option(metavar="DIR", help="For the counts and the figures.")
+        Path, typer.Option(metavar="DIR", help="The folder for the counts and the figures.")
     ] = Path("reproduction"),
     page: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write the claims as Markdown.")
@@ -235,11 +250,13 @@ def check(graph: Graph, settings: Settings = None, imports: Imports = None) -> N
 @app.command()
 def convert(
     source: Annotated[Path, typer.Argument(metavar="FROM", help="The file to read.")],
-    target: Annotated[Path, typer.Argument(metavar="TO", help="Its ending names the format.")],
+    target: Annotated[
+        Path, typer.Argument(metavar="TO", help="The file to write; its extension sets the format.")
+    ],
     kind: Annotated[
         str | None,
         typer.Option(
-            metavar="CHOICE", help="matrix, constellation or waveform; found if left out."
+            metavar="CHOICE", help="matrix, constellation or waveform; detected if left out."
         ),
     ] = None,
     settings: Annotated[
@@ -266,7 +283,7 @@ def inspect(
     kind: Annotated[
         str | None,
         typer.Option(
-            metavar="CHOICE", help="matrix, constellation or waveform; found if left out."
+            metavar="CHOICE", help="matrix, constellation or waveform; detected if left out."
         ),
     ] = None,
     settings: Annotated[
@@ -291,7 +308,7 @@ def blocks(
         list[str] | None,
         typer.Argument(metavar="[WORD]...", help="A type to describe, or words to search for."),
     ] = None,
-    markdown: Annotated[bool, typer.Option("--markdown", help="Print it as Markdown.")] = False,
+    markdown: Annotated[bool, typer.Option("--markdown", help="Print as Markdown.")] = False,
     imports: Imports = None,
 ) -> None:
     """List the blocks, codes and constellations, search them, or describe one."""
@@ -315,10 +332,10 @@ def gui(
     workers: Workers = None,
     run: Annotated[bool, typer.Option(help="Start at once, unless the graph writes files.")] = True,
     size: Annotated[
-        str | None, typer.Option(metavar="WIDTHxHEIGHT", help="Of the window, in pixels.")
+        str | None, typer.Option(metavar="WIDTHxHEIGHT", help="Size of the window, in pixels.")
     ] = None,
     screenshot: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Save a picture of the window, and leave.")
+        Path | None, typer.Option(metavar="FILE", help="Save a picture of the window, and exit.")
     ] = None,
     after: Annotated[
         float, typer.Option(metavar="SECONDS", min=0, max=86400, help="When to take the picture.")

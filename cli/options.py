@@ -22,9 +22,11 @@ Imports = Annotated[
         help="Run this Python file, or import this module, for its blocks. May be repeated.",
     ),
 ]
-Seed = Annotated[int, typer.Option(metavar="S", help="The same seed gives the same counts.")]
+Seed = Annotated[
+    int, typer.Option(metavar="S", help="Random seed. The same seed gives the same counts.")
+]
 Workers = Annotated[
-    int | None, typer.Option(metavar="W", help="Threads; one for each core if left out.")
+    int | None, typer.Option(metavar="W", help="Number of threads; one for each core if left out.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Scheduler = Annotated[
@@ -37,12 +39,17 @@ def _rule(metavar: str, text: str) -> Any:
     return typer.Option(metavar=metavar, help=text, rich_help_panel=panel)
 
 
-Bits = Annotated[str | None, _rule("N", "So many bits counted.")]
-Errors = Annotated[str | None, _rule("N", "So many bit errors.")]
-FrameErrors = Annotated[str | None, _rule("N", "So many frame errors.")]
-Seconds = Annotated[str | None, _rule("TIME", "So much time, such as 30 or 5min.")]
-Width = Annotated[str | None, _rule("SHARE", "The BER's interval is this narrow, such as 20%.")]
-Counter = Annotated[str | None, _rule("BLOCK", "The counter that the rules read.")]
+Bits = Annotated[str | None, _rule("N", "Stop after this many bits.")]
+Errors = Annotated[str | None, _rule("N", "Stop after this many bit errors.")]
+FrameErrors = Annotated[str | None, _rule("N", "Stop after this many frame errors.")]
+Seconds = Annotated[
+    str | None, _rule("TIME", "Stop after this time, such as 30 (seconds) or 5min.")
+]
+Width = Annotated[
+    str | None,
+    _rule("SHARE", "Stop when the BER's confidence interval is this narrow, such as 20% of it."),
+]
+Counter = Annotated[str | None, _rule("BLOCK", "The error counter that the rules read.")]
 
 
 def search_option(metavar: str, text: str) -> Any:

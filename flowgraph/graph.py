@@ -68,7 +68,29 @@ def _by_name(values: Mapping[Any, Any]) -> dict[str, Any]:
 
 
 class Flowgraph:
-    """Blocks and the wires between them. A change that is refused leaves the graph as it was."""
+    """A flowgraph: blocks and the wires between them, to be checked, run, swept or saved.
+
+    A run is a Monte Carlo simulation. It is split into shards: independent stretches of the
+    streams, each with its own random numbers, which run in parallel and are merged in order. Every
+    wire carries facts: what is known of its stream by design, such as the constellation or the
+    sample rate. Receivers configure themselves from those.
+
+    A change that is refused leaves the graph as it was.
+
+    Args:
+        title: Title of the graph in results, figures and the window.
+
+    Example:
+        Gray-coded QPSK at an Eb/N0 of 0 dB has a bit error rate of 0.079.
+
+        >>> graph = ff.Flowgraph("QPSK")
+        >>> graph.connect(b.RandomBits(), b.Modulator(b.QAM(4)), b.AWGN(eb_n0="0 dB"))
+        >>> graph.connect("awgn", b.Slicer(), b.ErrorCounter(name="ber"))
+        >>> graph.connect_references()
+        ['random_bits -> ber.reference']
+        >>> round(graph.run(bits=1e6, seed=1)["ber"].rate, 2)
+        0.08
+    """
 
     def __init__(self, title: str | None = None) -> None:
         document = Document()
@@ -85,6 +107,7 @@ class Flowgraph:
 
     @property
     def blocks(self) -> Mapping[str, Block]:
+        """The top-level blocks by name, with their present parameters. Read-only."""
         return MappingProxyType(self._definition.built.blocks)
 
     @property
@@ -94,11 +117,11 @@ class Flowgraph:
 
     @property
     def last_results(self) -> Any:
-        """Of the latest `run` or `sweep`. If that was interrupted, the counts so far."""
+        """The results of the latest `run` or `sweep`; after an interrupt, the counts so far."""
         return self._last_results
 
     def variable(self, name: str, value: Any = ...) -> Variable:
-        """A variable, which any parameter can take. Without a value, one that the graph has."""
+        """Define a variable, which any parameter can take. Without a value, get an existing one."""
 
         def define(document: Document) -> None:
             open_section(document, "variables").setdefault(name, None)
@@ -110,7 +133,7 @@ class Flowgraph:
         return self.expression(f"${name}")
 
     def expression(self, text: str) -> Variable:
-        """What a graph file would write, such as `$launch + 3 dB` or `capture-$launch.npy`."""
+        """A variable from a file's text, such as `$launch + 3 dB` or `capture-$launch.npy`."""
         (variable := Variable(text, self._value_of)).worked_out(as_text=True)
         return variable
 
@@ -124,7 +147,7 @@ class Flowgraph:
         return next((name for other, name in known if other is block), None)
 
     def connect(self, *stops: Stop) -> None:
-        """Wire blocks in a row, adding the new ones. A stop is a block, a port, or a name.
+        """Wire blocks in a row, adding the new ones. Each argument is a block, a port, or a name.
 
         A block by itself is only added, as suits a subgraph without ports.
         """
@@ -159,7 +182,7 @@ class Flowgraph:
         self.update({name: value})
 
     def update(self, values: Mapping[Any, Any]) -> None:
-        """Like `set` for several names at once, for values that suit only each other."""
+        """Like `set` for several names at once, for values that are valid only together."""
         self._definition = self._definition.with_values(_by_name(values))
 
     def stop_at(self, **rules: Any) -> None:
@@ -223,10 +246,14 @@ class Flowgraph:
         live: bool = False,
         **rules: Any,
     ) -> Results:
-        """Run until a stop rule is met. The counts depend on the seed, and not on the workers.
+        """Run until a stop rule is met, and give the `Results`.
 
-        `bits`, `errors`, `frame_errors`, `seconds` and `width` replace the graph's own rules, and
-        `counter` names the block that they read. With no rule, a run takes a million bits.
+        The counts depend on the `seed`, and not on the number of threads, `workers`.
+
+        The stop rules are the numbers of `bits`, `errors` and `frame_errors`, the time in
+        `seconds`, and the `width` of the BER's confidence interval as a fraction of the BER. Any
+        that is given replaces the graph's own rules, and `counter` names the block that they read.
+        With no rule, a run takes a million bits.
 
         In a notebook it shows its `progress`, a `live` one redraws its scopes as it goes, and an
         interrupt returns the counts so far. Elsewhere those are left in `last_results`.
@@ -331,7 +358,23 @@ def find_document(graph: str | PathLike[str]) -> Document:
 
 
 def load(graph: str | PathLike[str]) -> Flowgraph:
-    """Read a graph file, or the shipped graph of that name."""
+    """Read a graph file, or the shipped graph of that name.
+
+    Loading runs no code from the file.
+
+    Args:
+        graph: Path of a YAML graph file, or the name of a shipped graph, such as `quickstart`.
+
+    Returns:
+        The `Flowgraph`, which can be changed, run, swept and saved.
+
+    Example:
+        >>> graph = ff.load("textbook/uncoded")
+        >>> graph.set("eb_n0", "8 dB")
+        >>> graph.save("mine.yaml")
+        >>> ff.load("mine.yaml").variables["eb_n0"]
+        '8 dB'
+    """
     flowgraph = Flowgraph()
     flowgraph._definition = Definition.of(find_document(graph))
     return flowgraph

@@ -33,7 +33,29 @@ def _check_platform(offscreen_will_do: bool) -> None:
 
 
 def monitor(graph: Flowgraph, *, seed: int = 0, workers: int | None = None) -> None:
-    """Run a graph in a window, and return when that is closed. The window edits a copy."""
+    """Run a graph in a window with live scopes, and return when the window is closed.
+
+    The window edits a copy, so the graph itself does not change. It needs a display, and must be
+    called from the main thread.
+
+    Args:
+        graph: Flowgraph to show and to run.
+        seed: Seed of the run's random numbers.
+        workers: Number of threads; one for each core if left out.
+
+    Returns:
+        Nothing; use `Flowgraph.run` for results.
+
+    Example:
+        The timer only closes the window unattended; the call to `monitor` is all that it takes.
+
+        >>> from PySide6 import QtCore, QtWidgets
+        >>> from fiberflow.gui import monitor
+        >>> app = QtWidgets.QApplication.instance() or QtWidgets.QApplication([])
+        >>> QtCore.QTimer.singleShot(500, app.closeAllWindows)
+        >>> print(monitor(ff.load("textbook/uncoded"), seed=1))
+        None
+    """
     graph.check()
     seed, workers = whole_number("seed", seed, 0), thread_count(workers)
     definition = definition_of(graph)

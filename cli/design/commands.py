@@ -16,28 +16,33 @@ def _option(metavar: str, text: str, panel: str | None = None, *names: str) -> A
 
 @app.command()
 def apsk(
-    points: Annotated[int | None, _option("M", "So many points, on the best rings.")] = None,
+    points: Annotated[
+        int | None, _option("M", "Number of points; the best rings are searched for.")
+    ] = None,
     counts: Annotated[
-        str | None, _option("N,N,...", "Instead: the points on each ring, from the inside.")
+        str | None,
+        _option("N,N,...", "Points on each ring, from the inside, in place of --points."),
     ] = None,
     radii: Annotated[
-        str, _option("CHOICE", "best, uniform, or one for each of --counts.")
+        str, _option("CHOICE", "Ring radii: best, uniform, or one for each of --counts.")
     ] = "best",
-    max_rings: Annotated[int | None, _option("N", "At most so many rings.")] = None,
+    max_rings: Annotated[int | None, _option("N", "Maximum number of rings.")] = None,
     labeling: Annotated[
         str,
         _option(
             "CHOICE",
-            "gray; offsets, which also turns the rings; search; or auto, the best of those.",
+            "Bit labeling: gray; offsets, which also rotates the rings; search; or auto, the best "
+            "of those.",
         ),
     ] = "auto",
-    out: Annotated[Path | None, _option("FILE", "Save it as a constellation file.")] = None,
-    plot: Annotated[Path | None, _option("FILE", "Draw it as .png, .pdf or .svg.")] = None,
+    out: Annotated[Path | None, _option("FILE", "Save the design as a constellation file.")] = None,
+    plot: Annotated[Path | None, _option("FILE", "Draw the design as .png, .pdf or .svg.")] = None,
     json: Json = False,
-    power: Annotated[str | None, _option("P", "At launch, such as -4dBm.", "The link")] = None,
-    length: Annotated[str | None, _option("L", "Such as 5500km.", "The link")] = None,
+    power: Annotated[str | None, _option("P", "Launch power, such as -4dBm.", "The link")] = None,
+    length: Annotated[str | None, _option("L", "Link length, such as 5500km.", "The link")] = None,
     graph: Annotated[
-        str | None, _option("GRAPH", "Instead: the link of this graph.", "The link", "--graph")
+        str | None,
+        _option("GRAPH", "Take the link from this graph instead.", "The link", "--graph"),
     ] = None,
     settings: Annotated[
         list[str] | None,
@@ -65,27 +70,37 @@ def multilevel(
             "16-QAM, 8-PSK, 4-PAM^4 (four dimensions), 4,4,4,4 (rings), or a constellation file.",
         ),
     ],
-    rate: Annotated[float, _option("BITS", "Of information in each point, such as 3.72.")],
-    rule: Annotated[str, _option("CHOICE", "lagrange, capacity or balanced.")] = "lagrange",
-    family: Annotated[str, _option("CHOICE", "reed-solomon or bch.")] = "reed-solomon",
-    n: Annotated[int, _option("SYMBOLS", "The length of the codes.", None, "--n")] = 255,
+    rate: Annotated[
+        float, _option("BITS", "Information bits per constellation point, such as 3.72.")
+    ],
+    rule: Annotated[
+        str, _option("CHOICE", "Rate design rule: lagrange, capacity or balanced.")
+    ] = "lagrange",
+    family: Annotated[
+        str, _option("CHOICE", "Family of the component codes: reed-solomon or bch.")
+    ] = "reed-solomon",
+    n: Annotated[int, _option("SYMBOLS", "Length of the component codes.", None, "--n")] = 255,
     out: Annotated[Path | None, _option("FILE", "Write the whole link as a graph.")] = None,
     json: Json = False,
-    es_n0: Annotated[str | None, _option("DB", "Of Gaussian noise.", "The channel")] = None,
+    es_n0: Annotated[str | None, _option("DB", "Es/N0 of an AWGN channel.", "The channel")] = None,
     power: Annotated[
-        str | None, _option("P", "Instead: an NLPNChannel's, such as -4dBm.", "The channel")
+        str | None,
+        _option("P", "Launch power of an NLPNChannel instead, such as -4dBm.", "The channel"),
     ] = None,
     length: Annotated[
-        str | None, _option("L", "Its length, such as 5000km.", "The channel")
+        str | None, _option("L", "Length of the NLPNChannel, such as 5000km.", "The channel")
     ] = None,
     settings: Annotated[
         list[str] | None,
         _option(
-            "NAME=VALUE", "Another of its parameters. May be repeated.", "The channel", "--set"
+            "NAME=VALUE",
+            "Another parameter of NLPNChannel. May be repeated.",
+            "The channel",
+            "--set",
         ),
     ] = None,
 ) -> None:
-    """Share a rate among the layers of a multilevel code, and write a graph that runs it."""
+    """Allocate a rate to the layers of a multilevel code (MLC), and write a graph that runs it."""
     from fiberflow.cli.design.multilevel import design_multilevel, read_channel
 
     channel = read_channel(es_n0, power, length, settings or [])
@@ -105,16 +120,30 @@ def bit_mapper(
     ] = None,
     graph: Annotated[
         str | None,
-        _option("GRAPH", "Instead: this graph's code, constellation and decoder.", None, "--graph"),
+        _option(
+            "GRAPH", "Take the code, constellation and decoder from this graph.", None, "--graph"
+        ),
     ] = None,
     settings: Settings = None,
-    iterations: Annotated[int | None, _option("N", "Of flooding; 50 if left out.")] = None,
-    window: Annotated[int | None, _option("W", "Of a coupled code's decoder.")] = None,
-    period: Annotated[int | None, _option("V", "Of its assignment, in classes.")] = None,
-    target: Annotated[float, _option("BER", "That defines the threshold.")] = 1e-5,
-    generations: Annotated[int, _option("N", "Of differential evolution, each round.")] = 150,
-    seed: Annotated[int, _option("S", "Of the search.")] = 0,
-    out: Annotated[Path | None, _option("FILE", "Save it for a BitMapper's path.")] = None,
+    iterations: Annotated[
+        int | None, _option("N", "Decoder iterations, with flooding; 50 if left out.")
+    ] = None,
+    window: Annotated[
+        int | None, _option("W", "Decoding window of a spatially coupled code.")
+    ] = None,
+    period: Annotated[
+        int | None, _option("V", "Period of a coupled code's assignment, in classes of bits.")
+    ] = None,
+    target: Annotated[
+        float, _option("BER", "Target BER that defines the decoding threshold.")
+    ] = 1e-5,
+    generations: Annotated[
+        int, _option("N", "Generations of differential evolution in each round.")
+    ] = 150,
+    seed: Annotated[int, _option("S", "Random seed of the search.")] = 0,
+    out: Annotated[
+        Path | None, _option("FILE", "Save the assignment, for a BitMapper's path.")
+    ] = None,
     json: Json = False,
 ) -> None:
     """Assign a protograph code's bits to a constellation's, for the lowest P-EXIT threshold."""
@@ -130,18 +159,20 @@ def bit_mapper(
 
 @app.command()
 def link(
-    symbol_rate: Annotated[str, _option("RATE", "Such as 64GBd.")],
-    length: Annotated[str, _option("L", "Of a span, such as 80km.")],
-    spans: Annotated[int | None, _option("N", "In the link; 1 if left out.")] = None,
-    power: Annotated[str | None, _option("P", "Of each channel; the best if left out.")] = None,
-    snr: Annotated[str | None, _option("DB", "That the receiver needs; gives the reach.")] = None,
+    symbol_rate: Annotated[str, _option("RATE", "Symbol rate, such as 64GBd.")],
+    length: Annotated[str, _option("L", "Length of a span, such as 80km.")],
+    spans: Annotated[int | None, _option("N", "Number of spans; 1 if left out.")] = None,
+    power: Annotated[
+        str | None, _option("P", "Launch power per channel; the optimum if left out.")
+    ] = None,
+    snr: Annotated[str | None, _option("DB", "Required SNR, which gives the reach.")] = None,
     settings: Annotated[
         list[str] | None,
         _option("NAME=VALUE", "Another parameter of GNChannel. May be repeated.", None, "--set"),
     ] = None,
     json: Json = False,
 ) -> None:
-    """Estimate an amplified link's SNR, best launch power and reach by the GN model."""
+    """Estimate a link's SNR, optimum launch power and reach by the Gaussian noise (GN) model."""
     from fiberflow.cli.design.link import print_budget
 
     given = {"symbol_rate": symbol_rate, "length": length, "spans": spans, "power": power}

@@ -1,4 +1,4 @@
-"""Prints what the GN model says of a link."""
+"""Prints a link's SNR, launch power and reach by the Gaussian noise (GN) model."""
 
 import math
 from typing import Any

@@ -23,7 +23,7 @@ Direction = TypeVar("Direction", bound=Port)
 
 LONGEST_FRAME = 2**26
 _MOST_FINDINGS = 20
-_SILENCE = "The names of the warnings that are meant, here or in the blocks inside."
+_SILENCE = "Names of the warnings to silence, here and in the blocks inside."
 
 
 def _names(given: Any) -> Any:
@@ -47,12 +47,28 @@ class Setup:
 
 
 class Block(Component):
-    """Parameters, ports, and a method on arrays.
+    """Base class of all blocks: parameters, ports, and a method on arrays.
 
-    The engine calls `prepare` once, on a copy. Each shard then takes a shallow copy of that,
-    and calls `start`, `work` for every batch, and `finish`. `prepare` and `work` take one
-    argument for each input and return one value for each output, in the order of declaration.
-    State goes in attributes whose names start with an underscore.
+    Parameters are pydantic fields, and ports are `Input` and `Output` attributes. A subclass needs
+    only `work`, which processes a batch of frames.
+
+    The engine calls `prepare` once, on a copy, with the facts of each input: what is known of a
+    stream by design, such as its sample rate. A run is split into shards, which are independent
+    stretches of it. Each takes a shallow copy of the prepared block, and calls `start`, `work` for
+    every batch, and `finish`. `prepare` and `work` take one argument for each input and return one
+    value for each output, in the order of declaration. State goes in attributes whose names start
+    with an underscore.
+
+    Example:
+        >>> from fiberflow.flowgraph import Block, Input, Number, Output
+        >>> class FixedPhaseShift(Block):
+        ...     angle: Number = 0.0
+        ...     input = Input(b.Symbols)
+        ...     output = Output(b.Symbols)
+        ...     def work(self, symbols):
+        ...         return symbols * np.exp(1j * self.angle)
+        >>> np.allclose(FixedPhaseShift(angle=np.pi / 2)(np.ones(4, complex)), 1j)
+        True
     """
 
     model_config = ConfigDict(ignored_types=(Port,))
@@ -212,9 +228,11 @@ class Block(Component):
         self._tally = tally if self._tally is None else self._tally.merged(tally)
 
     def inputs(self) -> Mapping[str, Input]:
+        """The input ports by name, in the order of declaration."""
         return declared_ports(type(self), Input)
 
     def outputs(self) -> Mapping[str, Output]:
+        """The output ports by name, in the order of declaration."""
         return declared_ports(type(self), Output)
 
     def __call__(self, *arrays: Any, seed: int | None = None, **facts: Any) -> Any:
@@ -253,7 +271,23 @@ class Block(Component):
 
 
 class Source(Block):
-    """A block with no input. `work(count)` gives that many frames; fewer mean that it has ended."""
+    """Base class of blocks that have no input.
+
+    `work(count)` gives that many frames; fewer mean that it has ended. A source that ends sets
+    `finite` and `single_shard`. With `flushes`, its `filler` then pushes the tail through the
+    graph; otherwise the run ends when no block can advance.
+
+    Example:
+        >>> from fiberflow.flowgraph import Output, Source
+        >>> class SparseOnes(Source):
+        ...     output = Output(b.Bits)
+        ...     def work(self, count):
+        ...         return self.rng.random((1, count)) < 0.1
+        >>> graph = ff.Flowgraph()
+        >>> graph.connect(SparseOnes(name="source"), b.BitScope())
+        >>> round(float(graph.record("source", length=100_000)["source"].mean()), 2)
+        0.1
+    """
 
     finite: ClassVar[bool] = False
     flushes: ClassVar[bool] = True
@@ -265,7 +299,25 @@ class Source(Block):
 
 
 class Sink(Block):
-    """A block with no output. After a finite source, its last frame may be short."""
+    """Base class of blocks that have no output: meters, scopes and file writers.
+
+    A meter passes a `Tally` of sums to `report` for each batch. A scope also sets `is_scope`. After
+    a finite source, the last frame may be short.
+
+    Example:
+        >>> from dataclasses import dataclass
+        >>> from fiberflow.flowgraph import Input, Sink, Tally
+        >>> @dataclass(frozen=True, repr=False)
+        ... class HammingWeight(Tally):
+        ...     ones: int = 0
+        ...     shown = ("ones",)
+        >>> class HammingWeightMeter(Sink):
+        ...     input = Input(b.Bits)
+        ...     def work(self, bits):
+        ...         self.report(HammingWeight(int(bits.sum())))
+        >>> HammingWeightMeter()([1, 0, 1, 1])
+        <HammingWeight: ones 3>
+    """
 
     counts_errors: ClassVar[bool] = False
     """Whether it reports an `ErrorTally`, which stop rules can read."""

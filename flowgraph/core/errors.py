@@ -24,7 +24,25 @@ class Place:
 
 
 class FlowgraphError(ValueError):
-    """Bad input: a graph, a parameter, an array or a file that cannot be used as it is."""
+    """Bad input: a graph, a parameter, an array or a file that cannot be used as it is.
+
+    It is a `ValueError`, and keeps its arguments as attributes. A block gives the cause and the
+    parameter, and the engine adds the rest.
+
+    Args:
+        cause: What is wrong, in plain words.
+        place: File and line at fault, if a file gave the input.
+        block: Name of the block at fault.
+        parameter: Name of the parameter at fault.
+
+    Example:
+        >>> from fiberflow.flowgraph import FlowgraphError
+        >>> try:
+        ...     b.FiberSpan(length="80 GHz")
+        ... except FlowgraphError as error:
+        ...     print(error.block, error.parameter)
+        FiberSpan length
+    """
 
     def __init__(
         self,
@@ -46,10 +64,27 @@ class FlowgraphError(ValueError):
 
 
 class FlowgraphWarning(UserWarning):
-    """A graph that runs, but perhaps not as its author meant.
+    """Warning of a graph that runs, but perhaps not as its author meant.
 
-    `name` is what the block's parameter `silence` takes. `measured` and `promised` are the
-    numbers behind the `cause`, where there are any.
+    It keeps its arguments as attributes. A block issues one through `Block.warn`.
+
+    Args:
+        *cause: What is doubtful, in plain words.
+        name: Short name, which a block's parameter `silence` takes.
+        cure: What the user can do about it.
+        measured: Value that was found, if numbers lie behind the cause.
+        promised: Value that was expected in its place.
+        place: File and line concerned, if a file gave the graph.
+        block: Name of the block concerned.
+        parameter: Name of the parameter concerned.
+
+    Example:
+        >>> import warnings
+        >>> with warnings.catch_warnings(record=True, action="always") as caught:
+        ...     span = b.FiberSpan(length=80_000, gamma=0, loss=0)  # metres, by mistake
+        ...     field = span(np.ones(64) / 100, sample_rate=64e9)
+        >>> caught[0].message.name, caught[0].message.parameter
+        ('unit', 'length')
     """
 
     def __init__(
@@ -84,7 +119,7 @@ class FlowgraphWarning(UserWarning):
 
     @property
     def advice(self) -> str:
-        """The cause, the cure, and how to silence it."""
+        """The cause, the remedy, and how to silence it, as one text."""
         text = "; ".join(filter(None, (self.cause, self.cure)))
         return f"{text} [if meant, silence: {self.name}]" if self.block else text
 

@@ -26,7 +26,28 @@ def _none() -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Density:
-    """A histogram in two dimensions, indexed [y, x]. Equal ranges are drawn as a square."""
+    """A scope's two-dimensional histogram, such as a constellation diagram or an eye diagram.
+
+    Equal ranges are drawn as a square.
+
+    Args:
+        title: Title of the plot, in which `{name}` stands for the scope's name.
+        x_label: Label of the horizontal axis.
+        y_label: Label of the vertical axis.
+        counts: Count in each bin, indexed `[y, x]`.
+        x_range: Lower and upper edge of the horizontal axis.
+        y_range: Lower and upper edge of the vertical axis.
+        marks: Ideal points, as x + jy, that are drawn on top.
+        points: Latest values counted, which the window can show instead.
+
+    Example:
+        >>> from fiberflow.flowgraph import Density
+        >>> y = np.array([0.7 + 0.7j, 0.6 + 0.8j, 0.7 - 0.7j])
+        >>> counts, *edges = np.histogram2d(y.imag, y.real, bins=2, range=[(-1, 1), (-1, 1)])
+        >>> panel = Density("{name}", "In-phase", "Quadrature", counts, (-1, 1), (-1, 1))
+        >>> panel.square, panel.counts.tolist()
+        (True, [[0.0, 1.0], [0.0, 2.0]])
+    """
 
     title: str
     x_label: str
@@ -35,9 +56,7 @@ class Density:
     x_range: tuple[float, float]
     y_range: tuple[float, float]
     marks: Array = field(default_factory=_none)
-    """Ideal points, as x + jy, drawn on top."""
     points: Array = field(default_factory=_none)
-    """The latest values counted, which a window can show instead."""
 
     @property
     def square(self) -> bool:
@@ -68,7 +87,26 @@ class Density:
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """A curve on linear axes. Curves with the same labels share one pair."""
+    """A scope's curve on linear axes. Curves with the same axis labels share one plot.
+
+    Args:
+        title: Title of the curve, in which `{name}` stands for the scope's name.
+        x_label: Label of the horizontal axis.
+        y_label: Label of the vertical axis.
+        x: Horizontal coordinate of each point.
+        y: Vertical coordinate of each point.
+        steps: Whether each value holds for the width of its bin, as in a histogram.
+        swept: Whether each point is a run of its own, and gets a marker.
+        ticks: Names of x = 0, 1 and so on, for an axis that has no numbers.
+        least_span: Minimum span of the vertical axis, so that the ripple of a flat curve does not
+            fill the picture.
+
+    Example:
+        >>> from fiberflow.flowgraph import Line
+        >>> bars = Line("{name}", "Ring", "Count", np.array([1, 2]), np.array([4, 12]), steps=True)
+        >>> [corners.tolist() for corners in bars.outline()]
+        [[0.5, 1.5, 1.5, 2.5], [4, 4, 12, 12]]
+    """
 
     title: str
     x_label: str
@@ -76,13 +114,9 @@ class Line:
     x: Array
     y: Array
     steps: bool = False
-    """Whether each value holds for the width of its bin, as in a histogram."""
     swept: bool = False
-    """Whether each point is a run of its own, and gets a marker."""
     ticks: tuple[str, ...] = ()
-    """The names of x = 0, 1 and so on, on an axis that has no numbers."""
     least_span: float = 0
-    """Of the vertical axis, so that the ripple of a flat curve does not fill the picture."""
 
     def outline(self) -> tuple[Array, Array]:
         """The corners of what is drawn."""
@@ -98,17 +132,29 @@ class Line:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Trace(Line):
-    """A rate on a logarithmic axis, with its interval.
+    """A `Line` of error rates on a logarithmic axis, with their confidence intervals.
 
-    A point without errors is joined to no other. It is an arrow that points down from the rate
-    that one error would give.
+    A point without errors is joined to no other. It is an arrow that points down from the rate that
+    one error would give. Beside those of a `Line`, it takes these parameters.
+
+    Args:
+        low: Lower end of each point's confidence interval.
+        high: Upper end of each point's confidence interval.
+        trials: Number of trials behind each point.
+        unit: Word for the trials, such as `bits`.
+
+    Example:
+        >>> from fiberflow.flowgraph import Trace
+        >>> ber, low, high = np.array([[1e-3, 0], [8e-4, 0], [1.2e-3, 3.7e-5]])
+        >>> counts = {"low": low, "high": high, "trials": np.array([1e5, 1e5]), "unit": "bits"}
+        >>> Trace("{name}", "SNR (dB)", "BER", np.array([10, 14]), ber, **counts).drawn.tolist()
+        [0.001, 1e-05]
     """
 
     low: Array
     high: Array
     trials: Array
     unit: str
-    """Of the trials, such as `bits`."""
 
     @property
     def drawn(self) -> Array:

@@ -35,11 +35,36 @@ class Port:
 
 
 class Input(Port):
-    """A port that takes a stream. An optional one may stay open, and then gives `None`."""
+    """An input port, declared as a class attribute of a block.
+
+    Args:
+        *kinds: Kinds of stream that the port takes, such as `b.Symbols`.
+        optional: Whether the port may stay open. `prepare` and `work` then get `None` for it.
+        description: Phrase that the help shows beside the port.
+
+    Example:
+        >>> from fiberflow.flowgraph import Input
+        >>> Input(b.LLRs, optional=True, description="a priori")
+        optional, LLRs: a priori
+        >>> list(b.SoftDemapper().inputs())
+        ['input', 'reference', 'prior']
+    """
 
 
 class Output(Port):
-    """A port that gives a stream to any number of inputs."""
+    """An output port, declared as a class attribute of a block. It feeds any number of inputs.
+
+    Args:
+        *kinds: Kinds of stream that the port may give, such as `b.LLRs`.
+        description: Phrase that the help shows beside the port.
+
+    Example:
+        >>> from fiberflow.flowgraph import Output
+        >>> Output(b.LLRs, description="extrinsic")
+        LLRs: extrinsic
+        >>> list(b.SoftDemapper().outputs())
+        ['output', 'likelihoods']
+    """
 
 
 @dataclass(frozen=True, eq=False)

@@ -24,23 +24,33 @@ def _is_finite(array: Array) -> bool:
 
 @dataclass(frozen=True)
 class Audit:
-    """What a kind of stream is told when it checks a batch against its facts."""
+    """The context in which `Stream.audit` checks a batch against the stream's facts.
+
+    Args:
+        warn: Method `Block.warn` of the block that gave the batch, or that was called on it.
+        taken: Facts and batch of each connected input that this block took for it.
+        ratio: Number of items given for each one of the first input; NaN if several outputs share
+            those.
+        relied_on: Names of the facts that blocks downstream have given to `rely_on`.
+        foreign: Whether the batch comes from outside the library.
+        kinds: Kinds of stream that the port takes, if a block was called on an array.
+
+    Example:
+        >>> from fiberflow.flowgraph import Audit, Stream
+        >>> audit = Audit(lambda cause, **details: print(cause), (), 1.0, frozenset(), True)
+        >>> Stream().audit(np.array([[1.0, np.nan]]), audit)
+        50 % of the values that it gives are NaN or infinite
+    """
 
     ENOUGH: ClassVar[int] = 4096
-    """The values that a batch should have, for its statistics to tell."""
+    """The values that a batch should have, for its statistics to be significant."""
 
     warn: Callable[..., None]
-    """`Block.warn` of the block that gave the batch, or that was called on it."""
     taken: tuple[tuple["Stream", Array], ...]
-    """What that block took for it: the facts and the batch of each connected input."""
     ratio: float
-    """The items given for each one of the first input; NaN if several outputs share those."""
     relied_on: frozenset[str]
-    """The facts that blocks downstream have named in `rely_on`."""
     foreign: bool
-    """Whether the batch comes from outside the library."""
     kinds: tuple[type["Stream"], ...] = ()
-    """For an array that a block was called on: the kinds that its port takes."""
 
 
 class _Kind(ABCMeta):
@@ -51,9 +61,23 @@ class _Kind(ABCMeta):
 
 @dataclass(frozen=True, kw_only=True)
 class Stream(metaclass=_Kind):
-    """A kind of stream is a subclass, and its fields are its facts.
+    """Base class of the kinds of stream, whose fields are a stream's facts.
 
-    A batch of a stream has the shape (frames, *item_shape, time).
+    Facts are what is known of a stream by design, before any data moves, such as its sample rate.
+    Every kind has `frame`, the number of items that belong together, such as a codeword. A new kind
+    is a frozen dataclass with a `noun` and a `dtype`.
+
+    A batch of a stream has the shape `(frames, *item_shape, time)`.
+
+    Example:
+        >>> from dataclasses import dataclass
+        >>> from fiberflow.flowgraph import Stream
+        >>> @dataclass(frozen=True, kw_only=True)
+        ... class DriveVoltages(Stream):
+        ...     noun, dtype = "voltages", np.float32
+        ...     swing: float = 1.0
+        >>> DriveVoltages(swing=2.0).but(frame=256).summary()
+        'voltages, frames of 256'
     """
 
     noun: ClassVar[str] = "data"
@@ -64,10 +88,11 @@ class Stream(metaclass=_Kind):
 
     @property
     def item_shape(self) -> tuple[int, ...]:
+        """The shape of the values at one time, such as one for each polarization."""
         return ()
 
     def summary(self) -> str:
-        """The main facts, for a person."""
+        """The main facts, as readable text."""
         return self.noun + (f", frames of {self.frame}" if self.frame else "")
 
     def but(self, **changes: Any) -> Self:

@@ -13,18 +13,38 @@ TALLIES: dict[str, type["Tally"]] = {}
 
 
 class Curve(NamedTuple):
-    """How a sweep draws one result."""
+    """How a sweep draws one result, as `Tally.curves` tells it.
+
+    Args:
+        label: Label of the vertical axis. Results with the same label share that axis.
+        interval: Name of the result that holds an error rate's confidence interval. With it, the
+            axis is logarithmic.
+        usual: Whether the result is drawn without being asked for.
+
+    Example:
+        >>> from fiberflow.flowgraph import Curve
+        >>> counted = b.ErrorCounter()([0, 1, 1, 0], [0, 1, 1, 0])
+        >>> counted.curves()["rate"] == Curve("BER", interval="interval")
+        True
+    """
 
     label: str
-    """Of the vertical axis. Results with the same label share it."""
     interval: str | None = None
-    """For a rate, the result that holds its interval. A rate has a logarithmic axis."""
     usual: bool = True
-    """Whether it is drawn without being asked for."""
 
 
 class Reading(NamedTuple):
-    """One figure as a window shows it."""
+    """One figure of the window's read-out, as `Tally.readings` gives it.
+
+    Args:
+        label: Name of the quantity, such as `SNR`.
+        value: Value as a text, with its unit.
+        detail: Further text shown with it, such as a confidence interval.
+
+    Example:
+        >>> b.PowerMeter()(np.full(1024, 0.1 + 0j)).readings()[0][:2]
+        ('Power', '10.00 dBm')
+    """
 
     label: str
     value: str
@@ -33,7 +53,24 @@ class Reading(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Tally:
-    """Sums over a stretch of a run. A subclass holds the sums and derives results from them."""
+    """Base class of measurements: sums over a stretch of a run, and the results they give.
+
+    A subclass is a frozen dataclass. Its fields are the sums, which the engine adds up over batches
+    and shards, unless a field has the metadata `FIXED`. `shown` names the attributes that are
+    results. A block hands a tally to `Block.report`.
+
+    Example:
+        >>> from dataclasses import dataclass
+        >>> from fiberflow.flowgraph import Tally
+        >>> @dataclass(frozen=True, repr=False)
+        ... class MeanAmplitude(Tally):
+        ...     total: float
+        ...     count: int
+        ...     shown = ("mean",)
+        ...     mean = property(lambda self: self.total / self.count)
+        >>> MeanAmplitude(3.0, 2).merged(MeanAmplitude(7.0, 6))
+        <MeanAmplitude: mean 1.25>
+    """
 
     shown: ClassVar[tuple[str, ...]] = ()
     """The attributes that are results, as opposed to the sums behind them."""
@@ -53,14 +90,15 @@ class Tally:
         return dataclasses.replace(self, **sums)
 
     def in_pass(self, index: int) -> Self | None:
-        """For a Loop to merge its passes into one result; `None` keeps them apart."""
+        """Its share of a joint result over a `Loop`'s passes; `None` keeps the passes apart."""
         return None
 
     def to_dict(self) -> dict[str, Any]:
+        """The results that `shown` names, by name."""
         return {name: getattr(self, name) for name in self.shown}
 
     def summary(self) -> str:
-        """A line or two for a person."""
+        """The results as a line or two of readable text."""
         return ", ".join(
             f"{name} {value:.4g}" if isinstance(value, float) else f"{name} {value}"
             for name, value in self.to_dict().items()
@@ -115,7 +153,7 @@ class ErrorTally(Tally):
 
     @property
     def relative_width(self) -> float:
-        """The width of the error rate's interval, as a fraction of the rate."""
+        """The width of the error rate's confidence interval, as a fraction of the rate."""
         return math.inf
 
 
@@ -151,7 +189,23 @@ def merge_tallies(earlier: dict[str, Tally], later: dict[str, Tally]) -> dict[st
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Picture(Tally):
-    """It is there to be looked at: a sweep does not store it, and it has no read-out."""
+    """Base class of a scope's tally, which is only drawn.
+
+    A sweep does not store it, and it has no read-out. A subclass gives its plots in `panels`, in
+    whose titles `{name}` stands for the scope's name.
+
+    Example:
+        >>> from dataclasses import dataclass
+        >>> from fiberflow.flowgraph import Line, Picture
+        >>> @dataclass(frozen=True, repr=False, eq=False)
+        ... class RingCounts(Picture):
+        ...     counts: np.ndarray
+        ...     def panels(self):
+        ...         return [Line("{name}", "Ring", "Count", np.arange(3), self.counts, steps=True)]
+        >>> batch = RingCounts(np.array([4, 8, 4]))
+        >>> batch.merged(batch).panels()[0].y.tolist()
+        [8, 16, 8]
+    """
 
     def without_pictures(self) -> None:
         return None

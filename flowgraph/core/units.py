@@ -75,9 +75,20 @@ def _converted(number: float, conversion: Conversion) -> float:
 
 
 class Unit:
-    """The documented unit of a parameter, and the other symbols that convert to it.
+    """The unit of a parameter, with the other symbols that convert to it.
 
-    `others` gives, for each symbol, a factor or a function that leads to this unit.
+    A parameter of the type `Annotated[float, unit]` reads texts such as `"80 km"`. A bare number
+    counts in the unit itself.
+
+    Args:
+        symbol: Symbol of the unit in which the value is held.
+        others: Further symbols, each with a factor or a function that converts to this unit.
+
+    Example:
+        >>> from fiberflow.flowgraph import Unit
+        >>> kilometre = Unit("km", {"m": 1e-3})
+        >>> kilometre.read("500 m"), kilometre.read(80)
+        (0.5, 80)
     """
 
     def __init__(self, symbol: str, others: Mapping[str, Conversion] | None = None) -> None:
@@ -110,10 +121,27 @@ class Unit:
 
 @dataclass(frozen=True, eq=False)
 class Plausible:
-    """The magnitudes that a bare number usually has. Any other but 0 gets a warning.
+    """The usual range of a parameter's magnitude. A bare number outside it, other than 0, warns.
 
-    The warning offers the reading, in one of the `slips` or else of the `unit`'s other symbols,
-    that comes nearest to `typical`. `gap` is a range that is doubted although it lies inside.
+    It goes beside the unit, as in `Annotated[float, unit, Plausible(unit, 1, 200)]`. The warning
+    suggests the unit that was most likely meant.
+
+    Args:
+        unit: Unit in which a bare number counts.
+        low: Minimum magnitude that is usual.
+        high: Maximum magnitude that is usual.
+        typical: Value that the suggestion should come nearest to; the geometric mean of the range
+            if left out.
+        slips: Units that may have been meant, each with its conversion; the other symbols of `unit`
+            if left out.
+        gap: Open range of values that warn although they lie inside.
+        also: Values outside the range that are accepted, such as a normalized rate of 1.
+
+    Example:
+        >>> from fiberflow.flowgraph import Plausible, Unit
+        >>> span = Plausible(Unit("km", {"m": 1e-3}), 1, 200)
+        >>> span.admits(80), span.doubt(80_000).cure
+        (True, 'did you mean 80 km (80000 m)? If not, write it with its unit')
     """
 
     unit: Unit
@@ -123,13 +151,14 @@ class Plausible:
     slips: Mapping[str, Conversion] = field(default_factory=dict)
     gap: tuple[float, float] = (0, 0)
     also: tuple[float, ...] = ()
-    """Values outside the range that are meant, such as a normalised rate of 1."""
 
     def admits(self, value: float) -> bool:
+        """Whether a bare number passes without a warning."""
         inside = self.low <= abs(value) <= self.high and not self.gap[0] < value < self.gap[1]
         return inside or value == 0 or value in self.also
 
     def doubt(self, value: float) -> FlowgraphWarning | None:
+        """The warning for a bare number, or `None` if it is plausible."""
         if self.admits(value):
             return None
         symbol, meant = self._likeliest(value)

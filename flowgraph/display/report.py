@@ -38,7 +38,7 @@ def write_report(results: SweepTable, folder: Path) -> None:
         for start in results.starts
     ]
     sections = {
-        "Results": "<p>Brackets and error bars are 95 % intervals. "
+        "Results": "<p>Brackets and error bars are 95 % confidence intervals. "
         "A point without errors is an arrow at the rate that one error would give.</p>"
         + summary_html(results),
         "Flowgraph": html_image("svg+xml", about["diagram"].encode(), "The flowgraph"),

@@ -21,7 +21,7 @@ class SweepTable:
         self.about, self.starts = about, starts
         self.curves = {name: Curve(*curve) for name, curve in about.get("curves", {}).items()}
         self.units: dict[str, str] = about.get("units", {})
-        """Of the swept names."""
+        """The unit of each swept name."""
         self.title: str = about.get("title", "")
         self.seed: int = about.get("seed", 0)
         self.findings = [Finding.from_json(finding) for finding in about.get("findings", [])]
@@ -75,7 +75,7 @@ class Finding:
     between: tuple[float, float] | None = None
     """The neighbouring points on either side."""
     interval: tuple[float, float] | None = None
-    """Of a crossing: where the ends of the result's 95 % interval cross."""
+    """Where the ends of the result's 95 % confidence interval cross the target."""
     note: str = ""
 
     @classmethod

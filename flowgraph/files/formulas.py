@@ -44,9 +44,18 @@ def _operand(value: object) -> tuple[str, int]:
 
 
 class Variable(Formula):
-    """What `Flowgraph.variable` gives. Any parameter takes it, and then follows the variable.
+    """A variable of a graph. Any parameter takes it, and then follows `set` and sweeps.
 
-    `+ - * / // **` combine it with numbers, with texts such as `"3 dB"`, and with other variables.
+    `Flowgraph.variable` gives it. `+ - * / // **` combine it with numbers, with texts such as `"3
+    dB"`, and with other variables. Anything else is refused, as its result would not follow.
+
+    Example:
+        >>> graph = ff.Flowgraph()
+        >>> spans = graph.variable("spans", 5)
+        >>> graph.connect(b.FiberSpan("400 km" / spans, name="span"))
+        >>> graph.set(spans, 8)
+        >>> graph.blocks["span"].length
+        50.0
     """
 
     __array_ufunc__ = None  # numpy then leaves arithmetic to us, and refuses its functions
@@ -57,13 +66,14 @@ class Variable(Formula):
 
     @property
     def name(self) -> str:
+        """The variable's name. An expression of variables has none, and raises."""
         if not REFERENCE.fullmatch(self.text):
             raise FlowgraphError(f"'{self.text}' is worked out from variables; name one of those")
         return self.text[1:]
 
     @property
     def value(self) -> Any:
-        """As the graph has it now: a number, a text such as `3 dBm`, or an object."""
+        """The present value: a number, a text such as `3 dBm`, or an object."""
         if threading.current_thread().name.startswith("fiberflow-"):
             raise FlowgraphError(
                 f"{self.text} is read while the graph runs, and would not follow a sweep; give "

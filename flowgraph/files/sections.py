@@ -65,13 +65,21 @@ class SweepSettings(Component):
 class StopRules(Component):
     """The first rule met ends the run. Rules are read after each shard, so counts overshoot."""
 
-    counter: str | None = Field(None, description="The counter to read, if there are several.")
-    bits: Count | None = Field(None, ge=1, description="The bits counted.")
-    errors: Count | None = Field(None, ge=1, description="The bits in error.")
-    frame_errors: Count | None = Field(None, ge=1, description="The frames in error.")
-    seconds: Seconds | None = Field(None, gt=0, description="The time taken.")
+    counter: str | None = Field(
+        None, description="Name of the error counter that the rules read, if there are several."
+    )
+    bits: Count | None = Field(None, ge=1, description="Number of bits counted at which to stop.")
+    errors: Count | None = Field(None, ge=1, description="Number of bit errors at which to stop.")
+    frame_errors: Count | None = Field(
+        None, ge=1, description="Number of frame errors at which to stop."
+    )
+    seconds: Seconds | None = Field(None, gt=0, description="Running time after which to stop.")
     width: Annotated[float, Unit("", {"%": 0.01})] | None = Field(
-        None, gt=0, lt=2, description="Of the BER's interval, as a fraction of the BER."
+        None,
+        gt=0,
+        lt=2,
+        description="Width of the BER's confidence interval at which to stop, as a fraction of "
+        "the BER.",
     )
 
     def limits(self) -> dict[str, float]:

@@ -31,17 +31,44 @@ STOP = "stop"
 
 
 class Loop(Composite, Nesting):
-    """Runs a subgraph several times over each frame, as an iterative receiver does.
+    """Iterative receiver: runs a subgraph several times over each frame, with feedback.
+
+    Its passes are the outer iterations of turbo equalization, or of bit-interleaved coded
+    modulation with iterative decoding (BICM-ID).
 
     For each name in `carry`, what reaches `out.NAME` enters `in.NAME` in the next pass; the first
-    pass gets zeros, unless that input is connected. A frame leaves early once all that it gives
-    to `out.stop` is non-zero. Results inside are kept by pass, as `NAME[0].block` and so on, and
-    count the frames that were still in the loop.
+    pass gets zeros, unless that input is connected. A frame leaves early once all that it gives to
+    `out.stop` is non-zero. Results inside are kept by pass, as `NAME[0].block` and so on, and count
+    the frames that were still in the loop.
+
+    Example:
+        The decoder's extrinsic LLRs return to the demapper as its a priori LLRs.
+
+        >>> inside = {"demapper": b.SoftDemapper(), "decoder": b.Decoder()}
+        >>> wires = ["in -> demapper -> decoder -> out", "decoder.valid -> out.stop"]
+        >>> wires += ["decoder.extrinsic -> out.prior", "in.prior -> demapper.prior"]
+        >>> receiver = b.Loop(4, blocks=inside, connections=wires, carry=["prior"])
+        >>> link = [b.Encoder(b.AR4JA("1/2", lift=128)), b.Modulator(b.QAM(16)), b.AWGN(es_n0=10)]
+        >>> bits = np.random.default_rng(1).integers(2, size=4096)
+        >>> np.array_equal(b.Subgraph(blocks=[*link, receiver])(bits, seed=1), bits)
+        True
     """
 
-    times: Count = Field(ge=1, le=10_000, description="The greatest number of passes.")
+    keywords = (
+        "outer iterations",
+        "iterative decoding",
+        "BICM-ID",
+        "turbo equalization",
+        "feedback",
+    )
+
+    times: Count = Field(
+        ge=1, le=10_000, description="Maximum number of passes, or outer iterations."
+    )
     carry: tuple[str, ...] = Field(
-        (), description="The ports carried from pass to pass; `in` carries `out` to `in`."
+        (),
+        description="Names of the ports fed back from each pass to the next; `in` carries `out` "
+        "to `in`. Nothing is fed back if left out.",
     )
 
     _array_network: ArrayNetwork = PrivateAttr()

@@ -52,16 +52,21 @@ class Composite(Block):
     """Blocks wired between `in` and `out`. `in.NAME` and `out.NAME` make further ports."""
 
     blocks: Annotated[dict[str, Block], PlainValidator(_named_blocks)] = Field(
-        default_factory=dict, description="The blocks inside."
+        default_factory=dict,
+        description="Blocks inside, as a list or by name. If left out, `path` must be given.",
     )
     connections: Annotated[tuple[str, ...], PlainValidator(_chains)] = Field(
-        (), description="Their wiring; one chain from `in` to `out` if left out."
+        (),
+        description="Wiring of the blocks, as texts such as `in -> first -> out`. If left out, "
+        "one chain from `in` to `out`.",
     )
     path: InputPath | None = Field(
-        None, description="A graph file that holds the blocks and connections instead."
+        None, description="Graph file that holds the blocks and connections, in place of `blocks`."
     )
     variables: dict[str, Any] = Field(
-        default_factory=dict, description="Values for that file's variables."
+        default_factory=dict,
+        description="Values for the variables of the file at `path`. Those left out keep the "
+        "file's values.",
     )
 
     exclusive = (("blocks", "path"), ("connections", "path"))
@@ -152,11 +157,19 @@ def partner(port: str) -> str:
 
 
 class Subgraph(Composite, Unfolding):
-    """A reusable graph with ports.
+    """Hierarchical block: a reusable graph with ports.
 
     Inside, `in` and `out` stand for the first input and output, and `in.NAME` and `out.NAME` for
-    further ones.
+    further ones. Called on an array, it passes the stream's facts from block to block, as a graph
+    does, so the slicer below knows the constellation.
+
+    Example:
+        >>> modem = b.Subgraph(blocks=[b.Modulator(b.QAM(16)), b.AWGN(es_n0=30), b.Slicer()])
+        >>> modem([1, 0, 1, 1, 0, 0, 1, 0], seed=1).tolist()
+        [1, 0, 1, 1, 0, 0, 1, 0]
     """
+
+    keywords = ("hierarchical block", "subsystem", "composite block")
 
     def unfold(self, graph: FlatGraph, path: str) -> None:
         graph.add(self._blocks, self._wires, f"{path}.")
@@ -167,13 +180,25 @@ class Subgraph(Composite, Unfolding):
 
 
 class Repeat(Composite, Unfolding):
-    """Copies of a subgraph in a row, such as the spans of a link. Each has noise of its own.
+    """Cascade of copies of a subgraph, such as the spans of a link. Each has noise of its own.
 
     `out` feeds the next copy's `in`, and `out.NAME` its `in.NAME`. An input with no such output
     goes to every copy. The copies are called `NAME[0]`, `NAME[1]` and so on.
+
+    Example:
+        Ten amplified spans add ten times the noise of one.
+
+        >>> for spans in 1, 10:
+        ...     link = b.Repeat(spans, blocks=[b.FiberSpan(100, gamma=0), b.EDFA(noise_figure=5)])
+        ...     noise = link(np.zeros((2, 2**16), complex), sample_rate=12.5e9, seed=1)
+        ...     print(round(b.PowerMeter()(noise).power_dbm))
+        -33
+        -23
     """
 
-    times: Count = Field(ge=0, le=10_000, description="The number of copies.")
+    keywords = ("multi-span link", "cascade", "amplifier chain")
+
+    times: Count = Field(ge=0, le=10_000, description="Number of copies in the cascade.")
 
     def unfold(self, graph: FlatGraph, path: str) -> None:
         inputs, outputs = self.inputs(), self.outputs()

@@ -24,7 +24,27 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Results(Mapping[str, Any]):
-    """Each block's measurements, by its name."""
+    """The results of a run: a mapping from each measuring block's name to its tally.
+
+    A tally holds a block's sums and gives its results as attributes, such as the `rate` of an
+    `ErrorCounter`. The run as a whole has these attributes:
+
+    - `seed`: the seed of its random numbers.
+    - `shards`: the number of independent stretches of the run that were merged.
+    - `seconds` and `block_seconds`: the time taken, and that spent in each block over all workers.
+    - `stopped_by` and `reason`: why it ended, as a stop rule's name, `end of input` or `user`, and
+      in words. `stopped_by` is `None` while the run goes on.
+    - `warnings`: what is doubtful about the graph or its data, less what is silenced.
+    - `files`: how each input file was read.
+
+    Example:
+        >>> graph = ff.Flowgraph()
+        >>> graph.connect(b.RandomBits(), b.BSC(0.1), b.ErrorCounter(name="ber"))
+        >>> wires = graph.connect_references()
+        >>> results = graph.run(errors=10_000, seed=1)
+        >>> list(results), round(results["ber"].rate, 2), results.stopped_by
+        (['ber'], 0.1, 'errors')
+    """
 
     _tallies: dict[str, Tally]
     seed: int
@@ -53,7 +73,7 @@ class Results(Mapping[str, Any]):
         return len(self._tallies)
 
     def summaries(self) -> dict[str, str]:
-        """Each result for a person. Scopes that only draw are left out."""
+        """Each block's results as readable text. Scopes that only draw are left out."""
         return {name: tally.summary() for name, tally in self.items() if not tally.is_picture()}
 
     def __repr__(self) -> str:
@@ -93,11 +113,11 @@ class Results(Mapping[str, Any]):
         }
 
     def panels(self) -> list[Panel]:
-        """The scopes' pictures."""
+        """The scopes' pictures as data: a `Line`, a `Trace` or a `Density` for each."""
         return [panel for item in self._tallies.items() for panel in named_panels(*item)]
 
     def figure(self, *scopes: str, ax: "Axes | Iterable[Axes] | None" = None) -> "Figure":
-        """The scopes of these names, or all: in a new figure of pyplot's, or each on an `ax`."""
+        """Draw the named scopes, or all, in a new pyplot figure or each on an `ax`."""
         from fiberflow.flowgraph.display.figure import show_panels
 
         named = [panel for name in scopes for panel in named_panels(name, self[name])]

@@ -45,7 +45,17 @@ def watch(run: "Run", display: ProgressDisplay) -> Results:
 
 
 class Run:
-    """What `Flowgraph.start` returns. As a context manager, it stops when the block is left."""
+    """A run in the background, which can be watched, paused, changed and stopped.
+
+    `Flowgraph.start` returns it. As a context manager, it stops when the `with` statement ends.
+
+    Example:
+        >>> graph = ff.load("textbook/uncoded")
+        >>> with graph.start(bits=1e5, seed=1) as run:
+        ...     results = run.wait()
+        >>> run.done, results.stopped_by
+        (True, 'bits')
+    """
 
     def __init__(
         self,
@@ -65,6 +75,7 @@ class Run:
 
     @property
     def paused(self) -> bool:
+        """Whether `pause` is holding the workers."""
         return self._simulation.paused
 
     @property
@@ -77,6 +88,7 @@ class Run:
         self._simulation.pause()
 
     def resume(self) -> None:
+        """Continue after a `pause`."""
         self._simulation.resume()
 
     def stop(self) -> None:

@@ -1,4 +1,4 @@
-"""Holds the counts of a run against the rules that end it."""
+"""Compares the counts of a run with the stop rules."""
 
 import warnings
 from fractions import Fraction
@@ -14,7 +14,7 @@ DEFAULT_BITS = 1_000_000
 
 
 class StopCriterion:
-    """Holds a run's merged outcome against the rules."""
+    """Decides from a run's merged outcome whether a stop rule is met."""
 
     def __init__(self, rules: StopRules, plan: Plan, endless: bool = False) -> None:
         self.single_shard = plan.single_shard
@@ -45,7 +45,10 @@ class StopCriterion:
         if rule == "seconds":
             return f"the {limit:g} s of the stop rule were over"
         if rule == "width":
-            return f"the interval of {self.counter} had narrowed to {100 * limit:g} % of its BER"
+            return (
+                f"the confidence interval of {self.counter} had narrowed to "
+                f"{100 * limit:g} % of its BER"
+            )
         counted = {"bits": "bits", "errors": "bit errors", "frame_errors": "frame errors"}[rule]
         why = "that a run takes without a stop rule" if self._by_default else "of the stop rule"
         return (

@@ -1,4 +1,4 @@
-"""Holds what a graph promises against what it does: its parameters, its wires and its data."""
+"""The audit: checks a graph's parameters and data against the facts of its streams."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence

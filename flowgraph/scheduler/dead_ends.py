@@ -38,7 +38,7 @@ def dead_ends(
 
 
 def _measures(node: Node, readers: list[End]) -> bool:
-    """A block that reports counts too, unless the stream that it mends goes on without it."""
+    """A block that reports counts too, unless the stream that it corrects goes on without it."""
     inside = list(walk([node.block]))
     if any(isinstance(block, Sink) or not block.outputs() for block in inside):
         return True

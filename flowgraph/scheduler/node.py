@@ -42,7 +42,7 @@ class Product:
 
 @dataclass(eq=False)
 class Node:
-    """A step is the least work that a block can do: one frame, or one multiple of its ratio."""
+    """A step is a block's smallest unit of work: one frame, or one multiple of its ratio."""
 
     path: str
     block: Block

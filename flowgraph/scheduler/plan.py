@@ -76,7 +76,7 @@ class Plan:
         """The steps of warm-up that each terminal node drops."""
 
     def _along_paths(self, own: Callable[[Node], Fraction]) -> dict[str, Fraction]:
-        """For each node, the greatest sum of a duration over the paths that end in it."""
+        """For each node, the maximum sum of a duration over the paths that end in it."""
         sums: dict[str, Fraction] = {}
         for node in self.nodes:
             upstream = [sums[feed.source.block] for feed in node.feeds]

@@ -152,7 +152,7 @@ def _range(text: str) -> list[Any]:
 
 
 def _tidy(number: float) -> float:
-    """Without the dust of binary arithmetic, so that 0.1 + 0.2 and 0.3 are one point."""
+    """Without floating-point rounding error, so that 0.1 + 0.2 and 0.3 are one point."""
     number = float(f"{number:.12g}") if abs(number) > 1e-14 else float(f"{number:.3g}")
     return int(number) if number.is_integer() and abs(number) < 1e15 else number
 

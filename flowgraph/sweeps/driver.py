@@ -187,7 +187,7 @@ class Driver:
         self._watch(Progress(self._done, total, left, self._waiting, self._latest, results, doubts))
 
     def _seconds_left(self, total: int | None) -> float | None:
-        """Points not yet begun are taken to cost what the dearest of the present ones will."""
+        """Points not yet begun are taken to cost what the slowest of the present ones will."""
         if total is None or not self._worked:
             return None
         left, dearest = 0.0, self._latest_cost

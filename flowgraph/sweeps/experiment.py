@@ -90,7 +90,7 @@ class Experiment:
         self._shape = [len(group[0].values) for group in self.groups]
         points = math.prod(self._shape)
         if points > MOST_POINTS:
-            raise FlowgraphError(f"the grid has {points} points; the most is {MOST_POINTS}")
+            raise FlowgraphError(f"the grid has {points} points; the maximum is {MOST_POINTS}")
         self.size = None if settings.sought else points
         self.adaptive = bool(settings.sought or settings.skips)
         self._first, self.first_job, self._first_identity = self._first_that_builds()

@@ -54,7 +54,25 @@ def row_of(record: Record) -> dict[str, Any]:
 
 
 class SweepResults(SweepTable):
-    """Every point in a sweep's store. `results["ber.rate"]` gives a column as an array."""
+    """The results of a parameter sweep: a table with a row for each point.
+
+    `results["ber.rate"]` gives a column as an array, with NaN for a missing number. Iterating gives
+    a dictionary for each point. `columns` lists the swept names, each result as `BLOCK.FIELD`,
+    `warnings` if there are any, `stopped_by` and `failure`. A confidence interval takes two
+    columns, such as `ber.interval_low` and `ber.interval_high`.
+
+    It also has the `title`, the `seed`, the `units` of the swept names, the `findings` of a search,
+    and the `warnings`. `Flowgraph.sweep` and `load_sweep` return it.
+
+    Example:
+        >>> graph = ff.Flowgraph()
+        >>> graph.connect(b.RandomBits(), b.Modulator(b.QAM(4)), b.AWGN(es_n0=0, name="channel"))
+        >>> graph.connect("channel", b.SNRMeter(name="snr"))
+        >>> wires = graph.connect_references()
+        >>> table = graph.sweep({"channel.es_n0": "5:15:5"}, bits=1e5, progress=False)
+        >>> table["snr.snr_db"].round().tolist()
+        [5.0, 10.0, 15.0]
+    """
 
     def __init__(self, store: Store) -> None:
         super().__init__(store.about(), store.starts())
@@ -96,6 +114,7 @@ class SweepResults(SweepTable):
         return order
 
     def to_dict(self) -> dict[str, Any]:
+        """Plain data for JSON: the `points`, a search's `findings`, the `seed` and `warnings`."""
         return {
             "points": list(self),
             "findings": [vars(f) for f in self.findings],
@@ -104,7 +123,7 @@ class SweepResults(SweepTable):
         }
 
     def to_dataframe(self) -> "DataFrame":
-        """A row for each point, under the same `columns`. Its `attrs` hold the `units`."""
+        """A pandas table with a row for each point. Its `attrs` hold the `units`."""
         try:
             from pandas import DataFrame
         except ImportError:
@@ -116,10 +135,10 @@ class SweepResults(SweepTable):
     def figure(
         self, *results: str, ax: "Axes | Iterable[Axes] | None" = None, label: str | None = None
     ) -> "Figure":
-        """The curves of these results, such as `ber.rate`, or of the usual ones.
+        """Draw the curves of these results, such as `ber.rate`, or of the usual ones.
 
-        They go into a new figure of pyplot's, or each kind onto an `ax`, as far as those reach.
-        `label` names the sweep in the legend.
+        They go into a new pyplot figure, or each kind of result onto an `ax`, for as many as are
+        given. `label` names the sweep in the legend.
         """
         from fiberflow.flowgraph.display.curves import show_curves
 
@@ -157,6 +176,20 @@ class SweepResults(SweepTable):
 
 
 def load_sweep(folder: str | PathLike[str]) -> SweepResults:
-    """Read the results that a sweep has stored in a folder."""
+    """Read the results that a sweep has stored in a folder.
+
+    Args:
+        folder: Folder that was given to the sweep as `out`, or `--out`.
+
+    Returns:
+        The `SweepResults`, with every point in the store.
+
+    Example:
+        >>> from fiberflow.flowgraph import load_sweep
+        >>> graph = ff.load("textbook/uncoded")
+        >>> table = graph.sweep({"eb_n0": [2, 4]}, bits=1e4, out="curve", progress=False)
+        >>> load_sweep("curve")["eb_n0"].astype(float).tolist()
+        [2.0, 4.0]
+    """
     with Store(Path(folder), create=False) as store:
         return SweepResults(store)

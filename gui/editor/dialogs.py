@@ -94,7 +94,7 @@ class SweepDialog(_Checked):
             self.axes.append((names, values))
             grid.addWidget(names, len(self.axes), 0)
             grid.addWidget(values, len(self.axes), 1)
-        self.skip = theme.check_box("Leave out the points beyond one without errors")
+        self.skip = theme.check_box("Skip the points after the first without errors")
         self._skipped = document.section("sweep").get("skip_after_error_free") is True
         self.skip.setChecked(self._skipped)
         self.paired = theme.check_box("Step through the values together, and not in a grid")

@@ -92,7 +92,7 @@ class Properties(theme.Column):
                 )
                 self.bypass = bypass
                 rows.addRow("silence", silence := Field())
-                silence.setToolTip("The names of the warnings that are meant, between commas.")
+                silence.setToolTip("Names of the warnings to silence, separated by commas.")
                 silence.entered.connect(self._put_silence)
                 self.silence = silence
             column.addLayout(rows)

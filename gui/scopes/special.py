@@ -153,7 +153,7 @@ class ReadingsDock(ExportingDock):
             ):
                 grid.addWidget(widget, row, column)
         text = (
-            "Ranges are 95 % intervals."
+            "Ranges are 95 % confidence intervals."
             if readings
             else "Counters and meters show their figures here."
         )

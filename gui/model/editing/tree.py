@@ -40,7 +40,7 @@ def mapping_at(document: Document, address: Address) -> Any:
         if container.get(key) is None and depth == len(address):
             container[key] = CommentedMap()
         if key not in container or not isinstance(container := open_entry(container, key), dict):
-            raise FlowgraphError(f"'{key}' is not a mapping; mend it under Edit as text")
+            raise FlowgraphError(f"'{key}' is not a mapping; correct it under Edit as text")
     return container
 
 

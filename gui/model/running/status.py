@@ -20,7 +20,7 @@ def status_of(session: Session) -> str:
             return (
                 "Cannot run yet"
                 if session.mode is Mode.IDLE
-                else "Waits for the graph to be mended"
+                else "Waiting for the graph to be corrected"
             )
         return "Ready; press Run (F5)" if session.mode is Mode.IDLE else "Starting…"
     if results.stopped_by:
