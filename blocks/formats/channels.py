@@ -1,16 +1,24 @@
 """Sorts the arrays and columns of one file into signal and time, and finds their scale and rate."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fiberflow.blocks.formats import clocks
-from fiberflow.blocks.formats.choosing import choose, head_of, is_clock, with_segments_joined
+from fiberflow.blocks.formats.choosing import (
+    choose,
+    head_of,
+    is_clock,
+    is_sent,
+    with_segments_joined,
+)
 from fiberflow.blocks.formats.containers.names import (
     axes_of,
     factor_of,
     in_axis_order,
     leaf_of,
+    plain_name,
     split_unit,
 )
 from fiberflow.blocks.formats.containers.opening import listed, pick
@@ -22,6 +30,8 @@ from fiberflow.flowgraph.core.errors import unknown
 
 Names = tuple[str, ...] | None
 
+_AUXILIARY = re.compile(r"(?i)(?<![a-z])(trig(ger)?|marker|clock|clk|gate|sync)(?![a-z])")
+_POLAR = re.compile(r"[xy]?(mag(nitude)?|abs|phase|angle|arg)([xy]|deg|rad|db)?")
 _SLOWEST = 2e4
 """In samples a second. A lower rate from numbers without a unit is more likely in another."""
 
@@ -52,6 +62,10 @@ class Channel:
     @property
     def volts(self) -> float | None:
         return factor_of(self.unit, "V") or split_unit(self.name, "V")[1]
+
+    @property
+    def seconds(self) -> float | None:
+        return factor_of(self.unit, "s") or split_unit(leaf_of(self.name)[1], "s")[1]
 
     def in_volts(self) -> "Channel":
         factor = self.volts or 1.0
@@ -109,6 +123,7 @@ class FileChannels:
             self.channels = [every[index] for index in (0, 2, 1, 3)]
         else:
             rest = [channel for channel in every if channel not in times]
+            rest = self._signal_columns(rest, symbols) if table else rest
             order = in_axis_order([channel.name for channel in rest]) if table else range(len(rest))
             self.channels = [rest[index] for index in order]
         sources = list(dict.fromkeys(channel.source.name for channel in self.channels))
@@ -160,6 +175,21 @@ class FileChannels:
             return []
         return times
 
+    def _signal_columns(self, columns: list[Channel], symbols: bool) -> list[Channel]:
+        """By their names: received and not sent ones, or the reverse, and no triggers."""
+        wanted = [column for column in columns if is_sent(column.name) == symbols] or columns
+        wanted = [column for column in wanted if not _AUXILIARY.search(column.name)] or wanted
+        if left := ", ".join(column.name for column in columns if column not in wanted):
+            cause = f"leaving out {left}, unless 'variable' says otherwise"
+            self._inspection.doubt(self._path, cause)
+        columns = wanted
+        if polar := [
+            c.name for c in columns if columns[1:] and _POLAR.fullmatch(plain_name(c.name))
+        ]:
+            cause = f"takes {' and '.join(polar)} for I or Q; save real and imaginary parts instead"
+            self._inspection.doubt(self._path, cause)
+        return columns
+
     def _times_beside(self, arrays: list[Stored]) -> list[Channel]:
         """Arrays of times that have the signal's length, and lie in its group or above."""
         length, name = arrays[0].length, arrays[0].name
@@ -174,8 +204,17 @@ class FileChannels:
 
     def _find_rates(self, arrays: list[Stored], times: list[Channel]) -> None:
         told = [rate for array in arrays if (rate := self._settings.rate(array))]
-        timed = [rate for channel in times if (rate := self._rate_of(channel, arrays[0], told))]
+        found = {one: self._rate_of(one, arrays[0], told) for one in times}
+        timed = [rate for rate in found.values() if rate]
         self.rates = told + timed
+        self.origins = [
+            origin for array in arrays if (origin := self._settings.origin(array)) is not None
+        ] or [
+            float(one.head[0].real) * (self._seconds_in(one, arrays[0]) or 1)
+            for one in times
+            if found[one]
+        ]
+        """The times at which its channels start, as far as it tells them."""
         self.differ = not all(is_near(rate, own[0]) for own in (told, timed) for rate in own)
         """Whether channels disagree, and not only a header with the times."""
         if self.rates and self.rates[0] < _SLOWEST / 20 and told:
@@ -183,13 +222,13 @@ class FileChannels:
                 self._path, f"its sample rate of {told[0]:.6g} is taken to be in S/s"
             )
 
+    def _seconds_in(self, times: Channel, array: Stored) -> float | None:
+        told = self._settings.text(array, "horizontalunits?|xunits?|timeunits?")
+        return times.seconds or factor_of(told, "s")
+
     def _rate_of(self, channel: Channel, array: Stored, told: list[float]) -> float | None:
         interval, even = clocks.interval_of(channel.head)
-        unit = factor_of(channel.unit, "s") or split_unit(leaf_of(channel.name)[1], "s")[1]
-        counts = interval == 1 and not unit
-        unit = unit or factor_of(
-            self._settings.text(array, "horizontalunits?|xunits?|timeunits?"), "s"
-        )
+        counts, unit = interval == 1 and not channel.seconds, self._seconds_in(channel, array)
         channel.assign(self._inspection, "index" if counts else "time")
         if not even:
             cause = f"its {'indices' if counts else 'times'} have gaps or uneven steps"

@@ -1,7 +1,7 @@
 """Chooses, among the arrays of a file, those that are the recording."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain
 
 import numpy as np
@@ -74,9 +74,9 @@ def _has_few_values(array: Stored) -> bool:
     return len(np.unique(head)) <= len(head) // 4
 
 
-def _is_sent(array: Stored) -> bool:
-    """By its name. `_is_pattern` tells by its values."""
-    return bool(_SENT.search(array.name)) and not _RECEIVED.search(leaf_of(array.name)[1])
+def is_sent(name: str) -> bool:
+    """`_is_pattern` tells the same by the values."""
+    return bool(_SENT.search(name)) and not _RECEIVED.search(leaf_of(name)[1])
 
 
 def _is_pattern(array: Stored) -> bool:
@@ -116,11 +116,12 @@ def choose(arrays: list[Stored], symbols: bool, inspection: Inspection) -> list[
     longest = max((array.length for array in long), default=0)
     plausible = [array for array in long if array.length >= min(longest, SIGNAL_LENGTH)]
     candidates = plausible
+    wishes: list[Callable[[Stored], bool]]
     if symbols:
-        wishes = [lambda a: a.dtype.kind == "c", _has_few_values, _is_sent]
+        wishes = [lambda a: a.dtype.kind == "c", _has_few_values, lambda a: is_sent(a.name)]
     else:
         wishes = [
-            lambda a: not _is_sent(a),
+            lambda a: not is_sent(a.name),
             lambda a: not _is_pattern(a),
             lambda a: a.dtype.kind == "c" and 2 * a.length >= max(c.length for c in candidates),
         ]
@@ -136,7 +137,7 @@ def choose(arrays: list[Stored], symbols: bool, inspection: Inspection) -> list[
 
     others = [array for array in plausible if array not in best]
     for array in list(others):
-        if not symbols and _is_sent(array) and _is_pattern(array):
+        if not symbols and is_sent(array.name) and _is_pattern(array):
             inspection.assign(array, "what was sent")
             others.remove(array)
     unless = "unless 'variable' says otherwise"

@@ -18,6 +18,7 @@ _INTERVAL = (
 )
 _GAINS = r"yinc|yincr|yincrement|ymult|verticalgain|scalefactor|voltspercount"
 _OFFSETS = r"yorg|yorigin|yzero|addoffset"
+_ORIGINS = r"xorg|xorigin|xzero|horizoffset|horizontaloffset|tstart|t0"
 _ZEROS = r"yoff|yref|yreference"
 SIGNAL_LENGTH = 64
 """From which an array may well be a signal."""
@@ -90,6 +91,11 @@ class Settings:
         )
         return gain, offset - gain * (number("offset", _ZEROS) or 0.0)
 
+    def origin(self, array: Stored) -> float | None:
+        """The time of its first sample, in s."""
+        found = self._find(array, _ORIGINS)
+        return float(found[1]) if found and not isinstance(found[1], str) else None
+
     def rate(self, array: Stored) -> float | None:
         """In samples a second, of which each has both I and Q."""
         for own in (*self._around(array), self._apart()):
@@ -130,7 +136,8 @@ class Settings:
         return None
 
     def _number(self, item: Stored, value: Any, base: str, factor: float | None) -> float | None:
-        unit = self.text(item, "units?", 1)
+        beside = re.escape(plain_name(item.name)) + "units?"
+        unit = self.text(item, "units?", 1) or self.text(item, beside, 2)
         if isinstance(value, str):
             with suppress(ValueError):
                 value, unit = split_quantity(value)

@@ -153,6 +153,14 @@ def open_recording(
             if len(files) > 1 or files[0].differ:
                 raise FlowgraphError(f"its channels have the sample rates {told}, and not one")
             inspection.doubt(paths[0], f"tells the sample rates {told}; taking the first")
+        origins = [origin for file in files for origin in file.origins]
+        if rates and origins and 0.05 < np.ptp(origins) * rates[0] < np.inf:
+            later = ", ".join(f"{(origin - origins[0]) * 1e12:.4g}" for origin in origins)
+            cause = (
+                f"its channels start at different times, {later} ps, but are read as simultaneous"
+            )
+            cure = "give an IQCorrector the start of I less that of Q as its skew"
+            inspection.doubt(paths[0], f"{cause}; {cure}")
         recording = _recording(paths[0], channels, any(file.alternates for file in files))
     recording = replace(recording, sample_rate=rates[0] if rates else None)
     _account_for(recording, channels, inspection, len(paths) > 1)

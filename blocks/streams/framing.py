@@ -20,7 +20,9 @@ class Framing:
     def __post_init__(self) -> None:
         rest = self.length - self.preamble
         if rest < 8 * self.spacing or rest % self.spacing:
-            cause = f"should be the preamble and 8 or more times the spacing of {self.spacing}"
+            near = self.preamble + max(round(rest / self.spacing), 8) * self.spacing
+            cause = f"should be the preamble plus a multiple of the spacing of {self.spacing}"
+            cause += f", 8 or more, such as {near}"
             raise FlowgraphError(cause, parameter="frame")
 
     @cached_property

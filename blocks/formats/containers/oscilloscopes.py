@@ -55,7 +55,7 @@ def _channel(
     ):
         raise ValueError(f"the data of {name} are cut short")
     for key, value in settings.items():
-        if isinstance(value, float) and not (np.isfinite(value) and (value or key == "YOrg")):
+        if isinstance(value, float) and not (np.isfinite(value) and (value or "Org" in key)):
             raise ValueError(f"{key} of {name} is {value}")
     names = [f"Seg{number + 1}" for number in range(len(segments))] if segments[1:] else ["Data"]
     return [
@@ -70,14 +70,14 @@ def _channel(
 def _keysight(path: Path) -> list[Stored]:
     """Rigol has taken the format over. Version 03 has sizes of 64 bits."""
     segments: dict[str, list[tuple[int, int]]] = {}
-    intervals: dict[str, float] = {}
+    clocks: dict[str, dict[str, float]] = {}
     items, seen = [], Counter[tuple[str, int]]()
     with path.open("rb") as file:
         at = 16 if _fields(file, 2, "2s")[0] == b"03" else 12
         if not 0 < (count := _fields(file, at - 4, "<i")[0]) <= MOST_ARRAYS:
             raise ValueError(f"it tells of {count} waveforms")
         for number in range(1, count + 1):
-            size, buffers, points, interval, unit = _fields(file, at, "<i4xii16xd8xi")
+            size, buffers, points, interval, origin, unit = _fields(file, at, "<i4xii16xddi")
             if size < 128 or not 0 < buffers < 16:
                 raise ValueError(f"the header of waveform {number} makes no sense")
             name = _text(_fields(file, at + 112, "16s")[0]) or str(number)
@@ -97,13 +97,13 @@ def _keysight(path: Path) -> list[Stored]:
                     raise ValueError(f"the buffer of {name} does not fit its {points} points")
                 if kind == _VOLTS and unit in (0, _SECONDS):
                     segments.setdefault(name, []).append((at + size, points))
-                    intervals[name] = interval
+                    clocks.setdefault(name, {"XInc": interval, "XOrg": origin})
                 else:
                     what = _BUFFERS.get(kind, "values that are no samples in time")
                     items.append(Stored.other(path, f"{name} buffer {kind}", what))
                 at += size + length
     for name, own in segments.items():
-        items += _channel(path, name, "<f4", own, XInc=intervals[name], YUnits="V")
+        items += _channel(path, name, "<f4", own, **clocks[name], YUnits="V")
     return items
 
 
@@ -114,6 +114,7 @@ def _lecroy(path: Path) -> list[Stored]:
         wide, _, *lengths, size = _fields(file, at + 32, f"{order}2h7i")
         points, segments, gain, offset, interval = _fields(file, at + 116, f"{order}i24xi8xff12xf")
         unit, time_unit = map(_text, _fields(file, at + 196, "48s48s"))
+        (origin,) = _fields(file, at + 180, f"{order}d")
         (source,) = _fields(file, at + 344, f"{order}h")
     width, segments = 1 + wide, max(segments, 1)
     if (
@@ -134,6 +135,7 @@ def _lecroy(path: Path) -> list[Stored]:
         f"{order}i{width}",
         [(start + index * each * width, each) for index in range(segments)],
         XInc=float(str(np.float32(interval))),  # the decimal number that was meant
+        XOrg=origin,
         YInc=gain,
         YOrg=-offset,
         YUnits=unit,
@@ -149,7 +151,7 @@ def _tektronix(path: Path) -> list[Stored]:
         width, curve, label, more = _fields(file, 15, f"{order}Bi20x32sI")
         (content,) = _fields(file, 122, f"{order}I")
         scale, offset, unit, kind = _fields(file, vertical, f"{order}dd4x20s32xi")
-        interval, time_unit = _fields(file, horizontal, f"{order}d12x20s")
+        interval, origin, time_unit = _fields(file, horizontal, f"{order}dd4x20s")
         first, end, stride = _fields(file, extent, f"{order}3I")
         if content != 2 or _text(time_unit).lower() not in ("s", ""):
             raise FlowgraphError("holds no analog samples in time")
@@ -165,6 +167,7 @@ def _tektronix(path: Path) -> list[Stored]:
         order + _TEK_TYPES[kind],
         [(curve + index * stride + first, (end - first) // width) for index in range(more + 1)],
         XInc=interval,
+        XOrg=origin,
         YInc=scale,
         YOrg=offset,
         YUnits=_text(unit),

@@ -16,6 +16,8 @@ from fiberflow.blocks.units import Delay
 from fiberflow.flowgraph import Array, Block, Curve, FlowgraphError, Input, Output, Tally
 
 _MARGIN, _MOST_SAMPLES = 64, 2**18
+_HARMFUL = 0.08
+"""In symbols: a skew whose mirror image lies 23 dB down."""
 
 
 def skewed(samples: Array, delayed: Array) -> Array:
@@ -34,7 +36,8 @@ def delay_response(size: int, samples: float) -> Array:
 class Skew(Tally):
     estimates: int
     sums: Array
-    """In ps, for each polarization."""
+    errors: Array
+    """Of the estimates and of their standard errors: in ps, for each polarization."""
 
     shown = ("skew_x", "skew_y")
 
@@ -50,10 +53,12 @@ class Skew(Tally):
         return dict.fromkeys(self.shown, Curve("Skew (ps)", usual=False))
 
     def summary(self) -> str:
-        found = zip(self.sums / self.estimates, "xy", strict=False)
+        found = zip(
+            self.sums / self.estimates, 2 * self.errors / self.estimates, "xy", strict=False
+        )
         return "Q lags I by " + " and ".join(
-            f"{'an unknown time' if math.isnan(lag) else f'{lag:.2f} ps'} in {name}"
-            for lag, name in found
+            f"{'an unknown time' if math.isnan(lag) else f'{lag:.2f} ± {error:.2f} ps'} in {name}"
+            for lag, error, name in found
         )
 
 
@@ -69,8 +74,8 @@ class IQCorrector(Block):
     in I and Q, and so not a real one such as BPSK without a frequency offset.
 
     A `skew` of `auto` is estimated from the clock tones of I and Q, up to half a symbol, and given
-    as the results `skew_x` and `skew_y` in ps. Much dispersion hides those tones, so estimate it
-    back to back.
+    as the results `skew_x` and `skew_y` in ps. Its summary adds twice the standard error.
+    Dispersion and a frequency offset weaken those tones, so estimate it back to back.
 
     Example:
         >>> sent = np.random.default_rng(1).normal(size=(2**16, 2)) @ [1, 1j]
@@ -121,20 +126,48 @@ class IQCorrector(Block):
         self._sums = np.zeros((4, len(self._lags)), complex)
         self._filters = []
 
-    def _find_lags(self, samples: Array) -> Array:
+    def audit(self, samples: Array, corrected: Array) -> None:
+        """Of a recording: its cables."""
+        if self._stream.origin or not corrected.size:
+            return
+        head = samples[0, :, :_MOST_SAMPLES]
+        head = head - head.mean(axis=1, keepdims=True)
+        parts = np.stack([head.real, head.imag], axis=1).reshape(-1, head.shape[1]).astype(float)
+        names, powers = ("XI", "XQ", "YI", "YQ"), np.mean(parts**2, axis=1)
+        if head.shape[1] < 1024 or not powers.any():
+            return
+        shared = np.triu(abs(parts @ parts.T / head.shape[1]), 1) ** 2
+        cure = "check the cables, and the order of the channels"
+        if powers.min() < 0.01 * powers.max():
+            self.warn(f"channel {names[powers.argmin()]} is dead", name="channels", cure=cure)
+        elif (twins := np.argwhere(shared > 0.95 * np.outer(powers, powers))).size:
+            cause = f"channels {' and '.join(names[at] for at in twins[0])} carry the same signal"
+            self.warn(cause, name="channels", cure=cure)
+        elif self._stream.roll_off and self._stream.symbol_rate and self._stream.sample_rate:
+            symbols = self._stream.symbol_rate / self._stream.sample_rate
+            lags = np.nan_to_num(abs(self._blind_lags(corrected)[0])) * symbols
+            if symbols * (1 + self._stream.roll_off) <= 1 and max(lags) > _HARMFUL:
+                cause = f"leaves a skew of about {max(lags):.2f} symbol between I and Q"
+                self.warn(cause, name="channels", cure="give skew: auto", parameter="skew")
+
+    def _blind_lags(self, samples: Array) -> Array:
+        """The lags and their errors, in samples."""
         stream, head = (
             self._stream,
             np.concatenate(list(samples[: 1 + _MOST_SAMPLES // samples.shape[-1]]), axis=-1),
         )
         rate = 1 / oversampling_of(stream, whole=False)
         found = [blind_skew(row[:_MOST_SAMPLES], rate, stream.roll_off or 0) for row in head]
-        if None in found:
+        return np.transpose(found)
+
+    def _find_lags(self, samples: Array) -> Array:
+        stream, found = self._stream, self._blind_lags(samples)
+        if np.isnan(found).any():
             cause = "cannot be found, as I and Q show no clear clock tone, and is left as it is"
-            cure = "find it on a longer capture without dispersion, and give its value"
+            cure = "find it on a longer pattern with little dispersion and frequency offset"
             self.warn(cause, name="no-tone", cure=cure, parameter="skew")
-        lags = np.array([math.nan if lag is None else lag for lag in found])
-        self.report(Skew(1, lags * 1e12 / known("sample_rate", stream.sample_rate)))
-        return np.asarray(np.nan_to_num(lags))
+        self.report(Skew(1, *found * 1e12 / known("sample_rate", stream.sample_rate)))
+        return np.asarray(np.nan_to_num(found[0]))
 
     def work(self, samples: Array) -> Array:
         if not self._filters:

@@ -126,6 +126,8 @@ class OFDMDemodulator(Block):
             self.report(Offset(len(field), -len(field) * self._turns * rate))
         grid = layout.to_grid(field) * self._inverse
         sent = layout.known[: field.shape[1]]
+        if layout.training and self._turns:
+            grid *= _without_delay(layout, grid)
         if layout.training:
             jones = self._estimate(grid[:, :, : layout.training], sent[:, : layout.training])
             grid = np.einsum("fkpq,fqsk->fpsk", np.linalg.pinv(jones).astype(grid.dtype), grid)
@@ -149,6 +151,16 @@ class OFDMDemodulator(Block):
             crossed *= np.exp(-1j * np.angle(turns))[..., np.newaxis, np.newaxis, np.newaxis]
         gram = smoothed(np.einsum("psk,qsk->kpq", sent, sent.conj()))
         return np.asarray(crossed.sum(axis=1) @ np.linalg.pinv(gram))
+
+
+def _without_delay(layout: Subcarriers, grid: Array) -> Array:
+    """A signal that is off the carrier walks off in the fiber. Smoothing would blur that ramp."""
+    seen = grid[:, :, : layout.training] * layout.known[0, : layout.training].conj()
+    places = (layout.bins + layout.size // 2) % layout.size - layout.size // 2
+    apart = places[2:] - places[:-2]
+    step = np.median(apart)
+    slope = np.angle(np.sum((seen[..., 2:] * seen[..., :-2].conj())[..., apart == step])) / step
+    return np.asarray(np.exp(-1j * slope * places), grid.dtype)
 
 
 def _offset_of(layout: Subcarriers, field: Array) -> float:

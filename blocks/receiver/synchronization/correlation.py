@@ -90,19 +90,21 @@ def _why(match: Match, every: list[Match], window: Array, turning: bool) -> str:
     name = _which(match.row, window)
     if turning:
         return (
-            f"{name} holds the sent symbols, but their phase turns; remove the frequency offset "
-            "and the phase noise with a FrequencyRecovery and a PhaseRecovery"
+            f"{name} holds the sent symbols, but their phase turns; it needs a FrequencyRecovery "
+            "and a PhaseRecovery, and those slip if the signal is too noisy or distorted"
         )
     if match.coherence * window.shape[1] > _CHANCE:
         return (
             f"the sent symbols are only {match.coherence:.0%} of the power in {name}; the SNR is "
-            "too low, or the equalizer or the carrier recovery has not converged"
+            "too low, or the equalizer or the carrier recovery has not converged, or the pattern "
+            "is not whole"
         )
     if any(other.coherence >= LEAST_COHERENCE for other in every):
         return f"{name} holds none of the sent symbols; is it missing, or the other one twice?"
     return (
         "the input is like noise, and matches the sent symbols at no delay; check the symbol rate, "
-        "the sample rate, the dispersion, the constellation, and that these symbols were sent"
+        "the sample rate, the dispersion, the constellation, the order and the signs of the "
+        "channels, and that these symbols were sent"
     )
 
 

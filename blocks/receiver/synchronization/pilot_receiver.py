@@ -79,7 +79,8 @@ class PilotReceiver(Block):
     It finds the frame and the carrier frequency offset from the preamble, applies the matched
     filter, fits a 2 × 2 multiple-input multiple-output (MIMO) equalizer to each frame's known
     symbols by least squares, and tracks the carrier phase from the pilots. No phase ambiguity,
-    polarization swap or conjugation is left. What precedes the first whole frame is left out.
+    polarization swap or conjugation is left. What precedes the first whole frame is left out,
+    and so, with a warning, is a stretch of a recording in which no frame is found.
 
     Its results are the frequency `offset` in Hz, `delay` in symbols, `conjugated`, `frames` and the
     pilots' `snr_db`, which is a little high, as the equalizer was fitted to them.
@@ -154,6 +155,8 @@ class PilotReceiver(Block):
     _conjugated: bool
     _delay: int
     _done: int
+    _skipped: int
+    _failure: FlowgraphError | None
 
     def prepare(self, stream: Samples | OpticalField) -> Symbols:
         if not math.isclose(ratio := oversampling_of(stream, whole=False), 2):
@@ -208,23 +211,37 @@ class PilotReceiver(Block):
 
     def start(self) -> None:
         self._kept = np.zeros((self._stream.polarizations, _MARGIN), np.complex64)
-        self._turns, self._done = None, 0
+        self._turns, self._done, self._skipped, self._failure = None, 0, 0, None
 
     def finish(self, complete: bool) -> None:
         if complete and not self._done:
-            raise not_locked(f"no whole frame of {self._framing.length} symbols arrived")
+            raise self._failure or not_locked(
+                f"no whole frame of {self._framing.length} symbols arrived"
+            )
+        if complete and self._failure:
+            cause = f"left out about {self._skipped} frames, as {self._failure.cause}"
+            self.warn(cause.replace("not locked: ", ""), name="gaps")
 
     def work(self, samples: Array) -> Array:
         framing, payloads = self._framing, []
         self._kept = np.concatenate([self._kept, *samples], axis=-1, dtype=np.complex64)
         length = 2 * framing.length
-        if (
-            self._turns is None
-            and self._kept.shape[1] >= length + 2 * framing.preamble + 2 * _MARGIN
+        while self._kept.shape[1] >= length + 2 * (
+            _MARGIN + framing.preamble * (self._turns is None)
         ):
-            self._acquire()
-        while self._turns is not None and self._kept.shape[1] >= length + 2 * _MARGIN:
-            payloads.append(self._receive(self._turns))
+            try:
+                if self._turns is None:
+                    self._acquire()
+                else:
+                    payloads.append(self._receive(self._turns))
+            except FlowgraphError as error:
+                # A recording may be quiet for a while. A simulation's reference would be lost.
+                if self._stream.origin:
+                    raise
+                if self._turns is not None or not self._failure:
+                    self._failure = error
+                self._kept, self._turns = self._kept[:, length:], None
+                self._skipped += 1
         self._kept = self._kept.copy()
         return np.concatenate([self._kept[:, :0], *payloads], axis=-1)[np.newaxis]
 
@@ -238,11 +255,12 @@ class PilotReceiver(Block):
         found = find_preamble(head / scale, preamble)
         if found.strength < SURE / 2:
             raise not_locked(
-                "no preamble shows in the first frame; check the frame, preamble and seed, the "
-                "symbol rate and the sample rate, and that the dispersion is removed"
+                "no preamble shows; check the frame, preamble and seed, the symbol rate and the "
+                "sample rate, and that the dispersion is removed"
             )
         start, self._conjugated = early + found.start, found.conjugated
-        self._delay = round((start - _MARGIN) / 2)
+        if not self._done:
+            self._delay = round((start - _MARGIN) / 2) + self._skipped * framing.length
         self._kept = np.pad(self._kept, ((0, 0), (_MARGIN, 0)))[:, start:]
         self._turns = turns_of(
             self._upright(self._kept[:, : 2 * (framing.preamble + _MARGIN)]), _MARGIN, preamble
@@ -267,14 +285,21 @@ class PilotReceiver(Block):
         tracked = track(samples[:, _MARGIN + shift - self.taps // 2 :], framing, self.taps, points)
         if not (tracked.variance < _WORST and tracked.match > 0.7):
             raise not_locked(
-                f"the pilots of frame {self._done + 1} do not match, though a preamble was found; "
-                "check the spacing, and whether the signal or its clock jumps"
+                f"the pilots of frame {self._done + 1} do not match; "
+                + (
+                    "the signal ended, or it or its clock jumped"
+                    if self._done
+                    else "either the SNR is below about 0 dB, or the preamble and the spacing are "
+                    "not those sent, or both polarizations were not sent as the framer made them"
+                )
             )
         if tracked.unevenness > _UNEVEN:
-            cause = "one filter does not fit a whole frame, so the clock or the polarization moves"
-            self.warn(
-                cause, name="not-converged", cure="add a TimingRecovery, or shorten the frame"
+            cause = "one filter does not fit a whole frame"
+            cure = (
+                "check that `frame` is the one sent; for a free clock, put a FrequencyRecovery and "
+                "a TimingRecovery before it; for a moving polarization, send shorter frames"
             )
+            self.warn(cause, name="not-converged", cure=cure)
         self._kept, self._turns = self._kept[:, length + shift :], turns + tracked.drift / 2
         self._done += 1
         offset = self._turns * known("sample_rate", self._stream.sample_rate)

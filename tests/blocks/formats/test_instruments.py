@@ -259,6 +259,35 @@ def test_a_column_with_units_in_its_cells_is_not_passed_over_as_text(unit, write
         read(path)
 
 
+def test_channels_that_start_at_different_times_are_told_of(write, tmp_path):
+    for name, values, start in zip("iq", VOLTS, (0, -6e-12), strict=False):
+        write(lines(TIMES + start, values), f"{name}.csv")
+    both = {f"ch{n}": {"Data": VOLTS[n], "XInc": 1 / RATE, "XOrg": -6e-12 * n} for n in (0, 1)}
+    scipy.io.savemat(tmp_path / "a.mat", both)
+    for name in ("*.csv", "a.mat"):
+        assert "0, -6 ps" in caught(read, tmp_path / name)["file-layout"].cause
+
+
+@pytest.mark.parametrize(
+    ("header", "kept", "doubt"),
+    [
+        ("tx_I,tx_Q,rx_I,rx_Q", [2, 3], "leaving out tx_I, tx_Q"),
+        ("Trigger,CH1,CH2,Marker 1", [1, 2], "leaving out Trigger, Marker 1"),
+        ("Magnitude,Phase (rad)", [0, 1], "takes Magnitude and Phase"),
+    ],
+)
+def test_columns_that_are_no_received_i_or_q(header, kept, doubt, write):
+    path = write(f"{header}\n{lines(*VOLTS[: header.count(',') + 1])}", "a.csv")
+    assert doubt in caught(check, path, VOLTS[kept], None)["file-layout"].cause
+
+
+def test_a_unit_in_a_setting_of_its_own(tmp_path):
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        trace = file.create_dataset("trace", data=VOLTS.T)
+        trace.attrs.update(sample_rate=80, sample_rate_unit="GS/s")
+    check(tmp_path / "a.h5", VOLTS)
+
+
 def test_one_file_a_channel(write, tmp_path):
     for number in range(4):
         write(bytes(lecroy(REALS[number], source=number, offset=0)), f"C{number + 1}run.trc")

@@ -3,6 +3,7 @@ import pytest
 from support import capture, caught, gaussian, nmse_db, public, random_symbols
 
 from fiberflow import blocks as b
+from fiberflow.blocks.receiver.front_end.skew import blind_skew
 from fiberflow.flowgraph import Flowgraph, FlowgraphError, load
 
 QAM16 = b.QAM(16)
@@ -79,6 +80,28 @@ def test_a_skew_behind_dispersion_is_not_guessed(rng):
     assert "no-tone" in caught(b.IQCorrector(skew="auto"), samples, **FACTS)
 
 
+def test_the_error_of_a_skew_is_told_also_for_a_weak_tone_of_a_repeated_pattern(rng):
+    scores = []
+    for _ in range(12):
+        sent = np.tile(random_symbols(rng, 16384, polarizations=2), 4)
+        for row in lagged(capture(rng, sent, 32e9, 64e9, 1.2e9, es_n0=30), 0.3):
+            lag, error = blind_skew(row, 0.5, 0.1)
+            scores.append((lag - 0.3) / error)
+    assert np.isfinite(scores).sum() > 12
+    assert 0.5 < np.sqrt(np.nanmean(np.square(scores))) < 1.5
+
+
+def test_faults_of_the_cables_are_named(rng):
+    samples = capture(rng, random_symbols(rng, 65536, polarizations=2), 32e9, 64e9)
+    assert not caught(b.IQCorrector(), samples, **FACTS)
+    for faulty, cause in (
+        (np.array([samples[0], samples[1].real]), "YQ is dead"),
+        (samples[[0, 0]], "XI and YI carry the same"),
+        (lagged(samples, 0.4), "leaves a skew of about 0.2"),
+    ):
+        assert cause in caught(b.IQCorrector(), faulty, **FACTS)["channels"].cause
+
+
 @pytest.mark.parametrize("offset", [0, 3e8, -1.2e9])
 def test_a_tilted_spectrum_is_not_taken_for_an_offset(offset, rng, tmp_path):
     samples = capture(
@@ -92,19 +115,20 @@ def test_a_tilted_spectrum_is_not_taken_for_an_offset(offset, rng, tmp_path):
     assert graph.run()["f"].offset == pytest.approx(-offset, abs=2e7 if offset else 0)
 
 
-@pytest.mark.parametrize("subcarriers", [0.3, -2.4, 7])
+@pytest.mark.parametrize("subcarriers", [0.3, -2.4, 17])
 def test_ofdm_finds_its_frequency_offset(subcarriers):
     def run(offset, **options):
         graph = Flowgraph()
-        ofdm = b.OFDMModulator(bandwidth=20e9, subcarriers=192, name="ofdm")
+        ofdm = b.OFDMModulator(bandwidth=20e9, subcarriers=192, prefix=0.25, name="ofdm")
         graph.connect(b.RandomBits(), b.Modulator(QAM16, polarizations=2), ofdm)
-        graph.connect(ofdm, b.Laser(offset=offset), b.PolarizationRotator(), b.AWGN(es_n0=20))
+        graph.connect(ofdm, b.Laser(offset=offset), b.FiberSpan(500, gamma=0, loss=0))
+        graph.connect("fiber_span", b.PolarizationRotator(), b.AWGN(es_n0=20))
         graph.connect("awgn", b.OFDMDemodulator(name="rx", **options), b.SNRMeter(name="snr"))
         graph.connect("modulator", "snr.reference")
         return graph.run(bits=4e5)
 
     results = run(subcarriers * 1e8)
-    # The Laser rounds its offset to the frame's rate of 2.8 MHz.
+    # The Laser rounds its offset to the frame's rate of 2.5 MHz.
     assert results["rx"].offset == pytest.approx(subcarriers * 1e8, abs=1.6e6)
     assert results["snr"].snr_db > run(0, frequency_offset=False)["snr"].snr_db - 0.1
 

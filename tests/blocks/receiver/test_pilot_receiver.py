@@ -3,7 +3,7 @@ import pytest
 from support import capture, caught, gaussian, nmse_db, random_symbols
 
 from fiberflow import blocks as b
-from fiberflow.flowgraph import Flowgraph, FlowgraphError, load
+from fiberflow.flowgraph import Flowgraph, FlowgraphError, FlowgraphWarning, load
 
 SHORT = {"frame": 4096, "preamble": 256}
 RECORDED = {"sample_rate": 64e9, "symbol_rate": 32e9, "roll_off": 0.1}
@@ -87,7 +87,7 @@ def test_a_refusal_names_the_cause(rng):
         (0 * samples, {}, "only zeros"),
         (gaussian(rng, *samples.shape), {}, "no preamble"),
         (samples, {"seed": 1}, "no preamble"),
-        (samples, {"spacing": 16}, "check the spacing"),
+        (samples, {"spacing": 16}, "the spacing"),
         (samples[:, :6000], {}, "no whole frame"),
     ):
         with pytest.raises(FlowgraphError, match=f"not locked: .*{cause}"):
@@ -116,3 +116,13 @@ def test_a_clock_that_drifts_is_noticed(rng):
 def test_the_shipped_link_decodes():
     results = load("pilot-link").run(bits=3e5)
     assert results["ber"].errors == 0 < results["ber"].count
+
+
+def test_quiet_stretches_of_a_recording_are_left_out_with_a_warning(rng):
+    payload, samples = recorded(rng, late=0)
+    quiet = 1e-3 * samples.std() * gaussian(rng, 2, 20001)
+    with pytest.warns(FlowgraphWarning, match="left out"):
+        symbols = b.PilotReceiver(**SHORT)(
+            np.hstack([quiet, samples[:, :24576], quiet]), **RECORDED
+        )
+    assert nmse_db(symbols, np.tile(payload, 3)) < -19
