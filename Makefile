@@ -5,7 +5,7 @@ PEERS := build/peers
 INSTALL := -m pip install --quiet --constraint
 FOLDERS := flowgraph blocks design graphs gui cli
 
-.PHONY: run gui test test-long avx2 lint docs picture papers bench clean
+.PHONY: run gui test test-long avx2 lint docs site picture papers bench clean
 
 run: .venv/installed
 	$(BIN)/fiberflow run quickstart
@@ -30,9 +30,18 @@ lint: .venv/installed
 
 docs: .venv/installed
 	$(BIN)/python -m fiberflow.cli.manual
+	$(MAKE) site
+
+site: .venv/installed
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
+	@echo 'Open build/site/index.html.'
 
 picture: .venv/installed
 	$(BIN)/fiberflow gui quickstart --screenshot docs/window.png --after 5
+	mkdir -p build/tutorial
+	cd build/tutorial && MPLBACKEND=agg ../../$(BIN)/python ../../docs/site/pictures.py
+	$(BIN)/fiberflow gui build/tutorial/link.yaml --screenshot build/tutorial/window.png --after 5
+	cp build/tutorial/*.png docs/tutorial-figures
 
 papers: .venv/installed
 	$(BIN)/fiberflow reproduce --out build/reproduction --page docs/papers.md

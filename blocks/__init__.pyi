@@ -239,13 +239,13 @@ __all__ = [
 ]
 
 class ADC(_ADC):
-    """Samples, clips and rounds I and Q of each polarization, with equal steps around zero.
+    """Analog-to-digital converter (ADC): samples, clips and quantizes I and Q uniformly.
 
-    - bits (default 8): Of each real sample.
-    - full_scale: Where it clips, in RMS values; the best for a Gaussian if left out.
-    - sample_rate (Hz): Behind an ideal filter, to a whole frame; the input's if left out.
-    - clock_offset (ppm, default 0): By which it is fast.
-    - delay (ps, default 0): Of the signal, around each frame.
+    - bits (default 8): Resolution of each real sample, in bits.
+    - full_scale: Clipping level, in multiples of the RMS value. If left out, the optimum for a Gaussian signal.
+    - sample_rate (Hz): Output sample rate, behind an ideal anti-aliasing filter, and rounded to give whole frames. The input's if left out.
+    - clock_offset (ppm, default 0): Relative error of the sampling clock; positive if it is fast.
+    - delay (ps, default 0): Delay of the signal, cyclic within each frame.
     """
     def __init__(
         self,
@@ -261,14 +261,14 @@ class ADC(_ADC):
     ) -> None: ...
 
 class APSK(_APSK):
-    """Rings of equally spaced points, from the innermost (Häger et al. 2013, eq. 3).
+    """Amplitude and phase-shift keying (APSK): concentric rings of equally spaced points.
 
-    - counts: The points on each ring.
-    - radii: Relative and rising. Uniform if left out, with a lone first point at 0.
-    - offsets (rad): The phase of each ring's first point.
-    - labels: For each point, an integer or a row of bits.
-    - priors: The probability of each point; equal if left out.
-    - entropy: Instead: Maxwell-Boltzmann priors of so many bits.
+    - counts: Number of points on each ring, from the innermost.
+    - radii: Relative radii of the rings, in ascending order. If left out, they are equally spaced, and a lone first point lies at 0.
+    - offsets (rad): Phase of the first point of each ring. If left out, all are 0.
+    - labels: Label of each point, as an integer or a row of bits. If left out, labels are built from Gray codes.
+    - priors: A priori probability of each point. If left out, the points are equally likely, unless `entropy` or a file gives probabilities.
+    - entropy: Entropy in bits per point of a Maxwell-Boltzmann distribution, for probabilistic shaping in place of `priors`.
     """
     def __init__(
         self,
@@ -282,12 +282,12 @@ class APSK(_APSK):
     ) -> None: ...
 
 class AR4JA(_AR4JA):
-    """An AR4JA code (Divsalar et al. 2005), with the base matrix of Häger et al. 2014, eq. (4).
+    """Accumulate-repeat-4-jagged-accumulate (AR4JA) protograph LDPC code (Divsalar et al. 2005).
 
-    - rate: 1/2, 2/3, 3/4, 4/5 and so on.
-    - lift: A multiple of 4 decodes fastest.
-    - lifting (default quasi-cyclic): Circulants, which seek a girth of 8; or any permutations, which seek 6.
-    - seed (default 0): Of the lifting.
+    - rate: Code rate: 1/2, 2/3, 3/4, 4/5 and so on.
+    - lift: Lifting factor: the number of copies of each node. A multiple of 4 decodes fastest.
+    - lifting (default quasi-cyclic): Lifting method: circulants, which aim at a girth of 8, or random permutations, which aim at 6.
+    - seed (default 0): Seed from which the lifting is drawn.
     """
     def __init__(
         self,
@@ -299,11 +299,11 @@ class AR4JA(_AR4JA):
     ) -> None: ...
 
 class AWGN(_AWGN):
-    """Adds white Gaussian noise at a ratio to the signal's energy by design, not as measured.
+    """Additive white Gaussian noise (AWGN) channel, set by Es/N0, Eb/N0 or OSNR.
 
-    - es_n0 (dB): For a symbol in one polarization.
-    - eb_n0 (dB): Instead of es_n0: for an information bit.
-    - osnr (dB): Instead: over the noise of two polarizations in 12.5 GHz.
+    - es_n0 (dB): Symbol energy over noise density, Es/N0, in each polarization. If left out, give `eb_n0` or `osnr`.
+    - eb_n0 (dB): Energy per information bit over noise density, Eb/N0, in place of `es_n0`.
+    - osnr (dB): Optical SNR (OSNR) against the noise of both polarizations in 12.5 GHz (0.1 nm), in place of `es_n0`.
     """
     def __init__(
         self,
@@ -317,13 +317,13 @@ class AWGN(_AWGN):
     ) -> None: ...
 
 class BCH(_BCH):
-    """The binary, primitive, narrow-sense BCH code with n − k parity bits.
+    """Binary Bose-Chaudhuri-Hocquenghem (BCH) code: primitive and narrow-sense.
 
-    - n: The symbols in a word.
-    - k: The symbols in a message.
-    - extended: If left out, only where n is a power of two.
-    - field_bits: m of GF(2^m); the least that holds n if left out.
-    - polynomial: The field's, with bit i for x^i, such as 0x11D; the usual if left out.
+    - n: Codeword length n in symbols, which are bits in a BCH code.
+    - k: Message length k in symbols, which are bits in a BCH code.
+    - extended: Whether an overall parity bit ends the codeword. If left out, only where n is a power of two, 2^m.
+    - field_bits: Degree m of the Galois field GF(2^m). If left out, that of `polynomial`, or else the minimum for the length n.
+    - polynomial: Primitive polynomial of the field, with bit i for x^i, such as 0x11D. If left out, the customary one of degree m.
     """
     def __init__(
         self,
@@ -336,9 +336,9 @@ class BCH(_BCH):
     ) -> None: ...
 
 class BSC(_BSC):
-    """The binary symmetric channel: flips each bit by itself, with one probability.
+    """Binary symmetric channel (BSC): flips each bit independently with the probability p.
 
-    - probability: Of a flip.
+    - probability: Crossover probability p, with which each bit is flipped.
     """
     def __init__(
         self,
@@ -350,13 +350,13 @@ class BSC(_BSC):
     ) -> None: ...
 
 class DAC(_DAC):
-    """Digital-to-analog converter (DAC): linear pre-emphasis, clipping, rounding, noise, a filter.
+    """Digital-to-analog converter (DAC): pre-emphasis, clipping, quantization, noise and a filter.
 
-    - bits (default 8): The resolution of each real sample.
-    - enob: The effective bits; `bits` if left out.
-    - bandwidth (Hz): Electrical, at half power; unlimited if left out.
-    - pre_emphasis (dB, default 0): The most by which the filter's inverse raises a frequency.
-    - full_scale: Where it clips, in RMS values; the best for a Gaussian if left out.
+    - bits (default 8): Nominal resolution of I and of Q, in bits.
+    - enob: Effective number of bits (ENOB). If left out, it is `bits`, and no noise is added.
+    - bandwidth (Hz): Electrical 3 dB bandwidth of the low-pass filter. If left out, there is no filter.
+    - pre_emphasis (dB, default 0): Maximum boost of the digital pre-emphasis, which inverts the low-pass filter.
+    - full_scale: Clipping level, in multiples of the RMS of I or Q. If left out, the optimum for a Gaussian signal.
     """
     def __init__(
         self,
@@ -390,15 +390,15 @@ class EDFA(_EDFA):
     ) -> None: ...
 
 class IPQ(_IPQ):
-    """Iterative polar quantization (Batshon et al. 2010): the rings that best quantize a source.
+    """Iterative polar quantization (IPQ): a geometrically shaped ring constellation.
 
-    - order: The number of points, a power of two.
-    - source: Samples, or rows of an amplitude and its density. If left out, a Gaussian of variance 1 in each real dimension, cut at 4.5.
-    - published (default false): Take the paper's table, of 64 or 128 points.
-    - prior_information: For labels that gain from iterations; try 0.55.
-    - labels: For each point, an integer or a row of bits.
-    - priors: The probability of each point; equal if left out.
-    - entropy: Instead: Maxwell-Boltzmann priors of so many bits.
+    - order: Modulation order: the number of points, a power of two.
+    - source: Source to quantize: samples, or rows of an amplitude and its density. If left out, a Gaussian of variance 1 in each real dimension, truncated at 4.5.
+    - published (default false): Use the table of Batshon et al. 2010, for 64 or 128 points.
+    - prior_information: A priori information per bit for which the labeling is optimized, so that iterative demapping (BICM-ID) gains; try 0.55. If left out, 0.
+    - labels: Label of each point, as an integer or a row of bits. If left out, binary switching finds them.
+    - priors: A priori probability of each point. If left out, the points are equally likely, unless `entropy` or a file gives probabilities.
+    - entropy: Entropy in bits per point of a Maxwell-Boltzmann distribution, for probabilistic shaping in place of `priors`.
     """
     def __init__(
         self,
@@ -413,14 +413,14 @@ class IPQ(_IPQ):
     ) -> None: ...
 
 class LDPC(_LDPC):
-    """The code of any parity-check matrix, which may have dependent rows and punctured columns.
+    """Low-density parity-check (LDPC) code, given by any parity-check matrix H (Gallager 1962).
 
-    - path: An alist, .qc, MatrixMarket, .npz, .npy or .mat file, or plain rows.
-    - variable: The matrix in that file; found if left out.
-    - transposed: If left out, a file is taken so where it has more rows than columns.
-    - generator (default false): The rows span the code, and are no checks.
-    - matrix: Rows of 0 and 1, a sparse matrix, or `{columns: N, rows: [[index, ...]]}`.
-    - punctured: The columns not sent: a list of indices from 0, or how many at the end. As a .qc file says if left out.
+    - path: File with the matrix: alist, .qc, MatrixMarket, .npz, .npy, .mat, or plain rows. Give either this or `matrix`.
+    - variable: Name of the matrix in a file that holds several arrays. If left out, it is found automatically.
+    - transposed: Whether the matrix is given transposed. If left out, a file's matrix is transposed when it has more rows than columns.
+    - generator (default false): Read the matrix as a generator matrix, whose rows span the code.
+    - matrix: Parity-check matrix, in place of `path`: rows of 0 and 1, a sparse matrix, or `{columns: N, rows: [[index, ...]]}`.
+    - punctured: Punctured columns, which are not sent: a list of indices from 0, or how many at the end. If left out, those that a .qc file names, or else none.
     """
     def __init__(
         self,
@@ -434,11 +434,11 @@ class LDPC(_LDPC):
     ) -> None: ...
 
 class PAM(_PAM):
-    """Equally spaced real amplitudes with Gray labels. A first bit of 0 is positive.
+    """Pulse amplitude modulation (PAM): equally spaced real amplitudes with Gray labels.
 
-    - order: The number of points, a power of two.
-    - priors: The probability of each point; equal if left out.
-    - entropy: Instead: Maxwell-Boltzmann priors of so many bits.
+    - order: Modulation order: the number of points, a power of two.
+    - priors: A priori probability of each point. If left out, the points are equally likely, unless `entropy` or a file gives probabilities.
+    - entropy: Entropy in bits per point of a Maxwell-Boltzmann distribution, for probabilistic shaping in place of `priors`.
     """
     def __init__(
         self,
@@ -449,10 +449,10 @@ class PAM(_PAM):
     ) -> None: ...
 
 class PDL(_PDL):
-    """Polarization-dependent loss. The mean power of an unpolarized signal stays.
+    """Polarization-dependent loss (PDL): unequal attenuation of two orthogonal polarizations.
 
-    - loss (dB): Between the best and the worst polarization.
-    - angle (rad): Of the best axis from x; each shard draws an axis if left out.
+    - loss (dB): Ratio of the maximum to the minimum power transmission.
+    - angle (rad): Angle of the low-loss axis from x. If left out, each shard (an independently seeded part of a run) draws a random axis.
     """
     def __init__(
         self,
@@ -465,12 +465,12 @@ class PDL(_PDL):
     ) -> None: ...
 
 class PSK(_PSK):
-    """Points on a circle with Gray labels. `PSK(order=2)` is BPSK, which sends 0 as +1.
+    """Phase-shift keying (PSK): equally spaced points on the unit circle, with Gray labels.
 
-    - order: The number of points, a power of two.
-    - offset (rad, default 0): The phase of the first point.
-    - priors: The probability of each point; equal if left out.
-    - entropy: Instead: Maxwell-Boltzmann priors of so many bits.
+    - order: Modulation order: the number of points, a power of two.
+    - offset (rad, default 0): Phase offset φ of the first point.
+    - priors: A priori probability of each point. If left out, the points are equally likely, unless `entropy` or a file gives probabilities.
+    - entropy: Entropy in bits per point of a Maxwell-Boltzmann distribution, for probabilistic shaping in place of `priors`.
     """
     def __init__(
         self,
@@ -482,11 +482,11 @@ class PSK(_PSK):
     ) -> None: ...
 
 class QAM(_QAM):
-    """Square, or a cross at 32, 128, 512 points and so on; 8 points form a rectangle.
+    """Quadrature amplitude modulation (QAM): a square or cross grid of points.
 
-    - order: The number of points, a power of two.
-    - priors: The probability of each point; equal if left out.
-    - entropy: Instead: Maxwell-Boltzmann priors of so many bits.
+    - order: Modulation order: the number of points, a power of two.
+    - priors: A priori probability of each point. If left out, the points are equally likely, unless `entropy` or a file gives probabilities.
+    - entropy: Entropy in bits per point of a Maxwell-Boltzmann distribution, for probabilistic shaping in place of `priors`.
     """
     def __init__(
         self,
@@ -497,14 +497,14 @@ class QAM(_QAM):
     ) -> None: ...
 
 class AdaptiveEqualizer(_AdaptiveEqualizer):
-    """A 2 × 2 filter, or a single one, that adapts as it goes and gives one value a symbol.
+    """Adaptive 2 × 2 multiple-input multiple-output (MIMO) equalizer, by CMA, RDE or LMS.
 
-    - algorithm: If left out: trained with a reference, else radius-directed on up to nine rings, else cma.
-    - taps (default 21): Of each filter; an odd number.
-    - step (default 0.005): Normalised. More follows faster, and adds more noise.
-    - acquisition (default 16384): The most symbols of the first passes.
-    - widely_linear (default false): Filter I and Q apart, as a real 4 × 4 filter.
-    - constellation: The stream's if left out.
+    - algorithm: Rule that updates the taps. If left out: `trained` with a reference, else `radius-directed` on up to nine rings, else `cma`.
+    - taps (default 21): Number of taps of each FIR filter, which must be odd.
+    - step (default 0.005): Normalized step size μ. A larger one tracks faster, and adds more noise.
+    - acquisition (default 16384): Maximum number of symbols in the passes of initial convergence.
+    - widely_linear (default false): Whether to filter I and Q separately, as a real 4 × 4 MIMO filter.
+    - constellation: Constellation of the sent symbols. The stream's if left out.
     """
     def __init__(
         self,
@@ -521,12 +521,12 @@ class AdaptiveEqualizer(_AdaptiveEqualizer):
     ) -> None: ...
 
 class Apply(_Apply):
-    """Calls a function, or any callable such as a trained model, on each batch of a stream.
+    """Custom processing: calls a Python function, or any callable, on each batch of a stream.
 
-    - function: From a batch to a batch.
-    - arguments: Keywords for each call, which may be variables.
-    - frame: The items along time; the stream's own frame if left out.
-    - gain (dB, default 0): By which it changes the power of a waveform's signal.
+    - function: Callable that takes a batch and returns one of the same shape and kind.
+    - arguments: Keyword arguments for each call, whose values may be a graph's variables.
+    - frame: Number of items along the time axis in each call. If left out, the stream's own frame.
+    - gain (dB, default 0): Power gain that the function gives a waveform's signal, which blocks downstream allow for.
     """
     def __init__(
         self,
@@ -541,9 +541,9 @@ class Apply(_Apply):
     ) -> None: ...
 
 class BERScope(_BERScope, ErrorCounter):
-    """An ErrorCounter that also draws its rates and their intervals as the run goes on.
+    """Plot of the bit error rate (BER) and frame error rate (FER) as a run goes on.
 
-    - frame: In bits. If left out: k after a decoder, n before it, and otherwise 1024.
+    - frame: Frame length in bits. If left out: k after a decoder, n before it, and otherwise 1024.
     """
     def __init__(
         self,
@@ -555,11 +555,11 @@ class BERScope(_BERScope, ErrorCounter):
     ) -> None: ...
 
 class BackPropagator(_BackPropagator):
-    """Runs the split-step solver backwards through the spans that the stream has passed.
+    """Digital back-propagation (DBP): undoes chromatic dispersion and the Kerr effect together.
 
-    - steps: For each span, such as 4 or 1/2; by accuracy if left out.
-    - accuracy (dB): Of each span, as in FiberSpan; −55 if left out.
-    - kerr_share (default 1): Of the nonlinear phase, to be undone.
+    - steps: Number of steps per span, such as 4 or 1/2. If left out, `accuracy` sets the steps.
+    - accuracy (dB): Target error of each span, as in `FiberSpan`; −55 dB unless `steps` is given.
+    - kerr_share (default 1): Fraction ξ of the nonlinear phase that is undone.
     """
     def __init__(
         self,
@@ -573,7 +573,7 @@ class BackPropagator(_BackPropagator):
     ) -> None: ...
 
 class BitDemapper(_BitDemapper):
-    """Undoes the latest BitMapper upstream, on bits or on LLRs.
+    """Inverse of the latest `BitMapper` upstream: restores the order of the codeword.
     """
     def __init__(
         self,
@@ -584,15 +584,15 @@ class BitDemapper(_BitDemapper):
     ) -> None: ...
 
 class BitMapper(_BitMapper):
-    """Allocates coded bits to the bits of the modulator's labels (Häger et al. 2014, section 4.1).
+    """Bit mapper for bit-interleaved coded modulation (BICM): assigns code bits to label bits.
 
-    - code: That of the Encoder upstream if left out.
-    - constellation: Needed with an assignment.
-    - polarizations (default 1): As in the Modulator.
-    - order: Consecutive if left out; random shuffles each codeword alike.
-    - assignment: A matrix, bit channels × classes.
-    - path: A file with the assignment, as `fiberflow design bit-mapper` saves.
-    - seed (default 0): Of the permutation.
+    - code: Code whose bits are assigned. If left out, that of the `Encoder` upstream.
+    - constellation: Constellation of the `Modulator` downstream. Only an assignment needs it.
+    - polarizations (default 1): Number of polarizations of the `Modulator` downstream.
+    - order: Order of the bits without an assignment; `random` permutes every codeword alike. If left out, `consecutive`.
+    - assignment: Assignment matrix, bit channels × classes of code bits, in place of `order`.
+    - path: File with the assignment matrix, as `fiberflow design bit-mapper` saves it, in place of `assignment`.
+    - seed (default 0): Seed from which the permutation is drawn.
     """
     def __init__(
         self,
@@ -610,7 +610,7 @@ class BitMapper(_BitMapper):
     ) -> None: ...
 
 class BitScope(_BitScope):
-    """The latest 64 bits, and the share of ones.
+    """Waveform of the latest 64 bits, with the fraction of ones in the whole stream.
     """
     def __init__(
         self,
@@ -621,11 +621,11 @@ class BitScope(_BitScope):
     ) -> None: ...
 
 class ChannelSelector(_ChannelSelector):
-    """Cuts one channel out of a comb, and returns it to its own sample rate and facts.
+    """Wavelength-division multiplexing (WDM) demultiplexer: brings one channel to baseband.
 
-    - channel: From 1. If left out, a WDMComb's own, or else the middle one.
-    - bandwidth (Hz): That passes; the grid's spacing if left out.
-    - retime (default true): Remove the channel's walk-off and its carrier's phase.
+    - channel: Number of the channel, from 1 at the lowest frequency. If left out, a `WDMComb`'s input, or else the center one.
+    - bandwidth (Hz): Full width of the rectangular passband. If left out, the grid's spacing.
+    - retime (default true): Whether to remove the channel's walk-off delay and its carrier's phase.
     """
     def __init__(
         self,
@@ -639,12 +639,12 @@ class ChannelSelector(_ChannelSelector):
     ) -> None: ...
 
 class ChannelTrainer(_ChannelTrainer):
-    """Learns how each received symbol depends on those sent around it, for a MAPEqualizer.
+    """Data-aided estimator of a channel with memory, for a `MAPEqualizer`.
 
-    - before (default 1): The earlier symbols that interfere.
-    - after (default 1): The later ones.
-    - training (default 16384): In time slots, to a whole frame.
-    - constellation: The Modulator's if left out.
+    - before (default 1): Number of earlier symbols that interfere with each symbol.
+    - after (default 1): Number of later symbols that interfere with each symbol.
+    - training (default 16384): Length of the training sequence in time slots, rounded up to whole frames.
+    - constellation: Constellation of the sent symbols. The `Modulator`'s if left out.
     """
     def __init__(
         self,
@@ -659,12 +659,12 @@ class ChannelTrainer(_ChannelTrainer):
     ) -> None: ...
 
 class CoherentReceiver(_CoherentReceiver):
-    """A polarization-diverse front end: a local oscillator, 90° hybrids and balanced photodiodes.
+    """Polarization-diverse coherent receiver: local oscillator (LO), 90° hybrids, photodiodes.
 
-    - linewidth (Hz, default 0): Of the local oscillator.
-    - offset (Hz, default 0): Of its optical frequency, above the carrier.
-    - bandwidth (Hz): Electrical, at half power; unlimited if left out.
-    - quantum_efficiency: η; no shot noise if left out.
+    - linewidth (Hz, default 0): Laser linewidth of the local oscillator.
+    - offset (Hz, default 0): Optical frequency of the local oscillator minus that of the carrier.
+    - bandwidth (Hz): Electrical bandwidth at half power (3 dB). Unlimited if left out.
+    - quantum_efficiency: Quantum efficiency η of the photodiodes. No shot noise if left out.
     """
     def __init__(
         self,
@@ -679,13 +679,13 @@ class CoherentReceiver(_CoherentReceiver):
     ) -> None: ...
 
 class Concatenated(_Concatenated):
-    """Some words of an outer code, interleaved, as the messages of an inner one.
+    """Serially concatenated code: an outer code, an interleaver and an inner code (Forney 1966).
 
-    - outer: A ReedSolomon or a BCH.
-    - inner: A ReedSolomon or a BCH.
-    - outer_words: In a frame; the fewest that fill inner words if left out.
-    - interleaver (default block): `block` takes one symbol from each outer word in turn.
-    - seed (default 0): Of the random interleaver.
+    - outer: Outer code, a `ReedSolomon` or a `BCH`, which encodes first.
+    - inner: Inner code, a `ReedSolomon` or a `BCH`, which faces the channel.
+    - outer_words: Number of outer codewords in a frame. If left out, the fewest that fill whole inner codewords.
+    - interleaver (default block): Symbol interleaver between the codes; `block` takes one symbol from each outer codeword in turn.
+    - seed (default 0): Seed of the random interleaver.
     """
     def __init__(
         self,
@@ -698,16 +698,16 @@ class Concatenated(_Concatenated):
     ) -> None: ...
 
 class Constellation(_Constellation):
-    """Any labelled points, in any number of dimensions. They are scaled to unit energy.
+    """Custom constellation: any labelled points in any number of dimensions, or a file of them.
 
-    - path: A table as text or CSV, or a .mod, .mat, .npy, .npz or HDF5 file.
-    - variable: The points in that file; found if left out.
-    - labels_path: Another file, of labels or priors.
-    - first_bit: Of labels that are integers or row numbers; msb but in a .mod file.
-    - points: A list of numbers, complex rows, or real rows of I, Q, I, Q and so on.
-    - labels: For each point, an integer or a row of bits; its index if left out.
-    - priors: The probability of each point; equal if left out.
-    - entropy: Instead: Maxwell-Boltzmann priors of so many bits.
+    - path: File with the points: a text or CSV table, or a .mod, .mat, .npy, .npz or HDF5 file. Give either this or `points`.
+    - variable: Name of the points in a file that holds several arrays. If left out, they are found automatically.
+    - labels_path: Separate file of labels or a priori probabilities. If left out, those in `path` apply.
+    - first_bit: Bit order of labels that are integers or row numbers. If left out, `msb`, but `lsb` in a .mod file.
+    - points: Points at any scale, in place of `path`: a list of numbers, complex rows, or real rows of I, Q, I, Q and so on.
+    - labels: Label of each point, as an integer or a row of bits. If left out, the file's label, or else the point's index.
+    - priors: A priori probability of each point. If left out, the points are equally likely, unless `entropy` or a file gives probabilities.
+    - entropy: Entropy in bits per point of a Maxwell-Boltzmann distribution, for probabilistic shaping in place of `priors`.
     """
     def __init__(
         self,
@@ -723,13 +723,13 @@ class Constellation(_Constellation):
     ) -> None: ...
 
 class Convolutional(_Convolutional):
-    """A feed-forward or recursive code of rate 1/n, which may be punctured.
+    """Convolutional code with one input: feed-forward or recursive systematic (RSC).
 
-    - generators: Their octal digits, such as [171, 133].
-    - k (default 1024): In a block.
-    - recursive (default false): Feed back by the first generator, whose output is then the message.
-    - puncturing: A row for each generator, with 1 for a bit sent. It runs over the tail.
-    - terminated (default true): End each block in the state 0, with a tail.
+    - generators: Generator polynomials in octal digits, such as `[171, 133]`.
+    - k (default 1024): Number of message bits in a block.
+    - recursive (default false): Use the first generator as the feedback polynomial. Its output is then the message.
+    - puncturing: Puncturing pattern: a row for each generator, with 1 for a bit that is sent. It repeats, also over the tail. If left out, all bits are sent.
+    - terminated (default true): Append tail bits, which end each block in the state 0.
     """
     def __init__(
         self,
@@ -742,18 +742,18 @@ class Convolutional(_Convolutional):
     ) -> None: ...
 
 class Decoder(_Decoder):
-    """Recovers the k message bits of each codeword.
+    """Forward error correction (FEC) decoder: recovers the k message bits of each codeword.
 
-    - code: That of the Encoder upstream if left out.
-    - algorithm: If left out: sum-product for LDPC; for a convolutional code viterbi, or bcjr if LLRs are taken from it.
-    - schedule (default layered): Layered needs about half the iterations.
-    - iterations (default 50): The most for one frame, or for one step of a window.
-    - early_stop (default true): Stop once all checks hold. With a window, off unless it is given.
-    - window: For a SpatiallyCoupled code: the positions decoded at a time.
-    - scale (default 1): For min-sum.
-    - offset (default 0): For min-sum, as an LLR.
-    - precision (default single): int8 needs min-sum.
-    - llr_step (default 0.125): For int8: the LLR of one step.
+    - code: Code to decode. If left out, that of the `Encoder` upstream.
+    - algorithm: Decoding algorithm. If left out: `sum-product` for an LDPC code; for a convolutional code `viterbi`, or `bcjr` if a soft output is used.
+    - schedule (default layered): Message-passing schedule of belief propagation. Layered needs about half the iterations of flooding.
+    - iterations (default 50): Maximum number of iterations for one frame, or for one step of a window.
+    - early_stop (default true): Stop iterating once all parity checks hold. With a `window`, it is off unless it is given.
+    - window: Window size for a `SpatiallyCoupled` code: the positions decoded at a time. If left out, the whole chain is decoded at once.
+    - scale (default 1): Scaling factor of normalized min-sum. It needs `algorithm: min-sum`.
+    - offset (default 0): LLR that offset min-sum subtracts from each magnitude. It needs `algorithm: min-sum`.
+    - precision (default single): Number format of the messages: floating point, or 8-bit fixed point, which needs `algorithm: min-sum`.
+    - llr_step (default 0.125): Quantization step of the LLRs under `precision: int8`.
     """
     def __init__(
         self,
@@ -774,7 +774,7 @@ class Decoder(_Decoder):
     ) -> None: ...
 
 class Deinterleaver(_Deinterleaver, BitDemapper):
-    """Undoes the latest Interleaver upstream, on bits or on LLRs.
+    """Deinterleaver: the inverse of the latest `Interleaver` upstream.
     """
     def __init__(
         self,
@@ -785,10 +785,10 @@ class Deinterleaver(_Deinterleaver, BitDemapper):
     ) -> None: ...
 
 class DispersionCompensator(_DispersionCompensator):
-    """Removes the dispersion and its slope that the stream has gathered.
+    """Chromatic dispersion compensation (CDC) by a static frequency-domain equalizer.
 
-    - dispersion (ps/nm): D × length to remove instead; the slope is then left alone.
-    - either_sign (default false): Try the opposite dispersion too, at the start.
+    - dispersion (ps/nm): Accumulated dispersion D × length to remove, which leaves the slope alone. If left out, the link's dispersion and slope are removed.
+    - either_sign (default false): Whether to try the opposite dispersion too, at the start, and keep the better.
     """
     def __init__(
         self,
@@ -801,7 +801,7 @@ class DispersionCompensator(_DispersionCompensator):
     ) -> None: ...
 
 class DistributionDematcher(_DistributionDematcher):
-    """Undoes the DistributionMatcher upstream. One wrong amplitude spoils the rest of its block.
+    """Inverse constant-composition distribution matcher (CCDM): recovers the uniform bits.
     """
     def __init__(
         self,
@@ -812,10 +812,10 @@ class DistributionDematcher(_DistributionDematcher):
     ) -> None: ...
 
 class DistributionMatcher(_DistributionMatcher):
-    """Turns uniform bits into the message of a systematic code, whose amplitudes follow priors.
+    """Constant-composition distribution matcher (CCDM) for probabilistic amplitude shaping (PAS).
 
-    - constellation: A PAM or a square QAM, with its `entropy`.
-    - code: A systematic one, such as an LDPC code.
+    - constellation: Shaped constellation: a `PAM` or a square `QAM`, with its `entropy` or symmetric `priors`.
+    - code: Systematic code of the `Encoder` downstream, such as an LDPC code.
     """
     def __init__(
         self,
@@ -828,9 +828,9 @@ class DistributionMatcher(_DistributionMatcher):
     ) -> None: ...
 
 class EXITScope(_EXITScope):
-    """Draws the information of a block's extrinsic LLRs against that of its prior ones.
+    """Extrinsic information transfer (EXIT) chart (ten Brink 2001).
 
-    - curve (default inner): The outer block, which is the decoder, is drawn with its axes swapped.
+    - curve (default inner): Kind of curve: the inner block's; the outer block's, which is the decoder's and has its axes swapped; or the trajectory of a `Loop`.
     """
     def __init__(
         self,
@@ -842,9 +842,9 @@ class EXITScope(_EXITScope):
     ) -> None: ...
 
 class Encoder(_Encoder):
-    """Turns each k bits into the n bits of a codeword that are sent.
+    """Forward error correction (FEC) encoder: turns each k message bits into n code bits.
 
-    - code: The code, such as an LDPC, a ReedSolomon or a Convolutional.
+    - code: Code to apply, such as an `LDPC`, a `ReedSolomon` or a `Convolutional`.
     """
     def __init__(
         self,
@@ -856,9 +856,9 @@ class Encoder(_Encoder):
     ) -> None: ...
 
 class ErrorCounter(_ErrorCounter):
-    """Counts the bits, and the frames, that differ from a reference. LLRs count by their sign.
+    """Bit error rate (BER) and frame error rate (FER), with Monte Carlo confidence intervals.
 
-    - frame: In bits. If left out: k after a decoder, n before it, and otherwise 1024.
+    - frame: Frame length in bits. If left out: k after a decoder, n before it, and otherwise 1024.
     """
     def __init__(
         self,
@@ -870,11 +870,11 @@ class ErrorCounter(_ErrorCounter):
     ) -> None: ...
 
 class EyeScope(_EyeScope):
-    """The eye diagram of each polarization, scaled to the power that the link has by design.
+    """Eye diagram of each polarization, scaled to the power that the link has by design.
 
-    - part (default in-phase): None
-    - matched (default true): Filter with the shaper's pulse, as a receiver does.
-    - limit (default 1.8): The greatest amplitude in the picture.
+    - part (default in-phase): Component of the waveform that is drawn.
+    - matched (default true): Whether to apply the matched filter first, as a receiver does.
+    - limit (default 1.8): Maximum amplitude shown in the picture.
     """
     def __init__(
         self,
@@ -888,20 +888,20 @@ class EyeScope(_EyeScope):
     ) -> None: ...
 
 class FiberSpan(_FiberSpan):
-    """Loss, dispersion and the Kerr effect, by the symmetric split-step Fourier method.
+    """Span of single-mode fiber, solved by the symmetric split-step Fourier method (SSFM).
 
-    - length (km): Of the span.
-    - pmd (ps/√km, default 0): The mean DGD over the root of the length.
-    - pmd_sections (default 16): The random plates that make it.
-    - step (km): Equal steps no longer than this; chosen for accuracy if left out.
-    - accuracy (dB): The NMSE that chosen steps stay under; −55 if left out.
-    - precision: That of the input if left out, which in a graph is single.
-    - loss (dB/km, default 0.2): Of power.
-    - dispersion (ps/nm/km): D; 17 if this and beta2 are left out.
-    - beta2 (ps²/km): Instead of dispersion.
-    - slope (ps/nm²/km): dD/dλ; β₃ is 0 if left out.
-    - gamma (/W/km, default 1.3): The Kerr coefficient.
-    - manakov_factor: Scales gamma; if left out, 8/9 on two polarizations and 1 on one.
+    - length (km): Length of one fiber span.
+    - pmd (ps/√km, default 0): PMD coefficient: the mean DGD over the square root of the length.
+    - pmd_sections (default 16): Number of random waveplates that model the PMD.
+    - step (km): Maximum size of equal SSFM steps. If left out, the steps adapt to meet `accuracy`.
+    - accuracy (dB): Normalized mean squared error (NMSE) of the field that adaptive steps stay under. If left out, −55 dB.
+    - precision: Floating-point precision of the SSFM. If left out, the input's, which in a graph is single.
+    - loss (dB/km, default 0.2): Power attenuation of the fiber.
+    - dispersion (ps/nm/km): Chromatic dispersion parameter D. If this and `beta2` are left out, it is 17, as in standard single-mode fiber.
+    - beta2 (ps²/km): Group-velocity dispersion (GVD) β₂, in place of `dispersion`.
+    - slope (ps/nm²/km): Dispersion slope dD/dλ. If left out, the third-order dispersion β₃ is 0.
+    - gamma (/W/km, default 1.3): Nonlinear (Kerr) coefficient γ of the fiber.
+    - manakov_factor: Factor that multiplies `gamma`. If left out, 8/9 for dual polarization and 1 for single.
     """
     def __init__(
         self,
@@ -924,9 +924,9 @@ class FiberSpan(_FiberSpan):
     ) -> None: ...
 
 class FileSink(_FileSink):
-    """Writes bits as bytes, the most significant first.
+    """Writes bits to a file as bytes, the most significant bit (MSB) first.
 
-    - path: The file to write.
+    - path: Path of the file to write.
     """
     def __init__(
         self,
@@ -938,10 +938,10 @@ class FileSink(_FileSink):
     ) -> None: ...
 
 class FileSource(_FileSource):
-    """Streams a file's bytes as bits, the most significant first. The run ends with the file.
+    """Streams a file's bytes as bits, the most significant bit (MSB) first.
 
-    - path: The file to send.
-    - digits (default false): Read a text of zeros and ones, such as a CSV.
+    - path: Path of the file to send.
+    - digits (default false): Whether the file is a text of zeros and ones, such as a CSV, rather than bytes.
     """
     def __init__(
         self,
@@ -954,10 +954,10 @@ class FileSource(_FileSource):
     ) -> None: ...
 
 class FrequencyRecovery(_FrequencyRecovery):
-    """Removes a frequency offset that both polarizations share, and gives it as `offset`.
+    """Carrier frequency offset (CFO) estimation and compensation, common to both polarizations.
 
-    - window (default 32768): The symbols of one estimate.
-    - constellation: The stream's if left out.
+    - window (default 32768): Number of symbols in each fine estimate.
+    - constellation: Constellation whose symmetry sets the power M. The stream's if left out.
     """
     def __init__(
         self,
@@ -970,23 +970,23 @@ class FrequencyRecovery(_FrequencyRecovery):
     ) -> None: ...
 
 class GNChannel(_GNChannel):
-    """Equal spans and their amplifiers by the Gaussian-noise model (Häger et al. 2014, eq. 2).
+    """Gaussian noise (GN) model of an amplified link: equal spans as one additive noise source.
 
-    - spans: Each is followed by an amplifier.
-    - length (km): Of the span.
-    - power (dBm): Of each channel at launch; the shaper's if left out.
-    - symbol_rate (Bd): The shaper's if left out.
-    - channels (default 1): In the WDM comb.
-    - spacing (Hz): Between the channels.
-    - channel: The one received, from 1; the middle one if left out.
-    - accumulation (default incoherent): How the spans' interference of a channel with itself adds up.
-    - depletion (default false): The signal loses the power that it scatters.
-    - loss (dB/km, default 0.2): Of power.
-    - dispersion (ps/nm/km): D; 17 if this and beta2 are left out.
-    - beta2 (ps²/km): Instead of dispersion.
-    - slope (ps/nm²/km): dD/dλ; β₃ is 0 if left out.
-    - gamma (/W/km, default 1.3): The Kerr coefficient.
-    - manakov_factor: Scales gamma; if left out, 8/9 on two polarizations and 1 on one.
+    - spans: Number of spans, each followed by an amplifier that restores its loss.
+    - length (km): Length of one fiber span.
+    - power (dBm): Launch power of each channel, in all polarizations together. If left out, the `PulseShaper`'s.
+    - symbol_rate (Bd): Symbol rate of each channel. If left out, the `PulseShaper`'s.
+    - channels (default 1): Number of WDM channels, the received one included.
+    - spacing (Hz): Spacing of the WDM grid, at least the symbol rate. It may be left out for one channel.
+    - channel: Number, from 1, of the received channel. If left out, the center one.
+    - accumulation (default incoherent): How self-channel interference grows over N spans: as N if `incoherent`, as N^(1+ε) if `coherent`.
+    - depletion (default false): Whether the signal loses the power that becomes NLI, by a factor exp(−ηP²).
+    - loss (dB/km, default 0.2): Power attenuation of the fiber.
+    - dispersion (ps/nm/km): Chromatic dispersion parameter D. If this and `beta2` are left out, it is 17, as in standard single-mode fiber.
+    - beta2 (ps²/km): Group-velocity dispersion (GVD) β₂, in place of `dispersion`.
+    - slope (ps/nm²/km): Dispersion slope dD/dλ. If left out, the third-order dispersion β₃ is 0.
+    - gamma (/W/km, default 1.3): Nonlinear (Kerr) coefficient γ of the fiber.
+    - manakov_factor: Factor that multiplies `gamma`. If left out, 8/9 for dual polarization and 1 for single.
     - noise_figure (dB): Amplifier noise figure F; 5 dB unless `n_sp` is given.
     - n_sp: Spontaneous-emission factor, in place of `noise_figure`; 0 adds no noise.
     """
@@ -1016,9 +1016,9 @@ class GNChannel(_GNChannel):
     ) -> None: ...
 
 class GaussianLLRs(_GaussianLLRs):
-    """Gaussian LLRs that carry a given information about the bits, to probe a soft block with.
+    """Gaussian a priori log-likelihood ratios (LLRs) with a given mutual information.
 
-    - information: In bits for each bit.
+    - information: Mutual information between each bit and its LLR, in bits. If left out, it varies from frame to frame.
     """
     def __init__(
         self,
@@ -1030,9 +1030,9 @@ class GaussianLLRs(_GaussianLLRs):
     ) -> None: ...
 
 class IQCorrector(_IQCorrector):
-    """Makes I and Q of each polarization free of offsets, equally strong and uncorrelated.
+    """Blind compensation of in-phase/quadrature (IQ) imbalance, DC offset and skew.
 
-    - skew (ps, default 0): By which Q lags I, to be removed; one value, or one for x and one for y.
+    - skew (ps, default 0): Lag of Q behind I to remove: one value, one each for x and y, or `auto` to estimate it.
     """
     def __init__(
         self,
@@ -1044,11 +1044,11 @@ class IQCorrector(_IQCorrector):
     ) -> None: ...
 
 class IQImbalance(_IQImbalance):
-    """Makes the Q branch of each polarization stronger, turned and later than the I branch.
+    """In-phase/quadrature (IQ) imbalance: gain error, phase error and skew of Q against I.
 
-    - gain (dB, default 0): Of Q over I. The mean power stays.
-    - phase (rad, default 0): By which Q leans from 90° towards I.
-    - skew (ps, default 0): By which Q lags.
+    - gain (dB, default 0): Gain of the Q branch over the I branch. The mean power is unchanged.
+    - phase (rad, default 0): Phase error φ, by which Q leans from 90° towards I.
+    - skew (ps, default 0): Time by which the Q branch lags the I branch.
     """
     def __init__(
         self,
@@ -1062,11 +1062,11 @@ class IQImbalance(_IQImbalance):
     ) -> None: ...
 
 class IQModulator(_IQModulator):
-    """Nested Mach-Zehnder modulators at their null points, for each polarization.
+    """Optical IQ modulator: nested Mach-Zehnder modulators (MZM), biased at their null points.
 
-    - drive (default 0.15): The RMS voltage of each arm, in Vπ.
-    - extinction_ratio (dB): Perfect if left out.
-    - power (dBm): The input's if left out.
+    - drive (default 0.15): RMS drive voltage of I and of Q, as a fraction of V_π.
+    - extinction_ratio (dB): Extinction ratio ER of each MZM. If left out, it is infinite.
+    - power (dBm): Launch power, in all polarizations together. If left out, the input's nominal power.
     """
     def __init__(
         self,
@@ -1080,10 +1080,10 @@ class IQModulator(_IQModulator):
     ) -> None: ...
 
 class ISIChannel(_ISIChannel):
-    """Intersymbol interference: output k is Σ taps[i] × input[k + cursor − i].
+    """Intersymbol interference (ISI) channel: a symbol-spaced finite impulse response (FIR) filter.
 
-    - taps: Real or complex. They are not scaled.
-    - cursor: The tap without delay, from 0; the strongest if left out.
+    - taps: Impulse response h, real or complex. It is not normalized.
+    - cursor: Index c, from 0, of the tap that has no delay. If left out, the strongest tap.
     """
     def __init__(
         self,
@@ -1096,9 +1096,9 @@ class ISIChannel(_ISIChannel):
     ) -> None: ...
 
 class InformationMeter(_InformationMeter):
-    """Gives `mi` and `gmi` in bits for each point of the constellation, and `ngmi`.
+    """Achievable information rates: mutual information (MI) and generalized MI (GMI).
 
-    - constellation: The Modulator's if left out.
+    - constellation: Constellation of the sent symbols. The `Modulator`'s if left out.
     """
     def __init__(
         self,
@@ -1110,14 +1110,14 @@ class InformationMeter(_InformationMeter):
     ) -> None: ...
 
 class Interleaver(_Interleaver):
-    """Reorders each frame of `rows` × `columns` symbols.
+    """Block interleaver: permutes each frame of `rows` × `columns` symbols against burst errors.
 
-    - order: row-column if left out.
-    - rows: The depth; 1 for random if left out.
-    - columns: A codeword's symbols if left out.
-    - permutation: Instead: for each symbol of the output, its place in the input, from 0.
-    - symbol_bits: Bits that stay together; as in the code if left out.
-    - seed (default 0): Of the random order.
+    - order: Kind of permutation. If left out, `row-column`.
+    - rows: Interleaving depth: the number of rows. `row-column` needs it; for `random` it is 1 if left out.
+    - columns: Number of symbols in a row. If left out, those of one codeword.
+    - permutation: Explicit permutation, in place of `order`, `rows` and `columns`: for each output symbol, its index in the input, from 0.
+    - symbol_bits: Number of bits that stay together as a symbol. If left out, those of the code's symbol, or else 1.
+    - seed (default 0): Seed of the random permutation.
     """
     def __init__(
         self,
@@ -1134,12 +1134,12 @@ class Interleaver(_Interleaver):
     ) -> None: ...
 
 class IrregularLDPC(_IrregularLDPC):
-    """A random code with the degree distributions λ and ρ, which count edges.
+    """Irregular low-density parity-check (LDPC) code, drawn from its degree distributions.
 
-    - n: The bits in a codeword.
-    - variable_degrees: λ, such as `{2: 0.3, 3: 0.3, 8: 0.4}`.
-    - check_degrees: ρ, such as `{7: 1}`.
-    - seed (default 0): Of the edges.
+    - n: Number of bits in a codeword.
+    - variable_degrees: Variable-node degree distribution λ: the fraction of edges for each degree, such as `{2: 0.3, 3: 0.3, 8: 0.4}`.
+    - check_degrees: Check-node degree distribution ρ: the fraction of edges for each degree, such as `{7: 1}`.
+    - seed (default 0): Seed from which the edges are drawn.
     """
     def __init__(
         self,
@@ -1151,7 +1151,7 @@ class IrregularLDPC(_IrregularLDPC):
     ) -> None: ...
 
 class LLRScope(_LLRScope):
-    """A histogram of LLRs, from −512 to 512.
+    """Histogram of log-likelihood ratios (LLRs), from −512 to 512.
     """
     def __init__(
         self,
@@ -1162,10 +1162,10 @@ class LLRScope(_LLRScope):
     ) -> None: ...
 
 class Laser(_Laser):
-    """Gives the carrier a Lorentzian line and a frequency offset. Both polarizations share them.
+    """Laser phase noise and carrier frequency offset (CFO), which both polarizations share.
 
-    - linewidth (Hz, default 0): Full width at half maximum.
-    - offset (Hz, default 0): Of the optical frequency, upward.
+    - linewidth (Hz, default 0): Linewidth Δν: the full width at half maximum (FWHM) of the Lorentzian line.
+    - offset (Hz, default 0): Frequency offset Δf; positive is a higher optical frequency.
     """
     def __init__(
         self,
@@ -1178,9 +1178,9 @@ class Laser(_Laser):
     ) -> None: ...
 
 class LayerDemapper(_LayerDemapper):
-    """The LLRs of the next layer of a multilevel code.
+    """One stage of multistage decoding (MSD): the log-likelihood ratios (LLRs) of one layer.
 
-    - method (default exact): The sign of max-log is the label of the subset's likeliest point.
+    - method (default exact): Rule for the LLRs: exact sums, or the max-log approximation, whose sign follows the label of the subset's likeliest point.
     """
     def __init__(
         self,
@@ -1192,9 +1192,9 @@ class LayerDemapper(_LayerDemapper):
     ) -> None: ...
 
 class LayerJoiner(_LayerJoiner):
-    """Undoes a LayerSplitter: joins a decoded message from each of `layer1`, `layer2`, ...
+    """Multiplexer for multilevel coding (MLC): joins the decoded messages of the layers.
 
-    - layers: The number of inputs.
+    - layers: Number of layers, each with its own input.
     """
     def __init__(
         self,
@@ -1206,9 +1206,9 @@ class LayerJoiner(_LayerJoiner):
     ) -> None: ...
 
 class LayerSplitter(_LayerSplitter):
-    """Cuts each message into those of the layers' codes, at the outputs `layer1`, `layer2`, ...
+    """Demultiplexer for multilevel coding (MLC): splits a message among the component codes.
 
-    - codes: One for each layer, all of one length.
+    - codes: Component code of each layer; all have the same length in bits.
     """
     def __init__(
         self,
@@ -1220,14 +1220,14 @@ class LayerSplitter(_LayerSplitter):
     ) -> None: ...
 
 class Loop(_Loop):
-    """Runs a subgraph several times over each frame, as an iterative receiver does.
+    """Iterative receiver: runs a subgraph several times over each frame, with feedback.
 
-    - times: The greatest number of passes.
-    - carry: The ports carried from pass to pass; `in` carries `out` to `in`.
-    - blocks: The blocks inside.
-    - connections: Their wiring; one chain from `in` to `out` if left out.
-    - path: A graph file that holds the blocks and connections instead.
-    - variables: Values for that file's variables.
+    - times: Maximum number of passes, or outer iterations.
+    - carry: Names of the ports fed back from each pass to the next; `in` carries `out` to `in`. Nothing is fed back if left out.
+    - blocks: Blocks inside, as a list or by name. If left out, `path` must be given.
+    - connections: Wiring of the blocks, as texts such as `in -> first -> out`. If left out, one chain from `in` to `out`.
+    - path: Graph file that holds the blocks and connections, in place of `blocks`.
+    - variables: Values for the variables of the file at `path`. Those left out keep the file's values.
     """
     def __init__(
         self,
@@ -1244,13 +1244,13 @@ class Loop(_Loop):
     ) -> None: ...
 
 class MAPEqualizer(_MAPEqualizer):
-    """A BCJR equalizer: extrinsic LLRs from symbols with interference, for a Loop with a Decoder.
+    """Maximum a posteriori (MAP) equalizer, by the BCJR algorithm (Bahl et al. 1974).
 
-    - states: The most that are kept. If left out, all of a small trellis, else 64.
-    - taps: Of a known linear channel, as in ISIChannel.
-    - cursor: With taps; the strongest if left out.
-    - noise_variance: With taps.
-    - constellation: The Modulator's if left out.
+    - states: Maximum number of trellis states. If left out, all of a small trellis, else 64.
+    - taps: Impulse response of a known linear channel, as in `ISIChannel`. If left out, a `ChannelTrainer` must feed `statistics`.
+    - cursor: Index of the main tap in `taps`. The strongest if left out.
+    - noise_variance: Noise variance of a complex symbol, for use with `taps`. The stream's if left out.
+    - constellation: Constellation of the sent symbols. The `Modulator`'s if left out.
     """
     def __init__(
         self,
@@ -1266,9 +1266,9 @@ class MAPEqualizer(_MAPEqualizer):
     ) -> None: ...
 
 class MLDetector(_MLDetector):
-    """Gives the label of the likeliest point under the exact density of nonlinear phase noise.
+    """Maximum-likelihood (ML) detector under nonlinear phase noise (NLPN), with hard decisions.
 
-    - constellation: The Modulator's if left out.
+    - constellation: Constellation to decide on. The `Modulator`'s if left out.
     """
     def __init__(
         self,
@@ -1280,10 +1280,10 @@ class MLDetector(_MLDetector):
     ) -> None: ...
 
 class MatchedFilter(_MatchedFilter):
-    """An ideal coherent receiver: filters with the shaper's pulse, and samples once a symbol.
+    """Matched filter and symbol-rate sampler: an ideal coherent receiver.
 
-    - roll_off: Of a root raised cosine; the shaper's pulse if left out.
-    - decimate (default true): If false, keep every sample, for timing recovery.
+    - roll_off: Roll-off factor of an RRC filter. If left out, the filter matches the `PulseShaper`.
+    - decimate (default true): Whether to keep one sample per symbol. If false, all are kept, as timing recovery needs.
     """
     def __init__(
         self,
@@ -1296,10 +1296,10 @@ class MatchedFilter(_MatchedFilter):
     ) -> None: ...
 
 class Modulator(_Modulator):
-    """Sends each label of bits as its point. Points fill both polarizations, then the next slot.
+    """Symbol mapper: maps each group of bits to the constellation point with that label.
 
-    - constellation: Such as a QAM, a PSK or an APSK.
-    - polarizations (default 1): One or two.
+    - constellation: Constellation with its bit labels, such as a `QAM`, a `PSK` or an `APSK`.
+    - polarizations (default 1): Number of polarizations: 1 for single, 2 for dual polarization (DP).
     """
     def __init__(
         self,
@@ -1312,10 +1312,10 @@ class Modulator(_Modulator):
     ) -> None: ...
 
 class MultilevelModulator(_MultilevelModulator):
-    """Sends the point whose label has one bit from each of the inputs `layer1`, `layer2`, ...
+    """Symbol mapper for multilevel coding (MLC): each bit of a label comes from its own layer.
 
-    - constellation: Usually a Partitioned one, or a PAMProduct.
-    - polarizations (default 1): One or two.
+    - constellation: Constellation with one label bit per layer, usually a `Partitioned` or a `PAMProduct`.
+    - polarizations (default 1): Number of polarizations: 1 for single, 2 for dual polarization (DP).
     """
     def __init__(
         self,
@@ -1328,11 +1328,11 @@ class MultilevelModulator(_MultilevelModulator):
     ) -> None: ...
 
 class Multiplexer(_Multiplexer):
-    """Puts `channel1`, `channel2`, ... on a grid, from the lowest optical frequency upward.
+    """Wavelength-division multiplexing (WDM) multiplexer: puts channels on a frequency grid.
 
-    - channels: The number of inputs.
-    - spacing (Hz): Of the grid.
-    - sample_rate (Hz): If left out, the first channel's, doubled until it is 1.5 combs.
+    - channels: Number of channels N, each with an input of its own.
+    - spacing (Hz): Spacing Δf of the WDM grid.
+    - sample_rate (Hz): Sample rate of the output. If left out, the first channel's, doubled until it is at least 1.5 times the comb's width.
     """
     def __init__(
         self,
@@ -1346,17 +1346,17 @@ class Multiplexer(_Multiplexer):
     ) -> None: ...
 
 class NLPNChannel(_NLPNChannel):
-    """A fiber without dispersion and with distributed gain (Häger et al. 2013, eqs. 1 and 2).
+    """Nonlinear phase noise (NLPN) channel: zero-dispersion fiber with distributed amplification.
 
-    - length (km): Of the whole link.
-    - power (dBm): At launch, in both polarizations together.
-    - segments (default 100): K in the paper.
-    - gamma (/W/km, default 1.2): The Kerr coefficient.
-    - manakov_factor: Scales gamma; if left out, 8/9 on two polarizations and 1 on one.
-    - n_sp (default 1.41): The spontaneous-emission factor.
-    - loss (dB/km, default 0.251): That the gain makes up for: 0.0578 /km.
-    - bandwidth (Hz, default 4.27e+10): Of the noise.
-    - frequency (Hz, default 1.936e+14): Of the carrier.
+    - length (km): Length L of the whole link.
+    - power (dBm): Launch power, in all polarizations together.
+    - segments (default 100): Number K of segments, each of which adds noise and then a Kerr phase.
+    - gamma (/W/km, default 1.2): Nonlinear (Kerr) coefficient γ of the fiber.
+    - manakov_factor: Factor that multiplies `gamma`. If left out, 8/9 for dual polarization and 1 for single.
+    - n_sp (default 1.41): Spontaneous-emission factor of the distributed amplification.
+    - loss (dB/km, default 0.251): Power attenuation that the gain makes up for; the default is α = 0.0578 /km.
+    - bandwidth (Hz, default 4.27e+10): Optical bandwidth Δν of the noise.
+    - frequency (Hz, default 1.936e+14): Frequency ν of the optical carrier.
     """
     def __init__(
         self,
@@ -1376,12 +1376,12 @@ class NLPNChannel(_NLPNChannel):
     ) -> None: ...
 
 class NLPNCompensator(_NLPNCompensator):
-    """Turns each symbol back by the nonlinear phase that its amplitude reveals.
+    """Nonlinear phase noise (NLPN) compensator: derotates each symbol according to its amplitude.
 
-    - constellation: The Modulator's if left out.
-    - method (default map): `constant` removes only the mean phase, for comparison.
-    - amplification (default actual): `distributed` spreads the link's noise and phase evenly along it.
-    - power (dBm): Assume this power at the link's end, to study mismatch.
+    - constellation: Constellation that was sent. If left out, the `Modulator`'s.
+    - method (default map): Estimator of the nonlinear phase that is removed.
+    - amplification (default actual): Model of the link: its `actual` spans and amplifiers, or their noise and phase `distributed` evenly along it.
+    - power (dBm): Signal power assumed at the link's end, to study a mismatch. If left out, the stream's nominal power.
     """
     def __init__(
         self,
@@ -1396,11 +1396,11 @@ class NLPNCompensator(_NLPNCompensator):
     ) -> None: ...
 
 class OFDMDemodulator(_OFDMDemodulator):
-    """Removes the prefix, transforms, equalizes each subcarrier, and corrects the common phase.
+    """Coherent receiver for orthogonal frequency-division multiplexing (OFDM).
 
-    - smoothing: The neighbours that share an estimate; if left out, a twelfth of all, up to 64.
-    - common_phase (default true): Correct it from the pilots.
-    - frequency_offset (default true): Find it and remove it, given a prefix.
+    - smoothing: Number of neighbouring subcarriers that share a channel estimate. If left out, a twelfth of all, from 3 up to 64.
+    - common_phase (default true): Whether to correct the common phase error from the pilots.
+    - frequency_offset (default true): Whether to estimate and remove a frequency offset, which needs a cyclic prefix.
     """
     def __init__(
         self,
@@ -1414,17 +1414,17 @@ class OFDMDemodulator(_OFDMDemodulator):
     ) -> None: ...
 
 class OFDMModulator(_OFDMModulator):
-    """Launches symbols on orthogonal subcarriers, with a cyclic prefix, pilots and training.
+    """Orthogonal frequency-division multiplexing (OFDM) transmitter, with pilots and training.
 
-    - bandwidth (Hz): Of all subcarriers, pilots included.
-    - subcarriers: Those that carry data.
-    - pilots (default 8): Further ones, for the common phase.
-    - prefix (default 0.1): As a share of the symbol without it.
-    - frame (default 32): OFDM symbols; a power of two is fastest.
-    - training (default 2): Of those, the known ones.
-    - oversampling (default 1.25): The least; more may be taken.
-    - power (dBm, default 0): In both polarizations together.
-    - wavelength (nm, default 1550): Of the carrier.
+    - bandwidth (Hz): Bandwidth that all subcarriers occupy, pilots included.
+    - subcarriers: Number of subcarriers that carry data.
+    - pilots (default 8): Number of further, pilot subcarriers, for estimating the common phase error.
+    - prefix (default 0.1): Length of the cyclic prefix, as a fraction of the OFDM symbol without it.
+    - frame (default 32): Number of OFDM symbols per frame, training included. A power of two is fastest.
+    - training (default 2): Number of known OFDM symbols at the start of a frame, for channel estimation.
+    - oversampling (default 1.25): Minimum ratio of the sample rate to `bandwidth`; the actual one may be higher.
+    - power (dBm, default 0): Launch power, in all polarizations together.
+    - wavelength (nm, default 1550): Wavelength of the optical carrier.
     """
     def __init__(
         self,
@@ -1444,11 +1444,11 @@ class OFDMModulator(_OFDMModulator):
     ) -> None: ...
 
 class OSNRMeter(_OSNRMeter):
-    """Gives `osnr_db`: a channel's power over the noise of two polarizations in 12.5 GHz (0.1 nm).
+    """Optical signal-to-noise ratio (OSNR) of one channel, usually in 12.5 GHz (0.1 nm).
 
-    - method: If left out, the facts where they know of noise, and else the spectrum.
-    - bandwidth (Hz, default 1.25e+10): In which the noise counts.
-    - channel: Of a comb, as in a ChannelSelector.
+    - method: Source of the noise density. If left out, `facts` where they know of noise, and else `spectrum`.
+    - bandwidth (Hz, default 1.25e+10): Reference bandwidth B in which the noise counts.
+    - channel: Number of the WDM channel to measure, from 1. If left out, a `WDMComb`'s own channel, or else the middle one.
     """
     def __init__(
         self,
@@ -1462,12 +1462,12 @@ class OSNRMeter(_OSNRMeter):
     ) -> None: ...
 
 class OpticalFilter(_OpticalFilter):
-    """A band-pass without phase. A super-Gaussian passes 2^(−(2f/B)^(2 × order)) of the power.
+    """Optical band-pass filter (OBPF) of zero phase, with a super-Gaussian or rectangular passband.
 
-    - bandwidth (Hz): B, between the points of half power.
-    - offset (Hz, default 0): Of its centre, upward in optical frequency.
-    - shape (default super-gaussian): Of the pass band.
-    - order (default 3): Of the super-Gaussian; 1 is a Gaussian.
+    - bandwidth (Hz): Full 3 dB bandwidth B, which counts both sides of the center.
+    - offset (Hz, default 0): Center frequency f₀ relative to the carrier; positive is a higher optical frequency.
+    - shape (default super-gaussian): Shape of the passband; `rectangular` is an ideal brick-wall filter.
+    - order (default 3): Order n of the super-Gaussian; 1 is a Gaussian.
     """
     def __init__(
         self,
@@ -1482,12 +1482,12 @@ class OpticalFilter(_OpticalFilter):
     ) -> None: ...
 
 class PAMProduct(_PAMProduct):
-    """A PAM in each of N real dimensions, partitioned by the recursion of Beygi 2010, section 2.2.
+    """Set-partitioned Cartesian product of N pulse amplitude modulation (PAM) constellations.
 
-    - order: The levels in each dimension, a power of two.
-    - dimensions: N. An odd one leaves the last Q at 0.
-    - priors: The probability of each point; equal if left out.
-    - entropy: Instead: Maxwell-Boltzmann priors of so many bits.
+    - order: Number of levels in each real dimension, a power of two.
+    - dimensions: Number N of real dimensions. An odd N leaves the last quadrature component at 0.
+    - priors: A priori probability of each point. If left out, the points are equally likely, unless `entropy` or a file gives probabilities.
+    - entropy: Entropy in bits per point of a Maxwell-Boltzmann distribution, for probabilistic shaping in place of `priors`.
     """
     def __init__(
         self,
@@ -1499,12 +1499,12 @@ class PAMProduct(_PAMProduct):
     ) -> None: ...
 
 class Partitioned(_Partitioned):
-    """The points of another constellation, labelled for multilevel coding. Bit i is layer i.
+    """Set-partitioning labeling of another constellation, for multilevel coding (MLC).
 
-    - constellation: Such as a QAM, a PSK or an APSK.
-    - method (default ungerboeck): How to halve it.
-    - priors: The probability of each point; equal if left out.
-    - entropy: Instead: Maxwell-Boltzmann priors of so many bits.
+    - constellation: Constellation whose points are relabelled, such as a `QAM`, a `PSK` or an `APSK`.
+    - method (default ungerboeck): Partitioning rule: by Euclidean distance, or by radius and then phase, which needs rings of equal counts.
+    - priors: A priori probability of each point. If left out, the points are equally likely, unless `entropy` or a file gives probabilities.
+    - entropy: Entropy in bits per point of a Maxwell-Boltzmann distribution, for probabilistic shaping in place of `priors`.
     """
     def __init__(
         self,
@@ -1516,13 +1516,13 @@ class Partitioned(_Partitioned):
     ) -> None: ...
 
 class PhaseRecovery(_PhaseRecovery):
-    """Estimates each polarization's phase over a sliding, triangular window, and turns it back.
+    """Carrier phase recovery (CPR): blind phase search (BPS), Viterbi–Viterbi or pilot-aided.
 
-    - method (default blind-phase-search): Of the estimate.
-    - window (default 192): In symbols, at its base. Shorten it for wider lasers.
-    - test_phases (default 32): Of the search, which interpolates.
-    - spacing (default 32): Of the pilots in `reference`.
-    - constellation: The stream's if left out.
+    - method (default blind-phase-search): Algorithm that estimates the carrier phase.
+    - window (default 192): Length of the triangular window at its base, in symbols. Shorten it for larger linewidths.
+    - test_phases (default 32): Number of test phases of the blind phase search, which interpolates between them.
+    - spacing (default 32): Distance between the pilots in `reference`, in symbols.
+    - constellation: Constellation that the blind methods assume. The stream's if left out.
     """
     def __init__(
         self,
@@ -1538,12 +1538,12 @@ class PhaseRecovery(_PhaseRecovery):
     ) -> None: ...
 
 class PilotFramer(_PilotFramer):
-    """Makes frames for a PilotReceiver: a known QPSK preamble, and then payload between pilots.
+    """Builds frames for pilot-aided digital signal processing (DSP): preamble, pilots and payload.
 
-    - frame (default 32768): The symbols in all.
-    - preamble (default 512): The known ones at its start.
-    - spacing (default 32): From one pilot to the next.
-    - seed (default 0): Of the known symbols.
+    - frame (default 32768): Number of symbols per frame: the preamble, and 8 or more whole pilot periods.
+    - preamble (default 512): Number of known symbols at the start of each frame.
+    - spacing (default 32): Pilot period: the number of symbols from one pilot to the next.
+    - seed (default 0): Seed of the pseudorandom preamble and pilots.
     """
     def __init__(
         self,
@@ -1558,9 +1558,9 @@ class PilotFramer(_PilotFramer):
     ) -> None: ...
 
 class PilotInserter(_PilotInserter):
-    """Makes every `spacing`-th time slot a known QPSK symbol. A PhaseRecovery removes them.
+    """Inserts pilot symbols for pilot-aided carrier phase recovery (CPR).
 
-    - spacing (default 32): From one pilot to the next.
+    - spacing (default 32): Pilot period: the number of symbols from one pilot to the next.
     """
     def __init__(
         self,
@@ -1572,15 +1572,15 @@ class PilotInserter(_PilotInserter):
     ) -> None: ...
 
 class PilotReceiver(_PilotReceiver):
-    """Recovers the payload of a PilotFramer's frames, of any order and any shaping.
+    """Pilot-aided digital signal processing (DSP) for the frames of a `PilotFramer`.
 
-    - taps (default 21): Of each filter, in samples; an odd number.
-    - decision_aided (default true): Refine the phase by soft decisions.
-    - frame: As in the PilotFramer, for a recording.
-    - preamble: The same.
-    - spacing: The same.
-    - seed: The same.
-    - constellation: The stream's if left out.
+    - taps (default 21): Number of taps of each equalizer filter, at two per symbol. It must be odd.
+    - decision_aided (default true): Whether to refine the carrier phase by soft decisions on the payload.
+    - frame: Frame length of a recording, as in `PilotFramer`. If left out, the stream's or that block's default.
+    - preamble: Preamble length of a recording, as in `PilotFramer`. If left out, the stream's or that block's default.
+    - spacing: Pilot spacing of a recording, as in `PilotFramer`. If left out, the stream's or that block's default.
+    - seed: Seed of a recording's known symbols, as in `PilotFramer`. If left out, the stream's or that block's default.
+    - constellation: Constellation of the payload, for soft decisions. The stream's if left out.
     """
     def __init__(
         self,
@@ -1598,11 +1598,11 @@ class PilotReceiver(_PilotReceiver):
     ) -> None: ...
 
 class PolarizationRotator(_PolarizationRotator):
-    """A Jones matrix without loss. If neither angle is given, each shard draws one at random.
+    """Rotation of the state of polarization (SOP) by a unitary Jones matrix.
 
-    - angle (rad): By which the axes turn.
-    - phase (rad): By which y is first retarded against x.
-    - speed (rad/s, default 0): Of an endless turn on top, on the Poincaré sphere. It runs across frames.
+    - angle (rad): Rotation angle θ. If left out, it is 0, or random if `phase` is left out too.
+    - phase (rad): Retardation φ of y against x. If left out, it is 0, or random if `angle` is left out too.
+    - speed (rad/s, default 0): Angular speed on the Poincaré sphere of a further, endless rotation, which runs on across frames.
     """
     def __init__(
         self,
@@ -1616,7 +1616,7 @@ class PolarizationRotator(_PolarizationRotator):
     ) -> None: ...
 
 class PowerMeter(_PowerMeter):
-    """Gives `power_dbm`: the mean power of all polarizations and channels, noise included.
+    """Mean power and peak-to-average power ratio (PAPR) of a waveform.
     """
     def __init__(
         self,
@@ -1627,13 +1627,13 @@ class PowerMeter(_PowerMeter):
     ) -> None: ...
 
 class Protograph(_Protograph):
-    """The code of any base matrix, which may have parallel edges and punctured classes.
+    """Protograph low-density parity-check (LDPC) code, lifted from a base matrix (Thorpe 2003).
 
-    - base: The edges between each check and each variable class.
-    - lift: The copies of each node. A multiple of 4 decodes fastest.
-    - punctured: The classes not sent, from 0.
-    - lifting (default quasi-cyclic): Circulants, which seek a girth of 8; or any permutations, which seek 6.
-    - seed (default 0): Of the lifting.
+    - base: Base matrix: the number of edges between each check node (row) and each variable node (column).
+    - lift: Lifting factor: the number of copies of each node. A multiple of 4 decodes fastest.
+    - punctured: Punctured columns of the base matrix, counted from 0, which are not sent.
+    - lifting (default quasi-cyclic): Lifting method: circulants, which aim at a girth of 8, or random permutations, which aim at 6.
+    - seed (default 0): Seed from which the lifting is drawn.
     """
     def __init__(
         self,
@@ -1646,15 +1646,15 @@ class Protograph(_Protograph):
     ) -> None: ...
 
 class PulseShaper(_PulseShaper):
-    """Launches symbols as a periodic field of root-raised-cosine or rectangular pulses.
+    """Pulse shaping with root-raised-cosine (RRC) or non-return-to-zero (NRZ) pulses.
 
-    - symbol_rate (Bd): In each polarization.
-    - pulse (default root-raised-cosine): `nrz` holds each symbol over its time slot.
-    - roll_off (default 0.1): The excess bandwidth.
-    - samples_per_symbol (default 2): 1 launches bare symbols.
-    - power (dBm, default 0): In both polarizations together.
-    - frame: Symbols in a period: a power of two, 32768 if left out.
-    - wavelength (nm, default 1550): Of the carrier.
+    - symbol_rate (Bd): Symbol rate 1/T of each polarization.
+    - pulse (default root-raised-cosine): Pulse shape; `nrz` is rectangular, and holds each symbol for one period.
+    - roll_off (default 0.1): Roll-off factor β of the RRC pulse: its excess bandwidth.
+    - samples_per_symbol (default 2): Oversampling factor of the field; 1 launches the symbols without a pulse.
+    - power (dBm, default 0): Launch power, in all polarizations together.
+    - frame: Number of symbols per periodic frame, a power of two. If left out, the input's frame, or else 32768.
+    - wavelength (nm, default 1550): Wavelength of the optical carrier.
     """
     def __init__(
         self,
@@ -1672,14 +1672,14 @@ class PulseShaper(_PulseShaper):
     ) -> None: ...
 
 class QuasiCyclic(_QuasiCyclic):
-    """An array of circulants, whose shifts are a row's multiplier times a column's.
+    """Regular quasi-cyclic low-density parity-check (QC-LDPC) code of a given girth.
 
-    - rows: Of circulants: the degree of each variable.
-    - columns: Of circulants: the degree of each check.
-    - size: Of a circulant.
-    - girth (default 8): 6, 8, 10 or 12.
-    - row_multipliers: Sought if left out.
-    - seed (default 0): Of the search.
+    - rows: Number of block rows, which is the column weight (variable-node degree).
+    - columns: Number of block columns, which is the row weight (check-node degree).
+    - size: Size of each circulant permutation matrix.
+    - girth (default 8): Minimum girth of the Tanner graph: 6, 8, 10 or 12.
+    - row_multipliers: Multiplier of each block row. If left out, the search chooses them.
+    - seed (default 0): Seed of the search for multipliers.
     """
     def __init__(
         self,
@@ -1693,7 +1693,7 @@ class QuasiCyclic(_QuasiCyclic):
     ) -> None: ...
 
 class RandomBits(_RandomBits):
-    """Independent bits, each 0 or 1 with equal probability, without end.
+    """Endless source of independent, uniformly distributed bits, for Monte Carlo simulation.
     """
     def __init__(
         self,
@@ -1704,13 +1704,13 @@ class RandomBits(_RandomBits):
     ) -> None: ...
 
 class ReedSolomon(_ReedSolomon):
-    """RS(n, k), in symbols of m bits with the highest bit first. It corrects (n − k)/2 of them.
+    """Reed-Solomon (RS) code: n symbols of GF(2^m) that carry k (Reed and Solomon 1960).
 
-    - n: The symbols in a word.
-    - k: The symbols in a message.
-    - first_root (default 1): The generator's roots run from α to this power; G.709 has 0.
-    - field_bits: m of GF(2^m); the least that holds n if left out.
-    - polynomial: The field's, with bit i for x^i, such as 0x11D; the usual if left out.
+    - n: Codeword length n in symbols, which are bits in a BCH code.
+    - k: Message length k in symbols, which are bits in a BCH code.
+    - first_root (default 1): Exponent c of the first root α^c of the generator polynomial; ITU-T G.709 has 0.
+    - field_bits: Degree m of the Galois field GF(2^m). If left out, that of `polynomial`, or else the minimum for the length n.
+    - polynomial: Primitive polynomial of the field, with bit i for x^i, such as 0x11D. If left out, the customary one of degree m.
     """
     def __init__(
         self,
@@ -1723,9 +1723,9 @@ class ReedSolomon(_ReedSolomon):
     ) -> None: ...
 
 class ReferenceAligner(_ReferenceAligner):
-    """Removes one complex gain from each window of each polarization: the least-squares fit.
+    """Ideal data-aided carrier phase recovery (CPR) and gain control, by least squares.
 
-    - window: In symbols; if left out, the waveform's frame or else 4096.
+    - window: Number of symbols in each fit. If left out, the waveform's frame or else 4096.
     """
     def __init__(
         self,
@@ -1737,13 +1737,13 @@ class ReferenceAligner(_ReferenceAligner):
     ) -> None: ...
 
 class Repeat(_Repeat):
-    """Copies of a subgraph in a row, such as the spans of a link. Each has noise of its own.
+    """Cascade of copies of a subgraph, such as the spans of a link. Each has noise of its own.
 
-    - times: The number of copies.
-    - blocks: The blocks inside.
-    - connections: Their wiring; one chain from `in` to `out` if left out.
-    - path: A graph file that holds the blocks and connections instead.
-    - variables: Values for that file's variables.
+    - times: Number of copies in the cascade.
+    - blocks: Blocks inside, as a list or by name. If left out, `path` must be given.
+    - connections: Wiring of the blocks, as texts such as `in -> first -> out`. If left out, one chain from `in` to `out`.
+    - path: Graph file that holds the blocks and connections, in place of `blocks`.
+    - variables: Values for the variables of the file at `path`. Those left out keep the file's values.
     """
     def __init__(
         self,
@@ -1759,10 +1759,10 @@ class Repeat(_Repeat):
     ) -> None: ...
 
 class Resampler(_Resampler):
-    """Goes to any other sample rate, without delay, and filters off what would alias.
+    """Sample-rate converter for any ratio, with an anti-aliasing filter and no delay.
 
-    - samples_per_symbol: 2 if both are left out.
-    - sample_rate (Hz): Instead.
+    - samples_per_symbol: Samples per symbol at the output; 2 unless `sample_rate` is given.
+    - sample_rate (Hz): Output sample rate, in place of `samples_per_symbol`.
     """
     def __init__(
         self,
@@ -1775,7 +1775,7 @@ class Resampler(_Resampler):
     ) -> None: ...
 
 class SNRMeter(_SNRMeter):
-    """Gives `snr_db` and `evm` over `symbols` time slots.
+    """Signal-to-noise ratio (SNR) and error vector magnitude (EVM), against the sent symbols.
     """
     def __init__(
         self,
@@ -1786,10 +1786,10 @@ class SNRMeter(_SNRMeter):
     ) -> None: ...
 
 class ScatterScope(_ScatterScope):
-    """The density of the symbols in each polarization, with the ideal points on top.
+    """Constellation diagram: the density of each polarization's symbols, under the ideal points.
 
-    - limit: The half-width of the picture; fits the constellation if left out.
-    - bins (default 200): Along each axis.
+    - limit: Half-width of the picture. It fits the constellation if left out.
+    - bins (default 200): Number of histogram bins along each axis.
     """
     def __init__(
         self,
@@ -1802,10 +1802,10 @@ class ScatterScope(_ScatterScope):
     ) -> None: ...
 
 class Scrambler(_Scrambler):
-    """Adds a pseudo-random pattern to bits, or flips the signs of their LLRs.
+    """Additive scrambler: adds a pseudo-random pattern to bits, modulo 2.
 
-    - frame (default 32768): The length of the pattern, in bits.
-    - seed (default 0): Of the pattern.
+    - frame (default 32768): Length of the pattern, in bits.
+    - seed (default 0): Seed from which the pattern is drawn.
     """
     def __init__(
         self,
@@ -1818,9 +1818,9 @@ class Scrambler(_Scrambler):
     ) -> None: ...
 
 class Slicer(_Slicer):
-    """Gives the label of the nearest point.
+    """Minimum-distance hard-decision detector: gives the bits of the nearest constellation point.
 
-    - constellation: The Modulator's if left out.
+    - constellation: Constellation to decide on. The `Modulator`'s if left out.
     """
     def __init__(
         self,
@@ -1832,12 +1832,12 @@ class Slicer(_Slicer):
     ) -> None: ...
 
 class SoftDemapper(_SoftDemapper):
-    """The LLR of each bit of each symbol, under the constellation's priors.
+    """Soft demapper: the log-likelihood ratio (LLR) of each bit of each received symbol.
 
-    - constellation: The Modulator's if left out.
-    - method (default exact): max-log keeps only the best point for each value of a bit.
-    - density (default gaussian): Of the noise: circular, or with nonlinear phase noise.
-    - noise_variance: Of a complex symbol in one polarization.
+    - constellation: Constellation to demap the symbols with. The `Modulator`'s if left out.
+    - method (default exact): Rule for the LLRs: exact sums, or the max-log approximation, which keeps only the largest term of each sum.
+    - density (default gaussian): Noise model: circular Gaussian, or the exact one with nonlinear phase noise.
+    - noise_variance: Noise variance σ² of a complex symbol in one polarization. If left out, it is taken from the link or estimated.
     """
     def __init__(
         self,
@@ -1852,13 +1852,13 @@ class SoftDemapper(_SoftDemapper):
     ) -> None: ...
 
 class SpatiallyCoupled(_SpatiallyCoupled):
-    """A chain of protographs, each of which shares its edges with the next few.
+    """Spatially coupled low-density parity-check (SC-LDPC) code: a chain of protographs.
 
-    - components: Two or more base matrices of one size. A plain list stands for one row.
-    - positions: The length T of the chain.
-    - lift: The copies of each node. A multiple of 4 decodes fastest.
-    - lifting (default quasi-cyclic): Circulants, which seek a girth of 8; or any permutations, which seek 6.
-    - seed (default 0): Of the lifting.
+    - components: Component base matrices: two or more of one size. A plain list stands for a matrix of one row.
+    - positions: Coupling length T: the number of positions in the chain.
+    - lift: Lifting factor: the number of copies of each node. A multiple of 4 decodes fastest.
+    - lifting (default quasi-cyclic): Lifting method: circulants, which aim at a girth of 8, or random permutations, which aim at 6.
+    - seed (default 0): Seed from which the lifting is drawn.
     """
     def __init__(
         self,
@@ -1871,9 +1871,9 @@ class SpatiallyCoupled(_SpatiallyCoupled):
     ) -> None: ...
 
 class SpectrumScope(_SpectrumScope):
-    """The power spectral density of each polarization, averaged over Hann-windowed segments.
+    """Power spectral density (PSD) of each polarization, as an averaged periodogram.
 
-    - bins (default 512): The samples in a segment.
+    - bins (default 512): Number of samples in each segment, which is the FFT size.
     """
     def __init__(
         self,
@@ -1885,10 +1885,10 @@ class SpectrumScope(_SpectrumScope):
     ) -> None: ...
 
 class Squelch(_Squelch):
-    """Leaves out the quiet start of a recording, and clips glitches.
+    """Power squelch: drops the quiet start of a recording, and clips glitches.
 
-    - threshold (dB, default -6): Of that level, where the signal starts.
-    - ceiling (dB, default 13): Above that level, to clip at.
+    - threshold (dB, default -6): Power at which the signal counts as started, relative to its level.
+    - ceiling (dB, default 13): Power at which samples are clipped, relative to the signal's level.
     """
     def __init__(
         self,
@@ -1901,12 +1901,12 @@ class Squelch(_Squelch):
     ) -> None: ...
 
 class StarQAM(_StarQAM):
-    """Rings of the radii 1, 2, 3 and so on, with equal counts. Ring and phase have Gray labels.
+    """Star QAM: rings of the radii 1, 2, 3 and so on, with the same phases on each.
 
-    - order: The number of points, a power of two.
-    - rings: If left out, as many as need the least SNR for 0.8 of the label's bits.
-    - priors: The probability of each point; equal if left out.
-    - entropy: Instead: Maxwell-Boltzmann priors of so many bits.
+    - order: Modulation order: the number of points, a power of two.
+    - rings: Number of rings, a power of two. If left out, the number that needs the minimum SNR to carry 0.8 of the label's bits.
+    - priors: A priori probability of each point. If left out, the points are equally likely, unless `entropy` or a file gives probabilities.
+    - entropy: Entropy in bits per point of a Maxwell-Boltzmann distribution, for probabilistic shaping in place of `priors`.
     """
     def __init__(
         self,
@@ -1918,12 +1918,12 @@ class StarQAM(_StarQAM):
     ) -> None: ...
 
 class Subgraph(_Subgraph):
-    """A reusable graph with ports.
+    """Hierarchical block: a reusable graph with ports.
 
-    - blocks: The blocks inside.
-    - connections: Their wiring; one chain from `in` to `out` if left out.
-    - path: A graph file that holds the blocks and connections instead.
-    - variables: Values for that file's variables.
+    - blocks: Blocks inside, as a list or by name. If left out, `path` must be given.
+    - connections: Wiring of the blocks, as texts such as `in -> first -> out`. If left out, one chain from `in` to `out`.
+    - path: Graph file that holds the blocks and connections, in place of `blocks`.
+    - variables: Values for the variables of the file at `path`. Those left out keep the file's values.
     """
     def __init__(
         self,
@@ -1938,9 +1938,9 @@ class Subgraph(_Subgraph):
     ) -> None: ...
 
 class SymbolErrorCounter(_SymbolErrorCounter):
-    """Gives the symbol error rate (SER) as `rate`, with `errors`, `symbols` and a 95 % `interval`.
+    """Symbol error rate (SER), with its Monte Carlo confidence interval.
 
-    - symbol_bits: The bits in a symbol; the constellation's if left out.
+    - symbol_bits: Number of bits in a symbol. The constellation's if left out.
     """
     def __init__(
         self,
@@ -1952,12 +1952,12 @@ class SymbolErrorCounter(_SymbolErrorCounter):
     ) -> None: ...
 
 class Synchronizer(_Synchronizer):
-    """Undoes delay, scale, offset, quarter turns, conjugation and swapped polarizations.
+    """Data-aided synchronization: aligns the received symbols with the sent ones by correlation.
 
-    - path: The sent pattern, as for a WaveformSource.
-    - variable: What to read from that file.
-    - max_delay (default 1024): Against `reference`, either way.
-    - correct_slips (default true): Undo cycle slips, and not only count them.
+    - path: File with one period of the sent symbols, as for a `WaveformSource`. If left out, they must arrive at `reference`.
+    - variable: Name of the array to read from that file, as for a `WaveformSource`.
+    - max_delay (default 1024): Maximum delay against `reference` that is searched, in symbols, early or late.
+    - correct_slips (default true): Whether to undo cycle slips. They are counted either way.
     """
     def __init__(
         self,
@@ -1972,10 +1972,10 @@ class Synchronizer(_Synchronizer):
     ) -> None: ...
 
 class TimingRecovery(_TimingRecovery):
-    """Resamples two samples a symbol so that the first of each pair lies on the symbol.
+    """Feedforward timing recovery (clock recovery) from the clock tone (Godard 1978).
 
-    - window (default 8192): The symbols over which the tone is averaged.
-    - decimate (default false): Give symbols, where no equalizer follows.
+    - window (default 8192): Number of symbols over which the clock tone is averaged.
+    - decimate (default false): Whether to give one value per symbol, for use where no equalizer follows.
     """
     def __init__(
         self,
@@ -1988,11 +1988,11 @@ class TimingRecovery(_TimingRecovery):
     ) -> None: ...
 
 class TrellisCode(_TrellisCode):
-    """Ungerboeck's trellis-coded modulation, with one bit of redundancy in each symbol.
+    """Trellis-coded modulation (TCM) with Ungerboeck's codes (Ungerboeck 1982).
 
-    - constellation: 8-PSK, or a QAM of 16 points or more.
-    - states (default 8): A power of two from 4 to 256.
-    - symbols (default 1024): In a block, with the tail.
+    - constellation: Constellation of the symbols: 8-PSK, or a QAM of 16 to 1024 points.
+    - states (default 8): Number of trellis states, a power of two from 4 to 256.
+    - symbols (default 1024): Number of symbols in a block, including the tail.
     """
     def __init__(
         self,
@@ -2003,9 +2003,9 @@ class TrellisCode(_TrellisCode):
     ) -> None: ...
 
 class TwoStageDetector(_TwoStageDetector):
-    """Decides the ring from the amplitude, then the nearest phase on it (Häger et al. 2013).
+    """Two-stage (TS) detector under nonlinear phase noise (NLPN): first the ring, then the phase.
 
-    - constellation: The Modulator's if left out.
+    - constellation: Constellation to decide on. The `Modulator`'s if left out.
     """
     def __init__(
         self,
@@ -2017,9 +2017,9 @@ class TwoStageDetector(_TwoStageDetector):
     ) -> None: ...
 
 class Uncoded(_Uncoded):
-    """No protection, for a layer of a multilevel code that needs none.
+    """Uncoded transmission: the trivial code of rate 1, whose codeword is the message.
 
-    - n: The bits in a frame.
+    - n: Number of bits in a frame.
     """
     def __init__(
         self,
@@ -2027,12 +2027,12 @@ class Uncoded(_Uncoded):
     ) -> None: ...
 
 class WDMComb(_WDMComb):
-    """Makes a WDM comb of equal channels from one, which keeps its place among them.
+    """Wavelength-division multiplexing (WDM) comb: the channel under test, and neighbors like it.
 
-    - channels: The number of channels in all.
-    - spacing (Hz): Of the grid.
-    - channel: The place of the input, from 1; the middle if left out.
-    - sample_rate (Hz): If left out, the input's, doubled until it is 1.5 combs.
+    - channels: Number of WDM channels, the input included.
+    - spacing (Hz): Frequency spacing of the WDM grid.
+    - channel: Position of the input in the comb, from 1 at the lowest frequency. If left out, the center.
+    - sample_rate (Hz): Sample rate of the output. If left out, the input's, doubled until it is at least 1.5 times the comb's width.
     """
     def __init__(
         self,
@@ -2047,12 +2047,12 @@ class WDMComb(_WDMComb):
     ) -> None: ...
 
 class WaveformSink(_WaveformSink):
-    """Writes samples, a field or symbols in the format that the file's ending names.
+    """Writes samples, an optical field or symbols to a file, in the format of its extension.
 
-    - path: Such as .npy, .npz, .mat, .h5, .csv, .cf32 or .sigmf-meta.
-    - length: The most samples; all if left out.
-    - separate_iq (default false): Write I and Q as real channels.
-    - mat_version (default v5): Above 1 GB, always v7.3.
+    - path: Path of the file, with an extension such as .npy, .npz, .mat, .h5, .csv, .cf32 or .sigmf-meta.
+    - length: Maximum number of samples to write. If left out, all are written.
+    - separate_iq (default false): Whether to write I and Q as separate real channels.
+    - mat_version (default v5): Format version of a MATLAB file. Above 1 GB it is always v7.3.
     """
     def __init__(
         self,
@@ -2067,20 +2067,20 @@ class WaveformSink(_WaveformSink):
     ) -> None: ...
 
 class WaveformSource(_WaveformSource):
-    """Streams a recording: numpy, MATLAB, HDF5, CSV, SigMF, raw samples or an oscilloscope's file.
+    """Streams a recorded waveform from a file, for offline digital signal processing (DSP).
 
-    - path: The file; of SigMF's two, either. Or one a channel: a list, or a name with *.
-    - variable: The arrays or columns to read, by name or from 1; found if left out.
-    - sample_rate (Hz): The file's if left out.
-    - symbol_rate (Bd): Of the signal in it.
-    - roll_off: Of its pulses.
-    - constellation: That it carries.
-    - wavelength (nm, default 1550): Of its carrier.
-    - kind (default samples): Of the stream.
-    - frame: The length of a period, if it holds periodic frames.
-    - datatype: Of a raw file, as in SigMF: cf32, ci16_be, ri8. By its ending if left out.
-    - channels (default 1): Those interleaved in a raw file.
-    - header_bytes: To skip at the start of a raw file.
+    - path: Path of the file; of SigMF's two, either. For one file per channel, a list or a name with `*`.
+    - variable: Arrays or columns to read, by name or by number from 1. If left out, they are found in the file.
+    - sample_rate (Hz): Sample rate of the recording. If left out, the one that the file states.
+    - symbol_rate (Bd): Symbol rate of the recorded signal. If left out, the stream does not tell it.
+    - roll_off: Roll-off factor of the root-raised-cosine (RRC) pulses. If left out, the stream does not tell it.
+    - constellation: Constellation that the signal carries. If left out, the stream does not tell it.
+    - wavelength (nm, default 1550): Wavelength of the optical carrier.
+    - kind (default samples): Kind of stream: electrical `samples`, an optical `field` in √W, or `symbols`.
+    - frame: Number of samples per period, if the file holds periodic frames. If left out, the recording is continuous.
+    - datatype: Sample format of a raw file, named as in SigMF: `cf32`, `ci16_be`, `ri8`. If left out, the file's extension tells it.
+    - channels (default 1): Number of channels interleaved in a raw file.
+    - header_bytes: Number of bytes to skip before raw samples; with it, any file is read as raw. If left out, none are skipped.
     """
     def __init__(
         self,

@@ -1,6 +1,6 @@
 """Flowgraphs for coded modulation over optical fiber.
 
-`blocks` is the library, `design` has formulas and optimisers, and `flowgraph` has what a block of
+`blocks` is the library, `design` has formulas and optimizers, and `flowgraph` has what a block of
 your own needs. Each is imported when it is first used, so that the command starts at once.
 """
 
@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 __all__ = ["Flowgraph", "__version__", "blocks", "design", "flowgraph", "load"]
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 if TYPE_CHECKING:
     from fiberflow import blocks, design, flowgraph

@@ -25,7 +25,7 @@ class DecoderTally(Tally):
     def readings(self) -> list[Reading]:
         return [
             Reading("Failed", str(self.failures), f"of {self.frames} frames"),
-            Reading("Passes", f"{self.mean_iterations:.1f}", "iterations on average"),
+            Reading("Iterations", f"{self.mean_iterations:.1f}", "on average"),
         ]
 
     def summary(self) -> str:

@@ -95,9 +95,9 @@ class DistributionMatcher(Block):
         axis = len(priors).bit_length()
         length, spare = divmod(code.n, axis)
         if code.message_places is None:
-            raise FlowgraphError(
-                "must be systematic: it must send its message as it is", parameter="code"
-            )
+            cause = "must be systematic: it must send its message as it is"
+            cure = "for a punctured protograph code, try another lift or seed"
+            raise FlowgraphError(f"{cause}; {cure}", parameter="code")
         if spare or length > LONGEST:
             cause = f"sends {code.n} bits; it needs a multiple of {axis}, up to {axis * LONGEST}"
             raise FlowgraphError(cause, parameter="code")

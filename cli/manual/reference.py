@@ -9,7 +9,7 @@ from typing import Any
 from fiberflow import blocks, design, flowgraph, gui
 from fiberflow.blocks.catalog import by_category, category_of, describe
 from fiberflow.flowgraph import Stream
-from fiberflow.flowgraph.core.component import Component, own_parameters, port_lines
+from fiberflow.flowgraph.core.component import Component, is_foreign, own_parameters, port_lines
 from fiberflow.flowgraph.core.parameters import HEADINGS
 from fiberflow.flowgraph.core.registry import find_type
 
@@ -36,6 +36,10 @@ _DESIGN = {
 }
 _ENGINE = "Flowgraph", "load", "Variable", "Run", "Results", "SweepResults", "load_sweep", "monitor"
 _RUNNING, _EXTENDING = "Graphs, runs and sweeps", "Base classes"
+_LEADS = {
+    "Kinds of stream": ["Every kind carries the same [facts](../writing-a-block.md#streams)."],
+    _EXTENDING: ["[Writing a block](../writing-a-block.md) puts these together."],
+}
 
 
 def exports() -> Iterator[tuple[str, Any]]:
@@ -95,12 +99,17 @@ def _paragraph(text: str) -> str:
     return f'<p class="equation">{"<br>".join(lines)}</p>'
 
 
+def _cell(text: str) -> str:
+    """A bound stays on one line with its sign."""
+    return re.sub("(?<=[≥≤]) ", "\u00a0", text).replace("|", "&#124;")
+
+
 def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     """Without its empty columns."""
     filled = [(f"`{name}`", *map(_prose, rest)) for name, *rest in rows]
     kept = [at for at in range(len(headings)) if any(row[at] for row in filled)]
     lines = [headings, ["---"] * len(headings), *filled] if filled else []
-    cells = ([line[at].replace("|", "&#124;") for at in kept] for line in lines)
+    cells = ([_cell(line[at]) for at in kept] for line in lines)
     return "\n".join(f"| {' | '.join(line)} |" for line in cells)
 
 
@@ -114,8 +123,17 @@ def _call(name: str, function: Any) -> str:
 
 
 def _members(kind: type) -> Iterator[str]:
-    """Its own public methods and properties that say what they do."""
-    for name, member in vars(kind).items():
+    """Its public methods and properties that say what they do, unless an exported base has them."""
+    exported = [member for _, member in exports() if member is not kind]
+    shared = {base for one in kind.__mro__ if one in exported for base in one.__mro__}
+    bases = [one for one in kind.__mro__ if one not in shared | {*Component.__mro__}]
+    own = {
+        name: member
+        for one in bases[::-1]
+        if not is_foreign(one)
+        for name, member in vars(one).items()
+    }
+    for name, member in own.items():
         inner = getattr(member, "fget", None) or getattr(member, "func", None)
         function = inner or getattr(member, "__func__", member)
         if name in dir(kind) and name[0] != "_" and inspect.isfunction(function):
@@ -155,7 +173,14 @@ def pages() -> dict[str, str]:
     for subject, members in subjects().items():
         file = file_of(subject)
         sections = (_section(one, 2, path.rpartition(".")[0]) for path, one in members.items())
-        made[file] = _page([_GENERATED, f"# {subject}", *(p for own in sections for p in own)])
+        made[file] = _page(
+            [
+                _GENERATED,
+                f"# {subject}",
+                *_LEADS.get(subject, ()),
+                *(p for own in sections for p in own),
+            ]
+        )
         links = (f"[{one.__name__}]({file}#{one.__name__.lower()})" for one in members.values())
         index.append(f"| [{subject}]({file}) | {', '.join(links)} |")
     table = "\n".join(["| Subject | Names |", "| --- | --- |", *index])

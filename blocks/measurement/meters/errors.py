@@ -4,7 +4,7 @@ import dataclasses
 import math
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import scipy
@@ -227,7 +227,7 @@ class ErrorCounter(Sink):
         (0.01, 7)
     """
 
-    keywords = (
+    keywords: ClassVar[tuple[str, ...]] = (
         "bit error rate",
         "BER",
         "frame error rate",
