@@ -84,10 +84,11 @@ def _prose(text: str) -> str:
     return "".join(parts)
 
 
-def _with_scripts(text: str) -> str:
+def _with_scripts(text: str, under: str = r"(?:(?<=\b[^\W_])|(?<=[^\x00-\x7f]))_") -> str:
+    """In prose, only a single letter takes a subscript, and not a name such as es_n0."""
     text = html.escape(text, quote=False)
     script = r"(?:\(((?:[^()]|\([^()]*\))*)\)|([−-]?[^\W_]+))"
-    for mark, tag in (r"(?:(?<=\b[^\W_])|(?<=[^\x00-\x7f]))_", "sub"), (r"\^", "sup"):
+    for mark, tag in (under, "sub"), (r"\^", "sup"):
         text = re.sub(mark + script, rf"<{tag}>\1\2</{tag}>", text)
     return text
 
@@ -95,7 +96,7 @@ def _with_scripts(text: str) -> str:
 def _paragraph(text: str) -> str:
     if not text.startswith(" "):
         return _prose(text).replace(":\n- ", ":\n\n- ")
-    lines = (_with_scripts(line.strip()) for line in text.splitlines())
+    lines = (_with_scripts(line.strip(), "_") for line in text.splitlines())
     return f'<p class="equation">{"<br>".join(lines)}</p>'
 
 
@@ -119,7 +120,8 @@ def _call(name: str, function: Any) -> str:
     bare = [
         p.replace(annotation=p.empty) for p in signature.parameters.values() if p.name != "self"
     ]
-    return f"{name}{signature.replace(parameters=bare, return_annotation=signature.empty)}"
+    shown = signature.replace(parameters=bare, return_annotation=signature.empty)
+    return f"{name}{shown}".replace("=Ellipsis", "=...")
 
 
 def _members(kind: type) -> Iterator[str]:
