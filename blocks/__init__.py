@@ -9,6 +9,7 @@ from fiberflow.blocks.channels.gn_channel import GNChannel
 from fiberflow.blocks.channels.polarization import PDL, PolarizationRotator
 from fiberflow.blocks.channels.wdm import ChannelSelector, Multiplexer, WDMComb
 from fiberflow.blocks.coding.algebraic.concatenated import Concatenated
+from fiberflow.blocks.coding.algebraic.crc import CRC
 from fiberflow.blocks.coding.algebraic.reed_solomon_bch import BCH, ReedSolomon
 from fiberflow.blocks.coding.code import Code, Decoded, DecoderSettings, Uncoded
 from fiberflow.blocks.coding.decoder import Decoder
@@ -95,6 +96,7 @@ __all__ = [
     "AWGN",
     "BCH",
     "BSC",
+    "CRC",
     "DAC",
     "EDFA",
     "IPQ",

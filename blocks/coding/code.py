@@ -36,6 +36,7 @@ class DecoderSettings:
         window: Window size in positions of a spatially coupled code; `None` decodes it whole.
         soft_output: Whether the a posteriori and extrinsic LLRs are wanted.
         codeword_output: Whether the hard decisions on the code bits are wanted.
+        list_size: Number of paths that list decoding of a polar code keeps.
 
     Example:
         >>> code = b.Convolutional(generators=[7, 5], k=2)
@@ -56,6 +57,7 @@ class DecoderSettings:
     window: int | None = None
     soft_output: bool = False
     codeword_output: bool = False
+    list_size: int = 8
 
 
 class Decoded(NamedTuple):

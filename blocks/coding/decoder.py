@@ -31,6 +31,8 @@ Algorithm = Literal[
     "viterbi",
     "bcjr",
     "max-log-bcjr",
+    "sc",
+    "scl",
 ]
 _SURE, _HARD = 100.0, 4.0
 _SETTINGS = (
@@ -42,6 +44,7 @@ _SETTINGS = (
     "precision",
     "llr_step",
     "window",
+    "list_size",
 )
 
 
@@ -66,6 +69,9 @@ class Decoder(Block):
     Convolutional codes take bits or LLRs too, for the Viterbi algorithm (Viterbi 1967) or the BCJR
     algorithm (Bahl et al. 1974). A `TrellisCode` takes the `likelihoods` of a `SoftDemapper`. These
     two cannot detect a failure, so their `valid` marks the frames that needed no correction.
+
+    Polar codes get successive cancellation (`sc`), or its list form (`scl`), which picks the best
+    path that passes the code's cyclic redundancy check (CRC) (Tal and Vardy 2015).
 
     A decoder without soft output gives a posteriori and extrinsic LLRs of ±100 for a codeword.
     After a failure, its extrinsic LLRs are 0.
@@ -97,6 +103,8 @@ class Decoder(Block):
         "SD-FEC",
         "HD-FEC",
         "windowed decoding",
+        "successive cancellation list",
+        "SCL",
     )
 
     code: Code | None = Field(
@@ -105,7 +113,7 @@ class Decoder(Block):
     algorithm: Algorithm | None = Field(
         None,
         description="Decoding algorithm. If left out: `sum-product` for an LDPC code; for a "
-        "convolutional code `viterbi`, or `bcjr` if a soft output is used.",
+        "convolutional code `viterbi`, or `bcjr` if a soft output is used; `scl` for a polar code.",
     )
     schedule: Literal["layered", "flooding"] = Field(
         "layered",
@@ -148,6 +156,9 @@ class Decoder(Block):
     )
     llr_step: Number = Field(
         0.125, gt=0, description="Quantization step of the LLRs under `precision: int8`."
+    )
+    list_size: Count = Field(
+        8, ge=1, le=64, description="Number of paths that `algorithm: scl` keeps for a polar code."
     )
 
     input = Input(Bits, LLRs, SymbolLikelihoods)
@@ -239,6 +250,8 @@ class Decoder(Block):
                     raise FlowgraphError("needs 'algorithm: min-sum'", parameter=name)
         if self.precision != "int8" and "llr_step" in self.model_fields_set & set(code.settings):
             self.warn("llr_step has no effect without 'precision: int8'", name="unused")
+        if self.algorithm == "sc" and "list_size" in self.model_fields_set:
+            self.warn("list_size has no effect without 'algorithm: scl'", name="unused")
         inner = [mapped for mapped in stream.mappings if mapped.depth >= len(stream.codes)]
         if any(mapped.order is not None for mapped in inner):
             raise FlowgraphError(

@@ -33,6 +33,16 @@ def make_divider(message_bits: int, responses: Array) -> Divider:
     return Divider(message_bits, parity_bits, step, table.reshape(512, -1))
 
 
+def binary_divider(k: int, generator: int) -> Divider:
+    """For a generator polynomial over GF(2), with bit i for x^i."""
+    parity = generator.bit_length() - 1
+    responses, remainder = [], generator ^ 1 << parity
+    for _ in range(8):
+        responses.append(np.frombuffer(f"{remainder:0{parity}b}".encode(), np.uint8) & 1)
+        remainder = remainder << 1 ^ generator * (remainder >> parity - 1)
+    return make_divider(k, np.array(responses))
+
+
 @inlined
 def read_bits(bits: Array, start: int, count: int) -> np.uint64:
     """Up to 16 of them as a number, the first highest."""

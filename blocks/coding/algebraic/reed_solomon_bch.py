@@ -16,6 +16,7 @@ from fiberflow.blocks.coding.algebraic.finite_field import MOST_BITS, FiniteFiel
 from fiberflow.blocks.coding.algebraic.polynomial_division import (
     Divider,
     append_parity,
+    binary_divider,
     make_divider,
 )
 from fiberflow.blocks.coding.code import Code, Decoded, DecoderSettings, Decoding, hard_decisions
@@ -271,11 +272,7 @@ class BCH(AlgebraicCode):
             for coefficient in self._field.from_roots(list(roots)):
                 product = product << 1 ^ generator * int(coefficient)
             generator = product
-        responses, remainder = [], generator ^ 1 << parity
-        for _ in range(8):
-            responses.append(np.frombuffer(f"{remainder:0{parity}b}".encode(), np.uint8) & 1)
-            remainder = remainder << 1 ^ generator * (remainder >> parity - 1)
-        self._divider = make_divider(k, np.array(responses))
+        self._divider = binary_divider(k, generator)
 
     @property
     def distance(self) -> int:

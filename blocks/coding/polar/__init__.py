@@ -1,0 +1,1 @@
+"""Polar codes: their constructions, and successive-cancellation list decoding."""

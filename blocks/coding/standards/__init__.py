@@ -1,0 +1,1 @@
+"""The codes of standards, by name, and the tables that define them."""
