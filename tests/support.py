@@ -31,6 +31,19 @@ def public(name):
     return path
 
 
+def rows_of(name):
+    lines = public(name).read_text().splitlines()
+    return [line.split() for line in lines if line.strip() and line[0] != "#"]
+
+
+def standard_sequence(count):
+    """The vectors' message: s[i] = s[i − 31] + s[i − 28] from all ones, and from s[1031] on."""
+    bits = [1] * 31
+    while len(bits) < 1031 + count:
+        bits.append(bits[-31] ^ bits[-28])
+    return np.array(bits[1031:], np.uint8)
+
+
 def examples(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
 
@@ -183,3 +196,13 @@ def capture(
     return (
         10 ** rng.uniform(-3, 3) * (field * np.exp(1j * steps.cumsum()) + noise)[:, : -size // 20]
     )
+
+
+def curve_fit_probability(points, frame_errors=1000):
+    """The χ² test of a curve. A point is a graph, and the frame errors and frames published."""
+    total = 0.0
+    for graph, errors, frames in points:
+        ours = graph.run(frame_errors=frame_errors)["ber"]
+        table = [[ours.frame_errors, ours.frames - ours.frame_errors], [errors, frames - errors]]
+        total += stats.chi2_contingency(table, correction=False).statistic
+    return stats.chi2.sf(total, len(points))

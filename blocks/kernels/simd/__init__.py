@@ -42,6 +42,7 @@ from fiberflow.blocks.kernels.simd.memory import (
     store_word,
     transpose,
 )
+from fiberflow.blocks.kernels.simd.permuting import permute
 from fiberflow.blocks.kernels.simd.vector import BYTES, LANES, Vector
 
 __all__ = [
@@ -66,6 +67,7 @@ __all__ = [
     "maximum",
     "minimum",
     "odd_lanes",
+    "permute",
     "prefetch",
     "select",
     "splat",
