@@ -13,7 +13,8 @@ from fiberflow.blocks.mapping.assignment import (
     check_fit,
     read_assignment,
 )
-from fiberflow.blocks.mapping.shaping import latest_matcher, shaped_order
+from fiberflow.blocks.mapping.shaped_message import latest_matcher
+from fiberflow.blocks.mapping.shaping import shaped_order
 from fiberflow.blocks.streams.signals import Bits, LLRs, Mapped, known
 from fiberflow.blocks.units import Polarizations, Table
 from fiberflow.flowgraph import Array, Block, Count, FlowgraphError, Input, InputPath, Output

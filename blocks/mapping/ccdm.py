@@ -17,18 +17,17 @@ LONGEST = 2**20
 _BITS = 40
 
 
-@dataclass(frozen=True)
-class Matcher:
-    counts: tuple[int, ...]
-    """The composition: how often each amplitude occurs in a block, by label."""
-    passed: int
-    """The bits after the amplitudes' in a codeword's message, which stay as they are."""
+def rounding_margin(length: int, size: int) -> float:
+    """The nats that rounding may take from a block of `length`, with `size` amplitudes."""
+    return 1e-6 + length * size * (1 + math.log(length)) / (1 << _BITS - 1)
 
-    @classmethod
-    def nearest(cls, priors: Array, length: int, passed: int) -> "Matcher":
-        counts = np.floor(priors * length).astype(int)
-        counts[np.argsort(counts - priors * length, kind="stable")[: length - counts.sum()]] += 1
-        return cls(tuple(counts.tolist()), passed)
+
+@dataclass(frozen=True)
+class Composition:
+    counts: tuple[int, ...]
+    """How often each amplitude occurs in a block, by label."""
+    bits: int | None = None
+    """The most that a block is to take, if not all that it can."""
 
     @property
     def length(self) -> int:
@@ -40,16 +39,24 @@ class Matcher:
         return len(self.counts).bit_length() - 1
 
     @cached_property
+    def capacity(self) -> int:
+        """The bits that a block could take."""
+        nats = math.lgamma(self.length + 1) - sum(math.lgamma(count + 1) for count in self.counts)
+        nats -= rounding_margin(self.length, len(self.counts))
+        return max(math.floor(nats / math.log(2)), 0)
+
+    @property
     def k(self) -> int:
         """The bits that a block takes."""
-        nats = math.lgamma(self.length + 1) - sum(math.lgamma(count + 1) for count in self.counts)
-        rounding = 1e-6 + self.length * len(self.counts) * (1 + math.log(self.length)) / 2 ** (
-            _BITS - 1
-        )
-        return max(math.floor((nats - rounding) / math.log(2)), 0)
+        return self.capacity if self.bits is None else min(self.bits, self.capacity)
+
+    @property
+    def priors(self) -> Array:
+        """The probability of each amplitude, by label."""
+        return np.asarray(np.divide(self.counts, self.length))
 
     def match(self, messages: Array) -> Array:
-        """From (frames, k) to the bits of the labels."""
+        """From (blocks, k) to the bits of the labels."""
         result = np.empty((len(messages), self.length * self.width), np.uint8)
         _match(np.ascontiguousarray(messages), np.array(self.counts), self.width, result)
         return result
@@ -59,7 +66,7 @@ class Matcher:
         if labels.shape[1:] != (self.length * self.width,):
             raise ValueError(f"labels of shape {labels.shape} do not fit the composition")
         messages = np.empty((len(labels), self.k), np.uint8)
-        sums = np.empty(self.k + 2 * _BITS, np.int64)
+        sums = np.empty(self.capacity + 2 * _BITS, np.int64)
         _unmatch(np.ascontiguousarray(labels), np.array(self.counts), self.width, sums, messages)
         return messages
 

@@ -10,6 +10,7 @@ from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.blocks.constellations.slots import from_points
 from fiberflow.blocks.kernels.compiling import kernel
 from fiberflow.blocks.kernels.packing import leading_bits
+from fiberflow.blocks.mapping.shaped_message import latest_matcher
 from fiberflow.blocks.streams.levels import MATTERS, SURE, decibels
 from fiberflow.blocks.streams.signals import Bits, Symbols
 from fiberflow.blocks.units import Polarizations
@@ -21,7 +22,8 @@ class Modulator(Block):
 
     The first bit of a group is the label's most significant. Points fill both polarizations of a
     time slot, then the next slot. The symbols have unit mean energy in each polarization if the
-    bits follow the constellation's a priori probabilities.
+    bits follow the constellation's a priori probabilities. After a `DistributionMatcher` with
+    `ess`, `length` or `bits`, those are the probabilities that the matcher really sends.
 
     Example:
         >>> symbols = b.Modulator(b.QAM(4))([0, 0, 0, 1, 1, 0, 1, 1])
@@ -53,6 +55,7 @@ class Modulator(Block):
     output = Output(Symbols)
 
     _table: Array
+    _sent: SignalSet
     _shaped: bool
 
     def prepare(self, stream: Bits) -> Symbols:
@@ -69,6 +72,13 @@ class Modulator(Block):
                 "shaped bits need a BitMapper after the Encoder, to give them signs"
             )
         self._shaped = bool(stream.matchers)
+        if self._shaped and (matcher := latest_matcher(stream)).sets_priors:
+            if not (sent := matcher.as_sent(constellation)):
+                cause = "has other amplitudes or labels than the DistributionMatcher has shaped"
+                cure = "give both the same constellation"
+                self.warn(cause, name="mismatch", cure=cure, parameter="constellation")
+            constellation = sent or constellation
+        self._sent = constellation
         self.set_ratio(input=slot.bits, output=slot.length)
         self._table = constellation.points[constellation.by_label].astype(np.complex64)
         return stream.to(
@@ -89,7 +99,8 @@ class Modulator(Block):
         )
 
     def audit(self, bits: Array, symbols: Array) -> None:
-        audit_priors(self, self.constellation, bits, self._shaped)
+        followed = self._sent is not self.constellation
+        audit_priors(self, self._sent, bits, self._shaped, followed)
 
     def work(self, bits: Array) -> Array:
         width = self.constellation.bits
@@ -98,8 +109,13 @@ class Modulator(Block):
         return from_points(points, len(bits), self.polarizations)
 
 
-def audit_priors(block: Block, constellation: SignalSet, bits: Array, shaped: bool) -> None:
-    """Do the labels come as often as the priors say? `shaped` bits have passed a matcher."""
+def audit_priors(
+    block: Block, constellation: SignalSet, bits: Array, shaped: bool, followed: bool = False
+) -> None:
+    """Do the labels come as often as the priors say?
+
+    `shaped` bits have passed a matcher, and `followed` priors are that matcher's own.
+    """
     width, order = constellation.bits, constellation.by_label
     count = min(bits.size // width, 2**15)
     if count < 256:
@@ -118,7 +134,9 @@ def audit_priors(block: Block, constellation: SignalSet, bits: Array, shaped: bo
     energies = np.mean(abs(constellation.points[order]) ** 2, axis=1)
     if departure(energies, MATTERS - 1) or departure(-np.log2(priors + 1e-12), 0.05):
         cure = "the bits are not random, so put a Scrambler before it"
-        if shaped:
+        if followed:
+            cure = "the DistributionMatcher needs random bits, so put a Scrambler before that"
+        elif shaped:
             cure = "give the DistributionMatcher the same constellation, and longer codewords"
         elif np.ptp(priors) > 1e-9:
             cure = "a shaped constellation needs a DistributionMatcher before the Encoder"

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from support import Recorder
 
 from fiberflow import blocks as b
-from fiberflow.blocks.mapping.ccdm import Matcher
+from fiberflow.blocks.mapping.ccdm import Composition
 from fiberflow.flowgraph import FlowgraphError, load
 
 
@@ -21,7 +21,7 @@ def test_maxwell_boltzmann_priors_have_their_entropy():
 
 
 def test_every_message_of_a_short_block_has_a_sequence_of_its_own():
-    matcher = Matcher((4, 3, 1, 1), 0)
+    matcher = Composition((4, 3, 1, 1))
     assert matcher.k == int(math.log2(math.factorial(9) / 24 / 6))
     messages = np.array(list(itertools.product((0, 1), repeat=matcher.k)), np.uint8)
     assert len(np.unique(matcher.match(messages), axis=0)) == len(messages)
@@ -30,7 +30,7 @@ def test_every_message_of_a_short_block_has_a_sequence_of_its_own():
 
 @given(st.lists(st.integers(0, 3000), min_size=7, max_size=7), st.sampled_from([2, 4, 8]))
 def test_the_matcher_keeps_its_composition_and_inverts_exactly(counts, size):
-    matcher, rng = Matcher((5, *counts)[:size], 0), np.random.default_rng(0)
+    matcher, rng = Composition((5, *counts)[:size]), np.random.default_rng(0)
     ways = math.factorial(matcher.length) // math.prod(map(math.factorial, matcher.counts))
     assert 0 <= ways.bit_length() - 1 - matcher.k <= 1
     messages = (rng.random((5, matcher.k)) < [[0], [1], [0.5], [0.01], [0.99]]).astype(np.uint8)
