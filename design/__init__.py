@@ -1,6 +1,7 @@
 """Offline work: error probabilities and information rates by formula, and optimisers."""
 
 from fiberflow.design.constellations.apsk import RingSplit, optimize_apsk, rank_ring_splits
+from fiberflow.design.constellations.geometric_shaping import optimize_constellation
 from fiberflow.design.constellations.labeling import optimize_labels, steer_offsets
 from fiberflow.design.error_rates.awgn import awgn_ber, awgn_ser
 from fiberflow.design.error_rates.outer_codes import (
@@ -59,6 +60,7 @@ __all__ = [
     "net_coding_gain",
     "optimize_apsk",
     "optimize_bit_mapper",
+    "optimize_constellation",
     "optimize_degrees",
     "optimize_labels",
     "output_ber",

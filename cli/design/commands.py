@@ -62,6 +62,29 @@ def apsk(
 
 
 @app.command()
+def constellation(
+    order: Annotated[int, _option("M", "Number of points, a power of two from 4 to 1024.")],
+    es_n0: Annotated[str, _option("DB", "Es/N0 of the AWGN channel to design for.")],
+    dimensions: Annotated[
+        int, _option("N", "Real dimensions: 2, or 4 for both polarizations.")
+    ] = 2,
+    metric: Annotated[
+        str, _option("CHOICE", "Rate to maximize: gmi (bit-wise decoding) or mi (symbol-wise).")
+    ] = "gmi",
+    effort: Annotated[float, _option("FACTOR", "Factor on the length of the search.")] = 1.0,
+    seed: Annotated[int, _option("S", "Random seed of the search.")] = 0,
+    out: Annotated[Path | None, _option("FILE", "Save the design as a constellation file.")] = None,
+    plot: Annotated[Path | None, _option("FILE", "Draw the design as .png, .pdf or .svg.")] = None,
+    json: Json = False,
+) -> None:
+    """Shape a constellation geometrically: the points and labels with the highest GMI or MI."""
+    from fiberflow.cli.design.constellation import design_constellation
+
+    options = {"dimensions": dimensions, "metric": metric, "effort": effort, "seed": seed}
+    design_constellation(order, es_n0, options, out, plot, json)
+
+
+@app.command()
 def multilevel(
     constellation: Annotated[
         str,
