@@ -22,9 +22,9 @@ def print_types(query: str) -> None:
     found = search(query)
     try:
         kind = find_type(query)
-    except FlowgraphError:
+    except FlowgraphError as error:
         if not found:
-            raise
+            raise FlowgraphError(f"no block, code or constellation matches: {error}") from None
         _print_index(found)
         return
     _print_type(kind)

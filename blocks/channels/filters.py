@@ -18,7 +18,7 @@ class OpticalFilter(Block):
 
     A super-Gaussian of the order n, the 3 dB bandwidth B and the center f₀ has the power response
 
-        |H(f)|² = 2^(−|2(f − f₀)/B|^(2n))
+        log₂ |H(f)|² = −|2(f − f₀)/B|^(2n)
 
     The filter is assumed to pass the signal, so the stream's nominal power does not change.
 

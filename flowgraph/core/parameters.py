@@ -102,7 +102,7 @@ class Parameter:
 
     @property
     def limits(self) -> str:
-        return ", ".join(f"{_LIMITS[name]} {bound:g}" for name, bound in self.bounds.items())
+        return ", ".join(f"{_LIMITS[name]} {bound:.12g}" for name, bound in self.bounds.items())
 
     @property
     def default(self) -> str:

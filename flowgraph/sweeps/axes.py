@@ -2,6 +2,7 @@
 
 import json
 import math
+import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from fiberflow.flowgraph.core.component import Component
-from fiberflow.flowgraph.core.errors import FlowgraphError, unknown
+from fiberflow.flowgraph.core.errors import FlowgraphError, FlowgraphWarning, unknown
 from fiberflow.flowgraph.core.units import DBM, DECIBEL, UNITS, split_quantity
 from fiberflow.flowgraph.files.document import Typed, parse_value, typed_in
 from fiberflow.flowgraph.sweeps.fingerprints import Fingerprints
@@ -145,6 +146,10 @@ def _range(text: str) -> list[Any]:
             "write START:STOP:STEP"
         )
     count = int((stop - start) / step + Decimal("1e-9")) + 1
+    if count == 1 and start != stop:
+        cause = f"'{text}' is a single point, as its step of {float(step):g} passes its end"
+        doubt = FlowgraphWarning(cause, name="unused", cure="a range is START:STOP:STEP")
+        warnings.warn(doubt, stacklevel=2)
     if count > MOST_POINTS:
         raise ValueError(f"'{text}' has more than {MOST_POINTS} points")
     numbers = [_tidy(float(start + index * step)) for index in range(count)]

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fiberflow import blocks  # noqa: F401  (declares the units)
-from fiberflow.flowgraph import FlowgraphError
+from fiberflow.flowgraph import FlowgraphError, FlowgraphWarning
 from fiberflow.flowgraph.sweeps.axes import group_axes, read_axis
 
 
@@ -57,3 +57,8 @@ def test_a_decimal_range_lands_on_its_end(start, step, steps):
 def test_bad_values_are_refused(text, message):
     with pytest.raises(FlowgraphError, match=f"x: .*{message}"):
         group_axes([read_axis("x", text)], paired=False)
+
+
+def test_a_range_in_matlabs_order_warns():
+    with pytest.warns(FlowgraphWarning, match="single point.*START:STOP:STEP"):
+        assert list(read_axis("x", "0:2:10").shown) == [0]

@@ -120,7 +120,8 @@ def test_more_points_and_more_errors_extend_a_sweep_exactly(tmp_path):
 def test_a_finished_sweep_runs_nothing_again(tmp_path, monkeypatch):
     first = hill().sweep({"hill.position": [1, 2]}, out=tmp_path)
     monkeypatch.setattr(Hill, "work", lambda *_: 1 / 0)
-    assert list(hill().sweep({"hill.position": [1, 2]}, out=tmp_path)) == list(first)
+    again = hill().sweep({"hill.position": [1, 2]}, out=tmp_path)
+    assert list(again) == [row | {"warnings": "changed-code"} for row in first]
 
 
 def test_the_rule_on_width_stops_at_a_narrow_interval():
