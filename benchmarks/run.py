@@ -24,11 +24,13 @@ PARTS = {
     "peers": """fiber.split_step fiber.whole_span decoding.ldpc decoding.waterfall
         demapping.exact_llrs codes.reed_solomon codes.bch codes.bcjr receivers.equalizer
         receivers.widely_linear receivers.phase_search links.uncoded_link long_haul.long_haul
-        links.first_result gn_model.wdm_link""",
+        links.first_result gn_model.wdm_link standards.encoders standards.decoders polar.encoders
+        polar.list_decoding""",
     "core": """engine.scheduler engine.audit engine.two_workers engine.growth engine.compilation
         avx2.kernels decoding.quantization_loss phase_noise.ring_splits phase_noise.receivers
         protographs.construction protographs.bit_mappers protographs.windowed_decoding
-        iterative.ipq_design iterative.iterative_demapping iterative.back_propagation""",
+        iterative.ipq_design iterative.iterative_demapping iterative.back_propagation
+        standards.construction shaping.geometric""",
     "long": """sweeps.overhead sweeps.memory
         window.frame_rate window.delay window.throughput window.memory""",
 }

@@ -7,6 +7,7 @@ from fiberflow.blocks.channels.fiber.span import FiberSpan
 from fiberflow.blocks.channels.filters import ISIChannel, OpticalFilter
 from fiberflow.blocks.channels.gn_channel import GNChannel
 from fiberflow.blocks.channels.polarization import PDL, PolarizationRotator
+from fiberflow.blocks.channels.recorded import RecordedChannel
 from fiberflow.blocks.channels.wdm import ChannelSelector, Multiplexer, WDMComb
 from fiberflow.blocks.coding.algebraic.concatenated import Concatenated
 from fiberflow.blocks.coding.algebraic.crc import CRC
@@ -19,6 +20,12 @@ from fiberflow.blocks.coding.ldpc.irregular import IrregularLDPC
 from fiberflow.blocks.coding.ldpc.parity_check import LDPC
 from fiberflow.blocks.coding.ldpc.protograph import AR4JA, Protograph
 from fiberflow.blocks.coding.ldpc.quasi_cyclic import QuasiCyclic
+from fiberflow.blocks.coding.polar.codes import Polar, Polar5G
+from fiberflow.blocks.coding.rate_matching import RateMatched
+from fiberflow.blocks.coding.standards.dvb_s2 import DVBS2
+from fiberflow.blocks.coding.standards.ethernet import KP4, KR4
+from fiberflow.blocks.coding.standards.nr_ldpc import LDPC5G
+from fiberflow.blocks.coding.standards.quasi_cyclic import PONLDPC, WiFiLDPC
 from fiberflow.blocks.coding.trellis.convolutional import Convolutional
 from fiberflow.blocks.coding.trellis.trellis_code import TrellisCode
 from fiberflow.blocks.constellations.ipq import IPQ, StarQAM
@@ -72,6 +79,7 @@ from fiberflow.blocks.receiver.synchronization.pilot_receiver import PilotReceiv
 from fiberflow.blocks.receiver.synchronization.synchronizer import Synchronizer
 from fiberflow.blocks.receiver.synchronization.timing import TimingRecovery
 from fiberflow.blocks.sinks.files import FileSink
+from fiberflow.blocks.sinks.llrs import LLRSink
 from fiberflow.blocks.sinks.waveforms import WaveformSink
 from fiberflow.blocks.sources.files import FileSource
 from fiberflow.blocks.sources.random_bits import RandomBits
@@ -98,11 +106,16 @@ __all__ = [
     "BSC",
     "CRC",
     "DAC",
+    "DVBS2",
     "EDFA",
     "IPQ",
+    "KP4",
+    "KR4",
     "LDPC",
+    "LDPC5G",
     "PAM",
     "PDL",
+    "PONLDPC",
     "PSK",
     "QAM",
     "AdaptiveEqualizer",
@@ -145,6 +158,7 @@ __all__ = [
     "Interleaver",
     "IrregularLDPC",
     "LLRScope",
+    "LLRSink",
     "LLRs",
     "Laser",
     "LayerDemapper",
@@ -170,12 +184,16 @@ __all__ = [
     "PilotFramer",
     "PilotInserter",
     "PilotReceiver",
+    "Polar",
+    "Polar5G",
     "PolarizationRotator",
     "PowerMeter",
     "Protograph",
     "PulseShaper",
     "QuasiCyclic",
     "RandomBits",
+    "RateMatched",
+    "RecordedChannel",
     "ReedSolomon",
     "ReferenceAligner",
     "Repeat",
@@ -203,5 +221,6 @@ __all__ = [
     "WDMComb",
     "WaveformSink",
     "WaveformSource",
+    "WiFiLDPC",
     "kernel",
 ]

@@ -17,10 +17,12 @@ from fiberflow.blocks.channels.filters import OpticalFilter as _OpticalFilter
 from fiberflow.blocks.channels.gn_channel import GNChannel as _GNChannel
 from fiberflow.blocks.channels.polarization import PDL as _PDL
 from fiberflow.blocks.channels.polarization import PolarizationRotator as _PolarizationRotator
+from fiberflow.blocks.channels.recorded import RecordedChannel as _RecordedChannel
 from fiberflow.blocks.channels.wdm import ChannelSelector as _ChannelSelector
 from fiberflow.blocks.channels.wdm import Multiplexer as _Multiplexer
 from fiberflow.blocks.channels.wdm import WDMComb as _WDMComb
 from fiberflow.blocks.coding.algebraic.concatenated import Concatenated as _Concatenated
+from fiberflow.blocks.coding.algebraic.crc import CRC as _CRC
 from fiberflow.blocks.coding.algebraic.reed_solomon_bch import BCH as _BCH
 from fiberflow.blocks.coding.algebraic.reed_solomon_bch import ReedSolomon as _ReedSolomon
 from fiberflow.blocks.coding.code import Code as Code
@@ -35,6 +37,15 @@ from fiberflow.blocks.coding.ldpc.parity_check import LDPC as _LDPC
 from fiberflow.blocks.coding.ldpc.protograph import AR4JA as _AR4JA
 from fiberflow.blocks.coding.ldpc.protograph import Protograph as _Protograph
 from fiberflow.blocks.coding.ldpc.quasi_cyclic import QuasiCyclic as _QuasiCyclic
+from fiberflow.blocks.coding.polar.codes import Polar as _Polar
+from fiberflow.blocks.coding.polar.codes import Polar5G as _Polar5G
+from fiberflow.blocks.coding.rate_matching import RateMatched as _RateMatched
+from fiberflow.blocks.coding.standards.dvb_s2 import DVBS2 as _DVBS2
+from fiberflow.blocks.coding.standards.ethernet import KP4 as _KP4
+from fiberflow.blocks.coding.standards.ethernet import KR4 as _KR4
+from fiberflow.blocks.coding.standards.nr_ldpc import LDPC5G as _LDPC5G
+from fiberflow.blocks.coding.standards.quasi_cyclic import PONLDPC as _PONLDPC
+from fiberflow.blocks.coding.standards.quasi_cyclic import WiFiLDPC as _WiFiLDPC
 from fiberflow.blocks.coding.trellis.convolutional import Convolutional as _Convolutional
 from fiberflow.blocks.coding.trellis.trellis_code import TrellisCode as _TrellisCode
 from fiberflow.blocks.constellations.ipq import IPQ as _IPQ
@@ -105,6 +116,7 @@ from fiberflow.blocks.receiver.synchronization.pilot_receiver import PilotReceiv
 from fiberflow.blocks.receiver.synchronization.synchronizer import Synchronizer as _Synchronizer
 from fiberflow.blocks.receiver.synchronization.timing import TimingRecovery as _TimingRecovery
 from fiberflow.blocks.sinks.files import FileSink as _FileSink
+from fiberflow.blocks.sinks.llrs import LLRSink as _LLRSink
 from fiberflow.blocks.sinks.waveforms import WaveformSink as _WaveformSink
 from fiberflow.blocks.sources.files import FileSource as _FileSource
 from fiberflow.blocks.sources.random_bits import RandomBits as _RandomBits
@@ -129,12 +141,18 @@ __all__ = [
     'AWGN',
     'BCH',
     'BSC',
+    'CRC',
     'DAC',
+    'DVBS2',
     'EDFA',
     'IPQ',
+    'KP4',
+    'KR4',
     'LDPC',
+    'LDPC5G',
     'PAM',
     'PDL',
+    'PONLDPC',
     'PSK',
     'QAM',
     'AdaptiveEqualizer',
@@ -177,6 +195,7 @@ __all__ = [
     'Interleaver',
     'IrregularLDPC',
     'LLRScope',
+    'LLRSink',
     'LLRs',
     'Laser',
     'LayerDemapper',
@@ -202,12 +221,16 @@ __all__ = [
     'PilotFramer',
     'PilotInserter',
     'PilotReceiver',
+    'Polar',
+    'Polar5G',
     'PolarizationRotator',
     'PowerMeter',
     'Protograph',
     'PulseShaper',
     'QuasiCyclic',
     'RandomBits',
+    'RateMatched',
+    'RecordedChannel',
     'ReedSolomon',
     'ReferenceAligner',
     'Repeat',
@@ -235,6 +258,7 @@ __all__ = [
     'WDMComb',
     'WaveformSink',
     'WaveformSource',
+    'WiFiLDPC',
     'kernel',
 ]
 
@@ -349,6 +373,19 @@ class BSC(_BSC):
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
+class CRC(_CRC):
+    """Cyclic redundancy check (CRC): appends parity bits that detect errors, and corrects none.
+
+    - k: Number of message bits in a frame.
+    - polynomial: Generator polynomial g(x): 5G's `6`, `11`, `16`, `24A`, `24B` or `24C`; `8`; Ethernet's `32`; or any, with bit i for x^i, as in `"0x11021"`.
+    """
+    def __init__(
+        self,
+        k: float | str | Variable,
+        *,
+        polynomial: float | str | Variable,
+    ) -> None: ...
+
 class DAC(_DAC):
     """Digital-to-analog converter (DAC): pre-emphasis, clipping, quantization, noise and a filter.
 
@@ -369,6 +406,21 @@ class DAC(_DAC):
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
+    ) -> None: ...
+
+class DVBS2(_DVBS2):
+    """The low-density parity-check (LDPC) codes of DVB-S2 (ETSI EN 302 307-1), and their outer BCH.
+
+    - rate: Nominal code rate: 1/4, 1/3, 2/5, 1/2, 3/5, 2/3, 3/4, 4/5, 5/6, 8/9, or in a normal frame 9/10.
+    - n (default 64800): Frame length in bits: 64800 or 16200.
+    - bch (default false): Whether the outer BCH code is included.
+    """
+    def __init__(
+        self,
+        rate: float | str | Variable,
+        *,
+        n: float | str | Variable = ...,
+        bch: bool | Variable = ...,
     ) -> None: ...
 
 class EDFA(_EDFA):
@@ -412,6 +464,20 @@ class IPQ(_IPQ):
         entropy: float | str | None | Variable = ...,
     ) -> None: ...
 
+class KP4(_KP4, ReedSolomon):
+    """KP4, the forward error correction (FEC) of 50 to 800 Gbit/s Ethernet: RS(544, 514).
+    """
+    def __init__(
+        self,
+    ) -> None: ...
+
+class KR4(_KR4, ReedSolomon):
+    """KR4, the forward error correction (FEC) of 25 and 100 Gbit/s Ethernet: RS(528, 514).
+    """
+    def __init__(
+        self,
+    ) -> None: ...
+
 class LDPC(_LDPC):
     """Low-density parity-check (LDPC) code, given by any parity-check matrix H (Gallager 1962).
 
@@ -431,6 +497,23 @@ class LDPC(_LDPC):
         generator: bool | Variable = ...,
         matrix: Any | None | Variable = ...,
         punctured: float | str | Sequence[float | str] | Array | None | Variable = ...,
+    ) -> None: ...
+
+class LDPC5G(_LDPC5G):
+    """The low-density parity-check (LDPC) code of 5G New Radio (3GPP TS 38.212), for any k and n.
+
+    - k: Number of message bits, from 12 to 8448, with any CRC.
+    - n: Number of bits that rate matching sends.
+    - bits_per_symbol: Modulation order Q of the standard's bit interleaver, which puts the first bits on the most reliable levels. If left out, there is no interleaver.
+    - redundancy_version (default 0): Where reading starts in the circular buffer, from 0 to 3. Several in a list share the n bits equally.
+    """
+    def __init__(
+        self,
+        k: float | str | Variable,
+        *,
+        n: float | str | Variable,
+        bits_per_symbol: float | str | None | Variable = ...,
+        redundancy_version: float | str | Sequence[float | str] | Array | Variable = ...,
     ) -> None: ...
 
 class PAM(_PAM):
@@ -462,6 +545,13 @@ class PDL(_PDL):
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
+    ) -> None: ...
+
+class PONLDPC(_PONLDPC):
+    """The low-density parity-check (LDPC) code of 50G-PON (ITU-T G.9804.2): (17280, 14592).
+    """
+    def __init__(
+        self,
     ) -> None: ...
 
 class PSK(_PSK):
@@ -730,6 +820,7 @@ class Convolutional(_Convolutional):
     - recursive (default false): Use the first generator as the feedback polynomial. Its output is then the message.
     - puncturing: Puncturing pattern: a row for each generator, with 1 for a bit that is sent. It repeats, also over the tail. If left out, all bits are sent.
     - terminated (default true): Append tail bits, which end each block in the state 0.
+    - tail_biting (default false): Start each block in the state in which it ends, in place of a tail. Decoding is circular, and near maximum likelihood from about five constraint lengths.
     """
     def __init__(
         self,
@@ -739,13 +830,14 @@ class Convolutional(_Convolutional):
         recursive: bool | Variable = ...,
         puncturing: ArrayLike | None | Variable = ...,
         terminated: bool | Variable = ...,
+        tail_biting: bool | Variable = ...,
     ) -> None: ...
 
 class Decoder(_Decoder):
     """Forward error correction (FEC) decoder: recovers the k message bits of each codeword.
 
     - code: Code to decode. If left out, that of the `Encoder` upstream.
-    - algorithm: Decoding algorithm. If left out: `sum-product` for an LDPC code; for a convolutional code `viterbi`, or `bcjr` if a soft output is used.
+    - algorithm: Decoding algorithm. If left out: `sum-product` for an LDPC code; for a convolutional code `viterbi`, or `bcjr` if a soft output is used; `scl` for a polar code.
     - schedule (default layered): Message-passing schedule of belief propagation. Layered needs about half the iterations of flooding.
     - iterations (default 50): Maximum number of iterations for one frame, or for one step of a window.
     - early_stop (default true): Stop iterating once all parity checks hold. With a `window`, it is off unless it is given.
@@ -754,12 +846,13 @@ class Decoder(_Decoder):
     - offset (default 0): LLR that offset min-sum subtracts from each magnitude. It needs `algorithm: min-sum`.
     - precision (default single): Number format of the messages: floating point, or 8-bit fixed point, which needs `algorithm: min-sum`.
     - llr_step (default 0.125): Quantization step of the LLRs under `precision: int8`.
+    - list_size (default 8): Number of paths that `algorithm: scl` keeps for a polar code.
     """
     def __init__(
         self,
         *,
         code: Code | None | Variable = ...,
-        algorithm: Literal['sum-product', 'min-sum', 'corrected-min-sum', 'approximate-min-star', 'viterbi', 'bcjr', 'max-log-bcjr'] | None | Variable = ...,
+        algorithm: Literal['sum-product', 'min-sum', 'corrected-min-sum', 'approximate-min-star', 'viterbi', 'bcjr', 'max-log-bcjr', 'sc', 'scl'] | None | Variable = ...,
         schedule: Literal['layered', 'flooding'] | Variable = ...,
         iterations: float | str | Variable = ...,
         early_stop: bool | Variable = ...,
@@ -768,6 +861,7 @@ class Decoder(_Decoder):
         offset: float | str | Variable = ...,
         precision: Literal['single', 'int8'] | Variable = ...,
         llr_step: float | str | Variable = ...,
+        list_size: float | str | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
@@ -801,7 +895,7 @@ class DispersionCompensator(_DispersionCompensator):
     ) -> None: ...
 
 class DistributionDematcher(_DistributionDematcher):
-    """Inverse constant-composition distribution matcher (CCDM): recovers the uniform bits.
+    """Inverse distribution matcher, for CCDM or sphere shaping (ESS): recovers the uniform bits.
     """
     def __init__(
         self,
@@ -812,16 +906,22 @@ class DistributionDematcher(_DistributionDematcher):
     ) -> None: ...
 
 class DistributionMatcher(_DistributionMatcher):
-    """Constant-composition distribution matcher (CCDM) for probabilistic amplitude shaping (PAS).
+    """Distribution matcher for probabilistic amplitude shaping (PAS), by CCDM or sphere shaping.
 
-    - constellation: Shaped constellation: a `PAM` or a square `QAM`, with its `entropy` or symmetric `priors`.
+    - constellation: Constellation to shape: a `PAM` or a square `QAM`, with its `entropy` or symmetric `priors` unless `bits` is given.
     - code: Systematic code of the `Encoder` downstream, such as an LDPC code.
+    - method (default ccdm): Shaping algorithm: constant-composition distribution matching, or enumerative sphere shaping.
+    - length: Number of amplitudes N in a shaping block; a QAM symbol has two. If left out, those of a whole codeword for `ccdm`, and 96 for `ess`.
+    - bits: Number of bits k in a shaping block, without the signs. It selects the smallest sphere, or the composition of minimum energy, that carries them. If left out, the blocks follow the constellation's priors (`ccdm`) or their mean energy (`ess`).
     """
     def __init__(
         self,
         constellation: SignalSet | Variable,
         *,
         code: Code | Variable,
+        method: Literal['ccdm', 'ess'] | Variable = ...,
+        length: float | str | None | Variable = ...,
+        bits: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
@@ -1155,6 +1255,20 @@ class LLRScope(_LLRScope):
     """
     def __init__(
         self,
+        *,
+        name: str | None | Variable = ...,
+        bypass: bool | Variable = ...,
+        silence: str | int | Sequence[str | int] | Variable = ...,
+    ) -> None: ...
+
+class LLRSink(_LLRSink):
+    """Saves a demapper's log-likelihood ratios (LLRs) and the bits sent, for a `RecordedChannel`.
+
+    - path: Path of the file, which ends in .npz.
+    """
+    def __init__(
+        self,
+        path: str | PathLike[str] | Variable,
         *,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
@@ -1597,6 +1711,38 @@ class PilotReceiver(_PilotReceiver):
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
+class Polar(_Polar):
+    """Polar code of any length and rate, with an optional cyclic redundancy check (CRC).
+
+    - n: Number of transmitted bits in a codeword.
+    - k: Number of message bits in a codeword, without the CRC.
+    - crc: CRC that follows the message: `6`, `8`, `11`, `16`, `24A`, `24B`, `24C`, `32`, or a polynomial such as `"0x11021"`. If left out, there is none.
+    - construction (default gaussian): Ranking of the inputs: the Gaussian approximation, or up to n = 1024 the reliability sequence of 3GPP TS 38.212, with its shortening and puncturing.
+    - design_eb_n0 (dB): Design SNR of the Gaussian approximation, as the Eb/N0 of BPSK. If left out, the one at which it predicts a frame error rate of 0.001 for `sc`.
+    """
+    def __init__(
+        self,
+        n: float | str | Variable,
+        *,
+        k: float | str | Variable,
+        crc: float | str | None | Variable = ...,
+        construction: Literal['gaussian', '5g'] | Variable = ...,
+        design_eb_n0: float | str | None | Variable = ...,
+    ) -> None: ...
+
+class Polar5G(_Polar5G):
+    """The polar code of 5G NR's uplink control channel, with its CRC-11 and its rate matching.
+
+    - k: Number of message bits, without the CRC: 20 to 1012.
+    - n: Number of transmitted bits: from k + 11 to 8192, or to 1087 if k ≥ 360.
+    """
+    def __init__(
+        self,
+        k: float | str | Variable,
+        *,
+        n: float | str | Variable,
+    ) -> None: ...
+
 class PolarizationRotator(_PolarizationRotator):
     """Rotation of the state of polarization (SOP) by a unitary Jones matrix.
 
@@ -1698,6 +1844,43 @@ class RandomBits(_RandomBits):
     def __init__(
         self,
         *,
+        name: str | None | Variable = ...,
+        bypass: bool | Variable = ...,
+        silence: str | int | Sequence[str | int] | Variable = ...,
+    ) -> None: ...
+
+class RateMatched(_RateMatched):
+    """Any code, shortened and punctured bit by bit, to reach another length or rate.
+
+    - code: Mother code, which must be systematic to be shortened.
+    - shortened (default 0): Message bits that are set to 0 and not sent: how many at the end, or a list of their indices in the message, from 0.
+    - punctured (default 0): Code bits that are not sent: a list of their indices in the mother's codeword, or how many. Those are spread evenly over the parity bits; of a Reed-Solomon or BCH code they are the last.
+    """
+    def __init__(
+        self,
+        code: Code | Variable,
+        *,
+        shortened: float | str | Sequence[float | str] | Array | Variable = ...,
+        punctured: float | str | Sequence[float | str] | Array | Variable = ...,
+    ) -> None: ...
+
+class RecordedChannel(_RecordedChannel):
+    """Predicts the post-FEC BER of any code from recorded log-likelihood ratios (LLRs).
+
+    - path: File that an `LLRSink` wrote, or any .npz, .mat or HDF5 file with LLRs and bits. Give either this, or `llrs` and `bits`.
+    - variable (default ('llrs', 'bits')): Names in that file of the LLRs and of the bits sent.
+    - llrs: Received LLRs, ln P(0)/P(1), in place of `path`: flat, or a row for each time slot.
+    - bits: Bits that were sent, shaped as the `llrs` are.
+    - bits_per_symbol: Number of LLRs in a time slot, of both polarizations if they alternate. If left out, the number of columns.
+    """
+    def __init__(
+        self,
+        *,
+        path: str | PathLike[str] | None | Variable = ...,
+        variable: str | int | Sequence[str | int] | Variable = ...,
+        llrs: ArrayLike | None | Variable = ...,
+        bits: ArrayLike | None | Variable = ...,
+        bits_per_symbol: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
@@ -2100,4 +2283,17 @@ class WaveformSource(_WaveformSource):
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
+    ) -> None: ...
+
+class WiFiLDPC(_WiFiLDPC):
+    """The twelve low-density parity-check (LDPC) codes of Wi-Fi (IEEE 802.11n, ac and ax).
+
+    - rate: Code rate: 1/2, 2/3, 3/4 or 5/6.
+    - n (default 1944): Codeword length: 648, 1296 or 1944 bits.
+    """
+    def __init__(
+        self,
+        rate: float | str | Variable,
+        *,
+        n: float | str | Variable = ...,
     ) -> None: ...

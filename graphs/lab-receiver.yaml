@@ -38,6 +38,17 @@ blocks:
   expected: {type: Slicer}
   ber: {type: ErrorCounter}
   scatter: {type: ScatterScope}
+  # With --set llrs.bypass=false, this saves what the graph lab-fec tries codes on.
+  llrs:
+    type: Subgraph
+    bypass: true
+    blocks:
+      demapper: {type: SoftDemapper}
+      file: {type: LLRSink, path: llrs.npz}
+    connections:
+      - in -> demapper -> file
+      - in.sent -> demapper.reference
+      - in.bits -> file.reference
 connections:
   - recording -> squelch -> corrector -> resampler -> compensator -> coarse -> matched -> timing
   - timing -> equalizer -> frequency -> phase -> refiner -> lock -> snr
@@ -45,6 +56,9 @@ connections:
   - lock -> information
   - lock -> decided -> ber
   - lock -> scatter
+  - lock -> llrs
+  - lock.sent -> llrs.sent
+  - expected -> llrs.bits
   - lock.sent -> snr.reference
   - lock.sent -> information.reference
   - lock.sent -> expected -> ber.reference

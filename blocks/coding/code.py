@@ -170,6 +170,8 @@ class Code(Component):
     detects_failures: ClassVar[bool] = False
     """Whether its `decoder` tells, in `valid`, which frames ended on a codeword."""
     counts_corrections: ClassVar[bool] = False
+    erases: ClassVar[bool] = False
+    """Whether its parameters can leave out so many bits that no decoder recovers them."""
 
     @abstractmethod
     def encode(self, messages: Array) -> Array:

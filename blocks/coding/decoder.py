@@ -260,14 +260,16 @@ class Decoder(Block):
             )
 
     def audit(self, received: Array, *results: Array | None) -> None:
-        """Warns if a user's code fails to decode its own noiseless codewords."""
+        """Warns if a user's code, or a punctured one, fails on its own noiseless codewords."""
         code = self._code
-        if received.ndim == 2 and (is_foreign(code.decode) or is_foreign(code.decoder)):
+        is_users = is_foreign(code.decode) or is_foreign(code.decoder)
+        if received.ndim == 2 and (is_users or code.erases):
             messages = self.rng.integers(2, size=(-(-64 // code.k), code.k), dtype=np.uint8)
             decoded = self._decoding(2 * _HARD * as_llrs(encoded(code, messages)))
             if wrong := float(np.mean(decoded.messages != messages)):
                 cause = f"{code} gets {wrong:.0%} of the bits wrong even without noise"
-                cure = "an LLR is positive for a 0 and negative for a 1"
+                cure = "send more of its bits, or others, or allow more iterations"
+                cure = "an LLR is positive for a 0 and negative for a 1" if is_users else cure
                 self.warn(cause, name="code", cure=cure, measured=wrong, promised=0)
 
     def start(self) -> None:

@@ -75,6 +75,8 @@ class Signal(Stream):
     code_rate: Fraction | float = Fraction(1)
     decoded: bool = False
     """Whether a decoder has been passed, so that errors come in bursts."""
+    recorded: float | None = None
+    """After a RecordedChannel: the information bits that its recording is long enough for."""
     mappings: tuple[Mapped, ...] = ()
     """The bit mappers and interleavers not yet undone, the earliest first."""
     matchers: tuple[object, ...] = ()

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from functools import cache
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from pydantic import Field, PrivateAttr
@@ -148,14 +148,13 @@ class ReedSolomon(AlgebraicCode):
         True
     """
 
-    keywords = (
+    keywords: ClassVar[tuple[str, ...]] = (
         "Reed-Solomon",
         "RS",
         "hard-decision FEC",
         "HD-FEC",
         "erasure decoding",
         "G.709",
-        "KP4",
     )
 
     first_root: Count = Field(

@@ -98,7 +98,7 @@ class ParityCheckCode(Code):
     @property
     def rank(self) -> int:
         """Rank of H over GF(2): the number of independent parity checks."""
-        return int(self._matrix.shape[1] - self.k)
+        return int(self._matrix.shape[1] - len(self._triangulation.message_columns))
 
     @property
     def girth(self) -> int | None:

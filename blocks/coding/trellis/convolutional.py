@@ -1,6 +1,7 @@
 """Convolutional codes of one input, in blocks."""
 
 from functools import cache, reduce
+from itertools import accumulate
 from typing import Annotated, Any
 
 import numpy as np
@@ -23,6 +24,8 @@ from fiberflow.blocks.units import Table
 from fiberflow.flowgraph import Array, Count, FlowgraphError
 
 MOST_MEMORY = 10
+_WRAP = 10
+"""The constraint lengths by which a tail-biting block is continued on either side."""
 _GREATEST_LLR = 1e4
 """Inputs are clipped to it, which keeps three digits for the small ones beside them."""
 
@@ -58,6 +61,7 @@ class Convolutional(Code):
         "recursive systematic",
         "RSC",
         "puncturing",
+        "tail-biting",
         "Viterbi",
         "BCJR",
     )
@@ -83,6 +87,11 @@ class Convolutional(Code):
     terminated: bool = Field(
         True, description="Append tail bits, which end each block in the state 0."
     )
+    tail_biting: bool = Field(
+        False,
+        description="Start each block in the state in which it ends, in place of a tail. Decoding "
+        "is circular, and near maximum likelihood from about five constraint lengths.",
+    )
 
     algorithms = ("viterbi", "bcjr", "max-log-bcjr")
     soft_algorithms = algorithms[1:]
@@ -93,6 +102,8 @@ class Convolutional(Code):
     _columns: Array = PrivateAttr()
     """(steps, outputs): the place of each in the codeword, or −1."""
     _sent: Array = PrivateAttr()
+    _starts: Array | None = PrivateAttr(None)
+    """With tail-biting: what each message bit adds to the starting state."""
 
     def model_post_init(self, context: Any) -> None:
         taps = [int(str(digits), 8) for digits in self.generators]
@@ -112,7 +123,9 @@ class Convolutional(Code):
         branches = np.dstack([outputs, inputs]).reshape(-1, len(taps) + 1).astype(np.uint8)
         self._bits, labels = np.unique(branches, axis=0, return_inverse=True)
         self._trellis = make_trellis(registers >> 1, labels.reshape(-1, 2))
-        steps = self.message_bits + memory * self.terminated
+        steps = self.message_bits + memory * self._has_tail
+        if self.tail_biting:
+            self._starts = self._circular_starts(memory)
         sent = np.resize(self._pattern(len(taps)).T, (steps, len(taps))).astype(bool)
         self._sent = np.flatnonzero(sent)
         self._columns = np.where(sent, sent.cumsum().reshape(sent.shape) - 1, -1).astype(np.int32)
@@ -120,6 +133,29 @@ class Convolutional(Code):
             source = "generators" if self.puncturing is None else "puncturing"
             cause = f"gives two messages the same {self.n} bits; send more of them, or terminate"
             raise FlowgraphError(cause, parameter=source)
+
+    @property
+    def _has_tail(self) -> bool:
+        return self.terminated and not self.tail_biting
+
+    def _circular_starts(self, memory: int) -> Array:
+        """A start s comes back if s = A^k s + f, where f is the end of the message alone."""
+        k, targets = self.message_bits, self._trellis.targets
+        if self.terminated and "terminated" in self.model_fields_set:
+            raise FlowgraphError(
+                "takes the place of a tail; leave out 'terminated'", parameter="tail_biting"
+            )
+        if k <= memory:
+            raise FlowgraphError(f"should be above the memory of {memory}", parameter="k")
+        idle, states = targets[:, 0].tolist(), np.arange(len(targets))
+        ends = np.array([*accumulate(range(k - 1), lambda s, _: idle[s], initial=targets[0, 1])])
+        after, power = states, targets[:, 0]
+        for bit in reversed(f"{k:b}"):
+            after, power = power[after] if bit == "1" else after, power[power]
+        if len(np.unique(gaps := states ^ after)) < len(states):
+            cause = f"lets this feedback run idle in a circle, so tail-biting fails; try {k + 1}"
+            raise FlowgraphError(cause, parameter="k")
+        return np.asarray(np.argsort(gaps)[ends[::-1]], np.uint16)
 
     def _silent(self, sent: Array) -> Array:
         """The branches that send only zeros, at a step that sends these outputs."""
@@ -136,7 +172,7 @@ class Convolutional(Code):
             return frozenset(onward + [int(targets[0, 1])] * bool(silent[0, 1]))
 
         states = reduce(advance, patterns, frozenset[int]())
-        return 0 in states if self.terminated else bool(states)
+        return 0 in states if self.terminated or self.tail_biting else bool(states)
 
     def check_input(self, stream: Signal) -> str | None:
         super().check_input(stream)
@@ -176,29 +212,38 @@ class Convolutional(Code):
     def encode(self, messages: Array) -> Array:
         messages = self._checked(messages)
         labels = np.empty((len(messages), len(self._columns)), np.uint16)
-        walk(self._trellis, messages.reshape(len(messages), self.k), labels)
+        starts = np.zeros(len(messages), np.uint16)
+        if self._starts is not None:
+            starts = np.bitwise_xor.reduce(messages * self._starts, axis=1)
+        walk(self._trellis, messages, starts, labels)
         return self._spelled(labels)
 
     def decoder(self, settings: DecoderSettings) -> Decoding:
         trellis, exact = self._trellis, settings.algorithm == "bcjr"
+        columns, own = self._columns, slice(None)
+        if self.tail_biting:
+            # Steps that tell nothing lead from the state 0 to every state alike.
+            free, lead = len(trellis.tails), _WRAP * (len(trellis.tails) + 1)
+            columns = columns.take(np.arange(-free - lead, self.k + lead), axis=0, mode="wrap")
+            columns[:free], own = -1, slice(free + lead, -lead)
 
         def decode(received: Array) -> Decoded:
             llrs = as_llrs(received)
             frames, steps = len(llrs), len(self._columns)
             messages, words = np.empty((frames, self.k), np.uint8), np.empty(llrs.shape, np.uint8)
             extrinsic = np.empty(llrs.shape, np.float32) if settings.soft_output else None
-            metrics = np.empty((steps, len(self._bits), LANES), np.float32)
+            metrics = np.empty((len(columns), len(self._bits), LANES), np.float32)
             for first in range(0, frames, LANES):
                 rows, count = slice(first, first + LANES), min(frames - first, LANES)
                 lanes = np.zeros((self.n, LANES), np.float32)
                 lanes[:, :count] = llrs[rows].T
-                _weigh(lanes, self._columns, self._bits, metrics)
+                _weigh(lanes, columns, self._bits, metrics)
                 if settings.algorithm == "viterbi":
-                    paths = best_paths(trellis, metrics, self.terminated)[:count]
+                    paths = best_paths(trellis, metrics, self._has_tail)[:count, own]
                     messages[rows] = self._bits[:, -1].take(paths[:, : self.k])
                     words[rows] = self._spelled(paths)
                     continue
-                posteriors = label_posteriors(trellis, metrics, self.terminated, exact)
+                posteriors = label_posteriors(trellis, metrics, self._has_tail, exact)[own]
                 inputs, outputs = np.empty((steps, LANES), np.float32), np.empty_like(lanes)
                 _bit_llrs(posteriors, self._columns, self._bits, exact, inputs, outputs)
                 messages[rows], words[rows] = (

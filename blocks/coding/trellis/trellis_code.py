@@ -125,7 +125,7 @@ class TrellisCode(Code):
             1 << np.arange(width)[::-1]
         )
         labels = np.empty((len(messages), self.symbols), np.uint16)
-        walk(self._trellis, values // parallel, labels)
+        walk(self._trellis, values // parallel, np.zeros(len(labels), np.uint16), labels)
         members = np.pad(values % parallel, ((0, 0), (0, self.symbols - self._carrying)))
         return self._spelled(labels * parallel + members)
 

@@ -49,10 +49,10 @@ def make_trellis(targets: Array, labels: Array) -> Trellis:
 
 
 @kernel
-def walk(trellis: Trellis, inputs: Array, labels: Array) -> None:
-    """Encodes from the state 0. Steps beyond the inputs are the tail."""
+def walk(trellis: Trellis, inputs: Array, starts: Array, labels: Array) -> None:
+    """Encodes each frame from its own state. Steps beyond the inputs are the tail."""
     for frame in range(len(inputs)):
-        state = np.uint32(0)
+        state = np.uint32(starts[frame])
         for step in range(labels.shape[1]):
             late = step - inputs.shape[1]
             given = np.uint32(inputs[frame, step] if late < 0 else trellis.tails[late, state])

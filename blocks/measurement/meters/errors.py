@@ -12,7 +12,12 @@ from pydantic import Field
 
 from fiberflow.blocks.detection.references import audit_bits
 from fiberflow.blocks.kernels.compiling import kernel
-from fiberflow.blocks.measurement.meters.intervals import binomial_interval, bit_error_interval
+from fiberflow.blocks.measurement.meters.intervals import (
+    binomial_interval,
+    bit_error_interval,
+    for_errors_seen,
+    for_recording,
+)
 from fiberflow.blocks.streams.signals import Bits, LLRs
 from fiberflow.flowgraph import (
     FIXED,
@@ -41,6 +46,8 @@ class ErrorCount(ErrorTally):
     bursty: bool = field(default=False, metadata=FIXED)
     stage: str = field(default="", metadata=FIXED)
     """`pre-FEC` before a decoder, or `framed` if the user has said what a frame is."""
+    recorded: float = field(default=0.0, metadata=FIXED, kw_only=True)
+    """If all bits have crossed one recording: how many of them it is long enough for."""
 
     shown = (
         "errors",
@@ -72,6 +79,21 @@ class ErrorCount(ErrorTally):
     @property
     def interval(self) -> tuple[float, float]:
         """The 95 % confidence interval of the bit error rate."""
+        low, high = self._sampling_interval
+        if not (self.recorded and self.count):
+            return low, high
+        if not self.bursty:
+            return for_errors_seen(self.rate, (low, high), self.recorded)
+        # It is the FER times the BER of the frames that fail, and both rest on the recording.
+        own, wide = binomial_interval(self.frame_errors, self.frames), self.frame_interval
+        if self.errors:
+            bits = self.recorded / self.frame_error_rate
+            low, high = for_errors_seen(self.rate, (low, high), bits)
+        return low * wide[0] / (own[0] or 1), min(high * wide[1] / own[1], 1.0)
+
+    @property
+    def _sampling_interval(self) -> tuple[float, float]:
+        """What counting longer can narrow."""
         burst = 1.0
         if self.bursty and self.frames:
             # Until some have been seen, a decoder's failure may spoil up to half of a frame.
@@ -81,11 +103,17 @@ class ErrorCount(ErrorTally):
 
     @property
     def frame_interval(self) -> tuple[float, float]:
-        return binomial_interval(self.frame_errors, self.frames)
+        ends = binomial_interval(self.frame_errors, self.frames)
+        if not (self.recorded and self.frames):
+            return ends
+        frames = self.recorded * self.frames / self.count
+        if not self.bursty:
+            return for_errors_seen(self.frame_error_rate, ends, frames)
+        return for_recording(self.frame_error_rate, ends, frames) if frames >= 1 else (0.0, 1.0)
 
     @property
     def relative_width(self) -> float:
-        low, high = self.interval
+        low, high = self._sampling_interval
         return (high - low) / self.rate if self.errors else float("inf")
 
     def curves(self) -> dict[str, Curve]:
@@ -112,7 +140,7 @@ class ErrorCount(ErrorTally):
     def watched(self, before: Tally | None) -> Tally:
         """A window keeps the history that a plain counter does not."""
         if not isinstance(before, ErrorHistory):
-            return ErrorHistory(*self._sums, self.bursty, self.stage)
+            return ErrorHistory(*self._sums, self.bursty, self.stage, recorded=self.recorded)
         added: Any = [now - then for now, then in zip(self._sums, before._sums, strict=True)]
         return before.merged(ErrorHistory(*added))
 
@@ -156,11 +184,15 @@ class ErrorHistory(ErrorCount):
         return dataclasses.replace(super().merged(later), history=tuple(history))
 
     def without_pictures(self) -> ErrorCount:
-        return ErrorCount(*self._sums, self.bursty, self.stage)
+        return ErrorCount(*self._sums, self.bursty, self.stage, recorded=self.recorded)
 
     def panels(self) -> list[Panel]:
         moments = [*self.history, self._sums] if self.count else []
-        table = np.array([_rates(sums, self.bursty) for sums in moments]).reshape(-1, 8).T
+        table = (
+            np.array([_rates(sums, self.bursty, self.recorded) for sums in moments])
+            .reshape(-1, 8)
+            .T
+        )
         return [
             Trace(
                 "{name}",
@@ -181,9 +213,9 @@ class ErrorHistory(ErrorCount):
 
 
 @lru_cache(maxsize=16 * _LONGEST_HISTORY)
-def _rates(sums: Sums, bursty: bool) -> tuple[float, ...]:
+def _rates(sums: Sums, bursty: bool, recorded: float) -> tuple[float, ...]:
     """A live scope asks for the same moments again and again."""
-    c = ErrorCount(*sums, bursty)
+    c = ErrorCount(*sums, bursty, recorded=recorded)
     return c.count, c.rate, *c.interval, c.frames, c.frame_error_rate, *c.frame_interval
 
 
@@ -274,7 +306,8 @@ class ErrorCounter(Sink):
         audit_bits(self, self._facts, bits, reference)
 
     def start(self) -> None:
-        self.report(self._counts(bursty=self._bursty, stage=self._stage))
+        recorded = (self._facts[0].recorded or 0) / float(self._facts[0].code_rate)
+        self.report(self._counts(bursty=self._bursty, stage=self._stage, recorded=recorded))
 
     def work(self, received: Array, reference: Array, valid: Array | None) -> None:
         bits = received if received.dtype == np.uint8 else (received < 0).view(np.uint8)

@@ -1,5 +1,8 @@
 """95 % confidence intervals for error rates."""
 
+import math
+
+import numpy as np
 import scipy
 
 _TAIL = 0.025
@@ -36,3 +39,25 @@ def bit_error_interval(
         few_frames = (float(scipy.special.stdtrit(frames - 1, 1 - _TAIL)) / 1.96) ** 2
         clustering = max(1.0, few_frames * variance / (errors * (1 - errors / bits)))
     return binomial_interval(errors / clustering, bits / clustering, max(1.0, burst / clustering))
+
+
+def for_recording(rate: float, ends: tuple[float, float], frames: float) -> tuple[float, float]:
+    """Widens a decoder's interval of the FER, if all its frames come from a recording of so many.
+
+    A frame fails when its information falls z deviations below the mean, so the FER is about Q(z).
+    The recording's own mean is uncertain by 1/√frames of those deviations.
+    """
+    centre, low, high = scipy.special.ndtri(np.clip([rate or ends[1], *ends], 1e-300, 1 - 1e-16))
+    if rate == 1:
+        centre = low
+    spread = 1.96 / math.sqrt(frames)
+    wider = centre - math.hypot(centre - low, spread), centre + math.hypot(high - centre, spread)
+    low, high = scipy.special.ndtr(wider)
+    return float(low) if rate else 0.0, max(float(high), ends[1])
+
+
+def for_errors_seen(rate: float, ends: tuple[float, float], bits: float) -> tuple[float, float]:
+    """Widens an interval of a rate that rests on a recording of so many bits."""
+    low, high = binomial_interval(rate * bits, bits)
+    below, above = math.hypot(rate - ends[0], rate - low), math.hypot(ends[1] - rate, high - rate)
+    return max(rate - below, 0.0), min(rate + above, 1.0)
