@@ -10,6 +10,8 @@ from fiberflow.design.error_rates.outer_codes import (
     output_ber,
     word_error_probability,
 )
+from fiberflow.design.floors.error_floor import error_floor
+from fiberflow.design.floors.estimate import ErrorFloor
 from fiberflow.design.information.rates import (
     bit_information,
     generalized_mutual_information,
@@ -37,6 +39,7 @@ from fiberflow.design.nlpn.probabilities import (
 from fiberflow.design.nlpn.sources import best_source
 
 __all__ = [
+    "ErrorFloor",
     "GNLink",
     "NLPNLink",
     "RingSplit",
@@ -49,6 +52,7 @@ __all__ = [
     "bit_information",
     "block_error_probability",
     "density_threshold",
+    "error_floor",
     "generalized_mutual_information",
     "gmi_threshold",
     "layer_capacities",

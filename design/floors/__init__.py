@@ -1,0 +1,1 @@
+"""Error floors: the error rates of codes far below those that a simulation can count."""
