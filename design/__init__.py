@@ -37,11 +37,16 @@ from fiberflow.design.nlpn.probabilities import (
     two_stage_sep,
 )
 from fiberflow.design.nlpn.sources import best_source
+from fiberflow.design.waterfalls.osnr import RequiredOSNR, required_osnr
+from fiberflow.design.waterfalls.result import FECThreshold
+from fiberflow.design.waterfalls.threshold import fec_threshold, fit_waterfall
 
 __all__ = [
     "ErrorFloor",
+    "FECThreshold",
     "GNLink",
     "NLPNLink",
+    "RequiredOSNR",
     "RingSplit",
     "allocate_rates",
     "awgn_ber",
@@ -53,6 +58,8 @@ __all__ = [
     "block_error_probability",
     "density_threshold",
     "error_floor",
+    "fec_threshold",
+    "fit_waterfall",
     "generalized_mutual_information",
     "gmi_threshold",
     "layer_capacities",
@@ -73,6 +80,7 @@ __all__ = [
     "pexit_threshold",
     "plot_decisions",
     "rank_ring_splits",
+    "required_osnr",
     "squared_free_distance",
     "steer_offsets",
     "symbol_error_probability",

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from fiberflow.cli.options import Json, Settings
+from fiberflow.cli.options import Imports, Json, Seed, Settings, Workers
 
 app = typer.Typer(help="Design a part of a link.", no_args_is_help=True)
 
@@ -200,3 +200,79 @@ def link(
 
     given = {"symbol_rate": symbol_rate, "length": length, "spans": spans, "power": power}
     print_budget(given, settings or [], snr, json)
+
+
+@app.command()
+def fec(
+    code: Annotated[
+        str,
+        typer.Argument(
+            metavar="CODE",
+            help="A type such as KP4, a matrix file, or '{type: BCH, n: 255, k: 239}'.",
+            show_default=False,
+        ),
+    ],
+    settings: Annotated[
+        list[str] | None,
+        _option("NAME=VALUE", "A parameter of the code. May be repeated.", None, "--set"),
+    ] = None,
+    decoder: Annotated[
+        list[str] | None,
+        _option(
+            "NAME=VALUE", "A parameter of the Decoder, such as iterations=20. May be repeated."
+        ),
+    ] = None,
+    hard: Annotated[
+        bool | None,
+        typer.Option(
+            "--hard/--soft",
+            help="The decoder's input: bits or LLRs. If left out, what its algorithm reads.",
+            show_default=False,
+        ),
+    ] = None,
+    target: Annotated[float, _option("BER", "Required post-FEC BER.")] = 1e-15,
+    floor: Annotated[
+        bool, typer.Option(help="Estimate the error floor, which may take minutes.")
+    ] = True,
+    plot: Annotated[Path | None, _option("FILE", "Draw the curve as .png, .pdf or .svg.")] = None,
+    json: Json = False,
+    imports: Imports = None,
+    seed: Seed = 0,
+    workers: Workers = None,
+    seconds: Annotated[
+        str | None,
+        _option("TIME", "Time for counting, such as 5min; 30 s if left out.", "The budget"),
+    ] = None,
+    bits: Annotated[
+        str | None,
+        _option("N", "Bits over all points instead, which makes a run repeatable.", "The budget"),
+    ] = None,
+    sweep: Annotated[
+        Path | None, _option("FOLDER", "Fit this sweep, and count nothing.", "A stored sweep")
+    ] = None,
+    ber: Annotated[
+        str | None, _option("COLUMN", "Its post-FEC BER, such as ber.rate.", "A stored sweep")
+    ] = None,
+    input_ber: Annotated[
+        str | None, _option("COLUMN", "Its pre-FEC BER, such as pre_fec.rate.", "A stored sweep")
+    ] = None,
+    eb_n0: Annotated[
+        str | None, _option("COLUMN", "Its Eb/N0 instead, for BPSK or QPSK.", "A stored sweep")
+    ] = None,
+) -> None:
+    """Extrapolate a code's waterfall to 1e-15: its FEC threshold, net coding gain and floor."""
+    from fiberflow.blocks import Decoder
+    from fiberflow.cli.design.fec import design_fec, read_code
+    from fiberflow.cli.settings import import_all, with_settings
+
+    import_all(imports)
+    options = {"target": target, "hard": hard, "floor": floor, "seed": seed}
+    design_fec(
+        read_code(code, settings or []),
+        options | {"decoder": Decoder(**with_settings({}, decoder or []))},
+        {"seconds": seconds, "bits": bits, "workers": workers},
+        sweep,
+        {"ber": ber, "input_ber": input_ber, "eb_n0": eb_n0},
+        plot,
+        json,
+    )

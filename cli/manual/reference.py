@@ -28,6 +28,7 @@ from fiberflow import design
 _DESIGN = {
     "error_rates": "Design: error rates",
     "floors": "Design: error rates",
+    "waterfalls": "Design: error rates",
     "information": "Design: information rates",
     "constellations": "Design: constellations",
     "ldpc": "Design: LDPC codes",
