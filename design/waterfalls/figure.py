@@ -36,7 +36,7 @@ def draw_waterfall(axes: Axes, waterfall: Waterfall, target: float) -> None:
     use_decades(axes, np.array(levels))
     axes.set(xlabel="Eb/N0 (dB)", ylabel="Post-FEC BER", title=waterfall.title)
     axes.grid(alpha=0.3)
-    axes.legend(fontsize="small")
+    axes.legend(fontsize="small", framealpha=1)
     _add_input_ber(axes, waterfall.rate)
 
 

@@ -67,7 +67,7 @@ class WaterfallFit:
 
 def fit_tails(points: Sequence[CountedPoint], target: float) -> WaterfallFit | None:
     """`None` if the counts do not show that the BER falls."""
-    fitted = _lower_part(points, target)
+    fitted = lower_part(points, target)
     if len(fitted) < 2:
         return None
     anchor = next((p for p in reversed(fitted) if p.solid), fitted[0])
@@ -82,7 +82,7 @@ def fit_tails(points: Sequence[CountedPoint], target: float) -> WaterfallFit | N
     return WaterfallFit(tuple(fitted), central, ends[0], ends[-1], cliff)
 
 
-def _lower_part(points: Sequence[CountedPoint], target: float) -> list[CountedPoint]:
+def lower_part(points: Sequence[CountedPoint], target: float) -> list[CountedPoint]:
     """The last two decades that are well counted, and all beyond, but little past the target."""
     past = [i for i, point in enumerate(points) if point.interval[1] < target]
     points = points[: max(past[0] + 1, 2)] if past else points
@@ -152,7 +152,7 @@ def _best_levels(deviance: Callable[[Array, Array], Array], slopes: Array) -> Ar
         left, right = low + (high - low) / 3, high - (high - low) / 3
         falling = deviance(left, slopes) > deviance(right, slopes)
         low, high = np.where(falling, left, low), np.where(falling, high, right)
-    return (low + high) / 2
+    return np.asarray((low + high) / 2)
 
 
 def flattening(points: Sequence[CountedPoint], target: float) -> CountedPoint | None:

@@ -32,7 +32,7 @@ def read_sweep(code: Code, sweep: SweepResults, given: dict[str, Any]) -> list[C
         if name.endswith(".frame_error_rate")
     }
     after = [name for name in decoded if decoded[name]]
-    if (ber := given.get("ber", after[0] if len(after) == 1 else None)) not in decoded:
+    if (ber := given.get("ber", after[0] if len(after) == 1 else "")) not in decoded:
         cause = f"should name the post-FEC BER, one of: {', '.join(decoded) or 'no counter'}"
         raise FlowgraphError(cause, parameter="ber")
     axes = {name: given[name] for name in ("input_ber", "eb_n0") if name in given}

@@ -185,7 +185,7 @@ class _Search:
     options: dict[str, Any]
 
     def _sweep(self, osnrs: list[float], bits: float) -> SweepResults:
-        rules = {"bits": math.ceil(bits), "counter": self.counter}
+        rules: dict[str, Any] = {"bits": math.ceil(bits), "counter": self.counter}
         rules["find"] = {f"{self.counter}.rate": self.threshold}
         return self.graph.sweep({self.name: osnrs}, **self.options, **rules)
 

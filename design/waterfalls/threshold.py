@@ -25,6 +25,7 @@ from fiberflow.flowgraph.core.units import Seconds
 from fiberflow.flowgraph.display.progress import ProgressDisplay
 
 _DEFAULT_SECONDS = 30
+_WITHOUT_FLOOR = "Many codes have one far above 1e-15, and then do worse than the interval allows."
 
 
 def fec_threshold(
@@ -194,12 +195,12 @@ def _conclude(
         exact = ber_threshold(code, target)
         notes.append(f"The closed form, which needs no extrapolation, gives {exact:.3e}.")
     elif not floor:
-        notes.append("The error floor was not estimated.")
+        notes.append(f"The error floor was not estimated. {_WITHOUT_FLOOR}")
     elif fit:
         try:
             floors = _floors(code, decoder, hard, seed, fit, target)
         except FlowgraphError as error:
-            notes.append(f"The error floor is unknown: {error.cause}.")
+            notes.append(f"The error floor is unknown: {error.cause}. {_WITHOUT_FLOOR}")
         else:
             refusal = _judge_floor(floors[-1], target, notes)
     waterfall = Waterfall(code, hard, tuple(points), fit, tuple(floors), refusal, tuple(notes))

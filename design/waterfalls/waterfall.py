@@ -26,4 +26,6 @@ class Waterfall:
     @property
     def title(self) -> str:
         decisions = "hard" if self.hard else "soft"
-        return f"{type(self.code).__name__} ({self.code.n}, {self.code.k}), {decisions} decisions"
+        if len(name := str(self.code).removesuffix("()")) > 45:
+            name = f"{type(self.code).__name__} ({self.code.n}, {self.code.k})"
+        return f"{name}, {decisions} decisions"
