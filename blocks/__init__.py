@@ -21,10 +21,13 @@ from fiberflow.blocks.coding.ldpc.parity_check import LDPC
 from fiberflow.blocks.coding.ldpc.protograph import AR4JA, Protograph
 from fiberflow.blocks.coding.ldpc.quasi_cyclic import QuasiCyclic
 from fiberflow.blocks.coding.polar.codes import Polar, Polar5G
+from fiberflow.blocks.coding.product.codes import ProductCode, Staircase, Zipper
 from fiberflow.blocks.coding.rate_matching import RateMatched
 from fiberflow.blocks.coding.standards.dvb_s2 import DVBS2
 from fiberflow.blocks.coding.standards.ethernet import KP4, KR4
+from fiberflow.blocks.coding.standards.inner import InnerBCH, InnerHamming
 from fiberflow.blocks.coding.standards.nr_ldpc import LDPC5G
+from fiberflow.blocks.coding.standards.optical import CFEC, OFEC, G709Staircase
 from fiberflow.blocks.coding.standards.quasi_cyclic import PONLDPC, WiFiLDPC
 from fiberflow.blocks.coding.trellis.convolutional import Convolutional
 from fiberflow.blocks.coding.trellis.trellis_code import TrellisCode
@@ -39,6 +42,7 @@ from fiberflow.blocks.mapping.interleaver import Deinterleaver, Interleaver
 from fiberflow.blocks.mapping.layers import LayerJoiner, LayerSplitter
 from fiberflow.blocks.mapping.scrambler import Scrambler
 from fiberflow.blocks.mapping.shaping import DistributionDematcher, DistributionMatcher
+from fiberflow.blocks.measurement.meters.error_patterns import ErrorPatterns
 from fiberflow.blocks.measurement.meters.errors import ErrorCounter
 from fiberflow.blocks.measurement.meters.information import InformationMeter
 from fiberflow.blocks.measurement.meters.osnr import OSNRMeter
@@ -104,6 +108,7 @@ __all__ = [
     "AWGN",
     "BCH",
     "BSC",
+    "CFEC",
     "CRC",
     "DAC",
     "DVBS2",
@@ -113,6 +118,7 @@ __all__ = [
     "KR4",
     "LDPC",
     "LDPC5G",
+    "OFEC",
     "PAM",
     "PDL",
     "PONLDPC",
@@ -143,11 +149,13 @@ __all__ = [
     "EXITScope",
     "Encoder",
     "ErrorCounter",
+    "ErrorPatterns",
     "EyeScope",
     "FiberSpan",
     "FileSink",
     "FileSource",
     "FrequencyRecovery",
+    "G709Staircase",
     "GNChannel",
     "GaussianLLRs",
     "IQCorrector",
@@ -155,6 +163,8 @@ __all__ = [
     "IQModulator",
     "ISIChannel",
     "InformationMeter",
+    "InnerBCH",
+    "InnerHamming",
     "Interleaver",
     "IrregularLDPC",
     "LLRScope",
@@ -188,6 +198,7 @@ __all__ = [
     "Polar5G",
     "PolarizationRotator",
     "PowerMeter",
+    "ProductCode",
     "Protograph",
     "PulseShaper",
     "QuasiCyclic",
@@ -208,6 +219,7 @@ __all__ = [
     "SpatiallyCoupled",
     "SpectrumScope",
     "Squelch",
+    "Staircase",
     "StarQAM",
     "Subgraph",
     "SymbolErrorCounter",
@@ -222,5 +234,6 @@ __all__ = [
     "WaveformSink",
     "WaveformSource",
     "WiFiLDPC",
+    "Zipper",
     "kernel",
 ]

@@ -1,10 +1,10 @@
 """What every code offers to the Encoder and the Decoder."""
 
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from numbers import Integral
-from typing import TYPE_CHECKING, ClassVar, NamedTuple, cast
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,10 +33,14 @@ class DecoderSettings:
         offset: Offset of offset min-sum decoding, as a log-likelihood ratio (LLR).
         precision: Number format of the messages, `single` or `int8`.
         llr_step: Quantization step of the LLRs under `int8`.
-        window: Window size in positions of a spatially coupled code; `None` decodes it whole.
+        window: Window size in positions of a spatially coupled code, or in frames of a code
+            without an end; `None` takes the code's default.
         soft_output: Whether the a posteriori and extrinsic LLRs are wanted.
         codeword_output: Whether the hard decisions on the code bits are wanted.
         list_size: Number of paths that list decoding of a polar code keeps.
+        test_bits: Number of least reliable bits that Chase decoding flips.
+        alpha: Weights of the extrinsic LLRs in Chase-Pyndiah decoding, or none for the default.
+        beta: Its reliabilities for bits without a rival, or none for the default.
 
     Example:
         >>> code = b.Convolutional(generators=[7, 5], k=2)
@@ -58,6 +62,9 @@ class DecoderSettings:
     soft_output: bool = False
     codeword_output: bool = False
     list_size: int = 8
+    test_bits: int = 6
+    alpha: tuple[float, ...] = ()
+    beta: tuple[float, ...] = ()
 
 
 class Decoded(NamedTuple):
@@ -165,6 +172,8 @@ class Code(Component):
     """The values of the Decoder's `algorithm` that suit it, the default first."""
     soft_algorithms: ClassVar[tuple[str, ...]] = ()
     """The algorithms that have soft output."""
+    needs_llrs: ClassVar[tuple[str, ...]] = ()
+    """The algorithms that cannot work on bits."""
     settings: ClassVar[tuple[str, ...]] = ()
     """The Decoder's other parameters that it reads."""
     detects_failures: ClassVar[bool] = False
@@ -172,6 +181,8 @@ class Code(Component):
     counts_corrections: ClassVar[bool] = False
     erases: ClassVar[bool] = False
     """Whether its parameters can leave out so many bits that no decoder recovers them."""
+    input_threshold: ClassVar[float | None] = None
+    """The pre-FEC bit error rate up to which its standard promises one of 1e-15."""
 
     @abstractmethod
     def encode(self, messages: Array) -> Array:
@@ -181,7 +192,8 @@ class Code(Component):
         """Decode LLRs, shaped (frames, n), into message bits, shaped (frames, k)."""
         if not self._overrides("decoder"):
             raise FlowgraphError(f"{type(self).__name__} needs a method decode(self, llrs)")
-        decode = self.decoder(DecoderSettings(next(iter(self.algorithms), "")))
+        usual = next(iter(self.algorithms), "")
+        decode = self.decoder(DecoderSettings(usual, **self.usual_settings(usual)))
         return decode(checked_llrs(llrs, self.n, "the input of decode")).messages
 
     def posterior(self, llrs: Array) -> Array:
@@ -209,6 +221,10 @@ class Code(Component):
             return Decoded(messages, posterior, extrinsic, once, once, encoded(self, messages))
 
         return decode
+
+    def usual_settings(self, algorithm: str) -> Mapping[str, Any]:
+        """Its own defaults, for those of the Decoder's parameters that are left out."""
+        return {}
 
     def gives_llrs(self, algorithm: str) -> bool:
         """Whether decoding with this algorithm has soft output."""

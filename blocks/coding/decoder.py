@@ -1,11 +1,13 @@
 """The one decoder, for every code."""
 
+from dataclasses import replace
 from fractions import Fraction
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
+from fiberflow.blocks.coding.algebraic.chase import MOST_TEST_BITS
 from fiberflow.blocks.coding.code import (
     Code,
     Decoded,
@@ -17,11 +19,19 @@ from fiberflow.blocks.coding.code import (
     hard_decisions,
     latest_code,
 )
-from fiberflow.blocks.coding.tallies import CorrectionTally, DecoderTally, TrellisTally
+from fiberflow.blocks.coding.streaming import StreamDecoder, Waiting, endless
+from fiberflow.blocks.coding.tallies import (
+    CorrectionTally,
+    DecoderTally,
+    TrellisTally,
+    WindowTally,
+    WindowWatch,
+)
 from fiberflow.blocks.constellations.signal_set import label_bits
 from fiberflow.blocks.streams.signals import Bits, LLRs, Signal, SymbolLikelihoods, known
 from fiberflow.flowgraph import Array, Block, Count, FlowgraphError, Input, Number, Output, Tally
 from fiberflow.flowgraph.core.component import is_foreign
+from fiberflow.flowgraph.core.lifecycle import setup_of
 
 Algorithm = Literal[
     "sum-product",
@@ -33,6 +43,11 @@ Algorithm = Literal[
     "max-log-bcjr",
     "sc",
     "scl",
+    "berlekamp-massey",
+    "ibdd",
+    "anchor",
+    "ibdd-sr",
+    "chase-pyndiah",
 ]
 _SURE, _HARD = 100.0, 4.0
 _SETTINGS = (
@@ -45,7 +60,17 @@ _SETTINGS = (
     "llr_step",
     "window",
     "list_size",
+    "test_bits",
+    "alpha",
+    "beta",
 )
+_ONLY_FOR = {"list_size": "scl"} | dict.fromkeys(("test_bits", "alpha", "beta"), "chase-pyndiah")
+
+Weights = Annotated[
+    tuple[Annotated[Number, Field(ge=0, le=100)], ...],
+    BeforeValidator(lambda given: [given] if np.ndim(given) == 0 else given),
+    Field(min_length=1),
+]
 
 
 class Decoder(Block):
@@ -72,6 +97,12 @@ class Decoder(Block):
 
     Polar codes get successive cancellation (`sc`), or its list form (`scl`), which picks the best
     path that passes the code's cyclic redundancy check (CRC) (Tal and Vardy 2015).
+
+    Product, staircase and zipper codes get iterated bounded-distance decoding (`ibdd`), its form
+    with anchors against miscorrection (`anchor`; Häger and Pfister 2018) or with scaled reliability
+    (`ibdd-sr`; Sheikh et al. 2019), or Chase decoding with soft output (`chase-pyndiah`; Pyndiah
+    1998). The last two need LLRs, and end with two hard iterations. A single `BCH` code can have
+    Chase decoding too. A code without an end is decoded in a sliding window.
 
     A decoder without soft output gives a posteriori and extrinsic LLRs of ±100 for a codeword.
     After a failure, its extrinsic LLRs are 0.
@@ -105,6 +136,9 @@ class Decoder(Block):
         "windowed decoding",
         "successive cancellation list",
         "SCL",
+        "iBDD",
+        "anchor decoding",
+        "Chase-Pyndiah",
     )
 
     code: Code | None = Field(
@@ -113,7 +147,9 @@ class Decoder(Block):
     algorithm: Algorithm | None = Field(
         None,
         description="Decoding algorithm. If left out: `sum-product` for an LDPC code; for a "
-        "convolutional code `viterbi`, or `bcjr` if a soft output is used; `scl` for a polar code.",
+        "convolutional code `viterbi`, or `bcjr` if a soft output is used; `scl` for a polar code; "
+        "`chase-pyndiah` for the LLRs of a product code, `OFEC`, `CFEC` or an inner code; else "
+        "`ibdd` for a product-like code.",
     )
     schedule: Literal["layered", "flooding"] = Field(
         "layered",
@@ -124,7 +160,9 @@ class Decoder(Block):
         50,
         ge=1,
         le=1_000_000,
-        description="Maximum number of iterations for one frame, or for one step of a window.",
+        description="Maximum number of iterations for one frame, or for one step of a window. "
+        "If left out, product-like codes take 8; a product code's hard decoders 10, and the soft "
+        "decoder of `OFEC` 3.",
     )
     early_stop: bool = Field(
         True,
@@ -135,7 +173,8 @@ class Decoder(Block):
         None,
         ge=1,
         description="Window size for a `SpatiallyCoupled` code: the positions decoded at a time. "
-        "If left out, the whole chain is decoded at once.",
+        "If left out, the whole chain is decoded at once. For a staircase or zipper code: the "
+        "frames in the sliding window, by default 7 blocks of a staircase under `ibdd`.",
     )
     scale: Number = Field(
         1.0,
@@ -160,6 +199,23 @@ class Decoder(Block):
     list_size: Count = Field(
         8, ge=1, le=64, description="Number of paths that `algorithm: scl` keeps for a polar code."
     )
+    test_bits: Count = Field(
+        6,
+        ge=1,
+        le=MOST_TEST_BITS,
+        description="Number of least reliable bits p of a word, whose 2^p test patterns "
+        "`chase-pyndiah` tries.",
+    )
+    alpha: Weights | None = Field(
+        None,
+        description="Weights α of the extrinsic LLRs in `chase-pyndiah`, for each half-iteration "
+        "of a product code, and else for each iteration. The last one repeats.",
+    )
+    beta: Weights | None = Field(
+        None,
+        description="Reliabilities β of bits without a rival codeword, listed as `alpha` is, in "
+        "units of the mean |LLR|. If left out, each word estimates its own from its test bits.",
+    )
 
     input = Input(Bits, LLRs, SymbolLikelihoods)
     output = Output(Bits, description="the message")
@@ -169,7 +225,11 @@ class Decoder(Block):
     codeword = Output(Bits, description="the hard decisions on the n code bits")
 
     _code: Code
+    _settings: DecoderSettings
     _decoding: Decoding
+    _window: StreamDecoder | None = None
+    _waiting: Waiting
+    _track: WindowWatch
     _kind_of_tally: type[Tally]
     _soft: bool
     _by_verdict: bool
@@ -181,30 +241,40 @@ class Decoder(Block):
         self._code = code
         soft = self.is_used("posterior") or self.is_used("extrinsic")
         stream = self._with_hard_floats(stream, code)
-        self._check(stream, code, sent)
-        algorithm = self._algorithm(code, soft)
+        algorithm = self._algorithm(code, soft, isinstance(stream, Bits))
+        self._check(stream, code, sent, algorithm)
         self._soft, self._by_verdict = soft, soft and not code.gives_llrs(algorithm)
-        settings = {name: getattr(self, name) for name in _SETTINGS}
-        settings["early_stop"] &= not self.window or "early_stop" in self.model_fields_set
-        self._decoding = code.decoder(
-            DecoderSettings(
-                algorithm,
-                **settings,
-                soft_output=soft and not self._by_verdict,
-                codeword_output=self.is_used("codeword") or self._by_verdict,
-            )
+        self._settings = settings = replace(
+            self.settings_for(code, algorithm),
+            soft_output=soft and not self._by_verdict,
+            codeword_output=self.is_used("codeword") or self._by_verdict,
         )
+        self._decoding = code.decoder(settings)
         counting = CorrectionTally if code.counts_corrections else DecoderTally
         self._kind_of_tally = counting if code.detects_failures else TrellisTally
+        if sliding := endless(code):
+            # The zeros before a stream's start would flatter the frames of the first window.
+            self.set_look_ahead(lag := sliding.stream_decoder(settings).lag)
+            self.set_warm_up(lag)
+            self._kind_of_tally = WindowTally
+            stream = stream.but(burst_gap=sliding.memory)
         n, k = code.n, code.k
         items = n // (stream.item_shape[0].bit_length() - 1) if stream.item_shape else n
         self.set_frames(input=items, output=k, posterior=n, extrinsic=n, valid=1, codeword=n)
-        passes = self.iterations * (self.window or 1)
+        passes = settings.iterations * (self.window or 1)
         self.set_effort(4 * min(passes, 25) if "iterations" in code.settings else 20)
         rate = stream.code_rate * Fraction(n, k) if sent else stream.code_rate
         message = stream.to(Bits, frame=k, codes=stream.codes[:-1], code_rate=rate, decoded=True)
         llrs = stream.to(LLRs, frame=n, decoded=True)
         return message, llrs, llrs, Bits(), llrs.to(Bits)
+
+    def settings_for(self, code: Code, algorithm: str) -> DecoderSettings:
+        """Its parameters as a code receives them, with the code's defaults for those left out."""
+        own = {name: value for name in _SETTINGS if (value := getattr(self, name)) is not None}
+        own["early_stop"] &= not self.window or "early_stop" in self.model_fields_set
+        for name, value in code.usual_settings(algorithm).items():
+            own[name] = own.get(name, value) if name in self.model_fields_set else value
+        return DecoderSettings(algorithm, **own)
 
     def _with_hard_floats(self, stream: Signal, code: Code) -> Signal:
         """Floats of 0.0 and 1.0 are never refused: they become LLRs of a fixed magnitude."""
@@ -219,15 +289,19 @@ class Decoder(Block):
                 return stream.to(LLRs)
         return stream
 
-    def _algorithm(self, code: Code, soft: bool) -> str:
+    def _algorithm(self, code: Code, soft: bool, hard: bool) -> str:
         choices = code.algorithms
         if self.algorithm and self.algorithm not in choices:
             cure = f"use {' or '.join(choices)}" if len(choices) > 1 else "leave it out"
             cause = f"{self.algorithm} does not decode a {type(code).__name__} code; {cure}"
             raise FlowgraphError(cause, parameter="algorithm")
+        choices = tuple(one for one in choices if not (hard and one in code.needs_llrs))
+        if self.algorithm and self.algorithm not in choices:
+            cause = f"{self.algorithm} needs LLRs, and gets bits; put a SoftDemapper before it"
+            raise FlowgraphError(f"{cause}, or use {' or '.join(choices)}", parameter="algorithm")
         return self.algorithm or ((soft and code.soft_algorithms) or choices or ("",))[0]
 
-    def _check(self, stream: Signal, code: Code, sent: Code | None) -> None:
+    def _check(self, stream: Signal, code: Code, sent: Code | None, algorithm: str) -> None:
         if sent and (sent.n, sent.k) != (code.n, code.k):
             cause = (
                 f"is a ({code.n}, {code.k}) code, but the stream holds a ({sent.n}, {sent.k}) code"
@@ -250,8 +324,10 @@ class Decoder(Block):
                     raise FlowgraphError("needs 'algorithm: min-sum'", parameter=name)
         if self.precision != "int8" and "llr_step" in self.model_fields_set & set(code.settings):
             self.warn("llr_step has no effect without 'precision: int8'", name="unused")
-        if self.algorithm == "sc" and "list_size" in self.model_fields_set:
-            self.warn("list_size has no effect without 'algorithm: scl'", name="unused")
+        for name in given:
+            if name in code.settings and _ONLY_FOR.get(name, algorithm) != algorithm:
+                cause = f"{name} has no effect without 'algorithm: {_ONLY_FOR[name]}'"
+                self.warn(cause, name="unused")
         inner = [mapped for mapped in stream.mappings if mapped.depth >= len(stream.codes)]
         if any(mapped.order is not None for mapped in inner):
             raise FlowgraphError(
@@ -261,7 +337,12 @@ class Decoder(Block):
 
     def audit(self, received: Array, *results: Array | None) -> None:
         """Warns if a user's code, or a punctured one, fails on its own noiseless codewords."""
-        code = self._code
+        code, algorithm, some = self._code, self._settings.algorithm, received[:8]
+        if algorithm in code.needs_llrs and np.ptp(abs(some)) == 0:
+            hard = next(one for one in code.algorithms if one not in code.needs_llrs)
+            if self._decoding(some).corrections:
+                cause = f"all LLRs have one magnitude, so {algorithm} cannot tell weak bits"
+                self.warn(cause, name="not-llrs", cure=f"give it true LLRs, or use {hard}")
         is_users = is_foreign(code.decode) or is_foreign(code.decoder)
         if received.ndim == 2 and (is_users or code.erases):
             messages = self.rng.integers(2, size=(-(-64 // code.k), code.k), dtype=np.uint8)
@@ -274,16 +355,25 @@ class Decoder(Block):
 
     def start(self) -> None:
         self.report(self._kind_of_tally())
+        if code := endless(self._code):
+            self._window, self._waiting = code.stream_decoder(self._settings), Waiting()
+            self._track = WindowWatch(self._window.lag)
 
     def work(self, received: Array) -> tuple[Array | None, ...]:
         if (self._soft or self._hard_llr) and received.dtype == np.uint8:
             received = as_llrs(received) * (self._hard_llr or 1)
-        decoded = self._decoding(received)
+        if self._window:
+            decoded = self._window.decode(received, setup_of(self).whole)
+        else:
+            decoded = self._decoding(received)
+        frames, valid = len(decoded.valid), decoded.valid
         if self._by_verdict:
+            received = self._waiting.exchange(received, frames) if self._window else received
             decoded = _with_llrs(decoded, received)
-        frames, valid = len(received), decoded.valid
         counts = frames, frames - int(np.count_nonzero(valid)), int(decoded.iterations.sum())
-        if self._kind_of_tally is TrellisTally:
+        if self._window:
+            self.report(self._track.tally(decoded))
+        elif self._kind_of_tally is TrellisTally:
             changed = _changed(decoded.codewords, received)
             self.report(TrellisTally(frames, int(changed.sum())))
             valid = (changed == 0).view(np.uint8)

@@ -1,10 +1,13 @@
 """The one encoder, for every code."""
 
+from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 
 from pydantic import Field
 
 from fiberflow.blocks.coding.code import Code, check_lengths, encoded
+from fiberflow.blocks.coding.streaming import endless
 from fiberflow.blocks.streams.signals import Bits
 from fiberflow.flowgraph import Array, Block, Input, Output
 
@@ -31,11 +34,17 @@ class Encoder(Block):
     input = Input(Bits)
     output = Output(Bits)
 
+    _encode: Callable[[Array], Array]
+
     def prepare(self, stream: Bits) -> Bits:
         check_lengths(code := self.code)
         self.set_frames(input=code.k, output=code.n)
         rate = stream.code_rate * Fraction(code.k, code.n)
         return stream.but(frame=code.n, codes=(*stream.codes, code), code_rate=rate)
 
+    def start(self) -> None:
+        code = endless(self.code)
+        self._encode = code.stream_encoder() if code else partial(encoded, self.code)
+
     def work(self, messages: Array) -> Array:
-        return encoded(self.code, messages)
+        return self._encode(messages)

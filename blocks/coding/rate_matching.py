@@ -1,5 +1,6 @@
 """Shortens, punctures and repeats the bits of another code."""
 
+from collections.abc import Mapping
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +18,7 @@ from fiberflow.blocks.coding.code import (
     encoded,
 )
 from fiberflow.blocks.coding.ldpc.parity_check import ParityCheckCode
+from fiberflow.blocks.coding.streaming import endless
 from fiberflow.blocks.coding.trellis.trellis_code import TrellisCode
 from fiberflow.blocks.streams.signals import Signal
 from fiberflow.flowgraph import Array, Count, FlowgraphError
@@ -33,6 +35,7 @@ class DerivedCode(Code):
     if not TYPE_CHECKING:  # what the Decoder asks of a code
         algorithms = property(attrgetter("_mother.algorithms"))
         soft_algorithms = property(attrgetter("_mother.soft_algorithms"))
+        needs_llrs = property(attrgetter("_mother.needs_llrs"))
         settings = property(attrgetter("_mother.settings"))
         detects_failures = property(attrgetter("_mother.detects_failures"))
         counts_corrections = property(attrgetter("_mother.counts_corrections"))
@@ -58,6 +61,9 @@ class DerivedCode(Code):
     def mother(self) -> Code:
         """The code from which it is derived."""
         return self._mother
+
+    def usual_settings(self, algorithm: str) -> Mapping[str, Any]:
+        return self._mother.usual_settings(algorithm)
 
     def gives_llrs(self, algorithm: str) -> bool:
         return self._mother.gives_llrs(algorithm)
@@ -156,6 +162,9 @@ class RateMatched(DerivedCode):
         check_lengths(mother := self.code)
         if isinstance(mother, TrellisCode):
             cause = "must be one that decodes from LLRs; a TrellisCode takes whole symbols"
+            raise FlowgraphError(cause, parameter="code")
+        if endless(mother):
+            cause = "has no end, and no frame of its own to cut; choose another component"
             raise FlowgraphError(cause, parameter="code")
         places = _places_of_message(mother)
         shortened = self._shortened(places)

@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from fiberflow.flowgraph import Curve, Reading, Tally
+import numpy as np
+
+from fiberflow.blocks.coding.code import Decoded
+from fiberflow.flowgraph import Array, Curve, Reading, Tally
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,7 +43,7 @@ class CorrectionTally(DecoderTally):
     corrections: int = 0
     """The bits that were changed."""
 
-    shown = ("frames", "failures", "corrections", "mean_iterations")
+    shown: ClassVar[tuple[str, ...]] = ("frames", "failures", "corrections", "mean_iterations")
 
     def readings(self) -> list[Reading]:
         return [super().readings()[0], Reading("Corrected", f"{self.corrections:.3g}", "bits")]
@@ -66,3 +69,44 @@ class TrellisTally(Tally):
 
     def summary(self) -> str:
         return f"{self.corrections} bits corrected in {self.frames} frames"
+
+
+@dataclass(frozen=True, repr=False)
+class WindowTally(CorrectionTally):
+    lost: int = 0
+    """The shards at whose end the window had lost track. Each next one starts it afresh."""
+
+    shown = (*CorrectionTally.shown, "lost")
+
+    def summary(self) -> str:
+        return super().summary() + lost_track(self.lost)
+
+
+def lost_track(shards: int) -> str:
+    note = f"\nthe window lost track in {shards} of the shards; a stream that never restarts fares worse"
+    return note if shards else ""
+
+
+class WindowWatch:
+    """Follows a sliding window, which has lost track if most frames of two windows fail."""
+
+    def __init__(self, lag: int) -> None:
+        self._settling, self._latest, self._lost = lag, np.ones(2 * lag, np.uint8), False
+
+    def change(self, valid: Array) -> int:
+        """1 if it has now lost track, and −1 if it has found it again."""
+        self._latest = np.append(self._latest, valid)[-len(self._latest) :]
+        before, self._lost = self._lost, bool(self._latest.mean() < 0.25)
+        return self._lost - before
+
+    def settling(self, frames: int) -> int:
+        """How many of the next frames belong to the first window, and do not count."""
+        skipped = min(self._settling, frames)
+        self._settling -= skipped
+        return skipped
+
+    def tally(self, decoded: Decoded) -> WindowTally:
+        """But for the corrections, it leaves out the first window."""
+        valid = decoded.valid[(skipped := self.settling(len(decoded.valid))) :]
+        failures, passes = int(np.sum(valid == 0)), int(decoded.iterations[skipped:].sum())
+        return WindowTally(len(valid), failures, passes, decoded.corrections, self.change(valid))

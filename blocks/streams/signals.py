@@ -75,6 +75,8 @@ class Signal(Stream):
     code_rate: Fraction | float = Fraction(1)
     decoded: bool = False
     """Whether a decoder has been passed, so that errors come in bursts."""
+    burst_gap: int = 0
+    """After a sliding window: the right frames that may lie within one burst of errors."""
     recorded: float | None = None
     """After a RecordedChannel: the information bits that its recording is long enough for."""
     mappings: tuple[Mapped, ...] = ()

@@ -44,6 +44,8 @@ class Setup:
     relied_on: frozenset[str] = frozenset()
     ignored_inputs: frozenset[str] = frozenset()
     """Connected, but read by nothing inside, so that any rate will do."""
+    whole: bool = False
+    """Whether it is called on arrays, so that its one batch is the whole stream."""
 
 
 class Block(Component):

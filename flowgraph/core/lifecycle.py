@@ -55,6 +55,10 @@ def ignore_inputs(block: Block, names: Iterable[str]) -> None:
     block._setup = replace(block._setup, ignored_inputs=frozenset(names))
 
 
+def give_whole_stream(block: Block) -> None:
+    block._setup = replace(block._setup, whole=True)
+
+
 def key_of(block: Block) -> tuple[int, int, str]:
     """The seed, the shard and the path of a shard's copy."""
     return block._key

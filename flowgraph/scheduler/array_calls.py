@@ -12,6 +12,7 @@ from fiberflow.flowgraph.core.findings import issue
 from fiberflow.flowgraph.core.lifecycle import (
     copy_to_prepare,
     findings_of,
+    give_whole_stream,
     keep_findings,
     tallies_of,
 )
@@ -58,6 +59,8 @@ def call(
     copies = array_network.start(
         secrets.randbits(64) if seed is None else int(seed), 0, audited=True
     )
+    for copy in copies:
+        give_whole_stream(copy)
     complete = False
     try:
         results = array_network.evaluate(

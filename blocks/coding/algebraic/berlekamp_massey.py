@@ -33,9 +33,9 @@ class Scratch(NamedTuple):
     sums: Array
 
 
-def scratch_for(divider: Divider, checks: int) -> Scratch:
+def scratch_for(divider: Divider | None, checks: int) -> Scratch:
     polynomials = (np.zeros(checks + 2, np.int64) for _ in range(5))
-    register = np.zeros(divider.table.shape[1] + 1, np.uint64)
+    register = np.zeros(divider.table.shape[1] + 1 if divider else 0, np.uint64)
     return Scratch(register, *polynomials, np.zeros(_BLOCK, np.uint16))  # type: ignore[call-arg]
 
 
@@ -119,6 +119,13 @@ def _find_roots(field: FiniteField, size: int, length: int, scratch: Scratch) ->
         positions[found] = last
         found += 1
     return found == length
+
+
+@inlined
+def find_errors(field: FiniteField, checks: int, scratch: Scratch) -> int:
+    """From the `syndromes` to the `positions` in a word of full length: how many, or −1."""
+    length = _find_locator(field, checks, 0, scratch)
+    return length if length >= 0 and _find_roots(field, field.order, length, scratch) else -1
 
 
 @inlined

@@ -12,6 +12,7 @@ from fiberflow.blocks.coding.algebraic.berlekamp_massey import (
     correct_symbols,
     scratch_for,
 )
+from fiberflow.blocks.coding.algebraic.chase import chase_decoder
 from fiberflow.blocks.coding.algebraic.finite_field import MOST_BITS, FiniteField, finite_field
 from fiberflow.blocks.coding.algebraic.polynomial_division import (
     Divider,
@@ -19,6 +20,7 @@ from fiberflow.blocks.coding.algebraic.polynomial_division import (
     binary_divider,
     make_divider,
 )
+from fiberflow.blocks.coding.algebraic.syndromes import Checks, make_checks
 from fiberflow.blocks.coding.code import Code, Decoded, DecoderSettings, Decoding, hard_decisions
 from fiberflow.blocks.constellations.signal_set import label_bits
 from fiberflow.flowgraph import Array, Count, FlowgraphError
@@ -46,7 +48,7 @@ class AlgebraicCode(Code):
         "left out, the customary one of degree m.",
     )
 
-    algorithms = ("berlekamp-massey",)
+    algorithms: ClassVar[tuple[str, ...]] = ("berlekamp-massey",)
     detects_failures = counts_corrections = True
 
     _field: FiniteField = PrivateAttr()
@@ -243,6 +245,10 @@ class BCH(AlgebraicCode):
         "is a power of two, 2^m.",
     )
 
+    algorithms = ("berlekamp-massey", "chase-pyndiah")
+    needs_llrs = ("chase-pyndiah",)
+    settings = ("test_bits",)
+
     _extension: int = PrivateAttr()
     _radius: int = PrivateAttr()
 
@@ -280,6 +286,17 @@ class BCH(AlgebraicCode):
 
     def encode(self, messages: Array) -> Array:
         return self._extended(super().encode(messages))
+
+    def checks(self) -> Checks:
+        """Its parity checks, as the decoders of product-like codes and Chase's take them."""
+        locators = self._field.powers[: self.n - self._extension][::-1]
+        locators = np.append(locators, np.zeros(self._extension, int))
+        return make_checks(self._field, self._radius, locators, [np.ones(self.n)] * self._extension)
+
+    def decoder(self, settings: DecoderSettings) -> Decoding:
+        if settings.algorithm in self.needs_llrs:
+            return chase_decoder(self.checks(), settings.test_bits)
+        return super().decoder(settings)
 
     def _extended(self, words: Array) -> Array:
         if self._extension:

@@ -13,6 +13,7 @@ from fiberflow.blocks.kernels.simd.arithmetic import (
     from_bits,
     greater_magnitude,
     is_single,
+    least_lane,
     lesser_magnitude,
     maximum,
     minimum,
@@ -25,6 +26,7 @@ from fiberflow.blocks.kernels.simd.arithmetic import (
     to_float,
     to_integer,
     total,
+    xor_of_lanes,
 )
 from fiberflow.blocks.kernels.simd.memory import (
     aligned_empty,
@@ -59,6 +61,7 @@ __all__ = [
     "greater_magnitude",
     "is_single",
     "lanes_of",
+    "least_lane",
     "lesser_magnitude",
     "load",
     "load_complex",
@@ -82,4 +85,5 @@ __all__ = [
     "to_integer",
     "total",
     "transpose",
+    "xor_of_lanes",
 ]

@@ -88,6 +88,25 @@ def total(typing: Any, vector: Any) -> Any:
     return types.float64(vector), emit
 
 
+def _reduction(name: str) -> Callable[..., Any]:
+    def define(typing: Any, vector: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            shape = values[0].type
+            one = call_llvm(
+                builder, f"llvm.vector.reduce.{name}.{{}}", shape, shape.element, [*values]
+            )
+            return builder.zext(one, ir.IntType(64))
+
+        return types.int64(vector), emit
+
+    return primitive(define)
+
+
+least_lane = _reduction("umin")
+"""Of 32-bit integers, read as unsigned."""
+xor_of_lanes = _reduction("xor")
+
+
 def _lanewise(
     on_floats: Callable[..., Any] | None, on_integers: Callable[..., Any], mask: bool = False
 ) -> Callable[..., Any]:

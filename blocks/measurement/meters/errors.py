@@ -13,6 +13,7 @@ from pydantic import Field
 from fiberflow.blocks.detection.references import audit_bits
 from fiberflow.blocks.kernels.compiling import kernel
 from fiberflow.blocks.measurement.meters.intervals import (
+    Bursts,
     binomial_interval,
     bit_error_interval,
     for_errors_seen,
@@ -45,7 +46,10 @@ class ErrorCount(ErrorTally):
     """The sum over the frames of their squared numbers of errors."""
     bursty: bool = field(default=False, metadata=FIXED)
     stage: str = field(default="", metadata=FIXED)
-    """`pre-FEC` before a decoder, or `framed` if the user has said what a frame is."""
+    """`pre-FEC` before a decoder, or `framed` if the user has said what a frame is.
+
+    After a sliding window it is `coupled`, and the `squares` are those of whole bursts.
+    """
     recorded: float = field(default=0.0, metadata=FIXED, kw_only=True)
     """If all bits have crossed one recording: how many of them it is long enough for."""
 
@@ -103,7 +107,10 @@ class ErrorCount(ErrorTally):
 
     @property
     def frame_interval(self) -> tuple[float, float]:
-        ends = binomial_interval(self.frame_errors, self.frames)
+        size = 1.0
+        if self.stage == "coupled" and self.errors:
+            size = max(self.squares * self.frame_errors / self.errors**2, 1)
+        ends = binomial_interval(self.frame_errors / size, self.frames / size)
         if not (self.recorded and self.frames):
             return ends
         frames = self.recorded * self.frames / self.count
@@ -189,7 +196,7 @@ class ErrorHistory(ErrorCount):
     def panels(self) -> list[Panel]:
         moments = [*self.history, self._sums] if self.count else []
         table = (
-            np.array([_rates(sums, self.bursty, self.recorded) for sums in moments])
+            np.array([_rates(sums, self.bursty, self.stage, self.recorded) for sums in moments])
             .reshape(-1, 8)
             .T
         )
@@ -213,9 +220,9 @@ class ErrorHistory(ErrorCount):
 
 
 @lru_cache(maxsize=16 * _LONGEST_HISTORY)
-def _rates(sums: Sums, bursty: bool, recorded: float) -> tuple[float, ...]:
+def _rates(sums: Sums, bursty: bool, stage: str, recorded: float) -> tuple[float, ...]:
     """A live scope asks for the same moments again and again."""
-    c = ErrorCount(*sums, bursty, recorded=recorded)
+    c = ErrorCount(*sums, bursty, stage, recorded=recorded)
     return c.count, c.rate, *c.interval, c.frames, c.frame_error_rate, *c.frame_interval
 
 
@@ -286,6 +293,7 @@ class ErrorCounter(Sink):
 
     _bursty: bool
     _stage: str
+    _bursts: Bursts | None
     _facts: tuple[Bits | LLRs, Bits]
     _counts: type[ErrorCount] = ErrorCount
 
@@ -295,6 +303,7 @@ class ErrorCounter(Sink):
         self._bursty, self._facts = stream.decoded, (stream, reference)
         self._stage = "pre-FEC" if stream.codes else ""
         self._stage = "framed" if self.frame or valid else self._stage
+        self._stage = "coupled" if stream.burst_gap and stream.decoded else self._stage
         if stream.reorderings != reference.reorderings:
             self.warn(
                 "a BitMapper has reordered only one of the input and the reference",
@@ -306,12 +315,16 @@ class ErrorCounter(Sink):
         audit_bits(self, self._facts, bits, reference)
 
     def start(self) -> None:
+        self._bursts = Bursts(self._facts[0].burst_gap) if self._stage == "coupled" else None
         recorded = (self._facts[0].recorded or 0) / float(self._facts[0].code_rate)
         self.report(self._counts(bursty=self._bursty, stage=self._stage, recorded=recorded))
 
     def work(self, received: Array, reference: Array, valid: Array | None) -> None:
         bits = received if received.dtype == np.uint8 else (received < 0).view(np.uint8)
         errors, frame_errors, squares = count_errors(bits, reference)
+        if self._bursts:
+            counts = np.count_nonzero(bits != reference, axis=1) if errors else np.zeros(len(bits))
+            squares = self._bursts.squares(counts)
         if valid is not None:
             failed = valid.ravel() == 0
             frame_errors += int(np.count_nonzero((bits[failed] == reference[failed]).all(axis=1)))

@@ -5,6 +5,8 @@ import math
 import numpy as np
 import scipy
 
+from fiberflow.flowgraph import Array
+
 _TAIL = 0.025
 
 
@@ -39,6 +41,23 @@ def bit_error_interval(
         few_frames = (float(scipy.special.stdtrit(frames - 1, 1 - _TAIL)) / 1.96) ** 2
         clustering = max(1.0, few_frames * variance / (errors * (1 - errors / bits)))
     return binomial_interval(errors / clustering, bits / clustering, max(1.0, burst / clustering))
+
+
+class Bursts:
+    """Joins the wrong frames that have at most `gap` right ones between them into one event."""
+
+    def __init__(self, gap: int) -> None:
+        self._gap, self._errors, self._latest = gap, 0, 0
+
+    def squares(self, counts: Array) -> int:
+        """What the next frames' numbers of errors add to the sum of the squares of the bursts'."""
+        added = 0
+        for frame in np.flatnonzero(counts).tolist():
+            before = self._errors if frame - self._latest - 1 <= self._gap else 0
+            self._errors, self._latest = before + int(counts[frame]), frame
+            added += self._errors**2 - before**2
+        self._latest -= len(counts)
+        return added
 
 
 def for_recording(rate: float, ends: tuple[float, float], frames: float) -> tuple[float, float]:
