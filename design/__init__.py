@@ -12,6 +12,7 @@ from fiberflow.design.error_rates.outer_codes import (
 )
 from fiberflow.design.floors.error_floor import error_floor
 from fiberflow.design.floors.estimate import ErrorFloor
+from fiberflow.design.floors.trapping_sets import trapping_sets
 from fiberflow.design.information.rates import (
     bit_information,
     generalized_mutual_information,
@@ -85,6 +86,7 @@ __all__ = [
     "steer_offsets",
     "symbol_error_probability",
     "transition_probabilities",
+    "trapping_sets",
     "two_stage_sep",
     "word_error_probability",
 ]

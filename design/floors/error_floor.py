@@ -1,5 +1,6 @@
 """Chooses the estimate of the error floor that suits a code."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,14 @@ from numpy.typing import ArrayLike
 from fiberflow.blocks.coding.algebraic.reed_solomon_bch import AlgebraicCode
 from fiberflow.blocks.coding.code import Code, Uncoded
 from fiberflow.blocks.coding.decoder import Decoder
-from fiberflow.design.arguments import check_type, whole
+from fiberflow.design.arguments import check_type, whole, within
 from fiberflow.design.error_rates.outer_codes import output_ber, word_error_probability
 from fiberflow.design.floors.estimate import ErrorFloor
+from fiberflow.design.floors.importance_sampling import ldpc_floors
 from fiberflow.design.floors.points import Point, points_of
-from fiberflow.flowgraph import FlowgraphError
+from fiberflow.design.floors.tanner_graph import is_ldpc
+from fiberflow.flowgraph import FlowgraphError, FlowgraphWarning
+from fiberflow.flowgraph.running.run import thread_count
 
 
 def error_floor(
@@ -22,6 +26,8 @@ def error_floor(
     *,
     decoder: Decoder | None = None,
     seed: int = 0,
+    effort: float = 1.0,
+    workers: int | None = None,
 ) -> Any:
     """Error floor: a code's post-FEC error rates, far below those that a simulation can count.
 
@@ -31,12 +37,26 @@ def error_floor(
 
     Reed-Solomon and BCH codes get the closed form of `output_ber`.
 
+    An LDPC code gets a search for trapping sets, and then importance sampling with the real
+    decoder, on soft decisions. The noise z is drawn from a mixture of Gaussians, each with its mean
+    μ_j shifted onto one set and adapted to the failures of trial runs. In units of the noise's
+    standard deviation, a failure then counts with the weight
+
+        w = 1/Σ_j π_j exp(μ_j·z − |μ_j|²/2)
+
+    for the shares π_j, so overlapping sets are not counted twice. Failures far from every set found
+    are seldom drawn, which makes it a lower estimate. The floor depends strongly on the decoder's
+    algorithm, iterations and precision. A point takes from seconds to a few minutes. An estimate
+    with few effective samples, or in the waterfall, warns and has `doubts`.
+
     Args:
-        code: A Reed-Solomon or BCH code.
+        code: A Reed-Solomon, BCH or LDPC code. An LDPC code may be punctured or shortened.
         eb_n0: Eb/N0 in dB, or an array of them. Give either this or `input_ber`.
         input_ber: Pre-FEC BER p, or an array of them.
         decoder: A `Decoder` whose settings apply. If left out, the default one.
-        seed: Seed of the random draws, on which alone the result depends.
+        seed: Seed of the random draws. The same seed gives the same result.
+        effort: Factor on the width of the search and on the frames that are decoded.
+        workers: Number of threads, which changes no result. If left out, one for each core.
 
     Returns:
         An `ErrorFloor`, or for an array a list of them.
@@ -44,20 +64,42 @@ def error_floor(
     Example:
         >>> print(f"{design.error_floor(b.KP4(), input_ber=2e-4).ber:.1e}")
         1.6e-16
+        >>> code = b.QuasiCyclic(rows=3, columns=5, size=31, girth=8)
+        >>> floor = design.error_floor(code, eb_n0=6, effort=0.2)
+        >>> round(np.log10(floor.fer)), floor.lower_estimate
+        (-7, True)
     """
     check_type("code", code, Code, "WiFiLDPC('1/2')")
-    decoder = Decoder() if decoder is None else decoder
-    check_type("decoder", decoder, Decoder, "Decoder(iterations=20)")
-    seed = whole("seed", seed, 0)
+    decoder = _decoder_of(code, Decoder() if decoder is None else decoder)
+    seed, effort = whole("seed", seed, 0), within("effort", effort, 0, 1000)
     grid = points_of(code.k / code.n, eb_n0, input_ber)
-    floors = _estimate(code, list(grid.flat), decoder, seed)
+    floors = _estimate(code, list(grid.flat), decoder, seed, effort, thread_count(workers))
+    for floor in floors:
+        for doubt in floor.doubts:
+            cause = f"error_floor at {floor.eb_n0:.2f} dB: {doubt}"
+            warnings.warn(FlowgraphWarning(cause, name="floor"), stacklevel=2)
     return np.fromiter(floors, object).reshape(grid.shape).tolist()
 
 
-def _estimate(code: Code, points: list[Point], decoder: Decoder, seed: int) -> list[ErrorFloor]:
+def _decoder_of(code: Code, decoder: Decoder) -> Decoder:
+    """The same settings, with the code."""
+    check_type("decoder", decoder, Decoder, "Decoder(iterations=20)")
+    if decoder.code is not None and decoder.code != code:
+        cause = f"is for {decoder.code}, and not for {code}; leave out its code"
+        raise FlowgraphError(cause, parameter="decoder")
+    settings = {name: getattr(decoder, name) for name in decoder.model_fields_set}
+    return type(decoder)(**settings | {"code": code})
+
+
+def _estimate(
+    code: Code, points: list[Point], decoder: Decoder, seed: int, effort: float, workers: int
+) -> list[ErrorFloor]:
     if isinstance(code, AlgebraicCode | Uncoded):
+        decoder(np.zeros(code.n, np.uint8), seed=0)  # objects to settings that do not apply
         return [_closed_form(code, point) for point in points]
-    cause = f"there is no estimate of the floor of a {type(code).__name__} code; simulate it"
+    if is_ldpc(code):
+        return ldpc_floors(code, points, decoder, seed, effort, workers)
+    cause = f"there is no estimate of the floor of {code}; simulate it"
     raise FlowgraphError(cause, parameter="code")
 
 
