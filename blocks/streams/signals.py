@@ -104,6 +104,8 @@ class Signal(Stream):
 
     symbol_rate: float | None = None
     sample_rate: float | None = None
+    nominal_frame: int | None = None
+    """After a free clock has ended the frames: the samples that one would have had."""
     pulse: str = "root-raised-cosine"
     roll_off: float | None = None
     subcarriers: Subcarriers | None = None

@@ -231,8 +231,10 @@ class ADC(Block):
             if self.delay
             else None
         )
-        period = None if self.clock_offset else self._size
-        return stream.to(Samples, frame=period, sample_rate=rate, noise_variance=None)
+        period, nominal = (None, self._size) if self.clock_offset else (self._size, None)
+        return stream.to(
+            Samples, frame=period, nominal_frame=nominal, sample_rate=rate, noise_variance=None
+        )
 
     def start(self) -> None:
         self._clock = SteadyClock(1 / (1 + 1e-6 * self.clock_offset))

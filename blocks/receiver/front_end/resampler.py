@@ -57,6 +57,7 @@ class Resampler(Block):
             )
         if stream.symbol_rate and rate * min(self._step, 1) < stream.symbol_rate * (1 - 1e-9):
             self.warn("has fewer samples than symbols", name="sample-rate")
+        nominal = stream.nominal_frame and max(round(stream.nominal_frame / self._step), 1)
         if stream.frame and math.isclose(
             size := stream.frame / self._step, round(size), rel_tol=1e-12
         ):
@@ -66,10 +67,12 @@ class Resampler(Block):
             self.set_ratio(input=stream.frame, output=max(round(stream.frame / self._step), 1))
         else:
             ratio = Fraction(self._step).limit_denominator(_MOST_RATIO)
+            if nominal:  # A reference from the transmitter must balance it exactly.
+                ratio = Fraction(stream.nominal_frame or 1, nominal)
             # The true ratio decides what is given. Few digits of it serve to size the batches.
             self.set_ratio(input=ratio.numerator, output=ratio.denominator)
         self.set_effort(6)
-        return stream.but(frame=self._size, sample_rate=rate)
+        return stream.but(frame=self._size, nominal_frame=nominal, sample_rate=rate)
 
     def start(self) -> None:
         self._clock = SteadyClock(self._step)
