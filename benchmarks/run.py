@@ -30,7 +30,8 @@ PARTS = {
         avx2.kernels decoding.quantization_loss phase_noise.ring_splits phase_noise.receivers
         protographs.construction protographs.bit_mappers protographs.windowed_decoding
         iterative.ipq_design iterative.iterative_demapping iterative.back_propagation
-        standards.construction shaping.geometric""",
+        standards.construction shaping.geometric optical_fec.soft_decoders
+        optical_fec.error_patterns""",
     "long": """sweeps.overhead sweeps.memory
         window.frame_rate window.delay window.throughput window.memory""",
 }

@@ -39,11 +39,19 @@ from fiberflow.blocks.coding.ldpc.protograph import Protograph as _Protograph
 from fiberflow.blocks.coding.ldpc.quasi_cyclic import QuasiCyclic as _QuasiCyclic
 from fiberflow.blocks.coding.polar.codes import Polar as _Polar
 from fiberflow.blocks.coding.polar.codes import Polar5G as _Polar5G
+from fiberflow.blocks.coding.product.codes import ProductCode as _ProductCode
+from fiberflow.blocks.coding.product.codes import Staircase as _Staircase
+from fiberflow.blocks.coding.product.codes import Zipper as _Zipper
 from fiberflow.blocks.coding.rate_matching import RateMatched as _RateMatched
 from fiberflow.blocks.coding.standards.dvb_s2 import DVBS2 as _DVBS2
 from fiberflow.blocks.coding.standards.ethernet import KP4 as _KP4
 from fiberflow.blocks.coding.standards.ethernet import KR4 as _KR4
+from fiberflow.blocks.coding.standards.inner import InnerBCH as _InnerBCH
+from fiberflow.blocks.coding.standards.inner import InnerHamming as _InnerHamming
 from fiberflow.blocks.coding.standards.nr_ldpc import LDPC5G as _LDPC5G
+from fiberflow.blocks.coding.standards.optical import CFEC as _CFEC
+from fiberflow.blocks.coding.standards.optical import G709Staircase as _G709Staircase
+from fiberflow.blocks.coding.standards.optical import OFEC as _OFEC
 from fiberflow.blocks.coding.standards.quasi_cyclic import PONLDPC as _PONLDPC
 from fiberflow.blocks.coding.standards.quasi_cyclic import WiFiLDPC as _WiFiLDPC
 from fiberflow.blocks.coding.trellis.convolutional import Convolutional as _Convolutional
@@ -69,6 +77,7 @@ from fiberflow.blocks.mapping.layers import LayerSplitter as _LayerSplitter
 from fiberflow.blocks.mapping.scrambler import Scrambler as _Scrambler
 from fiberflow.blocks.mapping.shaping import DistributionDematcher as _DistributionDematcher
 from fiberflow.blocks.mapping.shaping import DistributionMatcher as _DistributionMatcher
+from fiberflow.blocks.measurement.meters.error_patterns import ErrorPatterns as _ErrorPatterns
 from fiberflow.blocks.measurement.meters.errors import ErrorCounter as _ErrorCounter
 from fiberflow.blocks.measurement.meters.information import InformationMeter as _InformationMeter
 from fiberflow.blocks.measurement.meters.osnr import OSNRMeter as _OSNRMeter
@@ -141,6 +150,7 @@ __all__ = [
     'AWGN',
     'BCH',
     'BSC',
+    'CFEC',
     'CRC',
     'DAC',
     'DVBS2',
@@ -150,6 +160,7 @@ __all__ = [
     'KR4',
     'LDPC',
     'LDPC5G',
+    'OFEC',
     'PAM',
     'PDL',
     'PONLDPC',
@@ -180,11 +191,13 @@ __all__ = [
     'EXITScope',
     'Encoder',
     'ErrorCounter',
+    'ErrorPatterns',
     'EyeScope',
     'FiberSpan',
     'FileSink',
     'FileSource',
     'FrequencyRecovery',
+    'G709Staircase',
     'GNChannel',
     'GaussianLLRs',
     'IQCorrector',
@@ -192,6 +205,8 @@ __all__ = [
     'IQModulator',
     'ISIChannel',
     'InformationMeter',
+    'InnerBCH',
+    'InnerHamming',
     'Interleaver',
     'IrregularLDPC',
     'LLRScope',
@@ -225,6 +240,7 @@ __all__ = [
     'Polar5G',
     'PolarizationRotator',
     'PowerMeter',
+    'ProductCode',
     'Protograph',
     'PulseShaper',
     'QuasiCyclic',
@@ -245,6 +261,7 @@ __all__ = [
     'SpatiallyCoupled',
     'SpectrumScope',
     'Squelch',
+    'Staircase',
     'StarQAM',
     'Subgraph',
     'SymbolErrorCounter',
@@ -259,6 +276,7 @@ __all__ = [
     'WaveformSink',
     'WaveformSource',
     'WiFiLDPC',
+    'Zipper',
     'kernel',
 ]
 
@@ -371,6 +389,13 @@ class BSC(_BSC):
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
+    ) -> None: ...
+
+class CFEC(_CFEC):
+    """The concatenated FEC (C-FEC) of 400ZR: a `G709Staircase` around an `InnerHamming` code.
+    """
+    def __init__(
+        self,
     ) -> None: ...
 
 class CRC(_CRC):
@@ -514,6 +539,13 @@ class LDPC5G(_LDPC5G):
         n: float | str | Variable,
         bits_per_symbol: float | str | None | Variable = ...,
         redundancy_version: float | str | Sequence[float | str] | Array | Variable = ...,
+    ) -> None: ...
+
+class OFEC(_OFEC):
+    """The structure of open FEC (oFEC), the soft-decision code of OpenZR+ and ITU-T G.709.3.
+    """
+    def __init__(
+        self,
     ) -> None: ...
 
 class PAM(_PAM):
@@ -837,22 +869,25 @@ class Decoder(_Decoder):
     """Forward error correction (FEC) decoder: recovers the k message bits of each codeword.
 
     - code: Code to decode. If left out, that of the `Encoder` upstream.
-    - algorithm: Decoding algorithm. If left out: `sum-product` for an LDPC code; for a convolutional code `viterbi`, or `bcjr` if a soft output is used; `scl` for a polar code.
+    - algorithm: Decoding algorithm. If left out: `sum-product` for an LDPC code; for a convolutional code `viterbi`, or `bcjr` if a soft output is used; `scl` for a polar code; `chase-pyndiah` for the LLRs of a product code, `OFEC`, `CFEC` or an inner code; else `ibdd` for a product-like code.
     - schedule (default layered): Message-passing schedule of belief propagation. Layered needs about half the iterations of flooding.
-    - iterations (default 50): Maximum number of iterations for one frame, or for one step of a window.
+    - iterations (default 50): Maximum number of iterations for one frame, or for one step of a window. If left out, product-like codes take 8; a product code's hard decoders 10, and the soft decoder of `OFEC` 3.
     - early_stop (default true): Stop iterating once all parity checks hold. With a `window`, it is off unless it is given.
-    - window: Window size for a `SpatiallyCoupled` code: the positions decoded at a time. If left out, the whole chain is decoded at once.
+    - window: Window size for a `SpatiallyCoupled` code: the positions decoded at a time. If left out, the whole chain is decoded at once. For a staircase or zipper code: the frames in the sliding window, by default 7 blocks of a staircase under `ibdd`.
     - scale (default 1): Scaling factor of normalized min-sum. It needs `algorithm: min-sum`.
     - offset (default 0): LLR that offset min-sum subtracts from each magnitude. It needs `algorithm: min-sum`.
     - precision (default single): Number format of the messages: floating point, or 8-bit fixed point, which needs `algorithm: min-sum`.
     - llr_step (default 0.125): Quantization step of the LLRs under `precision: int8`.
     - list_size (default 8): Number of paths that `algorithm: scl` keeps for a polar code.
+    - test_bits (default 6): Number of least reliable bits p of a word, whose 2^p test patterns `chase-pyndiah` tries.
+    - alpha: Weights α of the extrinsic LLRs in `chase-pyndiah`, for each half-iteration of a product code, and else for each iteration. The last one repeats.
+    - beta: Reliabilities β of bits without a rival codeword, listed as `alpha` is, in units of the mean |LLR|. If left out, each word estimates its own from its test bits.
     """
     def __init__(
         self,
         *,
         code: Code | None | Variable = ...,
-        algorithm: Literal['sum-product', 'min-sum', 'corrected-min-sum', 'approximate-min-star', 'viterbi', 'bcjr', 'max-log-bcjr', 'sc', 'scl'] | None | Variable = ...,
+        algorithm: Literal['sum-product', 'min-sum', 'corrected-min-sum', 'approximate-min-star', 'viterbi', 'bcjr', 'max-log-bcjr', 'sc', 'scl', 'berlekamp-massey', 'ibdd', 'anchor', 'ibdd-sr', 'chase-pyndiah'] | None | Variable = ...,
         schedule: Literal['layered', 'flooding'] | Variable = ...,
         iterations: float | str | Variable = ...,
         early_stop: bool | Variable = ...,
@@ -862,6 +897,9 @@ class Decoder(_Decoder):
         precision: Literal['single', 'int8'] | Variable = ...,
         llr_step: float | str | Variable = ...,
         list_size: float | str | Variable = ...,
+        test_bits: float | str | Variable = ...,
+        alpha: Sequence[float | str] | Array | str | None | Variable = ...,
+        beta: Sequence[float | str] | Array | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
@@ -969,6 +1007,28 @@ class ErrorCounter(_ErrorCounter):
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
+class ErrorPatterns(_ErrorPatterns):
+    """Fast post-FEC bit error rate (BER) of a product-like code under hard decisions.
+
+    - code: Product-like code: a `ProductCode`, `Staircase`, `Zipper`, `G709Staircase` or `OFEC`.
+    - probability: Crossover probability of the channel, which is the pre-FEC BER.
+    - algorithm (default ibdd): Hard-decision decoding algorithm, as in the `Decoder`.
+    - window: Number of frames in the sliding window, as in the `Decoder`.
+    - iterations: Maximum number of iterations for a frame or a step of the window, as in the `Decoder`.
+    """
+    def __init__(
+        self,
+        code: Code | Variable,
+        *,
+        probability: float | str | Variable,
+        algorithm: Literal['ibdd', 'anchor'] | Variable = ...,
+        window: float | str | None | Variable = ...,
+        iterations: float | str | None | Variable = ...,
+        name: str | None | Variable = ...,
+        bypass: bool | Variable = ...,
+        silence: str | int | Sequence[str | int] | Variable = ...,
+    ) -> None: ...
+
 class EyeScope(_EyeScope):
     """Eye diagram of each polarization, scaled to the power that the link has by design.
 
@@ -1067,6 +1127,13 @@ class FrequencyRecovery(_FrequencyRecovery):
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
+    ) -> None: ...
+
+class G709Staircase(_G709Staircase):
+    """The staircase code of ITU-T G.709.2, with 6.7 % overhead: hard-decision FEC for 100G links.
+    """
+    def __init__(
+        self,
     ) -> None: ...
 
 class GNChannel(_GNChannel):
@@ -1207,6 +1274,20 @@ class InformationMeter(_InformationMeter):
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
+    ) -> None: ...
+
+class InnerBCH(_InnerBCH):
+    """The BCH (126, 110) code, which 800LR and IEEE 802.3dj put inside `KP4`.
+    """
+    def __init__(
+        self,
+    ) -> None: ...
+
+class InnerHamming(_InnerHamming):
+    """The double-extended Hamming (128, 119) code, which is the inner code of 400ZR's `CFEC`.
+    """
+    def __init__(
+        self,
     ) -> None: ...
 
 class Interleaver(_Interleaver):
@@ -1772,6 +1853,16 @@ class PowerMeter(_PowerMeter):
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
+class ProductCode(_ProductCode):
+    """Product code: a square of bits whose rows and columns are words of one code (Elias 1954).
+
+    - component: Code of the rows and the columns: a `BCH`, which includes the Hamming and extended Hamming codes.
+    """
+    def __init__(
+        self,
+        component: BCH | Variable,
+    ) -> None: ...
+
 class Protograph(_Protograph):
     """Protograph low-density parity-check (LDPC) code, lifted from a base matrix (Thorpe 2003).
 
@@ -2083,6 +2174,16 @@ class Squelch(_Squelch):
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
+class Staircase(_Staircase):
+    """Staircase code: square blocks, each protected together with the one before (Smith 2012).
+
+    - component: Component code: a `BCH` of even length, with a rate above 1/2.
+    """
+    def __init__(
+        self,
+        component: BCH | Variable,
+    ) -> None: ...
+
 class StarQAM(_StarQAM):
     """Star QAM: rings of the radii 1, 2, 3 and so on, with the same phases on each.
 
@@ -2296,4 +2397,17 @@ class WiFiLDPC(_WiFiLDPC):
         rate: float | str | Variable,
         *,
         n: float | str | Variable = ...,
+    ) -> None: ...
+
+class Zipper(_Zipper):
+    """Zipper code: each row is a word of new bits and copies of earlier ones (Sukmadji 2022).
+
+    - component: Component code, a `BCH`, of which each row is a word.
+    - index_map: Source of each virtual bit, shaped (rows of a period, m, 2): how many rows back it lies, from 1, and its index among that row's real bits, from 0.
+    """
+    def __init__(
+        self,
+        component: BCH | Variable,
+        *,
+        index_map: ArrayLike | Variable,
     ) -> None: ...

@@ -83,7 +83,7 @@ class WindowTally(CorrectionTally):
 
 
 def lost_track(shards: int) -> str:
-    note = f"\nthe window lost track in {shards} of the shards; a stream that never restarts fares worse"
+    note = f"\nthe window lost track in {shards} of the shards; an endless stream fares worse"
     return note if shards else ""
 
 

@@ -9,11 +9,13 @@ from numpy.typing import ArrayLike
 from fiberflow.blocks.coding.algebraic.reed_solomon_bch import AlgebraicCode
 from fiberflow.blocks.coding.code import Code, Uncoded
 from fiberflow.blocks.coding.decoder import Decoder
+from fiberflow.blocks.coding.streaming import StreamCode
 from fiberflow.design.arguments import check_type, whole, within
 from fiberflow.design.error_rates.outer_codes import output_ber, word_error_probability
 from fiberflow.design.floors.estimate import ErrorFloor
 from fiberflow.design.floors.importance_sampling import ldpc_floors
 from fiberflow.design.floors.points import Point, points_of
+from fiberflow.design.floors.product_like import stall_floors
 from fiberflow.design.floors.tanner_graph import is_ldpc
 from fiberflow.flowgraph import FlowgraphError, FlowgraphWarning
 from fiberflow.flowgraph.running.run import thread_count
@@ -37,6 +39,11 @@ def error_floor(
 
     Reed-Solomon and BCH codes get the closed form of `output_ber`.
 
+    A product-like code under `ibdd` or `anchor` gets a count of its smallest stall patterns, which
+    are planted before the real decoder to allow for miscorrection. With `input_ber` the default
+    decoder is `ibdd`, and with `eb_n0` the one for LLRs. A product code under `chase-pyndiah` gets
+    the union bound of its lightest codewords, and `CFEC` the floor of its outer code.
+
     An LDPC code gets a search for trapping sets, and then importance sampling with the real
     decoder, on soft decisions. The noise z is drawn from a mixture of Gaussians, each with its mean
     μ_j shifted onto one set and adapted to the failures of trial runs. In units of the noise's
@@ -50,7 +57,8 @@ def error_floor(
     with few effective samples, or in the waterfall, warns and has `doubts`.
 
     Args:
-        code: A Reed-Solomon, BCH or LDPC code. An LDPC code may be punctured or shortened.
+        code: A Reed-Solomon, BCH, product-like or LDPC code. The last may be punctured or
+            shortened.
         eb_n0: Eb/N0 in dB, or an array of them. Give either this or `input_ber`.
         input_ber: Pre-FEC BER p, or an array of them.
         decoder: A `Decoder` whose settings apply. If left out, the default one.
@@ -73,7 +81,10 @@ def error_floor(
     decoder = _decoder_of(code, Decoder() if decoder is None else decoder)
     seed, effort = whole("seed", seed, 0), within("effort", effort, 0, 1000)
     grid = points_of(code.k / code.n, eb_n0, input_ber)
-    floors = _estimate(code, list(grid.flat), decoder, seed, effort, thread_count(workers))
+    if isinstance(code, StreamCode):
+        floors = stall_floors(code, list(grid.flat), decoder, eb_n0 is None, seed, effort)
+    else:
+        floors = _estimate(code, list(grid.flat), decoder, seed, effort, thread_count(workers))
     for floor in floors:
         for doubt in floor.doubts:
             cause = f"error_floor at {floor.eb_n0:.2f} dB: {doubt}"

@@ -75,10 +75,8 @@ def make_chase(checks: Checks, test_bits: int) -> Chase:
     lows[: checks.n] = (checks.columns[:-1] & 2**_HALF - 1) - 2**_HALF
     highs[: checks.n + 1], llrs[checks.n :] = checks.columns >> _HALF, KNOWN
     lanes, tested = np.arange(LANES, dtype=np.int32), np.zeros(LANES, np.uint32)
-    sums, (syndromes, corrections) = (
-        np.zeros(2**test_bits, np.float32),
-        np.zeros((2, 2**test_bits), np.int64),
-    )
+    sums = np.zeros(2**test_bits, np.float32)
+    syndromes, corrections = np.zeros((2, 2**test_bits), np.int64)
     patterns, metrics = (aligned_zeros(2**test_bits + LANES, np.int32) for _ in range(2))
     return Chase(
         *(test_bits, _table(_Same(checks)), lows, highs, lanes, llrs, keys, costs, marks, rivals),
@@ -229,9 +227,8 @@ def find_rivals(checks: Checks, chase: Chase, count: int, best: int, changeable:
     for step in range(checks.t):
         shift, beyond = step * checks.width, -1 << chase.test_bits
         for index in range(count):
-            patterns[index] |= (
-                chase.marks[np.uint32(chase.corrections[index] >> shift & low_bits)] & beyond
-            )
+            position = np.uint32(chase.corrections[index] >> shift & low_bits)
+            patterns[index] |= chase.marks[position] & beyond
         for index in range(count):
             position = np.uint32(chase.corrections[index] >> shift & low_bits)
             rivals[position] = min(rivals[position], metrics[index])

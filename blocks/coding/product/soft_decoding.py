@@ -63,9 +63,8 @@ class Beliefs(NamedTuple):
 def _partner_offsets(layout: Layout) -> Array:
     length, links = layout.links.shape[1], layout.links
     offsets = (links >> layout.shift) * padded(length) + (links & (1 << layout.shift) - 1)
-    return np.where((links == ZERO) | (links == np.arange(length)), length, offsets).astype(
-        np.int32
-    )
+    alone = (links == ZERO) | (links == np.arange(length))
+    return np.asarray(np.where(alone, length, offsets), np.int32)
 
 
 def _wrong_share(checks: Checks) -> float:

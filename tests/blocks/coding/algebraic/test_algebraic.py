@@ -243,7 +243,7 @@ def test_one_pass_of_a_concatenated_code_is_the_chain_of_its_blocks(rng):
             lambda: b.Concatenated(outer=b.BCH(n=15, k=7), inner=b.BCH(n=7, k=4), outer_words=6),
             "4 or 8",
         ),
-        (lambda: b.Decoder(code=b.BCH(n=7, k=4), algorithm="bcjr")(np.ones(7)), "leave it out"),
+        (lambda: b.Decoder(code=b.KR4(), algorithm="bcjr")(np.ones(5280)), "leave it out"),
         (lambda: b.Decoder(code=b.AR4JA(rate=0.5, lift=16))(np.ones(64, bool)), "needs LLRs"),
         (lambda: b.Decoder(code=b.BCH(n=7, k=4))(np.ones(8)), "7"),
     ],
