@@ -67,6 +67,7 @@ def test_a_point_in_the_waterfall_warns(tanner):
     assert "Unreliable" in str(floor)
 
 
+@pytest.mark.long
 def test_failures_of_no_trapping_set_are_called_the_waterfall():
     with pytest.warns(FlowgraphWarning) as caught:
         design.error_floor(b.QuasiCyclic(rows=4, columns=8, size=101), 2.8, effort=0.02)
