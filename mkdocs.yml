@@ -49,6 +49,7 @@ nav:
       - links.md
       - laboratory.md
       - codes.md
+      - optical-fec.md
       - ldpc-design.md
       - iterative.md
       - phase-noise.md
