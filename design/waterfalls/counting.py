@@ -3,24 +3,27 @@
 import math
 import time
 import warnings
-from dataclasses import dataclass, field
 from itertools import count
 from typing import Any
 
-import numpy as np
+from scipy.optimize import brentq
+from scipy.special import entr
 
 from fiberflow import blocks as b
 from fiberflow.blocks.coding.code import Code
 from fiberflow.blocks.coding.decoder import Decoder
+from fiberflow.blocks.coding.product.product_like import ProductLike
 from fiberflow.blocks.coding.trellis.trellis_code import TrellisCode
 from fiberflow.blocks.measurement.meters.errors import ErrorCount
 from fiberflow.design.waterfalls.fitting import lower_part
 from fiberflow.design.waterfalls.points import (
     SOLID,
+    Count,
     CountedPoint,
     ber_of_q,
     counted_points,
     eb_n0_of_q,
+    q_of_ber,
 )
 from fiberflow.flowgraph import Flowgraph, FlowgraphError, FlowgraphWarning
 from fiberflow.flowgraph.core.findings import issue
@@ -30,10 +33,15 @@ _ON_PATTERNS = "ibdd", "anchor"
 _HARD = (*_ON_PATTERNS, "berlekamp-massey", "check", "none")
 _ENOUGH = 40
 """The independent failures at which a point is left."""
-_RUNS = 6
-"""The independent runs into which a visit to a point is cut, at least."""
+_RUNS = 4
+"""The runs into which a visit to a point is cut, so that it can end early."""
 _FIRST_SHARE = 1 / 256
-_SEARCH_SHARE = 0.75
+_EDGE_SHARE, _SEARCH_SHARE = 0.6, 0.75
+"""The shares of the budget by which the edge is found, and the descent from it ends."""
+_FINEST_STEP, _LONGEST_STEP = 1e-3, 1.15
+"""In Q: a share of it, and a factor."""
+_ALL = 0.9
+"""The FER from which a decoder fails throughout."""
 _HIGHEST_Q = 9.0
 
 
@@ -52,9 +60,16 @@ class CodeOnChannel:
             raise FlowgraphError(cause, parameter="code")
         self.code, self.hard = code, hard
         self.graph = graph = Flowgraph()
-        self.counter, self._setting = "ber", "channel.probability" if hard else "channel.eb_n0"
-        given = {name: getattr(decoder, name) for name in decoder.model_fields_set}
-        given["name"] = "decoder"
+        self._setting = "channel.probability" if hard else "channel.eb_n0"
+        given = {name: getattr(decoder, name) for name in decoder.model_fields_set - {"name"}}
+        # Any other setting is for the Decoder to refuse, or to warn of.
+        fast = given.keys() <= {"algorithm", "window", "iterations"}
+        algorithm = given.pop("algorithm", None)
+        if hard and fast and isinstance(code, ProductLike) and algorithm in (None, *_ON_PATTERNS):
+            self._setting, given["algorithm"] = "ber.probability", algorithm or "ibdd"
+            graph.connect(b.ErrorPatterns(code=code, probability=0.01, name="ber", **given))
+            return
+        given |= {"name": "decoder", "algorithm": algorithm}
         decoder = Decoder(**given)
         graph.connect(b.RandomBits(name="bits"), b.Encoder(code=code, name="encoder"))
         if hard:
@@ -66,6 +81,15 @@ class CodeOnChannel:
             graph.connect("encoder", b.Modulator(b.QAM(4)), channel, b.SoftDemapper(), decoder)
         graph.connect("decoder", b.ErrorCounter(name="ber"))
         graph.connect("bits", "ber.reference")
+
+    @property
+    def limit(self) -> float:
+        """The Q-factor below which the channel's capacity is less than the rate."""
+        rate = min(self.code.k / self.code.n, 0.99)
+        if not self.hard:
+            return math.sqrt(4**rate - 1)
+        loss = (1 - rate) * math.log(2)
+        return q_of_ber(brentq(lambda p: entr(p) + entr(1 - p) - loss, 0, 0.5))
 
     def tune(self, q: float) -> None:
         rate = self.code.k / self.code.n
@@ -80,37 +104,18 @@ def _takes_bits(code: Code) -> bool:
     return True
 
 
-@dataclass
-class _Runs:
-    """The independent runs at one point."""
-
-    coupled: bool
-    """Whether a failure can spread over many frames, which only the scatter of the runs shows."""
-    tallies: list[ErrorCount] = field(default_factory=list)
-
-    def summed(self) -> tuple[float, float, float]:
-        """The BER, the bits and the independent failures."""
-        sums = [(tally.errors, tally.count, tally.squares) for tally in self.tallies]
-        errors, bits, squares = np.array(sums, float).T.tolist()
-        if not (total := sum(errors)):
-            return 0.0, sum(bits), 0.0
-        ber, runs, variance = total / sum(bits), len(bits), sum(squares)
-        if self.coupled:
-            scatter = sum((e - ber * n) ** 2 for e, n in zip(errors, bits, strict=True))
-            variance = max(variance, scatter * runs / (runs - 1) if runs > 1 else total**2)
-        return ber, sum(bits), max(total**2 / variance, 1.0)
-
-    def suffice(self, shoulder: float, enough: int) -> bool:
-        """Failing frames are slow to decode, so few must do above the BER of the `shoulder`."""
-        if len(self.tallies) < (3 if self.coupled else 1):
-            return False
-        ber, _, failures = self.summed()
-        return failures >= (SOLID if ber > shoulder else enough)
+def _count_of(q: float, tally: ErrorCount) -> Count:
+    """A sliding window that fails throughout makes one long burst, and yet its BER is certain."""
+    if not tally.errors:
+        return Count(q, 0.0, tally.count, 0.0)
+    burst = tally.squares / tally.errors
+    failures = tally.errors / burst
+    if tally.frame_error_rate > _ALL:
+        failures = max(failures, min(tally.frame_errors, SOLID))
+    return Count(q, tally.rate, tally.count, failures, burst)
 
 
 class WaterfallCounter:
-    """Each visit to a point has a share of the budget, which doubles when it proves too small."""
-
     def __init__(
         self,
         system: CodeOnChannel,
@@ -123,7 +128,7 @@ class WaterfallCounter:
         self._system, self._bits, self._seconds = system, bits, seconds
         self._workers, self._display = workers, display
         self._seeds = count(seed << 32)
-        self._runs: dict[float, _Runs] = {}
+        self._tallies: dict[float, ErrorCount] = {}
         self._spent = 0.0
         """The share of the budget."""
         self._speed = 1e6
@@ -132,32 +137,51 @@ class WaterfallCounter:
 
     @property
     def points(self) -> list[CountedPoint]:
-        counts = [(q, *runs.summed()) for q, runs in self._runs.items()]
+        counts = [_count_of(*item) for item in self._tallies.items()]
         return counted_points(counts, self._system.code.k)
 
     def count(self, target: float) -> list[CountedPoint]:
-        code, share = self._system.code, _FIRST_SHARE
-        # No code works below the capacity of the Gaussian channel, R = ½ log₂(1 + Q²).
-        q = math.sqrt(4 ** (code.k / code.n) - 1)
-        self._system.tune(q)
+        self._system.tune(self._system.limit)
         self._run(1)  # compiles the kernels, outside the budget
-        aim = 0.0
+        self._find_edge(target)
+        self._descend(target)
+        self._narrow(target)
+        issue(self._doubts.values())
+        return self.points
+
+    def _find_edge(self, target: float) -> None:
+        """Bisects, by single runs, for where the decoder begins to remove most errors."""
+        q = failing = self._system.limit
+        clean = math.inf
+        while self._spent < _EDGE_SHARE and clean > failing * (1 + _FINEST_STEP):
+            point = self._add_run(q, _FIRST_SHARE, SOLID)
+            if not point.ber:
+                clean = q
+            elif point.ber > max(point.input_ber / 10, target):
+                failing = q
+            else:
+                return
+            q = min(_LONGEST_STEP * failing, (failing + clean) / 2)
+
+    def _descend(self, target: float) -> None:
+        """Each visit to a point has a share of the budget, which doubles when it is too small."""
+        share = _FIRST_SHARE
         while self._spent < _SEARCH_SHARE:
-            if not self._visit(q, share, aim=aim):
-                share *= 2
             while (chosen := self._choose(share, target)) is None and share < 1:
                 share *= 2
             if chosen is None:
-                break
-            q, aim = chosen
-        # What is left goes to the lowest points, which fix the slope, and to the first beyond.
+                return
+            if not self._visit(chosen[0], share, aim=chosen[1]):
+                share *= 2
+
+    def _narrow(self, target: float) -> None:
+        """What is left goes to the lowest points, which fix the slope, and to the first beyond."""
         points = lower_part(self.points, target) or self.points
         last = max((index for index, point in enumerate(points) if point.solid), default=0)
         lowest = points[max(last - 2, 0) : last + 2]
+        lowest = [point for point in lowest if self._tallies[point.q].frame_error_rate <= _ALL]
         for index, point in enumerate(lowest):
             self._visit(point.q, (1 - self._spent) / (len(lowest) - index), 3 * _ENOUGH)
-        issue(self._doubts.values())
-        return self.points
 
     def _affordable(self, share: float) -> float:
         """The bits that this share buys."""
@@ -172,50 +196,51 @@ class WaterfallCounter:
         if not solid or solid[0].ber < target:
             return (points[0].q * 0.8, target) if points[0].q > 0.05 else None
         last = solid[-1]
+        later = [point for point in points if point.q > last.q]
+        if failing := [p for p in later if p.ber > max(p.input_ber / 10, target)]:
+            return failing[-1].q, 0.0
         lowest = _ENOUGH / 2 * last.bits / last.exposure / max(self._affordable(share), 1e-9)
         aim = max(last.ber / 10, lowest)
         if last.ber < target or aim > last.ber / 2.5 or last.q >= _HIGHEST_Q:
             return None
-        q = 1.15 * last.q
+        q = _LONGEST_STEP * last.q
         if upper := next((p for p in reversed(solid) if p.ber > 2 * last.ber), None):
             slope = math.log(upper.ber / last.ber) / (last.q - upper.q)
             q = min(q, last.q + math.log(last.ber / aim) / slope)
-        later = [point for point in points if point.q > last.q]
         for point in later:
             step = point.q - last.q
-            if point.interval[1] >= aim:
-                q = min(q, point.q)
-            elif point.ber:
-                q = min(
-                    q, last.q + step * math.log(aim / last.ber) / math.log(point.ber / last.ber)
-                )
-            else:
-                q = min(q, last.q + step / 2)
+            q = min(q, point.q if point.interval[1] >= aim else last.q + step / 2)
         return next((p.q for p in later if abs(p.q - q) < 0.15 * (q - last.q)), q), aim
 
     def _visit(self, q: float, share: float, enough: int = _ENOUGH, aim: float = 0.0) -> bool:
         """Whether the share sufficed, to count the point or to show it far below the aim."""
-        self._system.tune(q)
         end = min(self._spent + share, 1)
-        shoulder = ber_of_q(q) / 3 if enough == _ENOUGH else 1
-        runs = self._runs.get(q, _Runs(bool(getattr(self._system.code, "memory", 0))))
         while self._spent < end:
-            if runs.suffice(shoulder, enough) or self._is_past(q, aim):
-                return True
-            began = time.monotonic()
-            failed = enough // 2 if runs.tallies else SOLID
-            runs.tallies.append(tally := self._run(self._affordable(share) / _RUNS, failed))
-            self._runs[q], seconds = runs, time.monotonic() - began
-            self._speed = tally.count / seconds
-            self._spent += max(tally.count / self._bits, seconds / self._seconds)
-            if self._display.due:
-                ber, bits, _ = runs.summed()
-                text = f"input BER {ber_of_q(q):.3e}: BER {ber:.1e} in {bits:.1e} bits"
-                self._display.show(min(self._spent, 1), text, lambda: None)
-        return any(point.solid for point in self.points if point.q == q)
+            if point := self._point(q):
+                # Failing frames are slow to decode, so few must do before the waterfall begins.
+                shoulder = enough == _ENOUGH and point.ber > point.input_ber / 3
+                past = point.failures < 3 and point.interval[1] < aim / 2
+                if point.failures >= (SOLID if shoulder else enough) or past:
+                    return True
+            self._add_run(q, share, enough // 2 if point else SOLID)
+        point = self._point(q)
+        return point is not None and (point.solid or point.interval[1] < aim / 2)
 
-    def _is_past(self, q: float, aim: float) -> bool:
-        return any(p.q == q and p.failures < 3 and p.interval[1] < aim / 2 for p in self.points)
+    def _add_run(self, q: float, share: float, frame_errors: int) -> CountedPoint:
+        began = time.monotonic()
+        self._system.tune(q)
+        tally = self._run(self._affordable(share) / _RUNS, frame_errors)
+        seconds = time.monotonic() - began
+        self._speed = tally.count / seconds
+        self._spent += max(tally.count / self._bits, seconds / self._seconds)
+        self._tallies[q] = tally = self._tallies[q].merged(tally) if q in self._tallies else tally
+        if self._display.due:
+            text = f"pre-FEC BER {ber_of_q(q):.3e}: {tally.errors} errors in {tally.count:.1e} bits"
+            self._display.show(min(self._spent, 1), text, lambda: None)
+        return next(point for point in self.points if point.q == q)
+
+    def _point(self, q: float) -> CountedPoint | None:
+        return next((point for point in self.points if point.q == q), None)
 
     def _run(self, bits: float, frame_errors: int = 1) -> ErrorCount:
         """Its warnings are kept, so that each is issued once."""
@@ -225,5 +250,5 @@ class WaterfallCounter:
                 seed=next(self._seeds), workers=self._workers, progress=False, **rules
             )
         self._doubts |= {(doubt.name, doubt.block): doubt for doubt in results.warnings}
-        tally: ErrorCount = results[self._system.counter]
+        tally: ErrorCount = results["ber"]
         return tally

@@ -77,7 +77,7 @@ def fit_tails(points: Sequence[CountedPoint], target: float) -> WaterfallFit | N
     ends = sorted((tail for fit in fits for tail in fit[1:]), key=lambda tail: tail.q_at(target))
     if min(tail.slope for tail in ends) < 2 * _SLOPES[0] or ends[0].q_at(target) <= 0:
         return None
-    cliff = sum(point.ber > 0 for point in fitted) < 2
+    cliff = sum(point.events > 0.5 for point in fitted) < 2
     central = (ends[-1],) if cliff else tuple(fit[0] for fit in fits)
     return WaterfallFit(tuple(fitted), central, ends[0], ends[-1], cliff)
 
@@ -95,8 +95,10 @@ def lower_part(points: Sequence[CountedPoint], target: float) -> list[CountedPoi
     lowest, bound = points[first].ber, min(point.interval[1] for point in points[first:])
     while first and points[first].ber < 100 * lowest:
         # Where the decoder removes few errors, the waterfall has not begun.
-        shoulder = points[first - 1].ber > points[first - 1].input_ber / 10
-        if shoulder and points[first].ber > 10 * bound:
+        kept = points[first - 1].ber / points[first - 1].input_ber
+        if kept > 0.1 and points[first].ber > 10 * bound:
+            break
+        if kept > 0.7 and points[first].ber > 2 * lowest and lowest < points[first].input_ber / 5:
             break
         first -= 1
     return list(points[first:])
@@ -109,8 +111,8 @@ def _fit_tail(
 
     Failures are Poisson counts, so a point without any takes part as it should.
     """
-    weights = np.array([_MOST_FAILURES / max(p.failures, _MOST_FAILURES) for p in points])
-    seen = weights * [point.failures for point in points]
+    weights = np.array([_MOST_FAILURES / max(p.events, _MOST_FAILURES) for p in points])
+    seen = weights * [point.events for point in points]
     log_exposure = np.log(weights * [point.exposure for point in points])
     offsets = np.array([point.q - q for point in points])
 
@@ -157,7 +159,7 @@ def _best_levels(deviance: Callable[[Array, Array], Array], slopes: Array) -> Ar
 
 def flattening(points: Sequence[CountedPoint], target: float) -> CountedPoint | None:
     """The point above the target from which the curve is surely much flatter than before."""
-    counted = [point for point in points if point.ber > target]
+    counted = [point for point in points if point.ber > target and point.events > 0.5]
 
     def slope(upper: CountedPoint, lower: CountedPoint, end: int) -> float:
         """The least that the intervals allow for the `end` 0, and the most for 1."""

@@ -7,7 +7,13 @@ import numpy as np
 
 from fiberflow.blocks.coding.code import Code
 from fiberflow.design.arguments import finite, in_decibels
-from fiberflow.design.waterfalls.points import CountedPoint, counted_points, q_of_ber, q_of_eb_n0
+from fiberflow.design.waterfalls.points import (
+    Count,
+    CountedPoint,
+    counted_points,
+    q_of_ber,
+    q_of_eb_n0,
+)
 from fiberflow.flowgraph import Array, FlowgraphError, SweepResults
 from fiberflow.flowgraph.core.errors import unknown
 
@@ -115,4 +121,4 @@ def _q_factors(code: Code, given: dict[str, Any]) -> Array:
 
 
 def _points(code: Code, *columns: Array) -> list[CountedPoint]:
-    return counted_points([tuple(row) for row in np.array(columns, float).T.tolist()], code.k)
+    return counted_points([Count(*row) for row in np.array(columns, float).T.tolist()], code.k)

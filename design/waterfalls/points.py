@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from scipy.special import ndtr, ndtri
 
@@ -51,9 +51,14 @@ class CountedPoint:
         return self.failures >= SOLID
 
     @property
+    def events(self) -> float:
+        """The `failures`, or less if they were few and smaller than is to be expected."""
+        return self.ber * self.exposure
+
+    @property
     def interval(self) -> tuple[float, float]:
         """Of the BER, at 95 %."""
-        low, high = binomial_interval(self.failures, max(self.exposure, self.failures))
+        low, high = binomial_interval(self.events, max(self.exposure, self.events))
         return low, high
 
     def to_dict(self, rate: float) -> dict[str, Any]:
@@ -62,19 +67,27 @@ class CountedPoint:
         return where | {"ber": self.ber, "interval": self.interval} | counts
 
 
-Count = tuple[float, float, float, float]
-"""The Q-factor, the BER, the bits and the independent failures."""
+class Count(NamedTuple):
+    q: float
+    ber: float
+    bits: float
+    failures: float
+    burst: float = 0.0
+    """The errors of one failure, if they are known apart."""
 
 
 def counted_points(counts: Sequence[Count], message_bits: int) -> list[CountedPoint]:
-    """By rising Q. Where no failure was seen, one is taken to be as large as at the point before.
+    """By rising Q. Where few failures were seen, one may be as large as at the point before.
 
     If none is known, a failure spoils half of a message.
     """
     points, burst = [], message_bits / 2
-    for q, ber, bits, failures in sorted(counts):
+    for q, ber, bits, failures, own in sorted(counts):
+        doubtful = not ber
         if ber and math.isfinite(bits):
-            burst = ber * bits / failures
-        exposure = failures / ber if ber else bits / max(burst, 1)
+            own = own or ber * bits / failures
+            doubtful = failures < SOLID and bool(points) and burst > own
+            burst = burst if doubtful else own
+        exposure = bits / max(burst, 1) if doubtful else failures / ber
         points.append(CountedPoint(q, ber, bits, failures if ber else 0.0, exposure))
     return points

@@ -1,6 +1,7 @@
 """Takes a code to 1e-15: from a counted waterfall to its threshold, held against its floor."""
 
 import math
+import warnings
 from collections.abc import Sequence
 from typing import Any, get_args
 
@@ -14,13 +15,14 @@ from fiberflow.design.arguments import check_type, whole, within
 from fiberflow.design.error_rates.outer_codes import ber_threshold
 from fiberflow.design.floors.error_floor import error_floor
 from fiberflow.design.floors.estimate import ErrorFloor
+from fiberflow.design.floors.tanner_graph import is_ldpc
 from fiberflow.design.waterfalls.counting import CodeOnChannel, WaterfallCounter, is_hard
 from fiberflow.design.waterfalls.fitting import WaterfallFit, fit_tails, flattening
 from fiberflow.design.waterfalls.measured import read_arrays, read_sweep
 from fiberflow.design.waterfalls.points import CountedPoint, ber_of_q, eb_n0_of_q
 from fiberflow.design.waterfalls.result import FECThreshold
 from fiberflow.design.waterfalls.waterfall import Waterfall
-from fiberflow.flowgraph import FlowgraphError, SweepResults
+from fiberflow.flowgraph import FlowgraphError, FlowgraphWarning, SweepResults
 from fiberflow.flowgraph.core.units import Seconds
 from fiberflow.flowgraph.display.progress import ProgressDisplay
 
@@ -81,7 +83,7 @@ def fec_threshold(
     system = CodeOnChannel(code, decoder, hard)
     with ProgressDisplay(progress) as display:
         points = WaterfallCounter(system, bits, seconds, seed, workers, display).count(target)
-    return _conclude(code, target, decoder, hard, floor, seed, points, [])
+    return _conclude(code, target, decoder, hard, floor, seed, points, [], workers)
 
 
 def fit_waterfall(
@@ -175,6 +177,7 @@ def _conclude(
     seed: int,
     points: Sequence[CountedPoint],
     notes: list[str],
+    workers: int | None = None,
 ) -> FECThreshold:
     fit, refusal, floors = fit_tails(points, target), "", list[ErrorFloor]()
     reached = any(point.interval[1] < target for point in points)
@@ -196,9 +199,11 @@ def _conclude(
         notes.append(f"The closed form, which needs no extrapolation, gives {exact:.3e}.")
     elif not floor:
         notes.append(f"The error floor was not estimated. {_WITHOUT_FLOOR}")
+    elif hard and is_ldpc(code):
+        notes.append(f"The error floor on hard decisions is unknown. {_WITHOUT_FLOOR}")
     elif fit:
         try:
-            floors = _floors(code, decoder, hard, seed, fit, target)
+            floors = _floors(code, decoder, hard, seed, workers, fit, target)
         except FlowgraphError as error:
             notes.append(f"The error floor is unknown: {error.cause}. {_WITHOUT_FLOOR}")
         else:
@@ -208,7 +213,13 @@ def _conclude(
 
 
 def _floors(
-    code: Code, decoder: Decoder, hard: bool, seed: int, fit: WaterfallFit, target: float
+    code: Code,
+    decoder: Decoder,
+    hard: bool,
+    seed: int,
+    workers: int | None,
+    fit: WaterfallFit,
+    target: float,
 ) -> list[ErrorFloor]:
     """From the last point with errors to the threshold, which comes last."""
     last = max(point.q for point in fit.fitted if point.ber)
@@ -216,7 +227,10 @@ def _floors(
     where: dict[str, Any] = {"eb_n0": [eb_n0_of_q(q, code.k / code.n) for q in qs]}
     if hard:
         where = {"input_ber": [ber_of_q(q) for q in qs]}
-    return list(error_floor(code, **where, decoder=decoder, seed=seed))
+    with warnings.catch_warnings(action="ignore", category=FlowgraphWarning):
+        *before, there = error_floor(code, **where, decoder=decoder, seed=seed, workers=workers)
+    # The doubts at the threshold go into the notes. The others serve only the figure.
+    return [*(floor for floor in before if floor.reliable), there]
 
 
 def _judge_floor(floor: ErrorFloor, target: float, notes: list[str]) -> str:

@@ -104,7 +104,7 @@ def test_a_curve_that_is_no_waterfall_gives_no_threshold(ber, bits, cause):
 
 @pytest.mark.parametrize(("level", "claimed"), [(1e-12, False), (1e-20, True)])
 def test_a_floor_above_the_target_forbids_the_threshold(monkeypatch, level, claimed):
-    def floor(code, eb_n0, decoder, seed):
+    def floor(code, eb_n0, **options):
         return [design.ErrorFloor(level, level, (level, level), "mock", x, 4e-3) for x in eb_n0]
 
     monkeypatch.setattr(threshold, "error_floor", floor)
@@ -190,3 +190,34 @@ def test_a_sweep_is_read_by_its_counters():
 def test_bad_measurements_are_named(given, cause):
     with pytest.raises(FlowgraphError, match=cause):
         design.fit_waterfall(RS, **given)
+
+
+def test_one_small_failure_does_not_pass_for_a_steep_cliff():
+    def fitted(errors):
+        counts = {
+            "ber": [3e-3, errors / 1e9],
+            "bits": [1e8, 1e9],
+            "frame_errors": [300, errors > 0],
+        }
+        return design.fit_waterfall(Opaque(), input_ber=[5e-3, 4.9e-3], **counts)
+
+    assert fitted(2).input_ber == pytest.approx(fitted(0).input_ber, rel=2e-3)
+
+
+@pytest.mark.long
+def test_the_staircase_code_of_g709_has_its_cliff_found():
+    found = design.fec_threshold(b.G709Staircase(), bits=4e9, floor=False)
+    failing = [point["input_ber"] for point in found.points if point["ber"] > 1e-3]
+    clean = [point["input_ber"] for point in found.points if not point["ber"]]
+    assert 4.7e-3 < max(clean) < min(failing) < 5.1e-3
+    assert found.refusal or found.input_ber < max(clean)
+
+
+@pytest.mark.long
+def test_error_patterns_give_the_threshold_of_the_whole_link():
+    code, decoder = b.ProductCode(b.BCH(n=63, k=51)), b.Decoder(algorithm="ibdd")
+    patterns, link = (
+        design.fec_threshold(code, 1e-4, decoder=decoder, hard=hard, bits=bits, floor=False)
+        for hard, bits in ((True, 3e8), (False, 2e7))
+    )
+    assert patterns.eb_n0 == pytest.approx(link.eb_n0, abs=0.08)
