@@ -1,5 +1,6 @@
 """The library: blocks, codes, constellations and the kinds of stream between them."""
 
+from fiberflow.blocks.channels.attenuator import Attenuator
 from fiberflow.blocks.channels.awgn import AWGN
 from fiberflow.blocks.channels.bsc import BSC
 from fiberflow.blocks.channels.edfa import EDFA
@@ -74,6 +75,7 @@ from fiberflow.blocks.receiver.front_end.coherent import ADC, CoherentReceiver, 
 from fiberflow.blocks.receiver.front_end.iq_corrector import IQCorrector
 from fiberflow.blocks.receiver.front_end.matched_filter import MatchedFilter
 from fiberflow.blocks.receiver.front_end.ofdm import OFDMDemodulator
+from fiberflow.blocks.receiver.front_end.photodiode import Photodiode
 from fiberflow.blocks.receiver.front_end.resampler import Resampler
 from fiberflow.blocks.receiver.front_end.squelch import Squelch
 from fiberflow.blocks.receiver.synchronization.aligner import ReferenceAligner
@@ -86,8 +88,10 @@ from fiberflow.blocks.sinks.files import FileSink
 from fiberflow.blocks.sinks.llrs import LLRSink
 from fiberflow.blocks.sinks.waveforms import WaveformSink
 from fiberflow.blocks.sources.files import FileSource
+from fiberflow.blocks.sources.prbs import PRBS
 from fiberflow.blocks.sources.random_bits import RandomBits
 from fiberflow.blocks.sources.waveforms import WaveformSource
+from fiberflow.blocks.streams.electrical import Electrical
 from fiberflow.blocks.streams.signals import (
     Bits,
     LLRs,
@@ -97,6 +101,7 @@ from fiberflow.blocks.streams.signals import (
     Symbols,
 )
 from fiberflow.blocks.transmitter.dac import DAC
+from fiberflow.blocks.transmitter.intensity import DML, EML, MZM
 from fiberflow.blocks.transmitter.iq_modulator import IQModulator
 from fiberflow.blocks.transmitter.laser import Laser
 from fiberflow.flowgraph import Loop, Repeat, Subgraph
@@ -111,21 +116,26 @@ __all__ = [
     "CFEC",
     "CRC",
     "DAC",
+    "DML",
     "DVBS2",
     "EDFA",
+    "EML",
     "IPQ",
     "KP4",
     "KR4",
     "LDPC",
     "LDPC5G",
+    "MZM",
     "OFEC",
     "PAM",
     "PDL",
     "PONLDPC",
+    "PRBS",
     "PSK",
     "QAM",
     "AdaptiveEqualizer",
     "Apply",
+    "Attenuator",
     "BERScope",
     "BackPropagator",
     "BitDemapper",
@@ -147,6 +157,7 @@ __all__ = [
     "DistributionDematcher",
     "DistributionMatcher",
     "EXITScope",
+    "Electrical",
     "Encoder",
     "ErrorCounter",
     "ErrorPatterns",
@@ -191,6 +202,7 @@ __all__ = [
     "PAMProduct",
     "Partitioned",
     "PhaseRecovery",
+    "Photodiode",
     "PilotFramer",
     "PilotInserter",
     "PilotReceiver",

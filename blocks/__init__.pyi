@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from fiberflow.blocks.coding.algebraic.reed_solomon_bch import AlgebraicCode
 from fiberflow.flowgraph import Array, Block, Variable
 
+from fiberflow.blocks.channels.attenuator import Attenuator as _Attenuator
 from fiberflow.blocks.channels.awgn import AWGN as _AWGN
 from fiberflow.blocks.channels.bsc import BSC as _BSC
 from fiberflow.blocks.channels.edfa import EDFA as _EDFA
@@ -116,6 +117,7 @@ from fiberflow.blocks.receiver.front_end.coherent import IQImbalance as _IQImbal
 from fiberflow.blocks.receiver.front_end.iq_corrector import IQCorrector as _IQCorrector
 from fiberflow.blocks.receiver.front_end.matched_filter import MatchedFilter as _MatchedFilter
 from fiberflow.blocks.receiver.front_end.ofdm import OFDMDemodulator as _OFDMDemodulator
+from fiberflow.blocks.receiver.front_end.photodiode import Photodiode as _Photodiode
 from fiberflow.blocks.receiver.front_end.resampler import Resampler as _Resampler
 from fiberflow.blocks.receiver.front_end.squelch import Squelch as _Squelch
 from fiberflow.blocks.receiver.synchronization.aligner import ReferenceAligner as _ReferenceAligner
@@ -128,8 +130,10 @@ from fiberflow.blocks.sinks.files import FileSink as _FileSink
 from fiberflow.blocks.sinks.llrs import LLRSink as _LLRSink
 from fiberflow.blocks.sinks.waveforms import WaveformSink as _WaveformSink
 from fiberflow.blocks.sources.files import FileSource as _FileSource
+from fiberflow.blocks.sources.prbs import PRBS as _PRBS
 from fiberflow.blocks.sources.random_bits import RandomBits as _RandomBits
 from fiberflow.blocks.sources.waveforms import WaveformSource as _WaveformSource
+from fiberflow.blocks.streams.electrical import Electrical as Electrical
 from fiberflow.blocks.streams.signals import Bits as Bits
 from fiberflow.blocks.streams.signals import LLRs as LLRs
 from fiberflow.blocks.streams.signals import OpticalField as OpticalField
@@ -137,6 +141,9 @@ from fiberflow.blocks.streams.signals import Samples as Samples
 from fiberflow.blocks.streams.signals import SymbolLikelihoods as SymbolLikelihoods
 from fiberflow.blocks.streams.signals import Symbols as Symbols
 from fiberflow.blocks.transmitter.dac import DAC as _DAC
+from fiberflow.blocks.transmitter.intensity import DML as _DML
+from fiberflow.blocks.transmitter.intensity import EML as _EML
+from fiberflow.blocks.transmitter.intensity import MZM as _MZM
 from fiberflow.blocks.transmitter.iq_modulator import IQModulator as _IQModulator
 from fiberflow.blocks.transmitter.laser import Laser as _Laser
 from fiberflow.flowgraph.hierarchy.loop import Loop as _Loop
@@ -153,21 +160,26 @@ __all__ = [
     'CFEC',
     'CRC',
     'DAC',
+    'DML',
     'DVBS2',
     'EDFA',
+    'EML',
     'IPQ',
     'KP4',
     'KR4',
     'LDPC',
     'LDPC5G',
+    'MZM',
     'OFEC',
     'PAM',
     'PDL',
     'PONLDPC',
+    'PRBS',
     'PSK',
     'QAM',
     'AdaptiveEqualizer',
     'Apply',
+    'Attenuator',
     'BERScope',
     'BackPropagator',
     'BitDemapper',
@@ -189,6 +201,7 @@ __all__ = [
     'DistributionDematcher',
     'DistributionMatcher',
     'EXITScope',
+    'Electrical',
     'Encoder',
     'ErrorCounter',
     'ErrorPatterns',
@@ -233,6 +246,7 @@ __all__ = [
     'PAMProduct',
     'Partitioned',
     'PhaseRecovery',
+    'Photodiode',
     'PilotFramer',
     'PilotInserter',
     'PilotReceiver',
@@ -433,6 +447,36 @@ class DAC(_DAC):
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
+class DML(_DML, EML):
+    """Directly modulated laser (DML), with transient and adiabatic chirp and a resonance.
+
+    - chirp (default 3): Linewidth enhancement factor α, typically from 2 to 5.
+    - adiabatic_chirp (GHz/mW, default 13): Adiabatic chirp coefficient κ.
+    - resonance (Hz): Relaxation oscillation frequency f_r. If left out, the power follows the drive at once.
+    - damping (/ns): Damping rate γ of that oscillation. If left out, 2π f_r.
+    - power (dBm, default 0): Mean optical power of the output.
+    - extinction_ratio (dB): Extinction ratio ER: the power at a drive of +1 over that at −1. If this and `oma` are left out, 5 dB.
+    - oma (dBm): Outer optical modulation amplitude (OMA): the difference of those two powers, in place of `extinction_ratio`.
+    - rin (dB/Hz): Relative intensity noise (RIN) of the laser, one-sided and white, such as −140. If left out, there is none.
+    - wavelength (nm): Wavelength of the laser. If left out, the `PulseShaper`'s, by default 1550 nm.
+    """
+    def __init__(
+        self,
+        *,
+        chirp: float | str | Variable = ...,
+        adiabatic_chirp: float | str | Variable = ...,
+        resonance: float | str | None | Variable = ...,
+        damping: float | str | None | Variable = ...,
+        power: float | str | Variable = ...,
+        extinction_ratio: float | str | None | Variable = ...,
+        oma: float | str | None | Variable = ...,
+        rin: float | str | None | Variable = ...,
+        wavelength: float | str | None | Variable = ...,
+        name: str | None | Variable = ...,
+        bypass: bool | Variable = ...,
+        silence: str | int | Sequence[str | int] | Variable = ...,
+    ) -> None: ...
+
 class DVBS2(_DVBS2):
     """The low-density parity-check (LDPC) codes of DVB-S2 (ETSI EN 302 307-1), and their outer BCH.
 
@@ -461,6 +505,30 @@ class EDFA(_EDFA):
         gain: float | str | None | Variable = ...,
         noise_figure: float | str | None | Variable = ...,
         n_sp: float | str | None | Variable = ...,
+        name: str | None | Variable = ...,
+        bypass: bool | Variable = ...,
+        silence: str | int | Sequence[str | int] | Variable = ...,
+    ) -> None: ...
+
+class EML(_EML):
+    """Electro-absorption modulated laser (EML): its power follows the drive, with transient chirp.
+
+    - chirp (default 0): Chirp parameter α, typically from −0.5 to 1.
+    - power (dBm, default 0): Mean optical power of the output.
+    - extinction_ratio (dB): Extinction ratio ER: the power at a drive of +1 over that at −1. If this and `oma` are left out, 5 dB.
+    - oma (dBm): Outer optical modulation amplitude (OMA): the difference of those two powers, in place of `extinction_ratio`.
+    - rin (dB/Hz): Relative intensity noise (RIN) of the laser, one-sided and white, such as −140. If left out, there is none.
+    - wavelength (nm): Wavelength of the laser. If left out, the `PulseShaper`'s, by default 1550 nm.
+    """
+    def __init__(
+        self,
+        *,
+        chirp: float | str | Variable = ...,
+        power: float | str | Variable = ...,
+        extinction_ratio: float | str | None | Variable = ...,
+        oma: float | str | None | Variable = ...,
+        rin: float | str | None | Variable = ...,
+        wavelength: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
@@ -541,6 +609,30 @@ class LDPC5G(_LDPC5G):
         redundancy_version: float | str | Sequence[float | str] | Array | Variable = ...,
     ) -> None: ...
 
+class MZM(_MZM):
+    """Mach-Zehnder modulator (MZM) for intensity modulation: push-pull, biased at half power.
+
+    - linearized (default false): Whether an arcsine predistortion makes the power linear in the drive.
+    - power (dBm, default 0): Mean optical power of the output.
+    - extinction_ratio (dB): Extinction ratio ER: the power at a drive of +1 over that at −1. If this and `oma` are left out, 5 dB.
+    - oma (dBm): Outer optical modulation amplitude (OMA): the difference of those two powers, in place of `extinction_ratio`.
+    - rin (dB/Hz): Relative intensity noise (RIN) of the laser, one-sided and white, such as −140. If left out, there is none.
+    - wavelength (nm): Wavelength of the laser. If left out, the `PulseShaper`'s, by default 1550 nm.
+    """
+    def __init__(
+        self,
+        *,
+        linearized: bool | Variable = ...,
+        power: float | str | Variable = ...,
+        extinction_ratio: float | str | None | Variable = ...,
+        oma: float | str | None | Variable = ...,
+        rin: float | str | None | Variable = ...,
+        wavelength: float | str | None | Variable = ...,
+        name: str | None | Variable = ...,
+        bypass: bool | Variable = ...,
+        silence: str | int | Sequence[str | int] | Variable = ...,
+    ) -> None: ...
+
 class OFEC(_OFEC):
     """The structure of open FEC (oFEC), the soft-decision code of OpenZR+ and ITU-T G.709.3.
     """
@@ -584,6 +676,20 @@ class PONLDPC(_PONLDPC):
     """
     def __init__(
         self,
+    ) -> None: ...
+
+class PRBS(_PRBS):
+    """Pseudorandom binary sequence (PRBS), or a PAM4 test pattern of IEEE 802.3, as endless bits.
+
+    - pattern: Name of the pattern.
+    """
+    def __init__(
+        self,
+        pattern: Literal['PRBS7', 'PRBS9', 'PRBS11', 'PRBS13', 'PRBS15', 'PRBS23', 'PRBS31', 'PRBS13Q', 'PRBS31Q', 'SSPRQ'] | Variable,
+        *,
+        name: str | None | Variable = ...,
+        bypass: bool | Variable = ...,
+        silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
 class PSK(_PSK):
@@ -657,6 +763,22 @@ class Apply(_Apply):
         arguments: Mapping[Any, Any] | Variable = ...,
         frame: float | str | None | Variable = ...,
         gain: float | str | Variable = ...,
+        name: str | None | Variable = ...,
+        bypass: bool | Variable = ...,
+        silence: str | int | Sequence[str | int] | Variable = ...,
+    ) -> None: ...
+
+class Attenuator(_Attenuator):
+    """Variable optical attenuator (VOA): a fixed loss, or the loss that leaves a given power.
+
+    - loss (dB): Attenuation of the power.
+    - power (dBm): Output power, in place of `loss`. It goes by the link's nominal power.
+    """
+    def __init__(
+        self,
+        *,
+        loss: float | str | None | Variable = ...,
+        power: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
@@ -1059,6 +1181,7 @@ class FiberSpan(_FiberSpan):
     - loss (dB/km, default 0.2): Power attenuation of the fiber.
     - dispersion (ps/nm/km): Chromatic dispersion parameter D. If this and `beta2` are left out, it is 17, as in standard single-mode fiber.
     - beta2 (ps²/km): Group-velocity dispersion (GVD) β₂, in place of `dispersion`.
+    - zero_dispersion (nm): Zero-dispersion wavelength λ₀, in place of `dispersion`, as for the O band: D = (S₀/4)(λ − λ₀⁴/λ³), with `slope` as S₀, or else 0.092.
     - slope (ps/nm²/km): Dispersion slope dD/dλ. If left out, the third-order dispersion β₃ is 0.
     - gamma (/W/km, default 1.3): Nonlinear (Kerr) coefficient γ of the fiber.
     - manakov_factor: Factor that multiplies `gamma`. If left out, 8/9 for dual polarization and 1 for single.
@@ -1075,6 +1198,7 @@ class FiberSpan(_FiberSpan):
         loss: float | str | Variable = ...,
         dispersion: float | str | None | Variable = ...,
         beta2: float | str | None | Variable = ...,
+        zero_dispersion: float | str | None | Variable = ...,
         slope: float | str | None | Variable = ...,
         gamma: float | str | Variable = ...,
         manakov_factor: float | str | None | Variable = ...,
@@ -1151,6 +1275,7 @@ class GNChannel(_GNChannel):
     - loss (dB/km, default 0.2): Power attenuation of the fiber.
     - dispersion (ps/nm/km): Chromatic dispersion parameter D. If this and `beta2` are left out, it is 17, as in standard single-mode fiber.
     - beta2 (ps²/km): Group-velocity dispersion (GVD) β₂, in place of `dispersion`.
+    - zero_dispersion (nm): Zero-dispersion wavelength λ₀, in place of `dispersion`, as for the O band: D = (S₀/4)(λ − λ₀⁴/λ³), with `slope` as S₀, or else 0.092.
     - slope (ps/nm²/km): Dispersion slope dD/dλ. If left out, the third-order dispersion β₃ is 0.
     - gamma (/W/km, default 1.3): Nonlinear (Kerr) coefficient γ of the fiber.
     - manakov_factor: Factor that multiplies `gamma`. If left out, 8/9 for dual polarization and 1 for single.
@@ -1172,6 +1297,7 @@ class GNChannel(_GNChannel):
         loss: float | str | Variable = ...,
         dispersion: float | str | None | Variable = ...,
         beta2: float | str | None | Variable = ...,
+        zero_dispersion: float | str | None | Variable = ...,
         slope: float | str | None | Variable = ...,
         gamma: float | str | Variable = ...,
         manakov_factor: float | str | None | Variable = ...,
@@ -1732,6 +1858,32 @@ class PhaseRecovery(_PhaseRecovery):
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
+class Photodiode(_Photodiode):
+    """PIN or avalanche photodiode (APD): square-law detection with shot and thermal noise.
+
+    - responsivity (A/W, default 0.8): Responsivity R without avalanche gain.
+    - noise_current (pA/√Hz, default 15): Thermal noise i_n, referred to the amplifier's input. A 50 Ω load has 18.
+    - dark_current (A, default 0): Dark current before the avalanche gain.
+    - gain (default 1): Avalanche gain M, as a ratio; 1 for a PIN photodiode.
+    - ionization_ratio (default 0.2): Ionization ratio k, which sets an APD's excess noise F.
+    - bandwidth (Hz): Electrical 3 dB bandwidth of a fourth-order Bessel-Thomson filter on the current and its noise. If left out, it is unlimited.
+    - shot_noise (default true): Whether to add shot noise.
+    """
+    def __init__(
+        self,
+        *,
+        responsivity: float | str | Variable = ...,
+        noise_current: float | str | Variable = ...,
+        dark_current: float | str | Variable = ...,
+        gain: float | str | Variable = ...,
+        ionization_ratio: float | str | Variable = ...,
+        bandwidth: float | str | None | Variable = ...,
+        shot_noise: bool | Variable = ...,
+        name: str | None | Variable = ...,
+        bypass: bool | Variable = ...,
+        silence: str | int | Sequence[str | int] | Variable = ...,
+    ) -> None: ...
+
 class PilotFramer(_PilotFramer):
     """Builds frames for pilot-aided digital signal processing (DSP): preamble, pilots and payload.
 
@@ -1890,8 +2042,9 @@ class PulseShaper(_PulseShaper):
     - roll_off (default 0.1): Roll-off factor β of the RRC pulse: its excess bandwidth.
     - samples_per_symbol (default 2): Oversampling factor of the field; 1 launches the symbols without a pulse.
     - power (dBm, default 0): Launch power, in all polarizations together.
-    - frame: Number of symbols per periodic frame, a power of two. If left out, the input's frame, or else 32768.
+    - frame: Number of symbols per periodic frame, a power of two or one less. If left out: the input's frame, whole periods of a `PRBS`, or else 32768.
     - wavelength (nm, default 1550): Wavelength of the optical carrier.
+    - kind (default field): Kind of output: an optical `field`, or the real `electrical` drive of an `MZM`, an `EML` or a `DML`.
     """
     def __init__(
         self,
@@ -1903,6 +2056,7 @@ class PulseShaper(_PulseShaper):
         power: float | str | Variable = ...,
         frame: float | str | None | Variable = ...,
         wavelength: float | str | Variable = ...,
+        kind: Literal['field', 'electrical'] | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,

@@ -20,6 +20,7 @@ KINDS: dict[type[Stream], str] = {
     b.SymbolLikelihoods: "#ff8fcb",
     b.Symbols: "#7ddc7d",
     b.Samples: "#f5e663",
+    b.Electrical: "#c9e265",
     b.OpticalField: "#ffa24d",
 }
 

@@ -9,7 +9,7 @@ import numpy as np
 from fiberflow.blocks.constellations.factors import Factors, factorize
 from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.blocks.constellations.slots import to_points
-from fiberflow.blocks.detection.likelihoods import nearest_labels
+from fiberflow.blocks.detection.likelihoods import is_real, likeliest_variance, nearest_labels
 from fiberflow.blocks.detection.references import is_related
 from fiberflow.blocks.streams.levels import LOOSE, MATTERS, SURE, decibels, excerpt
 from fiberflow.blocks.streams.link import Correction
@@ -182,7 +182,9 @@ def audit_variance(
     size = constellation.dimensions
     received = to_points(excerpt(symbols, 2 * count * size)[np.newaxis], 1)[: count * size]
     received = received[: len(received) // size * size].reshape(-1, size)
-    if reference is None:
+    if is_real(received):
+        measured = likeliest_variance(factorize(constellation), np.ascontiguousarray(received))
+    elif reference is None:
         measured = _likeliest(factorize(constellation), received, assumed)
     else:
         measured = float(np.square(abs(excerpt(symbols) - excerpt(reference))).mean())

@@ -100,13 +100,21 @@ def log_likelihood(factors: Factors, points: Array, table: DensityTable, label: 
     return result
 
 
+def is_real(symbols: Array) -> bool:
+    """Real noise of the variance σ² acts on a PAM as complex noise of 2σ² does."""
+    some = symbols.ravel()[:256]
+    return bool(abs(some.imag).max(initial=0) < 1e-6 * abs(some.real).max(initial=0))
+
+
 def likeliest_variance(factors: Factors, points: Array) -> float:
     """The noise variance that best explains some received points, with no decisions taken."""
     from scipy.optimize import minimize_scalar
 
+    dimensions = points.shape[1] / (2 if is_real(points) else 1)
+
     def surprise(log_variance: float) -> float:
         evidence = log_evidence(factors, points, math.exp(log_variance)).mean(dtype=np.float64)
-        return float(points.shape[1] * log_variance - evidence)
+        return float(dimensions * log_variance - evidence)
 
     bounds = math.log(LEAST_VARIANCE), math.log(1e6)
     return math.exp(minimize_scalar(surprise, bounds=bounds, options={"xatol": 1e-3}).x)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from fiberflow.blocks.constellations.factors import Factors
-from fiberflow.blocks.detection.likelihoods import likeliest_variance
+from fiberflow.blocks.detection.likelihoods import is_real, likeliest_variance
 from fiberflow.blocks.kernels.moments import error_moments
 from fiberflow.flowgraph import Array
 
@@ -26,6 +26,7 @@ class NoiseEstimate:
             points = points[:: len(points) // BLIND_WINDOW | 1]
             self.weighted_sum += likeliest_variance(self.factors, points) * points.size
         else:
-            self.weighted_sum += float(error_moments(points.reshape(-1), reference.reshape(-1))[1])
+            squares = float(error_moments(points.reshape(-1), reference.reshape(-1))[1])
+            self.weighted_sum += squares * (2 if is_real(points) else 1)
         self.weight += points.size
         return self.weighted_sum / self.weight

@@ -1,23 +1,18 @@
 """What the DAC and the ADC share: a quantizer with gain control, and a low-pass filter."""
 
 import math
-from typing import Any
 
 import numpy as np
 import scipy
 
+from fiberflow.blocks.dsp.low_pass import low_pass
 from fiberflow.flowgraph import Array
 
 
 def bessel_response(size: int, sample_rate: float, bandwidth: float) -> Array:
     """The magnitude of a fifth-order Bessel filter, which has half power at the bandwidth."""
-    from scipy import signal
-
-    poles: Any = signal.bessel(5, bandwidth, analog=True, norm="mag", output="zpk")
     frequencies = scipy.fft.fftfreq(size, 1 / sample_rate)
-    return np.asarray(
-        abs(signal.freqs_zpk(poles[0], poles[1], poles[2], frequencies)[1]), np.float32
-    )
+    return np.asarray(abs(low_pass(frequencies, bandwidth, order=5)), np.float32)
 
 
 def quantized(samples: Array, bits: int, full_scale: float) -> tuple[Array, Array]:

@@ -90,7 +90,12 @@ def shared_bins(old: int, new: int, keep: float = 1.0) -> Array:
 
 
 def filtered(samples: Array, response: Array) -> Array:
-    """Periodic frames through a frequency response."""
+    """Periodic frames through a frequency response. For real ones, its first half is enough."""
+    if samples.dtype.kind == "f":
+        size = samples.shape[-1]
+        spectrum = scipy.fft.rfft(samples)
+        spectrum *= response[: size // 2 + 1]
+        return np.asarray(scipy.fft.irfft(spectrum, size, overwrite_x=True))
     spectrum = scipy.fft.fft(samples)
     spectrum *= response
     return np.asarray(scipy.fft.ifft(spectrum, overwrite_x=True))

@@ -40,6 +40,13 @@ def add_noise(signal: Array, variance: float, rng: np.random.Generator, gain: fl
     return noisy
 
 
+def unit_noise(shape: tuple[int, ...], rng: np.random.Generator) -> Array:
+    """Real Gaussian noise of the variance 1, in single precision."""
+    count = math.prod(shape)
+    pairs = add_noise(np.zeros((count + 1) // 2, np.complex64), 2.0, rng)
+    return pairs.view(np.float32)[:count].reshape(shape)
+
+
 @inlined
 def _rotate(word: Vector, places: int) -> Vector:
     return word << places | word >> (32 - places) & ((1 << places) - 1)

@@ -1,16 +1,18 @@
 """From symbols to a launched field."""
 
 import math
+from fractions import Fraction
 from typing import Literal
 
 import numpy as np
 from pydantic import Field, field_validator
 
 from fiberflow.blocks.dsp.pulses import pulse_response, shape
+from fiberflow.blocks.streams.electrical import Electrical, real_levels
 from fiberflow.blocks.streams.link import noise_so_far
-from fiberflow.blocks.streams.signals import OpticalField, Symbols
+from fiberflow.blocks.streams.signals import OpticalField, Symbols, known
 from fiberflow.blocks.units import SymbolRate, Wavelength, watts
-from fiberflow.flowgraph import Array, Block, Count, Input, Number, Output, Power
+from fiberflow.flowgraph import Array, Block, Count, FlowgraphError, Input, Number, Output, Power
 
 DEFAULT_FRAME = 32768
 
@@ -27,6 +29,9 @@ class PulseShaper(Block):
     not truncated. RRC pulses of the roll-off β occupy a bandwidth of (1 + β)/T. At one sample per
     symbol there is no pulse: each symbol is one sample of the field, which is the usual model of a
     link without dispersion.
+
+    With `kind: electrical`, it makes the real drive of an intensity modulator from `PAM` symbols.
+    The outer levels are then −1 for the bits 00, and +1.
 
     Example:
         >>> symbols = b.Modulator(b.QAM(4))(np.random.default_rng(1).integers(2, size=2048))
@@ -68,33 +73,44 @@ class PulseShaper(Block):
         None,
         ge=2,
         le=2**24,
-        description="Number of symbols per periodic frame, a power of two. If left out, the "
-        "input's frame, or else 32768.",
+        description="Number of symbols per periodic frame, a power of two or one less. If left "
+        "out: the input's frame, whole periods of a `PRBS`, or else 32768.",
     )
     wavelength: Wavelength = Field(
         1550.0, ge=200, le=20_000, description="Wavelength of the optical carrier."
     )
 
+    kind: Literal["field", "electrical"] = Field(
+        "field",
+        description="Kind of output: an optical `field`, or the real `electrical` drive of an "
+        "`MZM`, an `EML` or a `DML`.",
+    )
+
     input = Input(Symbols)
-    output = Output(OpticalField)
+    output = Output(OpticalField, Electrical, description="of the chosen kind")
 
     _response: Array
+    _holds: bool
 
     @field_validator("frame")
     @classmethod
     def _is_power_of_two(cls, frame: int | None) -> int | None:
-        if frame and frame.bit_count() > 1:
+        if frame and frame.bit_count() > 1 and frame & frame + 1:
             below = 1 << frame.bit_length() - 1
             raise ValueError(f"should be a power of two, such as {below} or {2 * below}")
         return frame
 
-    def prepare(self, stream: Symbols) -> OpticalField:
-        symbols, oversampling = self.frame or stream.frame or DEFAULT_FRAME, self.samples_per_symbol
+    def prepare(self, stream: Symbols) -> OpticalField | Electrical:
+        symbols = self.frame or stream.frame or _whole_periods(stream) or DEFAULT_FRAME
+        oversampling = self.samples_per_symbol
         self.set_frames(input=symbols, output=symbols * oversampling)
         self.rely_on("power")
         power = watts(self.power) / stream.polarizations
         self._response = np.asarray(math.sqrt(power), np.float32)
-        if oversampling > 1:
+        if self.kind == "electrical":
+            self._response = np.asarray(-1 / self._outer_level(stream), np.float32)
+        self._holds = self.kind == "electrical" and self.pulse == "nrz"
+        if oversampling > 1 and not self._holds:
             pulse = pulse_response(self.pulse, symbols * oversampling, oversampling, self.roll_off)
             self._response = self._response * pulse
         if self.roll_off and "roll_off" in self.model_fields_set:
@@ -102,7 +118,7 @@ class PulseShaper(Block):
                 self.warn("roll_off has no effect at one sample a symbol", name="unused")
             elif self.pulse == "nrz":
                 self.warn("roll_off has no effect on NRZ pulses", name="unused")
-        return stream.to(
+        field = stream.to(
             OpticalField,
             frame=symbols * oversampling,
             symbol_rate=self.symbol_rate,
@@ -114,8 +130,31 @@ class PulseShaper(Block):
             power=self.power,
             noise_density=(stream.noise_variance or 0) / self.symbol_rate,
         )
+        if self.kind == "field":
+            return field
+        return field.to(Electrical, power=None, link=(), noise_density=0.0, noise_variance=None)
+
+    def _outer_level(self, stream: Symbols) -> float:
+        if "power" in self.model_fields_set:
+            self.warn("power has no effect on a drive; give it to the modulator", name="unused")
+        if stream.polarizations > 1:
+            raise FlowgraphError("is for one polarization, and there are two", parameter="kind")
+        return float(abs(real_levels(known("constellation", stream.constellation))).max())
 
     def work(self, symbols: Array) -> Array:
+        if self._holds:
+            held = np.repeat(symbols.real * self._response, self.samples_per_symbol, axis=-1)
+            return np.roll(held, -(self.samples_per_symbol // 2), axis=-1)
         if self.samples_per_symbol == 1:
-            return np.asarray(symbols * self._response)
-        return shape(symbols, self._response)
+            waveform = np.asarray(symbols * self._response)
+        else:
+            waveform = shape(symbols, self._response)
+        return waveform if self.kind == "field" else np.ascontiguousarray(waveform.real)
+
+
+def _whole_periods(stream: Symbols) -> int | None:
+    """The symbols after which a PRBS repeats, doubled up to a useful frame."""
+    if not (stream.period and stream.bits_per_symbol) or stream.codes or stream.reorderings:
+        return None
+    symbols = (stream.period / Fraction(stream.bits_per_symbol * stream.polarizations)).numerator
+    return symbols << max(12 - symbols.bit_length(), 0) if symbols < 2**16 else None

@@ -15,8 +15,8 @@ def random_bits(count: int, rng: np.random.Generator) -> Array:
 class RandomBits(Source):
     """Endless source of independent, uniformly distributed bits, for Monte Carlo simulation.
 
-    It serves where a laboratory uses a pseudorandom binary sequence (PRBS), but is no
-    shift-register sequence: the bits come from numpy's generator, and the run's seed fixes them.
+    Unlike a `PRBS`, it never repeats: the bits come from numpy's generator, and the run's seed
+    fixes them.
 
     Example:
         >>> graph = ff.Flowgraph()
@@ -30,8 +30,6 @@ class RandomBits(Source):
     keywords = (
         "random data",
         "bit source",
-        "pseudorandom binary sequence",
-        "PRBS",
         "Monte Carlo",
         "Bernoulli",
     )

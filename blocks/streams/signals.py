@@ -68,6 +68,8 @@ class Signal(Stream):
 
     origin: str | None = None
     """The source whose bits it carries."""
+    period: int | None = None
+    """The bits after which a PRBS repeats."""
     scrambled: frozenset[object] = frozenset()
     """The patterns that Scramblers have added an odd number of times."""
     codes: tuple[AppliedCode, ...] = ()
@@ -391,7 +393,7 @@ class Complex(Signal):
 
     @classmethod
     def is_told_by(cls, facts: dict[str, Any]) -> bool:
-        return issubclass(cls, Symbols) != ("sample_rate" in facts)
+        return issubclass(cls, Symbols) != ("sample_rate" in facts) and "unit" not in facts
 
     def level(self, batch: Array) -> Level | None:
         """The measured power over the nominal one; `None` if the facts give no power."""

@@ -38,12 +38,13 @@ from fiberflow.blocks.units import (
     Length,
     ModeDispersion,
     Nonlinearity,
+    Wavelength,
     watts,
 )
 from fiberflow.flowgraph import Array, Block, Count, Decibels, FlowgraphError, Input, Number, Output
 from fiberflow.flowgraph.core.component import Component
 
-STANDARD_DISPERSION = 17.0
+STANDARD_DISPERSION, _ZERO_DISPERSION_SLOPE = 17.0, 0.092
 _MOST_STEP_ERROR = -40.0
 MIXING = 1.5
 """The sample rate over a comb's width that keeps aliased four-wave mixing off its center."""
@@ -64,6 +65,13 @@ class FiberParameters(Component):
     beta2: GroupVelocityDispersion | None = Field(
         None, description="Group-velocity dispersion (GVD) β₂, in place of `dispersion`."
     )
+    zero_dispersion: Wavelength | None = Field(
+        None,
+        ge=200,
+        le=20_000,
+        description="Zero-dispersion wavelength λ₀, in place of `dispersion`, as for the O band: "
+        "D = (S₀/4)(λ − λ₀⁴/λ³), with `slope` as S₀, or else 0.092.",
+    )
     slope: DispersionSlope | None = Field(
         None, description="Dispersion slope dD/dλ. If left out, the third-order dispersion β₃ is 0."
     )
@@ -77,20 +85,25 @@ class FiberParameters(Component):
         "for single.",
     )
 
-    exclusive: ClassVar[tuple[tuple[str, ...], ...]] = (("dispersion", "beta2"),)
+    exclusive: ClassVar[tuple[tuple[str, ...], ...]] = (("dispersion", "beta2", "zero_dispersion"),)
 
     def _describe(self, stream: Signal) -> Span:
         if self.loss * self.length > 150:
             cause = f"loses {self.loss * self.length:.0f} dB; use a Repeat of amplified spans"
             raise FlowgraphError(cause, parameter="length")
         factor = dispersion_to_beta2(stream.wavelength)
-        if self.beta2 is None:
+        slope = self.slope
+        if self.zero_dispersion:
+            quarter = (_ZERO_DISPERSION_SLOPE if slope is None else slope) / 4
+            ratio = (self.zero_dispersion / stream.wavelength) ** 4
+            dispersion, slope = quarter * stream.wavelength * (1 - ratio), quarter * (1 + 3 * ratio)
+        elif self.beta2 is None:
             dispersion = STANDARD_DISPERSION if self.dispersion is None else self.dispersion
         else:
             dispersion = -self.beta2 * 1e-24 / factor
         beta3 = 0.0
-        if self.slope is not None:
-            beta3 = factor**2 * 1e12 * (self.slope + 2 * dispersion / stream.wavelength)
+        if slope is not None:
+            beta3 = factor**2 * 1e12 * (slope + 2 * dispersion / stream.wavelength)
         manakov = kerr_factor(self.manakov_factor, stream.polarizations)
         alpha = self.loss * NEPERS_PER_DECIBEL
         return Span(self.length, alpha, -dispersion * factor, beta3, self.gamma * manakov)
@@ -181,6 +194,14 @@ class FiberSpan(FiberParameters, Block):
         if self.step and self.length / self.step > MOST_STEPS:
             raise FlowgraphError(f"gives more than {MOST_STEPS} steps", parameter="step")
         self._span = span = self._describe(stream)
+        if (
+            stream.wavelength < 1450
+            and (self.dispersion, self.beta2, self.zero_dispersion) == (None,) * 3
+        ):
+            cause = f"has the dispersion of 1550 nm, but the light is at {stream.wavelength:g} nm"
+            self.warn(
+                cause, name="mismatch", cure="give zero_dispersion, such as 1310 nm, and loss"
+            )
         link = (*stream.link, span)
         self._sample_rate = 1.0
         if span.dispersive:
