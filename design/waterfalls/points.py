@@ -81,7 +81,7 @@ def counted_points(counts: Sequence[Count], message_bits: int) -> list[CountedPo
 
     If none is known, a failure spoils half of a message.
     """
-    points, burst = [], message_bits / 2
+    points, burst = list[CountedPoint](), message_bits / 2
     for q, ber, bits, failures, own in sorted(counts):
         doubtful = not ber
         if ber and math.isfinite(bits):

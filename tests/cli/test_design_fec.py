@@ -30,6 +30,7 @@ def test_the_text_and_the_picture_say_what_is_extrapolated(tmp_path):
     assert all(word in picture.read_text() for word in ("Counted", "Extrapolated", "Pre-FEC BER"))
 
 
+@pytest.mark.long
 def test_a_matrix_file_takes_the_decoders_settings(tmp_path):
     b.WiFiLDPC("1/2", n=648).save(path := tmp_path / "code.alist")
     options = path, "--bits", "2e6", "--target", "1e-2", "--no-floor", "--json", "--decoder"
@@ -38,6 +39,7 @@ def test_a_matrix_file_takes_the_decoders_settings(tmp_path):
     assert one["eb_n0"] > ten["eb_n0"] + 1
 
 
+@pytest.mark.long
 def test_a_stored_sweep_is_fitted(tmp_path):
     graph = ff.Flowgraph()
     graph.connect(b.RandomBits(), b.Encoder(b.KP4()), b.BSC(0.1), b.Decoder(), b.ErrorCounter())

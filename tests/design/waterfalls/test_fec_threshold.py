@@ -57,6 +57,7 @@ def test_the_tails_bracket_the_union_bound_of_the_k7_convolutional_code():
     assert abs(math.log10(ber(found.eb_n0)) + 15) < 0.5
 
 
+@pytest.mark.long
 def test_the_interval_covers_the_closed_form_from_few_failures():
     rng, inputs, covered = np.random.default_rng(0), [1.6e-3, 1.2e-3, 9e-4, 7e-4], 0
     words = np.array([1e4, 5e4, 2e5, 4e5])
@@ -118,6 +119,7 @@ def test_a_floor_above_the_target_forbids_the_threshold(monkeypatch, level, clai
 
 
 @pytest.mark.parametrize("hard", [True, False])
+@pytest.mark.long
 def test_a_counted_waterfall_agrees_with_the_closed_form(hard):
     found = design.fec_threshold(RS, hard=hard, bits=3e7)
     assert covers(found.input_ber_interval, design.ber_threshold(RS))
@@ -128,12 +130,14 @@ def test_a_counted_waterfall_agrees_with_the_closed_form(hard):
             assert point["ber"] == pytest.approx(design.output_ber(RS, point["input_ber"]), rel=0.6)
 
 
+@pytest.mark.long
 def test_a_budget_of_bits_gives_the_same_result_on_any_workers():
     one, two = (design.fec_threshold(RS, bits=5e6, workers=count) for count in (1, 2))
     assert one.to_dict() == two.to_dict()
     assert one.points != design.fec_threshold(RS, bits=5e6, seed=1).points
 
 
+@pytest.mark.long
 def test_a_target_within_reach_is_interpolated():
     found = design.fec_threshold(RS, 1e-4, bits=1e8)
     assert not found.extrapolated

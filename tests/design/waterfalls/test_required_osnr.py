@@ -88,6 +88,7 @@ def test_a_receiver_may_lose_lock(fails):
     assert "the receiver sets this limit" in str(above)
 
 
+@pytest.mark.long
 def test_a_receiver_that_never_locks_gives_its_cause():
     with pytest.raises(FlowgraphError, match=r"no OSNR meets.*not locked"):
         design.required_osnr(link(receiver=locking_above(99, True)), 2e-2, bits=1e4)
