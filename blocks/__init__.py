@@ -4,6 +4,7 @@ from fiberflow.blocks.channels.attenuator import Attenuator
 from fiberflow.blocks.channels.awgn import AWGN
 from fiberflow.blocks.channels.bsc import BSC
 from fiberflow.blocks.channels.edfa import EDFA
+from fiberflow.blocks.channels.electrical_filter import ElectricalFilter
 from fiberflow.blocks.channels.fiber.span import FiberSpan
 from fiberflow.blocks.channels.filters import ISIChannel, OpticalFilter
 from fiberflow.blocks.channels.gn_channel import GNChannel
@@ -158,6 +159,7 @@ __all__ = [
     "DistributionMatcher",
     "EXITScope",
     "Electrical",
+    "ElectricalFilter",
     "Encoder",
     "ErrorCounter",
     "ErrorPatterns",

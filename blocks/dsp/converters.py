@@ -16,7 +16,18 @@ def bessel_response(size: int, sample_rate: float, bandwidth: float) -> Array:
 
 
 def quantized(samples: Array, bits: int, full_scale: float) -> tuple[Array, Array]:
-    """Quantizes I and Q uniformly, clipped at `full_scale` × each frame's RMS; gives the steps."""
+    """Quantizes I and Q uniformly, clipped at `full_scale` × each frame's RMS; gives the steps.
+
+    A real waveform is quantized about its mean.
+    """
+    if samples.dtype.kind == "f":
+        mean = samples.mean(axis=-1, keepdims=True, dtype=float).astype(samples.dtype)
+        levels, step = _about_zero(samples - mean, bits, full_scale)
+        return levels + mean, step
+    return _about_zero(samples, bits, full_scale)
+
+
+def _about_zero(samples: Array, bits: int, full_scale: float) -> tuple[Array, Array]:
     reals, half = samples.view(samples.real.dtype), 2 ** (bits - 1)
     rms = np.sqrt(np.mean(reals * reals, axis=(1, 2), keepdims=True, dtype=np.float64))
     step = np.maximum(rms * full_scale / half, 1e-30).astype(reals.dtype)

@@ -55,6 +55,20 @@ class OverlapSave:
         return np.asarray(valid.reshape(1, len(padded), -1)[..., :count])
 
 
+class AboutMean:
+    """Filters a real stream without a step from 0 to its offset. `gain` is the filter's at 0 Hz."""
+
+    def __init__(self, inner: Callable[[Array], Array], gain: float = 1.0) -> None:
+        self._inner, self._gain = inner, gain
+        self._mean: float | None = None
+
+    def __call__(self, batch: Array) -> Array:
+        if self._mean is None and batch.size:
+            self._mean = float(batch[0, :, :4096].mean(dtype=float))
+        mean = self._mean or 0.0
+        return np.asarray(self._inner(batch - mean).real + mean * self._gain)
+
+
 @lru_cache(maxsize=8)
 def _sinc_table(width: int, cutoff: float) -> Array:
     """A row for each fraction of a sample. The Kaiser window keeps errors under −60 dB."""

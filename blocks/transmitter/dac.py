@@ -5,8 +5,9 @@ from pydantic import Field
 
 from fiberflow.blocks.dsp.converters import bessel_response, best_full_scale, quantized
 from fiberflow.blocks.dsp.pulses import filtered
-from fiberflow.blocks.kernels.noise import add_noise
-from fiberflow.blocks.streams.signals import OpticalField, Samples, known
+from fiberflow.blocks.kernels.noise import add_noise, unit_noise
+from fiberflow.blocks.streams.electrical import Electrical
+from fiberflow.blocks.streams.signals import Complex, OpticalField, Samples, known
 from fiberflow.blocks.transmitter.iq_modulator import at_power
 from fiberflow.blocks.units import Bandwidth, linear
 from fiberflow.flowgraph import Array, Block, Count, Decibels, FlowgraphError, Input, Number, Output
@@ -23,6 +24,9 @@ class DAC(Block):
 
     The low-pass filter has the magnitude of a fifth-order Bessel filter, and no delay. The
     pre-emphasis is linear. An ideal driver amplifier restores each frame's power.
+
+    A real waveform has its range about its mean. It keeps its levels instead of its power, so that
+    a modulator's extinction ratio holds.
 
     Example:
         >>> tone = np.exp(2j * np.pi * 101 * np.arange(2**14) / 2**14)
@@ -69,8 +73,8 @@ class DAC(Block):
         "for a Gaussian signal.",
     )
 
-    input = Input(OpticalField, Samples)
-    output = Output(OpticalField, Samples, description="of the input's kind")
+    input = Input(OpticalField, Samples, Electrical)
+    output = Output(OpticalField, Samples, Electrical, description="of the input's kind")
 
     _response: Array | None
     _inverse: Array | None
@@ -80,7 +84,7 @@ class DAC(Block):
         if self.enob and self.enob > self.bits:
             raise FlowgraphError(f"cannot exceed the {self.bits} bits", parameter="enob")
 
-    def prepare(self, stream: OpticalField | Samples) -> OpticalField | Samples:
+    def prepare(self, stream: Complex) -> Complex:
         frame = known("frame", stream.frame)
         self._full_scale = self.full_scale or best_full_scale(self.enob or self.bits)
         self._response = self._inverse = None
@@ -99,13 +103,18 @@ class DAC(Block):
         return stream.but(noise_variance=None)
 
     def work(self, samples: Array) -> Array:
+        is_real = samples.dtype.kind == "f"
         powers = np.mean(abs(samples) ** 2, axis=(1, 2), keepdims=True, dtype=float)
         if self._inverse is not None:
             samples = filtered(samples, self._inverse)
         samples, steps = quantized(samples, self.bits, self._full_scale)
         if self.enob and self.enob < self.bits:
             beyond_rounding = (4 ** (self.bits - self.enob) - 1) / 6  # of I and Q, in squared steps
-            samples = samples + steps * add_noise(np.zeros_like(samples), beyond_rounding, self.rng)
+            if is_real:
+                noise = unit_noise(samples.shape, self.rng) * (beyond_rounding / 2) ** 0.5
+            else:
+                noise = add_noise(np.zeros_like(samples), beyond_rounding, self.rng)
+            samples = samples + steps * noise
         if self._response is not None:
             samples = filtered(samples, self._response)
-        return at_power(samples, powers)
+        return samples if is_real else at_power(samples, powers)

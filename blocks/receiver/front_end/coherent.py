@@ -1,15 +1,18 @@
 """The coherent front end, its IQ imbalance, and the analog-to-digital converter (ADC)."""
 
 import math
+from collections.abc import Callable
 from typing import Annotated
 
 from pydantic import Field
 
 from fiberflow.blocks.dsp.converters import bessel_response, best_full_scale, quantized
+from fiberflow.blocks.dsp.periodic_filter import RealResampler
 from fiberflow.blocks.dsp.pulses import filtered, resample
-from fiberflow.blocks.dsp.streaming_filters import SteadyClock
+from fiberflow.blocks.dsp.streaming_filters import AboutMean, SteadyClock
 from fiberflow.blocks.kernels.noise import add_noise
 from fiberflow.blocks.receiver.front_end.iq_corrector import delay_response, skewed
+from fiberflow.blocks.streams.electrical import Electrical
 from fiberflow.blocks.streams.link import photon_energy
 from fiberflow.blocks.streams.signals import OpticalField, Samples, known
 from fiberflow.blocks.transmitter.laser import Carrier
@@ -163,6 +166,8 @@ class ADC(Block):
     frame's root-mean-square (RMS) value, and the samples keep their scale. With a `clock_offset`,
     the stream still tells the nominal sample rate, and runs on from frame to frame.
 
+    A real waveform stays real. Its range lies about its mean, which it keeps.
+
     Example:
         The best uniform 4-bit quantizer of a Gaussian signal has an SNR of 19.4 dB (Max 1960).
 
@@ -201,15 +206,17 @@ class ADC(Block):
     )
     delay: Delay = Field(0.0, description="Delay of the signal, cyclic within each frame.")
 
-    input = Input(Samples, OpticalField)
-    output = Output(Samples)
+    input = Input(Samples, OpticalField, Electrical)
+    output = Output(Samples, Electrical, description="real, if the input is")
 
     _response: Array | None
-    _clock: SteadyClock
+    _is_real: bool
+    _real_frames: RealResampler | None
+    _clock: Callable[[Array], Array]
     _size: int
     _full_scale: float
 
-    def prepare(self, stream: Samples | OpticalField) -> Samples:
+    def prepare(self, stream: Samples | OpticalField | Electrical) -> Samples | Electrical:
         self._size = frame = known("frame", stream.frame)
         rate = stream.sample_rate
         if self.sample_rate:
@@ -232,15 +239,23 @@ class ADC(Block):
             else None
         )
         period, nominal = (None, self._size) if self.clock_offset else (self._size, None)
-        return stream.to(
-            Samples, frame=period, nominal_frame=nominal, sample_rate=rate, noise_variance=None
+        self._is_real, self._real_frames = isinstance(stream, Electrical), None
+        if self._is_real and (self._size != frame or self.delay):
+            self._real_frames = RealResampler(frame, self._size, self._response)
+        sampled = stream.but(
+            frame=period, nominal_frame=nominal, sample_rate=rate, noise_variance=None
         )
+        return sampled if isinstance(sampled, Electrical) else sampled.to(Samples)
 
     def start(self) -> None:
         self._clock = SteadyClock(1 / (1 + 1e-6 * self.clock_offset))
+        if self._is_real:
+            self._clock = AboutMean(self._clock)
 
     def work(self, samples: Array) -> Array:
-        if self._size != samples.shape[-1] or self.delay:
+        if self._real_frames:
+            samples = self._real_frames(samples)
+        elif self._size != samples.shape[-1] or self.delay:
             samples = resample(samples, self._size, response=self._response)
         if self.clock_offset and not (samples := self._clock(samples)).size:
             return samples

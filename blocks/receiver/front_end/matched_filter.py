@@ -7,10 +7,12 @@ import numpy as np
 from pydantic import Field
 
 from fiberflow.blocks.channels.fiber.aliasing import audit_sampling
+from fiberflow.blocks.dsp.periodic_filter import PeriodicFilter
 from fiberflow.blocks.dsp.pulses import filtered, match, oversampling_of, pulse_response
-from fiberflow.blocks.dsp.streaming_filters import OverlapSave
+from fiberflow.blocks.dsp.streaming_filters import AboutMean, OverlapSave
+from fiberflow.blocks.streams.electrical import Electrical
 from fiberflow.blocks.streams.link import accumulated_dispersion
-from fiberflow.blocks.streams.signals import OpticalField, Samples, Symbols, known
+from fiberflow.blocks.streams.signals import Complex, OpticalField, Samples, Symbols, known
 from fiberflow.blocks.units import watts
 from fiberflow.flowgraph import Array, Block, Input, Number, Output
 
@@ -24,6 +26,9 @@ class MatchedFilter(Block):
     It filters with the pulse of the `PulseShaper`, such as a root-raised cosine (RRC), and takes
     one sample per symbol. It divides by the amplitude that the link has by design, so symbols
     return at unit energy. A recording keeps its own scale, and is sampled from its first sample on.
+
+    A real waveform stays one, with its unit and its mean, also at one sample per symbol. A
+    `PAMEqualizer` turns it into symbols.
 
     Example:
         Two RRC filters in a row leave no intersymbol interference.
@@ -49,16 +54,22 @@ class MatchedFilter(Block):
         "recovery needs.",
     )
 
-    input = Input(OpticalField, Samples)
-    output = Output(Symbols, Samples, description="samples, unless it decimates")
+    input = Input(OpticalField, Samples, Electrical)
+    output = Output(
+        Symbols,
+        Samples,
+        Electrical,
+        description="samples, unless it decimates; real, if the input is",
+    )
 
     _response_for: Callable[[int], Array]
     _response: Array | None
     _every: int
-    _stream: OpticalField | Samples
-    _filter: OverlapSave
+    _stream: Complex
+    _real_frames: PeriodicFilter | None
+    _filter: Callable[[Array], Array]
 
-    def prepare(self, stream: OpticalField | Samples) -> Symbols | Samples:
+    def prepare(self, stream: Complex) -> Complex:
         oversampling = oversampling_of(stream, whole=self.decimate)
         self._every = round(oversampling) if self.decimate else 1
         power = stream.polarizations if stream.power is None else watts(stream.power)
@@ -96,6 +107,17 @@ class MatchedFilter(Block):
             self.set_ratio(input=self._every, output=1)
             self.set_look_ahead(2 * _REACH)
             self.set_warm_up(math.ceil(_SETTLING * oversampling / self._every))
+        self._real_frames = None
+        if isinstance(stream, Electrical):
+            if stream.frame and self._response is not None and self._response.ndim:
+                self._real_frames = PeriodicFilter(self._response, stream.frame, self._every)
+            return stream.but(
+                frame=frame,
+                nominal_frame=stream.nominal_frame and max(stream.nominal_frame // self._every, 1),
+                sample_rate=stream.symbol_rate if self.decimate else stream.sample_rate,
+                matched=True,
+                noise_variance=None,
+            )
         if not self.decimate:
             return stream.to(Samples, matched=True, power=None, noise_variance=None)
         residue = (
@@ -108,15 +130,20 @@ class MatchedFilter(Block):
         )
 
     def audit(self, field: Array, result: Array) -> None:
-        audit_sampling(self, self._stream, undone=False)
+        if not isinstance(self._stream, Electrical):
+            audit_sampling(self, self._stream, undone=False)
 
     def start(self) -> None:
         if self._response is None:
             self._filter = OverlapSave(self._response_for, _REACH * max(self._every, 2))
+            if isinstance(self._stream, Electrical):
+                self._filter = AboutMean(self._filter)
 
     def work(self, field: Array) -> Array:
         if self._response is None:
             return self._filter(field)[..., :: self._every]
+        if self._real_frames:
+            return self._real_frames(field)
         if self._response.ndim == 0:
             return np.asarray(field * self._response)
         if not self.decimate:

@@ -1,13 +1,16 @@
 """Changes the sample rate."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 
 from pydantic import Field
 
+from fiberflow.blocks.dsp.periodic_filter import RealResampler
 from fiberflow.blocks.dsp.pulses import resample
-from fiberflow.blocks.dsp.streaming_filters import SteadyClock
-from fiberflow.blocks.streams.signals import OpticalField, Samples, known
+from fiberflow.blocks.dsp.streaming_filters import AboutMean, SteadyClock
+from fiberflow.blocks.streams.electrical import Electrical
+from fiberflow.blocks.streams.signals import Complex, OpticalField, Samples, known
 from fiberflow.blocks.units import SampleRate
 from fiberflow.flowgraph import Array, Block, FlowgraphError, Input, Number, Output
 
@@ -18,7 +21,8 @@ class Resampler(Block):
     """Sample-rate converter for any ratio, with an anti-aliasing filter and no delay.
 
     Periodic frames stay periodic if their new length is a whole number of samples. Otherwise the
-    output is continuous, and exact to −60 dB within 0.9 of the lower rate.
+    output is continuous, and exact to −60 dB within 0.9 of the lower rate. A real waveform stays
+    real.
 
     Example:
         >>> tone = np.exp(2j * np.pi * np.arange(1000) / 10)  # 8 GHz at 80 GS/s
@@ -38,14 +42,17 @@ class Resampler(Block):
 
     exclusive = (("samples_per_symbol", "sample_rate"),)
 
-    input = Input(Samples, OpticalField)
-    output = Output(Samples, OpticalField, description="of the input's kind")
+    input = Input(Samples, OpticalField, Electrical)
+    output = Output(Samples, OpticalField, Electrical, description="of the input's kind")
 
     _step: float
     _size: int | None
-    _clock: SteadyClock
+    _is_real: bool
+    _real_frames: RealResampler | None
+    _clock: Callable[[Array], Array]
 
-    def prepare(self, stream: Samples | OpticalField) -> Samples | OpticalField:
+    def prepare(self, stream: Complex) -> Complex:
+        self._is_real, self._real_frames = isinstance(stream, Electrical), None
         rate = self.sample_rate or (self.samples_per_symbol or 2) * known(
             "symbol_rate", stream.symbol_rate
         )
@@ -63,6 +70,8 @@ class Resampler(Block):
         ):
             self._size = round(size)
             self.set_frames(input=stream.frame, output=self._size)
+            if self._is_real and self._step != 1:
+                self._real_frames = RealResampler(stream.frame, self._size)
         elif stream.frame:
             self.set_ratio(input=stream.frame, output=max(round(stream.frame / self._step), 1))
         else:
@@ -76,8 +85,12 @@ class Resampler(Block):
 
     def start(self) -> None:
         self._clock = SteadyClock(self._step)
+        if self._is_real:
+            self._clock = AboutMean(self._clock)
 
     def work(self, samples: Array) -> Array:
         if self._step == 1:
             return samples
+        if self._real_frames:
+            return self._real_frames(samples)
         return resample(samples, self._size) if self._size else self._clock(samples)
