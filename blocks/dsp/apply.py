@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from pydantic import Field, field_validator
 
+from fiberflow.blocks.streams.electrical import Electrical
 from fiberflow.blocks.streams.signals import Bits, LLRs, OpticalField, Samples, Symbols
 from fiberflow.flowgraph import (
     Array,
@@ -24,9 +25,10 @@ class Apply(Block):
     """Custom processing: calls a Python function, or any callable, on each batch of a stream.
 
     Use it for digital signal processing (DSP) of your own, or for a trained model. The function
-    gets an array with time last: (frames, polarizations, time) for symbols and fields, and (frames,
-    time) for bits and LLRs. It returns one of the same shape and kind. Several threads may call it
-    at once. It exists only in Python, since a graph file holds no code.
+    gets an array with time last: (frames, polarizations, time) for symbols and fields, (frames, 1,
+    time) for a real waveform, and (frames, time) for bits and LLRs. It returns one of the same
+    shape and kind. Several threads may call it at once. It exists only in Python, since a graph
+    file holds no code.
 
     A waveform's frame is one period, so a filter should use circular convolution. A stream without
     frames is cut anywhere, unless `frame` is given.
@@ -66,7 +68,7 @@ class Apply(Block):
         "downstream allow for.",
     )
 
-    input = Input(Bits, LLRs, Symbols, OpticalField, Stream)
+    input = Input(Electrical, Bits, LLRs, Symbols, OpticalField, Stream)
     output = Output(Stream, description="of the input's kind")
 
     category = "Python"
@@ -87,7 +89,7 @@ class Apply(Block):
         if frame := self.frame or stream.frame:
             self.set_frames(input=frame, output=frame)
         self._stream = stream
-        if not isinstance(stream, OpticalField | Samples):
+        if not isinstance(stream, OpticalField | Samples | Electrical):
             if self.gain:
                 raise FlowgraphError(f"is for waveforms, not for {stream.noun}", parameter="gain")
             return stream

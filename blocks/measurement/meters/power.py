@@ -4,9 +4,11 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import Self
 
+from fiberflow.blocks.measurement.folding import detected
+from fiberflow.blocks.streams.electrical import Electrical
 from fiberflow.blocks.streams.signals import Complex, OpticalField, Samples
 from fiberflow.blocks.units import dbm
-from fiberflow.flowgraph import FIXED, Array, Curve, Input, Reading, Sink, Tally
+from fiberflow.flowgraph import FIXED, Array, Curve, FlowgraphError, Input, Reading, Sink, Tally
 
 
 @dataclass(frozen=True, repr=False)
@@ -55,7 +57,7 @@ class PowerMeter(Sink):
 
     Its results are `power_dbm`, the mean power of all polarizations and channels, noise included;
     `papr_db`, which grows with the number of samples seen; and that number, `samples`. A field is
-    in √W.
+    in √W. A real waveform must be an optical power, with the unit W.
 
     Example:
         >>> field = np.sqrt(1e-3) * np.ones((2, 1024), complex)  # 1 mW in each polarization
@@ -65,17 +67,25 @@ class PowerMeter(Sink):
 
     keywords = ("optical power", "peak-to-average power ratio", "PAPR", "dBm")
 
-    input = Input(OpticalField, Samples)
+    input = Input(OpticalField, Samples, Electrical)
 
     _channels: int
 
     def prepare(self, stream: Complex) -> None:
+        if isinstance(stream, Electrical) and stream.unit != "W":
+            what = f"in {stream.unit}" if stream.unit else "without a unit"
+            raise FlowgraphError(
+                f"a real waveform {what} has no power in dBm; measure the field before the "
+                "photodiode, or this waveform's levels with an EyeScope"
+            )
         self._channels = len(stream.channels)
 
     def start(self) -> None:
         self.report(MeanPower(self._channels))
 
     def work(self, waveform: Array) -> None:
-        powers = (waveform.real**2 + waveform.imag**2).sum(axis=1)
+        powers = detected(waveform)
         energy, peak = float(powers.sum(dtype=float)), float(powers.max(initial=0))
+        if energy < 0:
+            raise FlowgraphError("the mean power is negative; give powers in W, not in dBm")
         self.report(MeanPower(self._channels, powers.size, energy, peak))

@@ -8,16 +8,31 @@ import numpy as np
 import scipy
 from pydantic import Field
 
-from fiberflow.blocks.dsp.pulses import oversampling_of, pulse_response
+from fiberflow.blocks.dsp.pulses import oversampling_of, pulse_response, root_raised_cosine
+from fiberflow.blocks.measurement.folding import FINE, detected, fold
+from fiberflow.blocks.measurement.scopes.level_eye import LevelEye
 from fiberflow.blocks.measurement.scopes.titles import titles
+from fiberflow.blocks.streams.electrical import Electrical
 from fiberflow.blocks.streams.signals import Complex, OpticalField, Samples
 from fiberflow.blocks.units import watts
-from fiberflow.flowgraph import FIXED, Array, Density, Input, Number, Panel, Picture, Sink
+from fiberflow.flowgraph import (
+    FIXED,
+    Array,
+    Density,
+    FlowgraphError,
+    Input,
+    Number,
+    Panel,
+    Picture,
+    Sink,
+)
 
 _COLUMNS, _ROWS = 64, 160
 """Of the picture: for each symbol, and in all."""
 _SEGMENT, _EDGE = 1024, 64
 """In symbols. A segment cut from a longer frame is not periodic, so its edges are dropped."""
+_STRETCH, _EVERY = 4096, 32768
+"""In symbols, of a real waveform: what is measured at once, and how often."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -42,29 +57,58 @@ class Eye(Picture):
 
 
 class EyeScope(Sink):
-    """Eye diagram of each polarization, scaled to the power that the link has by design.
+    """Eye diagram of each polarization of a waveform, or of an intensity with its levels.
 
-    It interpolates the waveform, folds it over two symbol periods, and looks at up to 1024 symbols
-    of each batch. Its result `symbols` is the number drawn.
+    It interpolates the waveform, and folds it over two symbol periods. A complex waveform is scaled
+    to the power that the link has by design, and up to 1024 symbols of each batch are drawn. The
+    result `symbols` is their number.
+
+    A real waveform, or a field's power with `part: intensity`, is drawn in its own unit and centred
+    by its crossings, at any oversampling. Of every 32768 symbols, 4096 are measured. The marks are
+    the `levels` V0, V1, … at which runs of equal symbols settle, by a least-squares fit to blind
+    decisions. They give the outer optical modulation amplitude `oma`; `extinction_ratio_db`, for a
+    waveform in W or A; and the ratio of level mismatch `rlm`, which for PAM4 is
+
+        RLM = min(3 E1, 3 E2, 2 − 3 E1, 2 − 3 E2)
+        E1 = (V1 − V)/(V0 − V),    E2 = (V2 − V)/(V3 − V)
+
+    with V = (V0 + V3)/2. They are NaN if no levels stand apart, even behind an equalizer.
 
     Example:
         >>> sent = b.Modulator(b.QAM(16))(np.random.default_rng(1).integers(2, size=4 * 1024))
         >>> field = b.PulseShaper("32 GBd", roll_off=0.5, frame=1024)(sent)
         >>> b.EyeScope()(field, sample_rate=64e9, symbol_rate=32e9, roll_off=0.5, power=0)
         <Eye: an eye of 1024 symbols>
+        >>> powers = np.random.default_rng(1).choice([1.0, 1.9, 3.1, 4.0], 4096).repeat(8) * 1e-3
+        >>> eye = b.EyeScope()(powers, sample_rate=400e9, symbol_rate=50e9, unit="W")
+        >>> round(eye.oma, 5), round(eye.extinction_ratio_db, 1), round(eye.rlm, 2)
+        (0.003, 6.0, 0.8)
     """
 
-    keywords = ("eye diagram", "eye pattern", "oscilloscope")
+    keywords = (
+        "eye diagram",
+        "eye pattern",
+        "oscilloscope",
+        "OMA",
+        "extinction ratio",
+        "RLM",
+        "level mismatch",
+        "PAM4",
+    )
 
-    part: Literal["in-phase", "quadrature", "power"] = Field(
-        "in-phase", description="Component of the waveform that is drawn."
+    part: Literal["in-phase", "quadrature", "power", "intensity"] = Field(
+        "in-phase",
+        description="Component of a complex waveform that is drawn. For an intensity-modulated "
+        "field, `intensity` is its power in W as a photodiode sees it, with its levels.",
     )
     matched: bool = Field(
-        True, description="Whether to apply the matched filter first, as a receiver does."
+        True,
+        description="Whether to apply the matched filter first, as a receiver does. A real waveform "
+        "or an intensity gets it only for root-raised-cosine pulses.",
     )
-    limit: Number = Field(1.8, gt=0, description="Maximum amplitude shown in the picture.")
+    limit: Number = Field(1.8, gt=0, description="Maximum amplitude shown of a complex waveform.")
 
-    input = Input(Samples, OpticalField)
+    input = Input(Electrical, Samples, OpticalField)
 
     is_scope = True
 
@@ -72,8 +116,18 @@ class EyeScope(Sink):
     _response: Array
     _symbols: int
     _edge: int
+    _stream: Complex
+    _unit: str | None = None
+    """Of a real waveform or an intensity."""
+    _pulse: Array | None
+    _wait: int
+    """The samples to pass over before the next stretch."""
 
     def prepare(self, stream: Complex) -> None:
+        self._stream = stream
+        if isinstance(stream, Electrical) or self.part == "intensity":
+            self._prepare_levels(stream)
+            return
         oversampling = round(oversampling_of(stream))
         frame = stream.frame // oversampling if stream.frame else 4 * _SEGMENT
         self._symbols = min(frame, _SEGMENT)
@@ -93,10 +147,56 @@ class EyeScope(Sink):
         counts = np.zeros((stream.polarizations, _ROWS, _COLUMNS), np.int64)
         self._empty = Eye(self.part.capitalize(), span, counts)
 
+    def _prepare_levels(self, stream: Complex) -> None:
+        if isinstance(stream, Samples):
+            cause = "only a field has an intensity; for a real array, give the fact unit"
+            raise FlowgraphError(cause, parameter="part")
+        if self.part == "quadrature":
+            raise FlowgraphError("a real waveform has no quadrature", parameter="part")
+        if self.limit != type(self).model_fields["limit"].default:
+            self.warn("limit has no effect on an eye that finds its own scale", name="unused")
+        if (ratio := oversampling_of(stream, whole=False)) < 1:
+            raise FlowgraphError(f"needs a sample a symbol or more, not {ratio:.3g}")
+        if stream.frame and stream.frame < 2 * _EDGE * ratio:
+            cause = f"needs frames of {2 * _EDGE} symbols or more, not {stream.frame / ratio:g}"
+            raise FlowgraphError(cause)
+        self._unit, self._pulse = stream.unit if isinstance(stream, Electrical) else "W", None
+        if self.matched and ratio > 1 and stream.roll_off is not None and not stream.matched:
+            self._pulse = root_raised_cosine(8192, FINE, stream.roll_off)[:4097]
+        self.set_frames(input=stream.frame or round(_STRETCH * ratio))
+
     def start(self) -> None:
-        self.report(self._empty)
+        self._wait = 0
+        self.report(self._empty if self._unit is None else LevelEye(self._unit))
+
+    def audit(self, frames: Array) -> None:
+        stream = self._stream
+        if self._unit is None and isinstance(stream, OpticalField) and stream.constellation:
+            powers, carrier = detected(frames), detected(frames.mean(axis=-1, keepdims=True))
+            if "part" not in self.model_fields_set and carrier.mean() > 0.5 * powers.mean():
+                cause = "draws the in-phase part of a field that seems intensity-modulated"
+                self.warn(cause, name="mismatch", cure="set part to intensity")
+
+    def _measure_levels(self, frames: Array, unit: str) -> None:
+        ratio, constellation = self._stream.oversampling, self._stream.constellation
+        size, length = round(_STRETCH * ratio), frames.shape[-1]
+        for frame in frames:
+            while self._wait < length:
+                first = max(min(self._wait, length - size), 0)
+                waveform = detected(frame[None, :, first : first + size])[0]
+                self._wait += len(waveform) * (_EVERY // _STRETCH)
+                if folded := fold(waveform, ratio, self._pulse):
+                    eye = LevelEye.of(folded, unit, constellation.size if constellation else None)
+                    self.report(eye)
+                    if not folded.clocked and folded.symbols > _SEGMENT:
+                        cure = "check symbol_rate and sample_rate, unless the eye is closed"
+                        self.warn("the waveform shows no symbol clock", name="no-tone", cure=cure)
+            self._wait -= length
 
     def work(self, frames: Array) -> None:
+        if self._unit is not None:
+            self._measure_levels(frames, self._unit)
+            return
         size, empty = len(self._response), self._empty
         if frames.shape[-1] < size:
             return
