@@ -149,7 +149,7 @@ class RecordedChannel(Block):
         if llrs.squeeze().shape != bits.squeeze().shape or llrs.squeeze().ndim not in (1, 2):
             cause = "the LLRs and the bits should have one shape, flat or of rows"
             raise FlowgraphError(f"{cause}, and not {llrs.shape} and {bits.shape}")
-        if llrs.dtype.kind not in "if" or not (abs(llrs) < 1e30).all():
+        if llrs.dtype.kind not in "if" or not (abs(llrs) < np.float64(1e30)).all():
             raise FlowgraphError("the LLRs should be finite real numbers, of either sign")
         if np.isin(llrs, (0, 1)).all() or not np.isin(bits, (0, 1)).all():
             raise FlowgraphError("the bits should be 0 or 1, and the LLRs should have signs")
@@ -184,6 +184,9 @@ class RecordedChannel(Block):
                 name="short",
                 cure=f"record {_FEW_CODEWORDS} or more",
             )
+        if slots.min() > 0 and slots.min() < 1e-3 * slots.mean() and slots.size > 10_000:
+            cause = "no recorded LLR contradicts its bit, though some are near 0"
+            self.warn(cause, name="reference", cure="give the bits sent, and not the decisions")
         # True LLRs lose the least information at their own scale.
         some = slots.ravel()[: 2**16]
         losses = {s: np.mean(np.logaddexp(0, -s * some)) for s in 2 ** (np.arange(-12, 13) / 2)}

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
+from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.blocks.streams.signals import Signal
 from fiberflow.flowgraph import Array, Count, FlowgraphError
 from fiberflow.flowgraph.core.component import Component, is_foreign
@@ -225,6 +226,10 @@ class Code(Component):
     def usual_settings(self, algorithm: str) -> Mapping[str, Any]:
         """Its own defaults, for those of the Decoder's parameters that are left out."""
         return {}
+
+    def check_constellation(self, constellation: SignalSet) -> str | None:
+        """A warning's text, if its bits should not go onto these labels as they come."""
+        return None
 
     def gives_llrs(self, algorithm: str) -> bool:
         """Whether decoding with this algorithm has soft output."""

@@ -328,6 +328,8 @@ class Decoder(Block):
             if name in code.settings and _ONLY_FOR.get(name, algorithm) != algorithm:
                 cause = f"{name} has no effect without 'algorithm: {_ONLY_FOR[name]}'"
                 self.warn(cause, name="unused")
+        if stream.precoded and stream.codes:
+            self.warn("the bits are still precoded", name="mismatch", cure="add an InversePrecoder")
         inner = [mapped for mapped in stream.mappings if mapped.depth >= len(stream.codes)]
         if any(mapped.order is not None for mapped in inner):
             raise FlowgraphError(
@@ -363,7 +365,10 @@ class Decoder(Block):
         if (self._soft or self._hard_llr) and received.dtype == np.uint8:
             received = as_llrs(received) * (self._hard_llr or 1)
         if self._window:
-            decoded = self._window.decode(received, setup_of(self).whole)
+            decoded = self._window.decode(received, whole := setup_of(self).whole)
+            if whole and len(received) == 1 and not decoded.valid.all():
+                cause = "got one frame of a code without an end, and each needs those around it"
+                self.warn(cause, name="code", cure="encode and decode the whole stream in one call")
         else:
             decoded = self._decoding(received)
         frames, valid = len(decoded.valid), decoded.valid

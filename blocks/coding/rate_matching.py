@@ -164,7 +164,7 @@ class RateMatched(DerivedCode):
             cause = "must be one that decodes from LLRs; a TrellisCode takes whole symbols"
             raise FlowgraphError(cause, parameter="code")
         if endless(mother):
-            cause = "has no end, and no frame of its own to cut; choose another component"
+            cause = "has no end, and so no frame of its own to cut"
             raise FlowgraphError(cause, parameter="code")
         places = _places_of_message(mother)
         shortened = self._shortened(places)

@@ -1,7 +1,7 @@
 """The standard constellations, and those of arbitrary points."""
 
 from collections.abc import Iterable, Sequence
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field, PrivateAttr
@@ -79,6 +79,12 @@ class QAM(SignalSet):
         ge=4, description="Modulation order: the number of points, a power of two."
     )
 
+    labeling: Literal["by-axis", "by-level"] = Field(
+        "by-axis",
+        description="Order of a square QAM's bits: those of I and then those of Q, or I and Q in "
+        "turn from the most reliable bit to the least, as 5G's interleaver expects.",
+    )
+
     def define(self) -> tuple[Array, Array]:
         rows = 1 << check_size(self.order, "order") // 2
         real, imag = np.meshgrid(_levels(self.order // rows), _levels(rows), indexing="ij")
@@ -87,7 +93,15 @@ class QAM(SignalSet):
             far, high = x > 3 * rows // 2, y > rows // 2
             real = np.sign(real) * np.where(far, np.where(high, x - rows, 2 * rows - x), x)
             imag = np.sign(imag) * np.where(far, np.where(high, 2 * rows - y, rows + y), y)
-        return (real + 1j * imag).ravel(), np.arange(self.order)
+        labels: Any = np.arange(self.order)
+        if self.labeling == "by-level":
+            if rows**2 < self.order:
+                raise FlowgraphError("needs a square QAM", parameter="labeling")
+            half = rows.bit_length() - 1
+            labels = sum(
+                (labels >> bit & 1) << 2 * (bit % half) + bit // half for bit in range(2 * half)
+            )
+        return (real + 1j * imag).ravel(), np.asarray(labels)
 
 
 class PSK(SignalSet):

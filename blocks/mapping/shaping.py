@@ -122,7 +122,7 @@ class DistributionMatcher(Block):
         length, spare = divmod(code.n, axis)
         if code.message_places is None:
             cause = "must be systematic: it must send its message as it is"
-            cure = "for a punctured protograph code, try another lift or seed"
+            cure = "5G's and polar codes do not; for another protograph code, try another lift"
             raise FlowgraphError(f"{cause}; {cure}", parameter="code")
         if spare or length > LONGEST:
             cause = f"sends {code.n} bits; it needs a multiple of {axis}, up to {axis * LONGEST}"

@@ -1,13 +1,14 @@
 """The points of a channel at which a floor is estimated: BPSK in Gaussian noise."""
 
 import math
+import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from fiberflow.design.arguments import within
-from fiberflow.flowgraph import Array, FlowgraphError
+from fiberflow.flowgraph import Array, FlowgraphError, FlowgraphWarning
 from fiberflow.flowgraph.core.units import DECIBEL
 
 
@@ -30,6 +31,9 @@ def points_of(rate: float, eb_n0: Any, input_ber: Any) -> Array:
 
 def _from_eb_n0(rate: float, value: Any) -> Point:
     eb_n0 = within("eb_n0", value, -20, 25, DECIBEL)
+    if not isinstance(value, str) and 0 < eb_n0 < 0.05:
+        cause, cure = f"an Eb/N0 of {eb_n0:g} dB looks like a pre-FEC BER", "give it as input_ber"
+        warnings.warn(FlowgraphWarning(cause, name="unit", cure=cure), stacklevel=5)
     deviation = (2 * rate * 10 ** (eb_n0 / 10)) ** -0.5
     return Point(eb_n0, float(ndtr(-1 / deviation)), deviation)
 

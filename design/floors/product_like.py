@@ -43,6 +43,7 @@ class _Planter:
         layout, checks = code.structure()
         self._code, self._settings, self._work, self._seed = code, settings, _WORK * effort, seed
         self._words, self._t = WordGraph(layout), checks.t
+        self._by_rows = np.argsort(layout.sources[: layout.sending, layout.virtual :], axis=None)
         self._is_message = np.isin(np.arange(code.n), code.message_places)
         self._families = stall_families(self._words, checks.t, np.random.default_rng(seed))
 
@@ -61,7 +62,8 @@ class _Planter:
             places = np.searchsorted(noise, planted)
             noise = np.delete(noise, places[np.append(noise, -1)[places] == planted])
             errors = np.sort(np.append(noise, planted[:, missing:]), kind="stable")
-            left = np.sort(code.hard_window(self._settings).decode_errors(frames, errors).flipped)
+            by_rows = np.sort(errors - errors % n + self._by_rows[errors % n], kind="stable")
+            left = np.sort(code.hard_window(self._settings).decode_errors(frames, by_rows).flipped)
             sums[0] += count
             sums[4] += np.count_nonzero(
                 np.diff(np.searchsorted(left[self._is_message[left % n]], starts))
@@ -109,6 +111,8 @@ class _Planter:
         plain, doubts = self._try(samples[:, :1] % code.n, 1, p, 2**28 / code.n), []
         if plain.failures >= 3 and plain.failures > 3 * fer * plain.tried * (1 + code.memory):
             doubts.append("the point lies in the waterfall, where larger stalls prevail; count it")
+        elif not fer:
+            doubts.append("no planted pattern stayed as it was, so this is no estimate")
         ber, low, high = np.minimum(rates, 0.5).tolist()
         method = f"stall patterns under {self._settings.algorithm}"
         return ErrorFloor(ber, min(fer, 1.0), (low, high), method, *point[:2], True, (*doubts,))
@@ -128,7 +132,8 @@ def _union_floor(code: ProductCode, lightest: float, point: Point) -> ErrorFloor
     distance = code.component.distance
     fer = min(lightest**2 * float(ndtr(-distance / point.deviation)), 1.0)
     ber, method = fer * distance**2 / code.n, "the codewords of minimum weight"
-    return ErrorFloor(ber, fer, (ber, ber), method, *point[:2], True)
+    doubts = ("the point lies in the waterfall, where other failures prevail; count it",)
+    return ErrorFloor(ber, fer, (ber, ber), method, *point[:2], True, doubts * (fer > 1e-3))
 
 
 def stall_floors(

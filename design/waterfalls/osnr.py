@@ -111,6 +111,9 @@ def required_osnr(
     threshold = within(
         "threshold", _threshold_of(nodes) if threshold is None else threshold, 0, 0.5
     )
+    if bits is None and threshold < 1e-7:
+        cause = f"is a pre-FEC BER, and {threshold:g} is too low to count; for 1e-15, leave it out"
+        raise FlowgraphError(cause, parameter="threshold")
     bits = _ERRORS / threshold if bits is None else within("bits", bits, 0, math.inf)
     name, start = _osnr_setting(graph, nodes, over)
     options = {"seed": seed, "workers": workers, "progress": progress}

@@ -8,6 +8,7 @@ from typing import Any, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fiberflow.blocks import PSK
 from fiberflow.blocks.coding.algebraic.reed_solomon_bch import AlgebraicCode
 from fiberflow.blocks.coding.code import Code, Uncoded, check_lengths
 from fiberflow.blocks.coding.decoder import Decoder
@@ -16,6 +17,7 @@ from fiberflow.design.error_rates.outer_codes import ber_threshold
 from fiberflow.design.floors.error_floor import error_floor
 from fiberflow.design.floors.estimate import ErrorFloor
 from fiberflow.design.floors.tanner_graph import is_ldpc
+from fiberflow.design.information.rates import mutual_information
 from fiberflow.design.waterfalls.counting import CodeOnChannel, WaterfallCounter, is_hard
 from fiberflow.design.waterfalls.fitting import WaterfallFit, fit_tails, flattening
 from fiberflow.design.waterfalls.measured import read_arrays, read_sweep
@@ -189,6 +191,11 @@ def _conclude(
         fit = None
     elif fit is None:
         refusal = "the counts show too little of a waterfall to continue it; count more"
+    elif _capacity(fit.q_at(target), hard) < code.k / code.n:
+        refusal, fit = (
+            f"it would lie beyond the channel's capacity; are these counts of {code}?",
+            None,
+        )
     elif fit.cliff:
         notes.append(
             "Only points without errors bound the slope, so the estimate is the cautious end of "
@@ -210,6 +217,13 @@ def _conclude(
             refusal = _judge_floor(floors[-1], target, notes)
     waterfall = Waterfall(code, hard, tuple(points), fit, tuple(floors), refusal, tuple(notes))
     return FECThreshold(waterfall, target)
+
+
+def _capacity(q: float, hard: bool) -> float:
+    if not hard:
+        return float(mutual_information(PSK(2), 10 * np.log10(q * q / 2)))
+    wrong = ber_of_q(q)
+    return float(1 + wrong * np.log2(wrong) + (1 - wrong) * np.log2(1 - wrong)) if wrong else 1.0
 
 
 def _floors(

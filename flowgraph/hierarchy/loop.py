@@ -15,6 +15,7 @@ from fiberflow.flowgraph.core.lifecycle import (
     findings_of,
     ignore_inputs,
     key_of,
+    setup_of,
     tallies_of,
 )
 from fiberflow.flowgraph.core.ports import Input, Output
@@ -104,6 +105,10 @@ class Loop(Composite, Nesting):
         self._array_network = array_network = self._enclose(given)
         network = array_network.network
         self.rely_on(*(fact for name in given for fact in array_network.relied_on(name)))
+        for node in network.nodes.values():
+            if node.framed and setup_of(node.block).look_ahead:
+                cause = "holds frames back, as for a code without an end, so no Loop can repeat it"
+                raise FlowgraphError(cause, place=node.block.place(), block=node.path)
         for name in self._carried:
             inlet, outlet = array_network.inlets[name], array_network.outlets[partner(name)]
             if (ratio := network.item_rate(outlet) / network.item_rate(inlet)) != 1:

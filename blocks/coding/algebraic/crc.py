@@ -32,6 +32,8 @@ _POLYNOMIALS = {
     "24C": 0x1B2B117,
     "32": 0x104C11DB7,
 }
+_WITHOUT_HIGHEST_TERM = (0x1021, 0x8005, 0x3D65, 0x864CFB, 0x800063, 0x04C11DB7, 0x1EDC6F41)
+"""As catalogues write well-known CRCs. Read as they stand, they would be shorter ones."""
 
 
 def _read_polynomial(value: Any) -> int:
@@ -41,7 +43,12 @@ def _read_polynomial(value: Any) -> int:
     with suppress(ValueError):
         # A small decimal number is more likely a length than a polynomial.
         number = int(name, 0)
-        if number % 2 and 2 < number < 2**65 and (number > 64 or not name.isdigit()):
+        if (
+            number % 2
+            and number not in _WITHOUT_HIGHEST_TERM
+            and 2 < number < 2**65
+            and (number > 64 or not name.isdigit())
+        ):
             return number
     raise ValueError(
         f"{value!r} is no CRC; use {', '.join(_POLYNOMIALS)}, or a whole polynomial with its "

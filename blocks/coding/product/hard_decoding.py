@@ -68,7 +68,7 @@ class HardWindow:
         return self._slide(len(syndromes), syndromes, np.empty(0, np.int64), ends)
 
     def decode_errors(self, frames: int, errors: Array) -> Released:
-        """Takes the ascending indices of wrong real bits, and gives the wrong ones left."""
+        """Takes the wrong real bits, counted word by word and ascending. Gives those left."""
         return self._slide(frames, np.empty((0, 0), np.int64), errors, False)
 
     def _slide(self, frames: int, syndromes: Array, errors: Array, ends: bool) -> Released:

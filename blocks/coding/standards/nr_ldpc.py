@@ -10,6 +10,8 @@ from fiberflow.blocks.coding.code import LONGEST
 from fiberflow.blocks.coding.ldpc.parity_check import LDPC
 from fiberflow.blocks.coding.rate_matching import DerivedCode
 from fiberflow.blocks.coding.standards.tables import circulants
+from fiberflow.blocks.constellations.signal_set import SignalSet
+from fiberflow.blocks.constellations.standard import QAM
 from fiberflow.blocks.matrices.binary import expand_circulants
 from fiberflow.flowgraph import Array, Count, FlowgraphError
 
@@ -54,7 +56,8 @@ class LDPC5G(DerivedCode):
         None,
         ge=1,
         description="Modulation order Q of the standard's bit interleaver, which puts the first "
-        "bits on the most reliable levels. If left out, there is no interleaver.",
+        "bits on the most reliable levels of a `QAM` with `labeling: by-level`. If left "
+        "out, there is no interleaver.",
     )
     redundancy_version: Count | tuple[Count, ...] = Field(
         0,
@@ -77,6 +80,20 @@ class LDPC5G(DerivedCode):
 
     def summary(self) -> str:
         return f"{super().summary()}, base graph {self._graph}, lifted by {self._lift}"
+
+    def check_constellation(self, constellation: SignalSet) -> str | None:
+        own, bits = self.bits_per_symbol, constellation.bits
+        if own and bits > 2 and own != bits:
+            return f"the code interleaves for {own} bits a symbol, not {bits}"
+        if (
+            own
+            and bits > 2
+            and isinstance(constellation, QAM)
+            and constellation.labeling == "by-axis"
+        ):
+            cure = "give the QAM 'labeling: by-level'"
+            return f"5G's interleaver expects the strongest bits first; {cure}"
+        return None
 
     def model_post_init(self, context: Any) -> None:
         k, rate = self.dimension, self.dimension / self.length

@@ -107,6 +107,8 @@ def test_a_crc_misses_one_wrong_frame_in_two_to_its_length():
     assert stats.binomtest(decoder.frames - decoder.failures, decoder.frames, 2**-6).pvalue > 0.01
     with pytest.raises(FlowgraphError, match="24A, 24B"):
         b.CRC(k=50, polynomial=24)
+    with pytest.raises(FlowgraphError, match="with its highest"):
+        b.CRC(k=50, polynomial="0x1021")
 
 
 @pytest.mark.parametrize("recursive", [False, True])

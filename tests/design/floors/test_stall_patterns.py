@@ -65,3 +65,14 @@ def test_the_waterfall_warns_and_a_floor_without_a_method_is_refused():
         design.error_floor(b.ProductCode(b.BCH(n=128, k=113)), input_ber=0.022, effort=0.01)
     with pytest.raises(FlowgraphError, match="'ibdd' and 'anchor' have one"):
         design.error_floor(b.OFEC(), eb_n0=4)
+
+
+def test_patterns_are_planted_where_a_code_sends_its_bits_in_another_order():
+    floor = design.error_floor(b.OFEC(), input_ber=2e-3, effort=0.01)
+    assert floor.reliable
+    assert 0.5 < floor.fer / (counts_of(b.OFEC())[9] * 2e-3**9) < 10
+
+
+def test_a_ber_in_place_of_an_eb_n0_warns():
+    with pytest.warns(FlowgraphWarning, match="give it as input_ber"):
+        design.error_floor(b.KP4(), 2e-4)

@@ -184,6 +184,7 @@ def test_shaping_and_a_file_take_these_codes(tmp_path):
         (lambda: b.Zipper(BCH64, index_map=np.dstack([BIT + 1, 0 * BIT])), "copied once"),
         (lambda: b.RateMatched(STAIRS, punctured=1), "has no end"),
         (lambda: coded(b.OFEC(), 5, algorithm="ibdd", window=7).check(), "window: .*11 frames"),
+        (lambda: counted(b.Encoder(STAIRS), b.Loop(2, blocks=[b.Decoder()])).check(), "no Loop"),
         (lambda: patterns(b.KP4(), 1e-3).check(), "through a BSC"),
     ],
 )
@@ -198,3 +199,8 @@ def test_hard_decisions_dressed_as_llrs_warn():
     graph.connect("bsc.llrs", b.Decoder(), b.ErrorCounter())
     graph.connect_references()
     assert "use ibdd" in str(caught(graph.run, bits=1)["not-llrs"])
+
+
+def test_decoding_a_stream_frame_by_frame_warns(rng):
+    words = b.Encoder(STAIRS)(rng.integers(2, size=(2, STAIRS.k)))
+    assert "whole stream" in str(caught(b.Decoder(code=STAIRS), words[1])["code"])

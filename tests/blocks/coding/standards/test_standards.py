@@ -205,3 +205,18 @@ def test_they_are_saved_in_a_graph_file(tmp_path):
     for code in (b.KP4(), b.RateMatched(b.WiFiLDPC("5/6"), shortened=[3, 5], punctured=9)):
         coded(code, 5).save(tmp_path / "a.yaml")
         assert load(tmp_path / "a.yaml").blocks["encoder"].code == code
+
+
+def test_the_5g_interleaver_gains_on_its_own_labels_and_warns_of_others():
+    code, own = b.LDPC5G(k=1200, n=2400, bits_per_symbol=4), b.QAM(16, labeling="by-level")
+    points = own.points[own.by_label, 0] * 10**0.5
+    np.testing.assert_allclose(
+        points[[0b0000, 0b1000, 0b0100, 0b0010]], [3 + 3j, -3 + 3j, 3 - 3j, 1 + 3j]
+    )
+    ours, plain = (
+        coded(one, 3.2, own).run(frame_errors=150)["ber"].frame_interval
+        for one in (code, b.LDPC5G(k=1200, n=2400))
+    )
+    assert ours[1] < plain[0]
+    assert "by-level" in str(caught(coded(code, 3, b.QAM(16)).check)["mismatch"])
+    assert "not 6" in str(caught(coded(code, 3, b.QAM(64)).check)["mismatch"])
