@@ -25,7 +25,7 @@ PARTS = {
         demapping.exact_llrs codes.reed_solomon codes.bch codes.bcjr receivers.equalizer
         receivers.widely_linear receivers.phase_search links.uncoded_link long_haul.long_haul
         links.first_result gn_model.wdm_link standards.encoders standards.decoders polar.encoders
-        polar.list_decoding""",
+        polar.list_decoding direct_detection.equalizers direct_detection.pam4_link""",
     "core": """engine.scheduler engine.audit engine.two_workers engine.growth engine.compilation
         avx2.kernels decoding.quantization_loss phase_noise.ring_splits phase_noise.receivers
         protographs.construction protographs.bit_mappers protographs.windowed_decoding

@@ -42,6 +42,7 @@ from fiberflow.blocks.kernels.compiling import kernel
 from fiberflow.blocks.mapping.bit_mapper import BitDemapper, BitMapper
 from fiberflow.blocks.mapping.interleaver import Deinterleaver, Interleaver
 from fiberflow.blocks.mapping.layers import LayerJoiner, LayerSplitter
+from fiberflow.blocks.mapping.precoding import InversePrecoder, Precoder
 from fiberflow.blocks.mapping.scrambler import Scrambler
 from fiberflow.blocks.mapping.shaping import DistributionDematcher, DistributionMatcher
 from fiberflow.blocks.measurement.meters.error_patterns import ErrorPatterns
@@ -51,6 +52,7 @@ from fiberflow.blocks.measurement.meters.osnr import OSNRMeter
 from fiberflow.blocks.measurement.meters.power import PowerMeter
 from fiberflow.blocks.measurement.meters.snr import SNRMeter
 from fiberflow.blocks.measurement.meters.symbol_errors import SymbolErrorCounter
+from fiberflow.blocks.measurement.meters.tdecq import TDECQMeter
 from fiberflow.blocks.measurement.scopes.ber import BERScope
 from fiberflow.blocks.measurement.scopes.decisions import BitScope, LLRScope
 from fiberflow.blocks.measurement.scopes.exit import EXITScope, GaussianLLRs
@@ -72,6 +74,8 @@ from fiberflow.blocks.receiver.equalization.adaptive_equalizer import AdaptiveEq
 from fiberflow.blocks.receiver.equalization.back_propagation import BackPropagator
 from fiberflow.blocks.receiver.equalization.dispersion import DispersionCompensator
 from fiberflow.blocks.receiver.equalization.map_equalizer import ChannelTrainer, MAPEqualizer
+from fiberflow.blocks.receiver.equalization.mlse import MLSE
+from fiberflow.blocks.receiver.equalization.pam_equalizer import PAMEqualizer
 from fiberflow.blocks.receiver.front_end.coherent import ADC, CoherentReceiver, IQImbalance
 from fiberflow.blocks.receiver.front_end.iq_corrector import IQCorrector
 from fiberflow.blocks.receiver.front_end.matched_filter import MatchedFilter
@@ -126,6 +130,7 @@ __all__ = [
     "KR4",
     "LDPC",
     "LDPC5G",
+    "MLSE",
     "MZM",
     "OFEC",
     "PAM",
@@ -179,6 +184,7 @@ __all__ = [
     "InnerBCH",
     "InnerHamming",
     "Interleaver",
+    "InversePrecoder",
     "IrregularLDPC",
     "LLRScope",
     "LLRSink",
@@ -201,6 +207,7 @@ __all__ = [
     "OSNRMeter",
     "OpticalField",
     "OpticalFilter",
+    "PAMEqualizer",
     "PAMProduct",
     "Partitioned",
     "PhaseRecovery",
@@ -212,6 +219,7 @@ __all__ = [
     "Polar5G",
     "PolarizationRotator",
     "PowerMeter",
+    "Precoder",
     "ProductCode",
     "Protograph",
     "PulseShaper",
@@ -240,6 +248,7 @@ __all__ = [
     "SymbolLikelihoods",
     "Symbols",
     "Synchronizer",
+    "TDECQMeter",
     "TimingRecovery",
     "TrellisCode",
     "TwoStageDetector",

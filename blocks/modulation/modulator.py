@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 from pydantic import Field
 
+from fiberflow.blocks.coding.code import Code, latest_code
 from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.blocks.constellations.slots import from_points
 from fiberflow.blocks.kernels.compiling import kernel
@@ -71,6 +72,11 @@ class Modulator(Block):
             raise FlowgraphError(
                 "shaped bits need a BitMapper after the Encoder, to give them signs"
             )
+        code = None if stream.reorderings else latest_code(stream)
+        if isinstance(code, Code) and (doubt := code.check_constellation(constellation)):
+            self.warn(doubt, name="mismatch")
+        if stream.precoded not in (None, constellation.size):
+            self.warn(f"the Precoder is for {stream.precoded} levels", name="mismatch")
         self._shaped = bool(stream.matchers)
         if self._shaped and (matcher := latest_matcher(stream)).sets_priors:
             if not (sent := matcher.as_sent(constellation)):

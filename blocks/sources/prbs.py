@@ -52,7 +52,7 @@ class PRBS(Source):
         self._state = 0
         if period_of(self.pattern) > _KEPT_WHOLE:
             register = REGISTERS[self.pattern]
-            place = int(self.rng.integers(register.period)) if key_of(self)[1] else 0
+            place = int(self.rng.integers(register.period)) if key_of(self)[1] > 0 else 0
             self._state = register.state_at(place)
 
     def work(self, count: int) -> Array:

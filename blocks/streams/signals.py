@@ -70,6 +70,8 @@ class Signal(Stream):
     """The source whose bits it carries."""
     period: int | None = None
     """The bits after which a PRBS repeats."""
+    precoded: int | None = None
+    """The levels of a Precoder that is not yet undone."""
     scrambled: frozenset[object] = frozenset()
     """The patterns that Scramblers have added an odd number of times."""
     codes: tuple[AppliedCode, ...] = ()
@@ -192,7 +194,7 @@ class Signal(Stream):
             facts = ["origin", "pilot_spacing", "framing", "polarizations"]
         else:
             clean = isinstance(sent, Bits)
-            facts = ["origin", "codes", "mappings", "matchers", "scrambled"]
+            facts = ["origin", "codes", "mappings", "matchers", "scrambled", "precoded"]
         return clean and all(getattr(self, fact) == getattr(sent, fact) for fact in facts)
 
     def audit(self, batch: Array, audit: Audit) -> None:

@@ -64,7 +64,7 @@ class _IntensityModulator(Block):
 
     exclusive: ClassVar[tuple[tuple[str, ...], ...]] = (("extinction_ratio", "oma"),)
 
-    input = Input(Electrical, description="the drive, with outer levels of ±1")
+    input = Input(Electrical, description="the drive, as from a PulseShaper of the kind electrical")
     output = Output(OpticalField)
 
     _depth: float
@@ -111,8 +111,10 @@ class _IntensityModulator(Block):
             )
 
     def _laser_noise(self, shape: tuple[int, ...]) -> Array:
-        """The factor on the power."""
-        factor = unit_noise(shape, self.rng)
+        """The factor on the power: flat, and empty without noise."""
+        if not self._noise:
+            return np.empty(0, np.float32)
+        factor = unit_noise(shape, self.rng).ravel()
         factor *= self._noise
         factor += 1
         return factor
@@ -151,14 +153,23 @@ class MZM(_IntensityModulator):
         return drive * np.float32(self._depth * self.linearized)
 
     def work(self, drive: Array) -> Array:
+        slope, field = math.asin(self._depth), np.empty(drive.shape, np.complex64)
         if self.linearized:
-            angles = np.arcsin(self._swing(drive).clip(-1, 1))
-        else:
-            angles = drive * np.float32(math.asin(self._depth))
-        field = np.cos(np.float32(math.pi / 4) - angles / 2) * math.sqrt(2 * watts(self.power))
-        if self._noise:
-            field *= np.sqrt(np.maximum(self._laser_noise(field.shape), 0))
-        return np.asarray(field, np.complex64)
+            drive, slope = np.arcsin(self._swing(drive).clip(-1, 1)), 1.0
+        noise = self._laser_noise(drive.shape)
+        _interfere(watts(self.power), slope, drive.ravel(), noise, field.ravel())
+        return field
+
+
+@kernel
+def _interfere(mean: float, slope: float, drive: Array, noise: Array, field: Array) -> None:
+    for at in range(0, len(drive), LANES):
+        count = len(drive) - at
+        angle = load_some(drive, at, count) * (slope / 2) - math.pi / 4
+        amplitude = cos_sin(angle)[0] * math.sqrt(2 * mean)
+        if len(noise):
+            amplitude *= sqrt(maximum(load_some(noise, at, count), 0.0))
+        store_complex(field, at, count, amplitude, splat(amplitude, 0.0))
 
 
 class EML(_IntensityModulator):
@@ -195,7 +206,7 @@ class EML(_IntensityModulator):
 
     def work(self, drive: Array) -> Array:
         powers, field = self._swing(drive) + 1, np.empty(drive.shape, np.complex64)
-        noise = self._laser_noise(drive.shape) if self._noise else np.empty(0, np.float32)
+        noise = self._laser_noise(drive.shape)
         parts = (part.ravel() for part in (powers, noise, self._drift(powers), field))
         _chirped(watts(self.power), -self.chirp / 2, *parts)
         return field

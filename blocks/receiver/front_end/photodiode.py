@@ -7,7 +7,7 @@ import scipy
 from pydantic import Field
 
 from fiberflow.blocks.dsp.low_pass import low_pass
-from fiberflow.blocks.dsp.pulses import filtered
+from fiberflow.blocks.dsp.periodic_filter import PeriodicFilter
 from fiberflow.blocks.kernels.compiling import kernel
 from fiberflow.blocks.kernels.noise import unit_noise
 from fiberflow.blocks.kernels.simd import LANES, load_complex, load_some, splat, sqrt, store_some
@@ -79,7 +79,7 @@ class Photodiode(Block):
     _facts: OpticalField
     _variances: tuple[float, float]
     """Of a sample: at no light, and for each watt."""
-    _response: Array | None
+    _filter: PeriodicFilter | None
 
     def prepare(self, stream: OpticalField) -> Electrical:
         gain, ratio, self._facts = self.gain, self.ionization_ratio, stream
@@ -89,11 +89,11 @@ class Photodiode(Block):
         shot = 2 * CHARGE * gain**2 * excess * half_rate * self.shot_noise
         thermal = (1e-12 * self.noise_current) ** 2 * half_rate
         self._variances = thermal + shot * self.dark_current, shot * self.responsivity
-        self._response = None
+        self._filter = None
         if self.bandwidth:
             frame = known("frame", stream.frame, cure="a bandwidth needs periodic frames")
             bins = scipy.fft.rfftfreq(frame, 1 / known("sample_rate", stream.sample_rate))
-            self._response = low_pass(bins, self.bandwidth).astype(np.complex64)
+            self._filter = PeriodicFilter(low_pass(bins, self.bandwidth), frame, exact=False)
         if stream.frame:
             self.set_frames(input=stream.frame, output=stream.frame)
         self._check(stream)
@@ -142,7 +142,7 @@ class Photodiode(Block):
         current = unit_noise((len(field), 1, field.shape[2]), self.rng)
         single = np.ascontiguousarray(field, np.complex64)
         _detect(single, self.gain * self.responsivity, *self._variances, current)
-        return current if self._response is None else filtered(current, self._response)
+        return self._filter(current) if self._filter else current
 
 
 @kernel

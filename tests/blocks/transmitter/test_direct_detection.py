@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
 from scipy import stats
-from support import caught
+from support import caught, nmse_db
 
 from fiberflow import blocks as b
+from fiberflow.blocks.dsp.low_pass import low_pass
+from fiberflow.blocks.dsp.periodic_filter import PeriodicFilter
 from fiberflow.flowgraph import Flowgraph, FlowgraphError
 
 IDEAL = b.Photodiode(responsivity=1, noise_current=0, shot_noise=False)
@@ -130,3 +132,10 @@ def test_llrs_and_information_are_right_in_real_noise(rng):
         assert found @ wanted / (wanted @ wanted) == pytest.approx(1, abs=0.03)
     meter, turned = b.InformationMeter(constellation=pam), 1j * rng.normal(0, 0.25, sent.shape)
     assert meter(real, sent).gmi == pytest.approx(meter(real + turned, sent).gmi, abs=1e-3)
+
+
+@pytest.mark.parametrize("size", [999, 8191 * 8])
+def test_a_short_impulse_response_filters_as_the_transform_does(size, rng):
+    frames, response = rng.normal(size=(2, 1, size)), low_pass(np.fft.rfftfreq(size), 0.06)
+    wanted = np.fft.irfft(np.fft.rfft(frames) * response, size)
+    assert nmse_db(PeriodicFilter(response, size, exact=False)(frames), wanted) < -55
