@@ -47,6 +47,7 @@ nav:
       - window.md
       - sweeps.md
       - links.md
+      - direct-detection.md
       - laboratory.md
       - codes.md
       - optical-fec.md
