@@ -102,6 +102,8 @@ def _waveform(source: Any, sink: Any) -> str:
         complete = True
     finally:
         sink.finish(complete)
+    if isinstance(facts, b.Electrical):
+        return f"{count} real samples"
     if facts.polarizations == 1:
         return f"{count} samples on one polarization"
     hint = "; read it with channels=2" * (sink.path.suffix.lower() in RAW)

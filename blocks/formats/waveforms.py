@@ -4,6 +4,7 @@ It lists what the files hold, gives each item a role, and only then reads. What 
 into the inspection as a doubt.
 """
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -14,7 +15,7 @@ from fiberflow.blocks.formats.channels import Channel, FileChannels, Names
 from fiberflow.blocks.formats.choosing import MOST_CHANNELS
 from fiberflow.blocks.formats.containers import raw
 from fiberflow.blocks.formats.containers.columns import NUMBER
-from fiberflow.blocks.formats.containers.names import axes_of, in_axis_order
+from fiberflow.blocks.formats.containers.names import axes_of, factor_of, in_axis_order
 from fiberflow.blocks.formats.containers.opening import open_contents
 from fiberflow.blocks.formats.containers.stored import Contents, Stored
 from fiberflow.blocks.formats.containers.tables import TableKind, TextTable
@@ -22,6 +23,7 @@ from fiberflow.blocks.formats.inspection import Inspection
 from fiberflow.blocks.formats.settings import is_near
 from fiberflow.flowgraph import Array, FlowgraphError
 from fiberflow.flowgraph.core.errors import Place, located
+from fiberflow.flowgraph.core.file_io import encoding_of, read_text, reading
 
 _TEXT = TableKind("waveform", 1, "sample", "columns")
 _MOST_SYMBOLS = 2**24
@@ -35,6 +37,8 @@ class Recording:
     count: int
     is_complex: bool
     sample_rate: float | None = None
+    unit: str | None = None
+    """Only if it is read as one real waveform; then empty where the file tells none."""
 
     def __post_init__(self) -> None:
         if self.count not in ((1, 2) if self.is_complex else (1, 2, 4)):
@@ -49,8 +53,8 @@ class Recording:
         return self.count if self.is_complex else (self.count + 1) // 2
 
     def pieces(self) -> Iterator[Array]:
-        """Complex, (polarizations, time), in the precision of the file."""
-        done = 0
+        """(polarizations, time), in the precision of the file, and complex unless it has a unit."""
+        done, least = 0, np.complex64 if self.unit is None else np.float32
         for piece in self.channels():
             if np.iscomplexobj(piece) and not self.is_complex:
                 raise FlowgraphError(
@@ -59,13 +63,14 @@ class Recording:
             with np.errstate(all="ignore"):
                 whole = self.is_complex or self.count == 1
                 samples = np.array(
-                    piece if whole else piece[::2], np.result_type(piece, np.complex64), order="C"
+                    piece if whole else piece[::2], np.result_type(piece, least), order="C"
                 )
                 if not whole:
                     samples.imag = piece[1::2]
                 good = (abs(samples.view(samples.real.dtype)) < 1e18).all(axis=0)
             if not good.all():
-                cause = f"sample {done + good.argmin() // 2} is not a number, or lies beyond 1e18"
+                at = done + good.argmin() * samples.shape[1] // len(good)
+                cause = f"sample {at} is not a number, or lies beyond 1e18"
                 raise FlowgraphError(f"{cause}; is the data type right?", place=Place(self.path))
             done += samples.shape[1]
             yield samples
@@ -92,7 +97,23 @@ def _contents(path: Path, layout: RawLayout, inspection: Inspection) -> Contents
         raise FlowgraphError(
             "is for raw samples; give their datatype too", parameter="header_bytes"
         )
-    return _table_contents(TextTable(path, _TEXT))
+    return _digit_contents(path) or _table_contents(TextTable(path, _TEXT))
+
+
+def _digit_contents(path: Path) -> Contents | None:
+    """A pattern as a string of digits, one for each symbol, on one line or on several."""
+    with reading(path), path.open("rb") as file:
+        head = file.read(4096)
+    comments = r"(?m)[#%].*$"
+    start = re.sub(comments, "", head.decode(encoding_of(head, path), "replace"))
+    if not re.match(r"[\s\ufeff]*[0-9]{32}", start) or re.search(r"[.,;]", start):
+        return None
+    text = re.sub(comments, "", read_text(path, numbers_only=True))
+    if wrong := re.search(r"[^0-9\s]", text):
+        place = Place(path, text.count("\n", 0, wrong.start()) + 1)
+        raise FlowgraphError(f"'{wrong[0]}' is no digit of a pattern", place=place)
+    digits = np.frombuffer("".join(text.split()).encode(), np.uint8) - np.uint8(ord("0"))
+    return Contents(path, "text", [Stored.holding(path, "digits", digits)])
 
 
 def _table_contents(table: TextTable) -> Contents:
@@ -131,8 +152,12 @@ def open_recording(
     variable: Names = None,
     layout: RawLayout | None = None,
     symbols: bool = False,
+    real: bool = False,
 ) -> Recording:
-    """Several files give their channels in turn. `symbols` says what to look for among arrays."""
+    """Several files give their channels in turn. `symbols` says what to look for among arrays.
+
+    With `real`, it must be one real channel, which is brought to V, A or W if it tells its unit.
+    """
     files = []
     for number, path in enumerate(paths):
         own = (
@@ -147,6 +172,10 @@ def open_recording(
         if len(files) > 1 and all(len(file.channels) == 1 for file in files):
             files = [files[index] for index in _order_of(files)]
         channels = [channel for file in files for channel in file.channels]
+        alternates, unit = any(file.alternates for file in files), None
+        if real:
+            channel, unit = _in_base_unit(_only_real(channels, alternates, inspection))
+            channels = [channel]
         rates = [rate for file in files for rate in file.rates]
         if not all(is_near(rate, rates[0]) for rate in rates):
             told = " and ".join(dict.fromkeys(f"{rate:.6g}" for rate in rates))
@@ -161,10 +190,46 @@ def open_recording(
             )
             cure = "give an IQCorrector the start of I less that of Q as its skew"
             inspection.doubt(paths[0], f"{cause}; {cure}")
-        recording = _recording(paths[0], channels, any(file.alternates for file in files))
-    recording = replace(recording, sample_rate=rates[0] if rates else None)
+        recording = _recording(paths[0], channels, alternates)
+    recording = replace(recording, sample_rate=rates[0] if rates else None, unit=unit)
     _account_for(recording, channels, inspection, len(paths) > 1)
     return recording
+
+
+def _only_real(channels: list[Channel], alternates: bool, inspection: Inspection) -> Channel:
+    first = channels[0]
+    written_as = inspection.formats.get(first.source.path, "SigMF")  # known by its other file
+    pairs = len(channels) > 1 and written_as.startswith("raw c")
+    if alternates or pairs or any(channel.is_complex for channel in channels):
+        cure = "give their datatype, such as rf32" if pairs else "choose them with 'variable'"
+        raise FlowgraphError(
+            f"'{first.label}' holds complex samples, and an electrical waveform is real; read it "
+            f"with kind: samples, or if the file has real ones, {cure}"
+        )
+    if len(channels) > 1:
+        names = ", ".join(one.name or str(number) for number, one in enumerate(channels, 1))
+        paired = written_as.startswith("SigMF") or axes_of([one.name for one in channels])
+        raise FlowgraphError(
+            f"has the channels {names}{', as complex samples do' * bool(paired)}, and an "
+            "electrical waveform is one real channel; choose it with 'variable'"
+        )
+    if re.search(r"(?i)(?<![a-z])db[mwv]?(?![a-z])", f"{first.unit} {first.name}"):
+        inspection.doubt(first.source.path, "its values are in decibels, but are taken as linear")
+    return first
+
+
+def _in_base_unit(channel: Channel) -> tuple[Channel, str]:
+    if channel.volts:
+        return channel.in_volts(), "V"
+    # Only brackets or a prefix tell a unit from a letter, as in "Channel A".
+    found = re.search(r"[(\[](.*?)[)\]]|[\s_/]([munµμ][AW])$", channel.name)
+    told = channel.unit or (found[1] or found[2] or "" if found else "")
+    for base in "AW":
+        if factor := factor_of(told, base):
+            return replace(
+                channel, gain=channel.gain * factor, offset=channel.offset * factor
+            ), base
+    return channel, ""
 
 
 def _order_of(files: list[FileChannels]) -> list[int]:
@@ -222,7 +287,7 @@ def _account_for(
     recording: Recording, channels: list[Channel], inspection: Inspection, several: bool
 ) -> None:
     two = recording.polarizations == 2
-    roles = ["x", "y"] if two else ["the signal"]
+    roles = ["x", "y"] if two else ["the signal" + f" in {recording.unit}" * bool(recording.unit)]
     if not recording.is_complex and recording.count > 1:
         roles = ["XI", "XQ", "YI", "YQ"] if two else ["I", "Q"]
     if len(channels) < recording.count:

@@ -16,7 +16,8 @@ from fiberflow.flowgraph.core.file_io import Replacement, check_writable
 
 CONTAINERS = ".npz", ".mat", ".h5", ".hdf5"
 TEXT = ".csv", ".txt", ".tsv"
-WAVEFORMS = (".npy", *CONTAINERS, *TEXT, *sigmf.PAIR, *raw.SUFFIXES)
+REAL_RAW = ".rf32", ".rf64"
+WAVEFORMS = (".npy", *CONTAINERS, *TEXT, *sigmf.PAIR, *raw.SUFFIXES, *REAL_RAW)
 
 _MATLAB_CLASSES = {"f8": b"double", "f4": b"single", "c16": b"double", "c8": b"single"}
 
@@ -44,8 +45,22 @@ def check_suffix(path: Path, suffixes: Iterable[str], what: str) -> None:
     check_writable(path)
 
 
-def write_container(path: Path, arrays: dict[str, Rows], matlab_hdf5: bool = False) -> None:
-    """A .npy takes only the first. A .mat is of version 7.3 if asked, or if it must be."""
+def check_raw(path: Path, is_real: bool) -> None:
+    """Only its ending tells whether a raw file holds real samples or complex ones."""
+    if is_real and path.suffix.lower() in raw.SUFFIXES:
+        raise FlowgraphError(f"{path}: would be read as complex; a real waveform goes in .rf32")
+    if not is_real and path.suffix.lower() in REAL_RAW:
+        cure = "use .cf32, or read a real recording with kind=electrical"
+        raise FlowgraphError(
+            f"{path}: is for a real waveform, and these samples are complex; {cure}"
+        )
+
+
+def write_container(
+    path: Path, arrays: dict[str, Rows], matlab_hdf5: bool = False, unit: str = ""
+) -> None:
+    """A .npy takes only the first, whose `unit` others keep. A large .mat is of version 7.3."""
+    units = {"y_unit": unit} if unit else {}
     suffix = path.suffix.lower()
     size = sum(np.prod(rows.shape) * rows.dtype.itemsize for rows in arrays.values())
     with Replacement(path) as file:
@@ -53,16 +68,16 @@ def write_container(path: Path, arrays: dict[str, Rows], matlab_hdf5: bool = Fal
             _npy(file, next(iter(arrays.values())))
         elif suffix == ".npz":
             with zipfile.ZipFile(file, "w") as archive:
-                for name, rows in arrays.items():
+                for name, rows in (arrays | {key: Rows.of(unit) for key in units}).items():
                     with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                         _npy(member, rows)
         elif suffix == ".mat" and not matlab_hdf5 and size < MOST_BYTES / 2:
             whole = {
                 name: np.vstack([*map(_columns, rows.pieces())]) for name, rows in arrays.items()
             }
-            save_matlab(file, whole)
+            save_matlab(file, whole | units)
         else:
-            _hdf5(file, arrays, suffix == ".mat")
+            _hdf5(file, arrays, suffix == ".mat", units)
 
 
 def _columns(piece: Array) -> Array:
@@ -77,7 +92,7 @@ def _npy(file: IO[bytes], rows: Rows) -> None:
         file.write(piece.tobytes())
 
 
-def _hdf5(file: IO[bytes], arrays: dict[str, Rows], matlab: bool) -> None:
+def _hdf5(file: IO[bytes], arrays: dict[str, Rows], matlab: bool, units: dict[str, str]) -> None:
     require_h5py()
     import h5py
 
@@ -96,6 +111,8 @@ def _hdf5(file: IO[bytes], arrays: dict[str, Rows], matlab: bool) -> None:
             )
             for piece in map(_columns, rows.pieces()):
                 dataset[:, at : (at := at + len(piece))] = np.ascontiguousarray(piece.T).view(dtype)
+        for name, unit in units.items():
+            root[next(iter(arrays))].attrs[name] = np.bytes_(unit.encode())
     if matlab:
         file.seek(0)
         file.write(b"MATLAB 7.3 MAT-file, HDF5 schema 1.00 .".ljust(116) + bytes(8) + b"\0\2IM")
@@ -152,6 +169,30 @@ def write_waveform(
         )
         rate = {"sample_rate": Rows.of(float(sample_rate))} if sample_rate else {}
         write_container(path, {"samples": rows} | rate, matlab_hdf5)
+
+
+def write_real_waveform(
+    path: Path, samples: Rows, sample_rate: float | None, unit: str, matlab_hdf5: bool
+) -> None:
+    """From real (time, 1)."""
+    suffix, size = path.suffix.lower(), samples.dtype.itemsize
+    if suffix in TEXT:
+        name = "signal" + f" ({unit})" * bool(unit)
+        write_text(path, [name], samples.pieces(), 9 if size == 4 else 17)
+    elif suffix in sigmf.PAIR:
+        meta, data = sigmf.pair_of(path)
+        with Replacement(meta) as about, Replacement(data) as file:
+            about.write(sigmf.description(f"rf{8 * size}_le", 1, sample_rate))
+            about.flush()
+            file.writelines(piece.astype(f"<f{size}").tobytes() for piece in samples.pieces())
+    elif suffix in REAL_RAW:
+        dtype, _ = raw.read_datatype(suffix[1:])
+        with Replacement(path) as file:
+            file.writelines(piece.astype(dtype).tobytes() for piece in samples.pieces())
+    else:
+        rows = samples._replace(shape=samples.shape[:1]) if suffix in (".npy", ".npz") else samples
+        rate = {"sample_rate": Rows.of(float(sample_rate))} if sample_rate else {}
+        write_container(path, {"samples": rows} | rate, matlab_hdf5, unit)
 
 
 def _in_range(piece: Array, dtype: np.dtype[Any], path: Path) -> Array:

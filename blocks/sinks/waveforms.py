@@ -10,17 +10,26 @@ from pydantic import Field
 
 from fiberflow.blocks.formats.containers.sigmf import pair_of
 from fiberflow.blocks.formats.containers.stored import PIECE
-from fiberflow.blocks.formats.writers import WAVEFORMS, Rows, check_suffix, write_waveform
+from fiberflow.blocks.formats.writers import (
+    WAVEFORMS,
+    Rows,
+    check_raw,
+    check_suffix,
+    write_real_waveform,
+    write_waveform,
+)
+from fiberflow.blocks.streams.electrical import Electrical
 from fiberflow.blocks.streams.signals import Complex, OpticalField, Samples, Symbols
 from fiberflow.flowgraph import Array, Count, FlowgraphError, Input, OutputPath, Sink
 from fiberflow.flowgraph.core.parameters import FileUse
 
 
 class WaveformSink(Sink):
-    """Writes samples, an optical field or symbols to a file, in the format of its extension.
+    """Writes a waveform or symbols to a file, in the format of its extension.
 
     Time runs down the rows. Formats with named variables hold `samples` and `sample_rate`. The file
-    appears when the run completes; a run that fails leaves an older file as it was.
+    appears when the run completes; a run that fails leaves an older file as it was. A real
+    waveform is written as one real channel; its raw formats are .rf32 and .rf64.
 
     Example:
         >>> b.WaveformSink("field.npz")(np.ones((2, 1000), complex), sample_rate=64e9)
@@ -55,7 +64,7 @@ class WaveformSink(Sink):
         "v5", description="Format version of a MATLAB file. Above 1 GB it is always v7.3."
     )
 
-    input = Input(Samples, OpticalField, Symbols)
+    input = Input(Samples, OpticalField, Symbols, Electrical)
 
     single_shard = True
 
@@ -69,6 +78,9 @@ class WaveformSink(Sink):
 
     def prepare(self, stream: Complex) -> None:
         check_suffix(self.path, WAVEFORMS, "a waveform's file")
+        check_raw(self.path, is_real := isinstance(stream, Electrical))
+        if is_real and self.separate_iq:
+            self.warn("has no effect on a real waveform", name="unused", parameter="separate_iq")
         self._facts = stream
 
     def start(self) -> None:
@@ -99,4 +111,8 @@ class WaveformSink(Sink):
 
             rate = facts.symbol_rate if isinstance(facts, Symbols) else facts.sample_rate
             rows = Rows((spool.tell() // row, facts.polarizations), dtype, pieces)
-            write_waveform(self.path, rows, rate, self.separate_iq, self.mat_version == "v7.3")
+            matlab_hdf5 = self.mat_version == "v7.3"
+            if isinstance(facts, Electrical):
+                write_real_waveform(self.path, rows, rate, facts.unit, matlab_hdf5)
+            else:
+                write_waveform(self.path, rows, rate, self.separate_iq, matlab_hdf5)

@@ -14,12 +14,13 @@ from fiberflow.blocks.formats.containers.names import in_natural_order
 from fiberflow.blocks.formats.containers.sigmf import pair_of
 from fiberflow.blocks.formats.inspection import Inspection
 from fiberflow.blocks.formats.waveforms import RawLayout, Recording, open_recording
+from fiberflow.blocks.streams.electrical import Electrical, real_levels
 from fiberflow.blocks.streams.signals import Complex, OpticalField, Samples, Symbols
 from fiberflow.blocks.units import Names, SampleRate, SymbolRate, Wavelength
 from fiberflow.flowgraph import Array, Count, InputPath, Number, Output, Source
 from fiberflow.flowgraph.core.parameters import FileUse
 
-_KINDS = {"samples": Samples, "field": OpticalField, "symbols": Symbols}
+_KINDS = {"samples": Samples, "field": OpticalField, "symbols": Symbols, "electrical": Electrical}
 _ON_THE_RATE = re.compile(r"give sample_rate|is taken to be in S/s|times have no unit")
 """The warnings that do not apply once the user gives a sample rate."""
 
@@ -40,7 +41,8 @@ class WaveformSource(Source):
 
     It reads numpy, MATLAB, HDF5, CSV, SigMF, raw samples and oscilloscopes' files. One or two
     complex channels are the polarizations; two or four real ones are I and Q of each. Integer ADC
-    counts get the file's scale and offset.
+    counts get the file's scale and offset. With `kind: electrical` it reads one real channel, as
+    of a photodiode, in V, A or W if the file tells its unit.
 
     The run ends with the file, and blocks that look ahead leave out its last few samples. What is
     given here becomes the stream's facts: the metadata by which the receiver's blocks set
@@ -103,9 +105,10 @@ class WaveformSource(Source):
     wavelength: Wavelength = Field(
         1550.0, ge=200, le=20_000, description="Wavelength of the optical carrier."
     )
-    kind: Literal["samples", "field", "symbols"] = Field(
+    kind: Literal["samples", "field", "symbols", "electrical"] = Field(
         "samples",
-        description="Kind of stream: electrical `samples`, an optical `field` in √W, or `symbols`.",
+        description="Kind of stream: complex `samples`, an optical `field` in √W, `symbols`, or a "
+        "real `electrical` waveform.",
     )
     frame: Count | None = Field(
         None,
@@ -128,7 +131,7 @@ class WaveformSource(Source):
         "raw. If left out, none are skipped.",
     )
 
-    output = Output(Samples, OpticalField, Symbols, description="of the chosen kind")
+    output = Output(Samples, OpticalField, Symbols, Electrical, description="of the chosen kind")
 
     finite = single_shard = True
     flushes = False
@@ -144,7 +147,14 @@ class WaveformSource(Source):
     def open(self, inspection: Inspection) -> Recording:
         paths = self.path if isinstance(self.path, tuple) else [self.path]
         layout = RawLayout(self.datatype, self.channels, self.header_bytes)
-        return open_recording(paths, inspection, self.variable, layout, self.kind == "symbols")
+        return open_recording(
+            paths,
+            inspection,
+            self.variable,
+            layout,
+            self.kind == "symbols",
+            self.kind == "electrical",
+        )
 
     def prepare(self) -> Complex:
         symbols = self.kind == "symbols"
@@ -163,7 +173,7 @@ class WaveformSource(Source):
                 name="sample-rate",
             )
         points = self.constellation
-        return _KINDS[self.kind](
+        stream = _KINDS[self.kind](
             frame=self.frame,
             polarizations=recording.polarizations,
             sample_rate=None if symbols else rate,
@@ -173,6 +183,13 @@ class WaveformSource(Source):
             bits_per_symbol=points.bits / points.dimensions if points else None,
             wavelength=self.wavelength,
         )
+        if recording.unit is None:
+            return stream
+        if points:
+            real_levels(points)
+        return stream.but(
+            unit=recording.unit, pulse="nrz" if self.roll_off is None else stream.pulse
+        )
 
     @property
     def recording(self) -> Recording:
@@ -181,14 +198,14 @@ class WaveformSource(Source):
 
     def start(self) -> None:
         self._pieces = self._recording.pieces()
-        self._rest = np.zeros((self._recording.polarizations, 0), np.complex64)
+        self._rest = np.zeros((self._recording.polarizations, 0), _KINDS[self.kind].dtype)
 
     def work(self, count: int) -> Array:
         parts, missing = [self._rest], count - self._rest.shape[1]
         while missing > 0 and (piece := next(self._pieces, None)) is not None:
             parts.append(piece)
             missing -= piece.shape[1]
-        joined = np.concatenate(parts, axis=1, dtype=np.complex64)
+        joined = np.concatenate(parts, axis=1, dtype=self._rest.dtype)
         self._rest = joined[:, count:].copy()
         return joined[np.newaxis, :, :count]
 

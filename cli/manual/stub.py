@@ -9,7 +9,7 @@ import textwrap
 from fiberflow import blocks
 from fiberflow.blocks.catalog import describe
 from fiberflow.flowgraph import Block
-from fiberflow.flowgraph.core.component import Component, ordered_parameters
+from fiberflow.flowgraph.core.component import Component, goes_by_position, ordered_parameters
 from fiberflow.flowgraph.core.registry import installed_types
 
 _HEAD = """\
@@ -30,7 +30,7 @@ def _class(kind: type[Component], exported: list[type[Component]]) -> str:
     arguments, notes = [], []
     for index, one in enumerate(ordered_parameters(kind)):
         required, common = one.field.is_required(), one.name in Block.parameters()
-        if index == int(ordered_parameters(kind)[0].field.is_required()):
+        if index == int(goes_by_position(ordered_parameters(kind)[0])):
             arguments.append("*")
         arguments.append(f"{one.name}: {one.accepted} | Variable{'' if required else ' = ...'}")
         if not common:

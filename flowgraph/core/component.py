@@ -155,7 +155,7 @@ class Component(_Model):
     @classmethod
     def _named(cls, first: tuple[Any, ...], given: dict[str, Any]) -> dict[str, Any]:
         parameters = ordered_parameters(cls)
-        allowed = int(bool(parameters) and parameters[0].field.is_required())
+        allowed = int(bool(parameters) and goes_by_position(parameters[0]))
         if len(first) > allowed:
             takes = f"only '{parameters[0].name}'" if allowed else "no parameter"
             others = ", ".join(one.name for one in parameters[allowed:][:6]) or "none"
@@ -293,12 +293,19 @@ def ordered_parameters(cls: type[Component]) -> list[Parameter]:
     )
 
 
+def goes_by_position(first: Parameter) -> bool:
+    """One that is required unless another stands in for it says so by `kw_only=False`."""
+    return first.field.is_required() or first.field.kw_only is False
+
+
 def _signature(cls: type[Component]) -> inspect.Signature:
     Argument = inspect.Parameter
     arguments = [
         Argument(
             one.name,
-            Argument.KEYWORD_ONLY if index or default else Argument.POSITIONAL_OR_KEYWORD,
+            Argument.KEYWORD_ONLY
+            if index or not goes_by_position(one)
+            else Argument.POSITIONAL_OR_KEYWORD,
             default=one.field.get_default(call_default_factory=True) if default else Argument.empty,
             annotation=one.accepted,
         )

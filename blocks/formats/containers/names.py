@@ -12,12 +12,12 @@ _PREFIXES = {
     "": 1.0,
 }
 _MULTIPLES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12}
-_SYMBOLS = {"s": "s|secs?|seconds?", "V": "v|volts?"}
+_SYMBOLS = {"s": "s|secs?|seconds?", "V": "v|volts?", "A": "a|amps?|amperes?", "W": "w|watts?"}
 _RATES = r"hz|s/s|sa/s|sps|ss|sas|samples/s(?:ec(?:ond)?)?"
 
 
 def factor_of(unit: str, base: str) -> float | None:
-    """What turns a number in a unit such as `ns` into the base: `s`, `V` or `Hz`."""
+    """What turns a number in a unit such as `ns` into the base: `s`, `V`, `A`, `W` or `Hz`."""
     unit = unit.strip(" ()[]{}<>").lower()
     if base == "Hz":
         found = re.fullmatch(rf"([kmgt]?) ?(?:{_RATES})", unit)
@@ -39,8 +39,9 @@ def is_unit(text: str) -> bool:
         "ma",
         "w",
         "mw",
+        *("db", "deg", "degrees", "°", "rad", "linear", "ua", "µa", "uw", "µw"),
     )
-    return plain or any(factor_of(text, base) for base in ("s", "V"))
+    return plain or any(factor_of(text, base) for base in ("s", "V", "Hz"))
 
 
 def split_unit(name: str, base: str) -> tuple[str, float | None]:

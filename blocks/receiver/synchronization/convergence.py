@@ -32,6 +32,13 @@ def errors_of(received: Array, sent: Array) -> Errors:
         )
         return float(np.sum(abs(values) ** 2) - signal.sum())
 
+    if rows == 1 and not (y.imag.any() or x.imag.any()):
+        # On a narrow channel even the best linear equalizer leaves interference, to spare noise.
+        taps = np.lib.stride_tricks.sliding_window_view(received[0].real, 2 * _REACH + 1)[:count]
+        best = taps @ np.linalg.lstsq(taps.astype(float), x[0].real, rcond=1e-9)[0]
+        scale = np.vdot(x, y).real / max(float(best @ x[0].real), 1e-30)
+        return Errors(rest(y), rest(y), rest(scale * best[np.newaxis]) / (1 - 2 * _REACH / count))
+
     phases = np.angle((y * x.conj()).reshape(rows, -1, _RUN).sum(axis=-1))
     steady, kept = y * np.exp(-1j * phases).repeat(_RUN, axis=1), 1 - 0.5 / _RUN
     gram = around.conj().T @ around

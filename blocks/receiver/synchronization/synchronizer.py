@@ -8,6 +8,7 @@ import scipy
 from pydantic import Field
 
 from fiberflow.blocks.constellations.signal_set import SignalSet
+from fiberflow.blocks.dsp.patterns import Pattern
 from fiberflow.blocks.formats.inspection import Inspection
 from fiberflow.blocks.formats.waveforms import read_symbols
 from fiberflow.blocks.receiver.synchronization.convergence import WINDOW, errors_of
@@ -18,6 +19,15 @@ from fiberflow.blocks.receiver.synchronization.correlation import (
     align,
     not_locked,
 )
+from fiberflow.blocks.receiver.synchronization.sent_patterns import (
+    LongPattern,
+    as_symbols,
+    check_points,
+    constellation_for,
+    is_real,
+    named_period,
+)
+from fiberflow.blocks.streams.electrical import Electrical
 from fiberflow.blocks.streams.levels import decibels
 from fiberflow.blocks.streams.signals import Symbols, check_reference
 from fiberflow.blocks.units import Names
@@ -53,7 +63,7 @@ def _kurtosis(constellation: SignalSet) -> float:
 
 @dataclass(frozen=True, repr=False)
 class Lock(Tally):
-    """The first three are those of the first shard."""
+    """The first three, and `inverted`, are those of the first shard."""
 
     delay: int = field(metadata=FIXED)
     swapped: bool = field(metadata=FIXED)
@@ -63,8 +73,18 @@ class Lock(Tally):
     error: float = math.nan
     floor: float = math.nan
     """Of some stretches: the squared error, and what a converged receiver would leave of it."""
+    inverted: bool = field(default=False, metadata=FIXED)
 
-    shown = ("delay", "swapped", "conjugated", "slips", "unmatched", "excess_db", "locked")
+    shown = (
+        "delay",
+        "swapped",
+        "conjugated",
+        "inverted",
+        "slips",
+        "unmatched",
+        "excess_db",
+        "locked",
+    )
 
     @property
     def excess_db(self) -> float:
@@ -80,6 +100,7 @@ class Lock(Tally):
 
     def summary(self) -> str:
         notes = ["swapped"] * self.swapped + ["conjugated"] * self.conjugated
+        notes += ["inverted"] * self.inverted
         notes += [f"{self.slips} slips"] + [f"{self.unmatched} unmatched"] * bool(self.unmatched)
         state = (
             "locked"
@@ -98,10 +119,15 @@ class Synchronizer(Block):
     a file, unmatched symbols are left out of both outputs. If it finds no match, or loses it for
     2048 symbols, the run ends with "not locked" and the cause.
 
-    Its results are `delay` in symbols, `swapped`, `conjugated`, the number of cycle `slips`, the
-    number of `unmatched` symbols, `excess_db` and `locked`. `excess_db` is the SNR that a filter
-    and a phase fitted to the sent symbols would gain. Above 0.75 dB the receiver has not converged:
-    `locked` is false, and it warns.
+    For real `PAM` symbols the file may hold levels, such as 0 to 3, of which the lowest carries the
+    bits 00; values of both signs are the symbols themselves. `pattern` names a `PRBS` instead. The
+    long PRBS23, PRBS31 and PRBS31Q are found from decided symbols, and their delay reads 0. A real
+    waveform is taken at one sample per symbol.
+
+    Its results are `delay` in symbols, `swapped`, `conjugated`, `inverted` (of a real signal), the
+    number of cycle `slips`, the number of `unmatched` symbols, `excess_db` and `locked`.
+    `excess_db` is the SNR that a filter and a phase fitted to the sent symbols would gain. Above
+    0.75 dB the receiver has not converged: `locked` is false, and it warns.
 
     Example:
         >>> sent = b.Modulator(b.QAM(16))(np.random.default_rng(1).integers(2, size=4 * 8192))
@@ -124,7 +150,11 @@ class Synchronizer(Block):
     path: InputPath | None = Field(
         None,
         description="File with one period of the sent symbols, as for a `WaveformSource`. If left "
-        "out, they must arrive at `reference`.",
+        "out, they come from `pattern` or arrive at `reference`.",
+    )
+    pattern: Pattern | None = Field(
+        None,
+        description="Name of the test pattern that was sent, as for a `PRBS`, in place of `path`.",
     )
     variable: Names | None = Field(
         None, description="Name of the array to read from that file, as for a `WaveformSource`."
@@ -140,12 +170,20 @@ class Synchronizer(Block):
         True, description="Whether to undo cycle slips. They are counted either way."
     )
 
-    input = Input(Symbols)
+    exclusive = (("path", "pattern"),)
+
+    input = Input(Symbols, Electrical)
     reference = Input(Symbols, optional=True, description="the symbols that were sent")
     output = Output(Symbols)
     sent = Output(Symbols, description="aligned with the output")
 
     _pattern: Array | None
+    _long: LongPattern | None
+    _constellation: SignalSet | None
+    _is_waveform: bool
+    _mean: float | None
+    """Of a real waveform."""
+    _is_real: bool
     _turn: float
     _waiting: list[Array]
     """Each received polarization, and then each sent one."""
@@ -164,17 +202,22 @@ class Synchronizer(Block):
     _is_shaped: bool
     _has_slipped: bool
 
-    def prepare(self, stream: Symbols, reference: Symbols | None) -> tuple[Symbols, Symbols]:
-        if (reference is None) == (self.path is None):
-            raise FlowgraphError("needs the sent symbols either at 'reference' or from a path")
+    def prepare(
+        self, given: Symbols | Electrical, reference: Symbols | None
+    ) -> tuple[Symbols, Symbols]:
+        if (reference is None) == (self.path is None and self.pattern is None):
+            raise FlowgraphError(
+                "needs the sent symbols either at 'reference' or from a path or a pattern"
+            )
+        self._is_waveform = isinstance(given, Electrical)
+        if self._is_waveform and not math.isclose(given.oversampling, 1):
+            raise FlowgraphError(
+                f"takes one sample a symbol, not {given.oversampling:g}; put a PAMEqualizer before "
+                "it, or a TimingRecovery with decimate: true"
+            )
+        stream = self._find_pattern(given.to(Symbols))
         check_reference(stream, reference)
-        self._pattern = None
-        if self.path:
-            self._pattern = read_symbols(self.path, inspection := Inspection(), self.variable)
-            inspection.tell(self)
         constellation = stream.constellation
-        if self._pattern is not None and constellation and constellation.dimensions == 1:
-            self._check_points(self._pattern[0, : 2**16], constellation)
         self._is_shaped = bool(constellation and _kurtosis(constellation) > 1.5)
         self._turn = 2 * math.pi / math.lcm(4, constellation.symmetry if constellation else 4)
         self._waiting = [np.zeros(0, np.complex64)] * stream.polarizations * 2
@@ -185,22 +228,32 @@ class Synchronizer(Block):
         aligned = stream.but(frame=None, noise_variance=None)
         return aligned, reference.but(frame=None) if reference else aligned.but(link=())
 
-    def _check_points(self, pattern: Array, constellation: SignalSet) -> None:
-        if abs(constellation.points.imag).max() > 1e-6 and not pattern.imag.any():
-            cause = "holds real numbers; it needs the complex symbols, not their labels or bits"
-            raise FlowgraphError(cause, parameter="path")
-        found, size = len(np.unique(pattern.round(3))), constellation.size
-        likely = np.count_nonzero(constellation.priors * len(pattern) > 20)
-        if size < found <= len(pattern) // 16 or 2 * found <= likely:
-            self.warn(
-                f"the sent symbols take {found} values, but the constellation has {size}",
-                name="mismatch",
-            )
+    def _find_pattern(self, stream: Symbols) -> Symbols:
+        """Gives the facts with the constellation that a named pattern implies."""
+        self._pattern, constellation = None, stream.constellation
+        if self.path:
+            read = read_symbols(self.path, inspection := Inspection(), self.variable)
+            inspection.tell(self)
+            self._pattern = as_symbols(read, constellation)
+            if constellation and constellation.dimensions == 1:
+                check_points(self, self._pattern[0, : 2**16], constellation)
+        elif self.pattern:
+            constellation = constellation_for(self.pattern, constellation)
+            self._pattern = named_period(self.pattern, constellation)
+            if self._pattern is None and (stream.polarizations > 1 or not is_real(constellation)):
+                cause = "is too long to be found in anything but real PAM; connect 'reference'"
+                raise FlowgraphError(cause, parameter="pattern")
+            if not stream.constellation:
+                stream = stream.but(constellation=constellation, bits_per_symbol=constellation.bits)
+        self._constellation = constellation
+        return stream
 
     def start(self) -> None:
         self._matches, self._done, self._errors = None, 0, np.zeros(3)
         self._usual, self._gap, self._gaps, self._ended = None, -(2**62), 0, False
-        self._has_slipped = False
+        self._has_slipped, self._is_real, self._mean, self._long = False, False, None, None
+        if self.pattern and self._constellation and self._pattern is None:
+            self._long = LongPattern(self.pattern, self._constellation)
 
     def finish(self, complete: bool) -> None:
         if complete and self._matches is None:
@@ -209,11 +262,14 @@ class Synchronizer(Block):
                 f"only {count} symbols arrived, and it takes {_LEAST}; is the recording too short?"
             )
         self._warn_unless_converged()
-        if complete and self._gaps and self._pattern is not None:
+        if complete and self._gaps and (self.path or self.pattern):
             self.warn(f"left out {self._gaps} gaps in which nothing matched", name="gaps")
 
     def work(self, symbols: Array, reference: Array | None) -> tuple[Array, Array]:
         rows = symbols.shape[1]
+        if self._is_waveform and symbols.size:
+            self._mean = float(symbols.mean(dtype=float)) if self._mean is None else self._mean
+            symbols = self._mean - symbols
         fresh = [
             *symbols.swapaxes(0, 1),
             *(symbols[:0] if reference is None else reference).swapaxes(0, 1),
@@ -238,7 +294,9 @@ class Synchronizer(Block):
             received[index] = ((own.conj() if match.conjugated else own) - match.offset) / abs(
                 match.gain
             )
-            if self._pattern is None:
+            if self._long:
+                sent[index] = self._long.take(count)
+            elif self._pattern is None:
                 sent[index] = self._waiting[rows + index][:count]
             else:
                 pattern = self._pattern[match.source]
@@ -246,7 +304,7 @@ class Synchronizer(Block):
         self._waiting = [waiting[count:] for waiting in self._waiting]
         if count:
             kept = self._follow(received, sent)
-            if self._pattern is not None and not kept.all():
+            if reference is None and not kept.all():
                 received, sent = received[:, kept], sent[:, kept]
             if self.correct_slips or not self._has_slipped:
                 self._judge(received, sent)
@@ -293,13 +351,17 @@ class Synchronizer(Block):
         received = np.array(self._waiting[:rows])
         start = min(max(received.shape[1] - _WINDOW, 0), _WINDOW)
         window = received[:, start : start + _WINDOW]
-        if self._pattern is None:
+        if self._long:
+            sent, shifts = self._long.find(window[0], start), [0]
+            matches = align(window, start, sent, 0)
+        elif self._pattern is None:
             sent = np.array(self._waiting[rows:])[:, : start + _WINDOW + self.max_delay]
             matches = align(window, start, sent, min(self.max_delay, window.shape[1] // 2 + start))
             shifts = [match.delay for match in matches]
         else:
             # The input keeps its time, but for a small skew between the polarizations.
-            matches, period = align(window, start, self._pattern, None), self._pattern.shape[1]
+            sent = self._pattern
+            matches, period = align(window, start, sent, None), sent.shape[1]
             skews = [
                 (m.delay - matches[0].delay + period // 2) % period - period // 2 for m in matches
             ]
@@ -315,9 +377,9 @@ class Synchronizer(Block):
             np.rint(np.angle([m.gain for m in matches]) / self._turn),
         )
         self._first_turns = self._turns
-        self.report(
-            Lock(matches[0].delay, matches[0].row == 1, matches[0].conjugated, 0, 0, 0.0, 0.0)
-        )
+        self._is_real, first = not (window.imag.any() or sent.imag.any()), matches[0]
+        inverted = bool(self._is_real and first.gain.real < 0)
+        self.report(Lock(first.delay, first.row == 1, first.conjugated, 0, 0, 0.0, 0.0, inverted))
 
     def _follow(self, received: Array, sent: Array) -> Array:
         """Turns each run of symbols onto the sent ones, in place, and tells which symbols match."""
@@ -330,7 +392,9 @@ class Synchronizer(Block):
         coherence = abs(products) ** 2 / np.maximum(powers * energies, 1e-30)
         good = (coherence > LEAST_COHERENCE / 2) & (count >= _RUN // 4)
         lengths = np.diff(starts, append=count)
-        kept = self._matching(coherence) if count >= _RUN // 4 else np.array([not self._gap])
+        # A stress pattern dwells on its inner levels, where the same noise is a larger share.
+        scale = energies / lengths if self._is_real else np.ones(1)
+        kept = self._matching(coherence, scale) if count >= _RUN // 4 else np.array([not self._gap])
         good &= kept
         turns, whole = (
             np.column_stack([self._turns, np.rint(np.angle(products) / self._turn)]),
@@ -347,12 +411,14 @@ class Synchronizer(Block):
             else self._first_turns[:, np.newaxis] + 0 * turns[:, 1:]
         )
         received *= np.exp(-1j * self._turn * applied).astype(np.complex64).repeat(lengths, axis=1)
+        if self._is_real:
+            received.imag = 0
         self.report(Lock(0, False, False, int(slips), int(lengths[~kept].sum()), 0.0, 0.0))
         return np.asarray(kept.repeat(lengths))
 
-    def _matching(self, coherence: Array) -> Array:
+    def _matching(self, coherence: Array, scale: Array) -> Array:
         """A run that matches in part goes with the gap or the end that it borders on."""
-        noise, good = 1 / np.maximum(coherence, 1e-9) - 1, coherence > LEAST_COHERENCE / 2
+        noise, good = scale * (1 / np.maximum(coherence, 1e-9) - 1), coherence > LEAST_COHERENCE / 2
         if self._usual is None:
             self._usual = np.array(
                 [
