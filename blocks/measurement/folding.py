@@ -8,6 +8,7 @@ import numpy as np
 import scipy
 
 from fiberflow.blocks.kernels.compiling import kernel
+from fiberflow.blocks.streams.signals import Signal
 from fiberflow.flowgraph import Array
 
 EDGE = 16
@@ -43,6 +44,12 @@ class Folded:
     def later(self, time: float) -> Self:
         return replace(self, start=self.start + time * self.step)
 
+    def lowered(self, offset: float) -> Self:
+        """The same waveform, with its samples measured from this one of their values."""
+        return replace(
+            self, samples=self.samples - offset, mean=self.mean + offset * self.deviation
+        )
+
 
 @kernel
 def _interpolate(samples: Array, starts: Array, step: float, values: Array) -> None:
@@ -55,6 +62,11 @@ def _interpolate(samples: Array, starts: Array, step: float, values: Array) -> N
             outer = samples[at + 2] * (u + 1) - samples[at - 1] * (u - 2)
             inner = samples[at] * (u - 1) - samples[at + 1] * u
             values[row, symbol] = outer * u * (u - 1) / 6 + inner * (u + 1) * (u - 2) / 2
+
+
+def spacing(stream: Signal) -> int:
+    """One stretch in so many is measured. A simulation has no end of them, and must stay quick."""
+    return 16 if stream.origin else 1
 
 
 def detected(batch: Array) -> Array:
@@ -78,6 +90,10 @@ def fold(waveform: Array, oversampling: float, response: Array | None = None) ->
     centre, deviation = float(samples.mean()), float(samples.std())
     samples = (samples - centre) / deviation
     phase, drift, clocked = _clock(samples, step)
+    if not clocked:  # A slow waveform may show its clock once its edges are sharpened.
+        lag = round(step)
+        sharp = 2.1 * samples - np.roll(samples, lag) - np.roll(samples, -lag)
+        phase, drift, clocked = _clock(sharp, step)
     step /= 1 + drift
     symbols = int(len(samples) / step) - 2 * EDGE
     start = (EDGE + phase) * step

@@ -94,18 +94,26 @@ def _symbol_means(folded: Folded) -> Array:
 
 
 def _fitted(folded: Folded, decisions: Decisions, means: Array) -> tuple[Array, float]:
-    """The levels at which runs settle, and the RMS that the fit leaves.
+    """The levels at which runs settle, and the RMS that the fit leaves in runs.
 
-    Each of seven neighbouring symbols adds a free amount for each of its levels.
+    Each of seven neighbouring symbols adds a free amount for each of its levels. So does a run of
+    three, which takes up what a modulator's nonlinearity makes of the edges.
     """
     order, symbols = decisions
     stride = len(symbols) // (2 * _TRAINING) | 1
     around = sliding_window_view(symbols, 2 * _REACH + 1)[::stride]
     values = means[_REACH:-_REACH:stride].astype(float)
 
+    def threes(patterns: Array) -> Array:
+        before, own, after = patterns[:, _REACH - 1 : _REACH + 2].T
+        return np.asarray((before == own) & (own == after) & (own == np.arange(order)[:, None]))
+
+    in_runs = threes(around)
+    common = in_runs.sum(axis=1) >= 16
+
     def terms(patterns: Array) -> Array:
-        present = np.eye(order)[:, 1:][patterns].reshape(len(patterns), -1)
-        return np.column_stack([np.ones(len(patterns)), present])
+        present = [level == patterns.T for level in range(1, order)]
+        return np.vstack([np.ones(len(patterns)), *present, threes(patterns)[common]]).T
 
     seen, runs = terms(around), terms(np.arange(order)[:, None].repeat(2 * _REACH + 1, 1))
     normal = seen.T @ seen
@@ -116,7 +124,8 @@ def _fitted(folded: Folded, decisions: Decisions, means: Array) -> tuple[Array, 
         # A pattern such as 0101 tells nothing of runs.
         counts = np.maximum(np.bincount(symbols, minlength=order), 1)
         levels = np.bincount(symbols, folded.at([0.5])[0], order) / counts
-    return levels, float(np.std(values - seen @ weights))
+    errors = values - seen @ weights
+    return levels, float(np.std(errors[in_runs.any(axis=0)] if common.any() else errors))
 
 
 def settled_levels(folded: Folded, decisions: Decisions) -> Array:

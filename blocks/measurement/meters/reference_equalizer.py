@@ -98,6 +98,16 @@ def tolerated_noise(counts: Array) -> float:
     return float(scipy.optimize.brentq(excess, _LEAST_NOISE, 1, rtol=1e-6))
 
 
+def is_closed(counts: Array) -> bool:
+    """Whether a thousandth of a histogram lies within 1 % of the OMA of a threshold.
+
+    The SER's formula counts a sample beyond a threshold as right, so a small enough σ_G meets the
+    target for nearly any eye. At this share, Gaussian levels miss the target without added noise.
+    """
+    near = (abs(POWERS - THRESHOLDS[:, None]) < 0.01).any(axis=0)
+    return bool((counts[:, near].sum(axis=1) > 1e-3 * counts.sum(axis=1)).any())
+
+
 def best_taps(folded: Folded, symbols: Array, oma: float) -> Array:
     """Those of the least TDECQ: by least squares on the decided symbols, and then refined."""
     rows = sliding_window_view(folded.at([0.5])[0] / oma, TAPS)[:, ::-1].astype(float)

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from fiberflow.blocks.dsp.pulses import oversampling_of
-from fiberflow.blocks.measurement.folding import Folded, detected, fold
+from fiberflow.blocks.measurement.folding import Folded, detected, fold, spacing
 from fiberflow.blocks.measurement.meters import reference_equalizer as reference
 from fiberflow.blocks.measurement.pam_levels import (
     INTENSITIES,
@@ -41,10 +41,6 @@ _LEAST, _ENOUGH, _USUAL, _MOST = 256, 2000, 2**14, 2**17
 """In symbols, of one stretch that is measured."""
 
 
-def _zeros(*shape: int) -> Any:
-    return field(default_factory=lambda: np.zeros(shape))
-
-
 @dataclass(frozen=True, repr=False, eq=False)
 class EyeClosure(Tally):
     """Stretches pool their histograms, each in units of its own OMA."""
@@ -57,10 +53,10 @@ class EyeClosure(Tally):
     """Of those, the ones whose outer levels came from a fit and not from runs."""
     foreign: int = 0
     """The symbols of the stretches that showed another number of levels, or none at all."""
-    level_sums: Array = _zeros(2)
-    tap_sums: Array = _zeros(reference.TAPS)
-    histograms: Array = _zeros(2, reference.BINS)
-    eye: Array = _zeros(_ROWS, _COLUMNS)
+    level_sums: Array = field(default_factory=lambda: np.zeros(2))
+    tap_sums: Array = field(default_factory=lambda: np.zeros(reference.TAPS))
+    histograms: Array = field(default_factory=lambda: np.zeros((2, reference.BINS)))
+    eye: Array = field(default_factory=lambda: np.zeros((_ROWS, _COLUMNS)))
 
     shown = (
         *("tdecq_db", "closed", "oma", "extinction_ratio_db"),
@@ -72,7 +68,9 @@ class EyeClosure(Tally):
         """Infinite for a closed eye, and NaN for what is not PAM4."""
         if self.foreign or not self.symbols:
             return math.nan
-        noise = reference.tolerated_noise(self.histograms) if self.decided else 0
+        if not self.decided or reference.is_closed(self.histograms):
+            return math.inf
+        noise = reference.tolerated_noise(self.histograms)
         return 10 * math.log10(reference.IDEAL_NOISE * self.c_eq / noise) if noise else math.inf
 
     @property
@@ -169,7 +167,8 @@ class TDECQMeter(Sink):
 
     The main tap is the middle one, and thresholds and windows are fixed. Noise in the waveform
     counts against the transmitter, so measure before a noisy receiver. It needs no sent symbols,
-    and finds the clock's phase and a constant offset of its rate, but tracks no jitter.
+    and finds the clock's phase and a constant offset of its rate, but tracks no jitter. The eye is
+    closed if a thousandth of a histogram lies within 1 % of the OMA of a threshold.
 
     It takes a real waveform, or a field, whose power it detects ideally. An array holds optical
     powers in W, unless its fact `unit` says otherwise. The outer optical modulation amplitude (OMA)
@@ -179,7 +178,8 @@ class TDECQMeter(Sink):
     Its results are `tdecq_db`, which is infinite if the eye is `closed` and NaN if the waveform is
     not PAM4; `oma`, in the waveform's unit; `extinction_ratio_db`, for a waveform in W or A; the
     `taps` and their noise gain `c_eq`; `from_runs`; and the number of `symbols`. Each shard fits
-    its own taps, and all pool their histograms. It draws those, and the equalized eye.
+    its own taps, and all pool their histograms. It draws those, and the equalized eye. Of a
+    simulated link it measures one frame in 16, and of a recording or an array everything.
 
     Example:
         >>> levels = np.random.default_rng(1).integers(4, size=8192)
@@ -208,6 +208,8 @@ class TDECQMeter(Sink):
     _oversampling: float
     _response: Array | None
     _taps: Array | None
+    _spacing: int
+    _frames: int
 
     def __call__(self, *arrays: Any, seed: int | None = None, **facts: Any) -> Any:
         """Measure an array of optical powers in W, given `sample_rate` and `symbol_rate`."""
@@ -238,10 +240,10 @@ class TDECQMeter(Sink):
             self.warn("its input is taken as a field in √W, and squared", name="unit", cure=cure)
         self._response = reference.reference_response() if self.reference_filter else None
         self.set_frames(input=frame)
-        self.set_effort(16)
+        self._spacing = spacing(stream)
 
     def start(self) -> None:
-        self._taps = None
+        self._taps, self._frames = None, 0
         self.report(EyeClosure(self._unit))
 
     def audit(self, batch: Array) -> None:
@@ -261,7 +263,9 @@ class TDECQMeter(Sink):
             )
 
     def work(self, batch: Array) -> None:
-        for waveform in detected(batch):
+        chosen = batch[-self._frames % self._spacing :: self._spacing]
+        self._frames += len(batch)
+        for waveform in detected(chosen):
             symbols = round(len(waveform) / self._oversampling)
             for part in np.array_split(waveform, -(-symbols // _MOST)) if symbols >= _LEAST else ():
                 self.report(self._measured(part))
@@ -288,13 +292,16 @@ class TDECQMeter(Sink):
             self.warn(cause, name="symbol-rate", cure="check the symbol rate, and the pattern")
         levels, from_runs = outer_levels(folded, decisions)
         oma = float(levels[1] - levels[0])
+        powers = folded.mean + folded.deviation * levels
+        # The mean power is that of a balanced pattern, which a short stretch is only by chance.
+        folded = folded.lowered(oma * (1.5 - float(decisions.symbols.mean())) / 3)
         if self._taps is None:
             self._taps = reference.best_taps(folded, decisions.symbols, oma)
         return replace(
             self._seen(reference.aligned(folded, self._taps), self._taps, oma),
             decided=count,
             fitted=0 if from_runs else count,
-            level_sums=count * (folded.mean + folded.deviation * levels),
+            level_sums=count * powers,
             tap_sums=count * self._taps,
         )
 

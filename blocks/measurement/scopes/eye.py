@@ -9,7 +9,7 @@ import scipy
 from pydantic import Field
 
 from fiberflow.blocks.dsp.pulses import oversampling_of, pulse_response, root_raised_cosine
-from fiberflow.blocks.measurement.folding import FINE, detected, fold
+from fiberflow.blocks.measurement.folding import FINE, detected, fold, spacing
 from fiberflow.blocks.measurement.scopes.level_eye import LevelEye
 from fiberflow.blocks.measurement.scopes.titles import titles
 from fiberflow.blocks.streams.electrical import Electrical
@@ -31,8 +31,8 @@ _COLUMNS, _ROWS = 64, 160
 """Of the picture: for each symbol, and in all."""
 _SEGMENT, _EDGE = 1024, 64
 """In symbols. A segment cut from a longer frame is not periodic, so its edges are dropped."""
-_STRETCH, _EVERY = 4096, 32768
-"""In symbols, of a real waveform: what is measured at once, and how often."""
+_STRETCH = 4096
+"""In symbols, of a real waveform: what is measured at once."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -64,10 +64,11 @@ class EyeScope(Sink):
     result `symbols` is their number.
 
     A real waveform, or a field's power with `part: intensity`, is drawn in its own unit and centred
-    by its crossings, at any oversampling. Of every 32768 symbols, 4096 are measured. The marks are
-    the `levels` V0, V1, … at which runs of equal symbols settle, by a least-squares fit to blind
-    decisions. They give the outer optical modulation amplitude `oma`; `extinction_ratio_db`, for a
-    waveform in W or A; and the ratio of level mismatch `rlm`, which for PAM4 is
+    by its crossings, at any oversampling. It measures stretches of 4096 symbols, and of a simulated
+    link one in 16. The marks are the `levels` V0, V1, … at which runs of equal symbols settle, by a
+    least-squares fit to blind decisions. They give the outer optical modulation amplitude `oma`;
+    `extinction_ratio_db`, for a waveform in W or A; and the ratio of level mismatch `rlm`, which
+    for PAM4 is
 
         RLM = min(3 E1, 3 E2, 2 − 3 E1, 2 − 3 E2)
         E1 = (V1 − V)/(V0 − V),    E2 = (V2 − V)/(V3 − V)
@@ -103,8 +104,8 @@ class EyeScope(Sink):
     )
     matched: bool = Field(
         True,
-        description="Whether to apply the matched filter first, as a receiver does. A real waveform "
-        "or an intensity gets it only for root-raised-cosine pulses.",
+        description="Whether to apply the matched filter first, as a receiver does. A real "
+        "waveform or an intensity gets it only for root-raised-cosine pulses.",
     )
     limit: Number = Field(1.8, gt=0, description="Maximum amplitude shown of a complex waveform.")
 
@@ -184,7 +185,7 @@ class EyeScope(Sink):
             while self._wait < length:
                 first = max(min(self._wait, length - size), 0)
                 waveform = detected(frame[None, :, first : first + size])[0]
-                self._wait += len(waveform) * (_EVERY // _STRETCH)
+                self._wait += len(waveform) * spacing(self._stream)
                 if folded := fold(waveform, ratio, self._pulse):
                     eye = LevelEye.of(folded, unit, constellation.size if constellation else None)
                     self.report(eye)
