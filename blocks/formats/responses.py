@@ -221,4 +221,4 @@ def _in_hertz(path: Path, column: _Column, given: str | None, inspection: Inspec
         if not values.max() >= 1e8:
             raise FlowgraphError(f"does not tell the unit of its frequencies; {cure}")
         inspection.doubt(path, f"its frequencies are taken to be in Hz; {cure}")
-    return values * (factor or 1)
+    return np.asarray(values * (factor or 1))

@@ -69,7 +69,7 @@ class Recording:
                     samples.imag = piece[1::2]
                 good = (abs(samples.view(samples.real.dtype)) < 1e18).all(axis=0)
             if not good.all():
-                at = done + good.argmin() * samples.shape[1] // len(good)
+                at = done + good.argmin() * samples.shape[1] // good.size
                 cause = f"sample {at} is not a number, or lies beyond 1e18"
                 raise FlowgraphError(f"{cause}; is the data type right?", place=Place(self.path))
             done += samples.shape[1]
