@@ -117,7 +117,7 @@ def _fitted(folded: Folded, decisions: Decisions, means: Array) -> tuple[Array, 
 
     seen, runs = terms(around), terms(np.arange(order)[:, None].repeat(2 * _REACH + 1, 1))
     normal = seen.T @ seen
-    inverse = np.linalg.pinv(normal, 1e-10, hermitian=True)
+    inverse = np.linalg.inv(normal + 1e-6 * np.eye(len(normal)))
     weights = inverse @ (values @ seen)
     levels = runs @ weights
     if not np.allclose(runs @ inverse @ normal, runs, atol=1e-3):

@@ -5,6 +5,7 @@ Powers are measured from the mean power, in units of the outer OMA.
 
 import math
 from functools import cache
+from typing import Any
 
 import numpy as np
 import scipy
@@ -119,7 +120,7 @@ def best_taps(folded: Folded, symbols: Array, oma: float) -> Array:
         taps, before = _refined(folded, grid, taps, oma), taps
         if abs(taps - before).max() < 0.03:
             break
-    return taps
+    return np.asarray(taps)
 
 
 def _refined(folded: Folded, grid: Array, start: Array, oma: float) -> Array:
@@ -159,7 +160,8 @@ def _refined(folded: Folded, grid: Array, start: Array, oma: float) -> Array:
         by_taps = _FREE @ _noise_correlation() @ taps / gain**2
         return math.log(gain) - x[-1], np.append(scale * by_taps, -1)
 
-    found = scipy.optimize.minimize(
+    minimize: Any = scipy.optimize.minimize
+    found = minimize(
         penalty,
         np.append(np.zeros(TAPS - 1), math.log(max(noise, IDEAL_NOISE / 8))),
         jac=True,

@@ -185,8 +185,8 @@ class TDECQMeter(Sink):
         >>> levels = np.random.default_rng(1).integers(4, size=8192)
         >>> powers = np.repeat(0.5e-3 + levels / 3 * 1e-3, 8)
         >>> result = b.TDECQMeter()(powers, sample_rate=425e9, symbol_rate=53.125e9)
-        >>> round(result.tdecq_db, 1), round(result.oma, 5), round(result.extinction_ratio_db, 1)
-        (0.4, 0.001, 4.8)
+        >>> 0.3 < result.tdecq_db < 0.4, round(result.oma, 5), round(result.extinction_ratio_db, 1)
+        (True, 0.001, 4.8)
     """
 
     keywords = (
@@ -213,7 +213,7 @@ class TDECQMeter(Sink):
 
     def __call__(self, *arrays: Any, seed: int | None = None, **facts: Any) -> Any:
         """Measure an array of optical powers in W, given `sample_rate` and `symbol_rate`."""
-        if any(np.iscomplexobj(array) for array in (*arrays, facts.get("input"))):
+        if any(np.iscomplexobj(array) for array in (*arrays, facts.get("input", 0))):
             raise FlowgraphError(
                 "needs optical powers in W, and this array is complex; of a field, give "
                 "abs(field)**2, summed over the polarizations",

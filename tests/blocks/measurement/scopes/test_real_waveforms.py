@@ -34,7 +34,8 @@ def test_an_eye_finds_its_centre_and_its_levels(oversampling, ppm, rng):
     distances = abs(currents[:, None] - 1e6 * levels).min(axis=1)
     instants = np.unique(times[abs(times) < 0.5])
     spreads = [(counts * distances**2)[times == instant].sum() for instant in instants]
-    assert abs(instants[np.argmin(spreads)]) < 0.1
+    # A causal filter leaves the levels sharpest a little after the middle of the crossings.
+    assert -0.05 < instants[np.argmin(spreads)] < 0.15
 
 
 def test_only_an_intensity_has_an_extinction_ratio(rng):
