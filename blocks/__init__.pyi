@@ -12,6 +12,7 @@ from fiberflow.blocks.channels.attenuator import Attenuator as _Attenuator
 from fiberflow.blocks.channels.awgn import AWGN as _AWGN
 from fiberflow.blocks.channels.bsc import BSC as _BSC
 from fiberflow.blocks.channels.edfa import EDFA as _EDFA
+from fiberflow.blocks.channels.electrical_filter import ElectricalFilter as _ElectricalFilter
 from fiberflow.blocks.channels.fiber.span import FiberSpan as _FiberSpan
 from fiberflow.blocks.channels.filters import ISIChannel as _ISIChannel
 from fiberflow.blocks.channels.filters import OpticalFilter as _OpticalFilter
@@ -75,6 +76,8 @@ from fiberflow.blocks.mapping.interleaver import Deinterleaver as _Deinterleaver
 from fiberflow.blocks.mapping.interleaver import Interleaver as _Interleaver
 from fiberflow.blocks.mapping.layers import LayerJoiner as _LayerJoiner
 from fiberflow.blocks.mapping.layers import LayerSplitter as _LayerSplitter
+from fiberflow.blocks.mapping.precoding import InversePrecoder as _InversePrecoder
+from fiberflow.blocks.mapping.precoding import Precoder as _Precoder
 from fiberflow.blocks.mapping.scrambler import Scrambler as _Scrambler
 from fiberflow.blocks.mapping.shaping import DistributionDematcher as _DistributionDematcher
 from fiberflow.blocks.mapping.shaping import DistributionMatcher as _DistributionMatcher
@@ -85,6 +88,7 @@ from fiberflow.blocks.measurement.meters.osnr import OSNRMeter as _OSNRMeter
 from fiberflow.blocks.measurement.meters.power import PowerMeter as _PowerMeter
 from fiberflow.blocks.measurement.meters.snr import SNRMeter as _SNRMeter
 from fiberflow.blocks.measurement.meters.symbol_errors import SymbolErrorCounter as _SymbolErrorCounter
+from fiberflow.blocks.measurement.meters.tdecq import TDECQMeter as _TDECQMeter
 from fiberflow.blocks.measurement.scopes.ber import BERScope as _BERScope
 from fiberflow.blocks.measurement.scopes.decisions import BitScope as _BitScope
 from fiberflow.blocks.measurement.scopes.decisions import LLRScope as _LLRScope
@@ -111,6 +115,8 @@ from fiberflow.blocks.receiver.equalization.back_propagation import BackPropagat
 from fiberflow.blocks.receiver.equalization.dispersion import DispersionCompensator as _DispersionCompensator
 from fiberflow.blocks.receiver.equalization.map_equalizer import ChannelTrainer as _ChannelTrainer
 from fiberflow.blocks.receiver.equalization.map_equalizer import MAPEqualizer as _MAPEqualizer
+from fiberflow.blocks.receiver.equalization.mlse import MLSE as _MLSE
+from fiberflow.blocks.receiver.equalization.pam_equalizer import PAMEqualizer as _PAMEqualizer
 from fiberflow.blocks.receiver.front_end.coherent import ADC as _ADC
 from fiberflow.blocks.receiver.front_end.coherent import CoherentReceiver as _CoherentReceiver
 from fiberflow.blocks.receiver.front_end.coherent import IQImbalance as _IQImbalance
@@ -169,6 +175,7 @@ __all__ = [
     'KR4',
     'LDPC',
     'LDPC5G',
+    'MLSE',
     'MZM',
     'OFEC',
     'PAM',
@@ -202,6 +209,7 @@ __all__ = [
     'DistributionMatcher',
     'EXITScope',
     'Electrical',
+    'ElectricalFilter',
     'Encoder',
     'ErrorCounter',
     'ErrorPatterns',
@@ -221,6 +229,7 @@ __all__ = [
     'InnerBCH',
     'InnerHamming',
     'Interleaver',
+    'InversePrecoder',
     'IrregularLDPC',
     'LLRScope',
     'LLRSink',
@@ -243,6 +252,7 @@ __all__ = [
     'OSNRMeter',
     'OpticalField',
     'OpticalFilter',
+    'PAMEqualizer',
     'PAMProduct',
     'Partitioned',
     'PhaseRecovery',
@@ -254,6 +264,7 @@ __all__ = [
     'Polar5G',
     'PolarizationRotator',
     'PowerMeter',
+    'Precoder',
     'ProductCode',
     'Protograph',
     'PulseShaper',
@@ -282,6 +293,7 @@ __all__ = [
     'SymbolLikelihoods',
     'Symbols',
     'Synchronizer',
+    'TDECQMeter',
     'TimingRecovery',
     'TrellisCode',
     'TwoStageDetector',
@@ -458,7 +470,7 @@ class DML(_DML, EML):
     - extinction_ratio (dB): Extinction ratio ER: the power at a drive of +1 over that at −1. If this and `oma` are left out, 5 dB.
     - oma (dBm): Outer optical modulation amplitude (OMA): the difference of those two powers, in place of `extinction_ratio`.
     - rin (dB/Hz): Relative intensity noise (RIN) of the laser, one-sided and white, such as −140. If left out, there is none.
-    - wavelength (nm): Wavelength of the laser. If left out, the `PulseShaper`'s, by default 1550 nm.
+    - wavelength (nm): Wavelength of the laser. If left out, that of the `PulseShaper`.
     """
     def __init__(
         self,
@@ -518,7 +530,7 @@ class EML(_EML):
     - extinction_ratio (dB): Extinction ratio ER: the power at a drive of +1 over that at −1. If this and `oma` are left out, 5 dB.
     - oma (dBm): Outer optical modulation amplitude (OMA): the difference of those two powers, in place of `extinction_ratio`.
     - rin (dB/Hz): Relative intensity noise (RIN) of the laser, one-sided and white, such as −140. If left out, there is none.
-    - wavelength (nm): Wavelength of the laser. If left out, the `PulseShaper`'s, by default 1550 nm.
+    - wavelength (nm): Wavelength of the laser. If left out, that of the `PulseShaper`.
     """
     def __init__(
         self,
@@ -597,7 +609,7 @@ class LDPC5G(_LDPC5G):
 
     - k: Number of message bits, from 12 to 8448, with any CRC.
     - n: Number of bits that rate matching sends.
-    - bits_per_symbol: Modulation order Q of the standard's bit interleaver, which puts the first bits on the most reliable levels. If left out, there is no interleaver.
+    - bits_per_symbol: Modulation order Q of the standard's bit interleaver, which puts the first bits on the most reliable levels of a `QAM` with `labeling: by-level`. If left out, there is no interleaver.
     - redundancy_version (default 0): Where reading starts in the circular buffer, from 0 to 3. Several in a list share the n bits equally.
     """
     def __init__(
@@ -609,6 +621,24 @@ class LDPC5G(_LDPC5G):
         redundancy_version: float | str | Sequence[float | str] | Array | Variable = ...,
     ) -> None: ...
 
+class MLSE(_MLSE):
+    """Maximum-likelihood sequence estimation (MLSE) of a PAM, after a noise-whitening filter.
+
+    - memory (default 1): Order L of the whitening filter. The trellis of M levels has M^L states.
+    - whitening: Coefficients of that filter after its 1, such as [0.5], in place of `memory`. If left out, they are fitted to the errors of its own decisions.
+    - constellation: Real constellation that was sent. The `Modulator`'s if left out.
+    """
+    def __init__(
+        self,
+        *,
+        memory: float | str | Variable = ...,
+        whitening: Sequence[float | str] | Array | None | Variable = ...,
+        constellation: SignalSet | None | Variable = ...,
+        name: str | None | Variable = ...,
+        bypass: bool | Variable = ...,
+        silence: str | int | Sequence[str | int] | Variable = ...,
+    ) -> None: ...
+
 class MZM(_MZM):
     """Mach-Zehnder modulator (MZM) for intensity modulation: push-pull, biased at half power.
 
@@ -617,7 +647,7 @@ class MZM(_MZM):
     - extinction_ratio (dB): Extinction ratio ER: the power at a drive of +1 over that at −1. If this and `oma` are left out, 5 dB.
     - oma (dBm): Outer optical modulation amplitude (OMA): the difference of those two powers, in place of `extinction_ratio`.
     - rin (dB/Hz): Relative intensity noise (RIN) of the laser, one-sided and white, such as −140. If left out, there is none.
-    - wavelength (nm): Wavelength of the laser. If left out, the `PulseShaper`'s, by default 1550 nm.
+    - wavelength (nm): Wavelength of the laser. If left out, that of the `PulseShaper`.
     """
     def __init__(
         self,
@@ -713,6 +743,7 @@ class QAM(_QAM):
     """Quadrature amplitude modulation (QAM): a square or cross grid of points.
 
     - order: Modulation order: the number of points, a power of two.
+    - labeling (default by-axis): Order of a square QAM's bits: those of I and then those of Q, or I and Q in turn from the most reliable bit to the least, as 5G's interleaver expects.
     - priors: A priori probability of each point. If left out, the points are equally likely, unless `entropy` or a file gives probabilities.
     - entropy: Entropy in bits per point of a Maxwell-Boltzmann distribution, for probabilistic shaping in place of `priors`.
     """
@@ -720,6 +751,7 @@ class QAM(_QAM):
         self,
         order: float | str | Variable,
         *,
+        labeling: Literal['by-axis', 'by-level'] | Variable = ...,
         priors: ArrayLike | None | Variable = ...,
         entropy: float | str | None | Variable = ...,
     ) -> None: ...
@@ -1101,6 +1133,36 @@ class EXITScope(_EXITScope):
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
+class ElectricalFilter(_ElectricalFilter):
+    """Electrical low-pass filter: Bessel-Thomson, Butterworth, or a measured response.
+
+    - bandwidth (Hz): Electrical 3 dB bandwidth B, from 0 Hz; required unless `path` is given.
+    - shape (default bessel-thomson): Family of the filter: `bessel-thomson` has the flattest delay, and `butterworth` the flattest magnitude.
+    - order (default 4): Number of poles of the filter.
+    - path: File with a measured response, in place of `bandwidth`: Touchstone (.s2p), or a table in text, numpy, MATLAB or HDF5.
+    - variable: Columns or arrays of that table, by name or by number from 1: frequency, magnitude and optionally phase. If left out, they are found in the file.
+    - frequency_unit: Unit of a table's frequencies. If left out, its header tells it.
+    - magnitude_unit: Unit of a table's magnitudes: `dB` is 20 log₁₀ |H|, and `linear` is |H|. If left out, its header tells it.
+    - phase_unit: Unit of a table's phases. If left out, its header tells it.
+    - normalize: Whether to scale a measured response to a gain of 1 at low frequencies. If left out, it keeps its gain, and warns if that is over 3 dB from 1.
+    """
+    def __init__(
+        self,
+        bandwidth: float | str | None | Variable = ...,
+        *,
+        shape: Literal['bessel-thomson', 'butterworth'] | Variable = ...,
+        order: float | str | Variable = ...,
+        path: str | PathLike[str] | None | Variable = ...,
+        variable: str | int | Sequence[str | int] | None | Variable = ...,
+        frequency_unit: Literal['Hz', 'kHz', 'MHz', 'GHz'] | None | Variable = ...,
+        magnitude_unit: Literal['dB', 'linear'] | None | Variable = ...,
+        phase_unit: Literal['deg', 'rad'] | None | Variable = ...,
+        normalize: bool | None | Variable = ...,
+        name: str | None | Variable = ...,
+        bypass: bool | Variable = ...,
+        silence: str | int | Sequence[str | int] | Variable = ...,
+    ) -> None: ...
+
 class Encoder(_Encoder):
     """Forward error correction (FEC) encoder: turns each k message bits into n code bits.
 
@@ -1152,16 +1214,16 @@ class ErrorPatterns(_ErrorPatterns):
     ) -> None: ...
 
 class EyeScope(_EyeScope):
-    """Eye diagram of each polarization, scaled to the power that the link has by design.
+    """Eye diagram of each polarization of a waveform, or of an intensity with its levels.
 
-    - part (default in-phase): Component of the waveform that is drawn.
-    - matched (default true): Whether to apply the matched filter first, as a receiver does.
-    - limit (default 1.8): Maximum amplitude shown in the picture.
+    - part (default in-phase): Component of a complex waveform that is drawn. `intensity` is a field's power in W, with its levels, and is the default after an intensity modulator.
+    - matched (default true): Whether to apply the matched filter first, as a receiver does. A real waveform or an intensity gets it only for root-raised-cosine pulses.
+    - limit (default 1.8): Maximum amplitude shown of a complex waveform.
     """
     def __init__(
         self,
         *,
-        part: Literal['in-phase', 'quadrature', 'power'] | Variable = ...,
+        part: Literal['in-phase', 'quadrature', 'power', 'intensity'] | Variable = ...,
         matched: bool | Variable = ...,
         limit: float | str | Variable = ...,
         name: str | None | Variable = ...,
@@ -1435,6 +1497,20 @@ class Interleaver(_Interleaver):
         permutation: ArrayLike | None | Variable = ...,
         symbol_bits: float | str | None | Variable = ...,
         seed: float | str | Variable = ...,
+        name: str | None | Variable = ...,
+        bypass: bool | Variable = ...,
+        silence: str | int | Sequence[str | int] | Variable = ...,
+    ) -> None: ...
+
+class InversePrecoder(_InversePrecoder):
+    """Undoes a `Precoder`, on bits or on log-likelihood ratios (LLRs).
+
+    - order: Number of levels M. The `Precoder`'s if left out.
+    """
+    def __init__(
+        self,
+        *,
+        order: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
@@ -1802,6 +1878,32 @@ class OpticalFilter(_OpticalFilter):
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
+class PAMEqualizer(_PAMEqualizer):
+    """Equalizer for real signals: feed-forward (FFE), decision-feedback (DFE) and Volterra.
+
+    - taps (default 21): Number of feed-forward taps, a sample of the input apart.
+    - feedback (default 0): Number of past decisions that are fed back, as in a DFE.
+    - quadratic (default 0): Memory N of the second-order Volterra terms in samples; there are N(N + 1)/2.
+    - cubic (default 0): Memory N of the third-order Volterra terms in samples; there are N(N + 1)(N + 2)/6.
+    - training (default 8192): Number of symbols to which the weights are fitted.
+    - window: Number of symbols over which decision-directed least mean squares (LMS) follows a changing channel. If left out, the weights stay as fitted.
+    - constellation: Real constellation that was sent. The `Modulator`'s if left out.
+    """
+    def __init__(
+        self,
+        *,
+        taps: float | str | Variable = ...,
+        feedback: float | str | Variable = ...,
+        quadratic: float | str | Variable = ...,
+        cubic: float | str | Variable = ...,
+        training: float | str | Variable = ...,
+        window: float | str | None | Variable = ...,
+        constellation: SignalSet | None | Variable = ...,
+        name: str | None | Variable = ...,
+        bypass: bool | Variable = ...,
+        silence: str | int | Sequence[str | int] | Variable = ...,
+    ) -> None: ...
+
 class PAMProduct(_PAMProduct):
     """Set-partitioned Cartesian product of N pulse amplitude modulation (PAM) constellations.
 
@@ -2000,6 +2102,20 @@ class PowerMeter(_PowerMeter):
     def __init__(
         self,
         *,
+        name: str | None | Variable = ...,
+        bypass: bool | Variable = ...,
+        silence: str | int | Sequence[str | int] | Variable = ...,
+    ) -> None: ...
+
+class Precoder(_Precoder):
+    """Precoder 1/(1 + D) mod M for a Gray-labelled PAM, as in IEEE 802.3, before the `Modulator`.
+
+    - order (default 4): Number of levels M of the PAM.
+    """
+    def __init__(
+        self,
+        *,
+        order: float | str | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
@@ -2392,7 +2508,8 @@ class SymbolErrorCounter(_SymbolErrorCounter):
 class Synchronizer(_Synchronizer):
     """Data-aided synchronization: aligns the received symbols with the sent ones by correlation.
 
-    - path: File with one period of the sent symbols, as for a `WaveformSource`. If left out, they must arrive at `reference`.
+    - path: File with one period of the sent symbols, as for a `WaveformSource`. If left out, they come from `pattern` or arrive at `reference`.
+    - pattern: Name of the test pattern that was sent, as for a `PRBS`, in place of `path`.
     - variable: Name of the array to read from that file, as for a `WaveformSource`.
     - max_delay (default 1024): Maximum delay against `reference` that is searched, in symbols, early or late.
     - correct_slips (default true): Whether to undo cycle slips. They are counted either way.
@@ -2401,9 +2518,24 @@ class Synchronizer(_Synchronizer):
         self,
         *,
         path: str | PathLike[str] | None | Variable = ...,
+        pattern: Literal['PRBS7', 'PRBS9', 'PRBS11', 'PRBS13', 'PRBS15', 'PRBS23', 'PRBS31', 'PRBS13Q', 'PRBS31Q', 'SSPRQ'] | None | Variable = ...,
         variable: str | int | Sequence[str | int] | None | Variable = ...,
         max_delay: float | str | Variable = ...,
         correct_slips: bool | Variable = ...,
+        name: str | None | Variable = ...,
+        bypass: bool | Variable = ...,
+        silence: str | int | Sequence[str | int] | Variable = ...,
+    ) -> None: ...
+
+class TDECQMeter(_TDECQMeter):
+    """Transmitter and dispersion eye closure for PAM4 (TDECQ), with the OMA and extinction ratio.
+
+    - reference_filter (default true): Whether to apply the Bessel-Thomson reference filter. Turn it off for a capture that has passed one in the instrument.
+    """
+    def __init__(
+        self,
+        *,
+        reference_filter: bool | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
@@ -2485,7 +2617,7 @@ class WDMComb(_WDMComb):
     ) -> None: ...
 
 class WaveformSink(_WaveformSink):
-    """Writes samples, an optical field or symbols to a file, in the format of its extension.
+    """Writes a waveform or symbols to a file, in the format of its extension.
 
     - path: Path of the file, with an extension such as .npy, .npz, .mat, .h5, .csv, .cf32 or .sigmf-meta.
     - length: Maximum number of samples to write. If left out, all are written.
@@ -2514,7 +2646,7 @@ class WaveformSource(_WaveformSource):
     - roll_off: Roll-off factor of the root-raised-cosine (RRC) pulses. If left out, the stream does not tell it.
     - constellation: Constellation that the signal carries. If left out, the stream does not tell it.
     - wavelength (nm, default 1550): Wavelength of the optical carrier.
-    - kind (default samples): Kind of stream: electrical `samples`, an optical `field` in √W, or `symbols`.
+    - kind (default samples): Kind of stream: complex `samples`, an optical `field` in √W, `symbols`, or a real `electrical` waveform.
     - frame: Number of samples per period, if the file holds periodic frames. If left out, the recording is continuous.
     - datatype: Sample format of a raw file, named as in SigMF: `cf32`, `ci16_be`, `ri8`. If left out, the file's extension tells it.
     - channels (default 1): Number of channels interleaved in a raw file.
@@ -2530,7 +2662,7 @@ class WaveformSource(_WaveformSource):
         roll_off: float | str | None | Variable = ...,
         constellation: SignalSet | None | Variable = ...,
         wavelength: float | str | Variable = ...,
-        kind: Literal['samples', 'field', 'symbols'] | Variable = ...,
+        kind: Literal['samples', 'field', 'symbols', 'electrical'] | Variable = ...,
         frame: float | str | None | Variable = ...,
         datatype: str | None | Variable = ...,
         channels: float | str | Variable = ...,

@@ -118,6 +118,8 @@ class Signal(Stream):
     """The channels of a WDM comb, from the lowest optical frequency."""
     own_channel: int | None = None
     """The channel under test, from 1, of which the others are copies."""
+    intensity: bool = False
+    """Whether a field carries its data in its power alone."""
     wavelength: float = 1550.0
     """In nm."""
     power: float | None = None

@@ -89,7 +89,9 @@ class _IntensityModulator(Block):
             self.set_frames(input=stream.frame, output=stream.frame)
         self.set_effort(2)
         wavelength = self.wavelength or stream.wavelength
-        return stream.to(OpticalField, power=self.power, wavelength=wavelength, link=())
+        return stream.to(
+            OpticalField, power=self.power, wavelength=wavelength, link=(), intensity=True
+        )
 
     @abstractmethod
     def _swing(self, drive: Array) -> Array:

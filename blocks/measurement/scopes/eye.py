@@ -99,8 +99,8 @@ class EyeScope(Sink):
 
     part: Literal["in-phase", "quadrature", "power", "intensity"] = Field(
         "in-phase",
-        description="Component of a complex waveform that is drawn. For an intensity-modulated "
-        "field, `intensity` is its power in W as a photodiode sees it, with its levels.",
+        description="Component of a complex waveform that is drawn. `intensity` is a field's "
+        "power in W, with its levels, and is the default after an intensity modulator.",
     )
     matched: bool = Field(
         True,
@@ -126,7 +126,12 @@ class EyeScope(Sink):
 
     def prepare(self, stream: Complex) -> None:
         self._stream = stream
-        if isinstance(stream, Electrical) or self.part == "intensity":
+        by_itself = isinstance(stream, OpticalField) and "part" not in self.model_fields_set
+        if (
+            isinstance(stream, Electrical)
+            or self.part == "intensity"
+            or (by_itself and stream.intensity)
+        ):
             self._prepare_levels(stream)
             return
         oversampling = round(oversampling_of(stream))
@@ -169,14 +174,6 @@ class EyeScope(Sink):
     def start(self) -> None:
         self._wait = 0
         self.report(self._empty if self._unit is None else LevelEye(self._unit))
-
-    def audit(self, frames: Array) -> None:
-        stream = self._stream
-        if self._unit is None and isinstance(stream, OpticalField) and stream.constellation:
-            powers, carrier = detected(frames), detected(frames.mean(axis=-1, keepdims=True))
-            if "part" not in self.model_fields_set and carrier.mean() > 0.5 * powers.mean():
-                cause = "draws the in-phase part of a field that seems intensity-modulated"
-                self.warn(cause, name="mismatch", cure="set part to intensity")
 
     def _measure_levels(self, frames: Array, unit: str) -> None:
         ratio, constellation = self._stream.oversampling, self._stream.constellation

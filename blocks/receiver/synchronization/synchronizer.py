@@ -1,7 +1,6 @@
 """Lines received symbols up with those that were sent."""
 
 import math
-from dataclasses import dataclass, field
 
 import numpy as np
 import scipy
@@ -19,6 +18,7 @@ from fiberflow.blocks.receiver.synchronization.correlation import (
     align,
     not_locked,
 )
+from fiberflow.blocks.receiver.synchronization.lock import CONVERGED, Lock
 from fiberflow.blocks.receiver.synchronization.sent_patterns import (
     LongPattern,
     as_symbols,
@@ -32,22 +32,17 @@ from fiberflow.blocks.streams.levels import decibels
 from fiberflow.blocks.streams.signals import Symbols, check_reference
 from fiberflow.blocks.units import Names
 from fiberflow.flowgraph import (
-    FIXED,
     Array,
     Block,
     Count,
-    Curve,
     FlowgraphError,
     Input,
     InputPath,
     Output,
-    Tally,
 )
 
 _WINDOW, _LEAST, _RUN = 4096, 256, 128
 """In symbols: to lock on, the fewest that serve, and to tell a slip from."""
-_CONVERGED = 0.75
-"""In dB: the most that a locked receiver loses to its own equalizer and phase recovery."""
 _LOST = 16
 """So many runs in a row without a match end the run."""
 _PILOTS = (
@@ -59,55 +54,6 @@ _PILOTS = (
 def _kurtosis(constellation: SignalSet) -> float:
     """2 for a Gaussian, and under 1.4 for any uniform QAM."""
     return float(constellation.priors @ np.mean(abs(constellation.points) ** 4, axis=1))
-
-
-@dataclass(frozen=True, repr=False)
-class Lock(Tally):
-    """The first three, and `inverted`, are those of the first shard."""
-
-    delay: int = field(metadata=FIXED)
-    swapped: bool = field(metadata=FIXED)
-    conjugated: bool = field(metadata=FIXED)
-    slips: int = 0
-    unmatched: int = 0
-    error: float = math.nan
-    floor: float = math.nan
-    """Of some stretches: the squared error, and what a converged receiver would leave of it."""
-    inverted: bool = field(default=False, metadata=FIXED)
-
-    shown = (
-        "delay",
-        "swapped",
-        "conjugated",
-        "inverted",
-        "slips",
-        "unmatched",
-        "excess_db",
-        "locked",
-    )
-
-    @property
-    def excess_db(self) -> float:
-        """Unknown for counts that were stored without it."""
-        return max(decibels(self.error / self.floor), 0.0) if self.floor > 0 else math.nan
-
-    @property
-    def locked(self) -> bool:
-        return not self.excess_db > _CONVERGED
-
-    def curves(self) -> dict[str, Curve]:
-        return {"slips": Curve("Cycle slips", usual=False)}
-
-    def summary(self) -> str:
-        notes = ["swapped"] * self.swapped + ["conjugated"] * self.conjugated
-        notes += ["inverted"] * self.inverted
-        notes += [f"{self.slips} slips"] + [f"{self.unmatched} unmatched"] * bool(self.unmatched)
-        state = (
-            "locked"
-            if self.locked
-            else f"not locked, as it is {self.excess_db:.1f} dB short of converged; matched"
-        )
-        return ", ".join([f"{state} at a delay of {self.delay} symbols", *notes])
 
 
 class Synchronizer(Block):
@@ -326,7 +272,7 @@ class Synchronizer(Block):
 
     def _warn_unless_converged(self) -> None:
         found, without_phase, floor = self._errors
-        if floor and (excess := decibels(found / floor)) > _CONVERGED:
+        if floor and (excess := decibels(found / floor)) > CONVERGED:
             phase = found - without_phase > without_phase - floor
             cause = (
                 "the phase recovery leaves its jitter"

@@ -3,7 +3,6 @@ import math
 import numpy as np
 import pytest
 import scipy.signal
-from support import caught
 
 from fiberflow import blocks as b
 from fiberflow.flowgraph import Flowgraph, FlowgraphError
@@ -77,7 +76,7 @@ def test_a_mach_zehnders_levels_follow_its_sine():
     assert eye.oma == pytest.approx(2e-3 * depth, rel=0.003)
     assert eye.extinction_ratio_db == pytest.approx(10, abs=0.05)
     assert eye.rlm == pytest.approx(2 - 3 * math.sin(math.asin(depth) / 3) / depth, abs=0.01)
-    assert "intensity" in str(caught(link(b.MZM(), b.EyeScope()).run, bits=1e4)["mismatch"])
+    assert link(driver, laser, b.EyeScope(name="eye")).run(bits=1e5)["eye"].oma == eye.oma
 
 
 def test_root_raised_cosine_pulses_are_matched():
