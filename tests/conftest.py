@@ -7,6 +7,7 @@ import pytest
 from hypothesis import settings
 
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # a second for each of a hundred subprocesses
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # in the workers, which already fill the cores
 os.environ["MPLBACKEND"] = "agg"
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 with suppress(ImportError):

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from fiberflow.blocks.measurement.folding import Folded
+from fiberflow.blocks.streams.signals import Signal
 from fiberflow.blocks.units import dbm
-from fiberflow.flowgraph import Array
+from fiberflow.flowgraph import Array, Block
 
 INTENSITIES = ("W", "A")
 """The units of waveforms whose zero is darkness."""
@@ -188,3 +189,9 @@ def amount(value: float, unit: str) -> str:
 
 def in_dbm(value: float, unit: str) -> str:
     return f"{round(dbm(value), 2) + 0:.2f} dBm" if unit == "W" and value > 0 else ""
+
+
+def doubt_short_pattern(block: Block, stream: Signal) -> None:
+    if stream.repeats_after < 500 and (stream.bits_per_symbol or 1) > 1:
+        cause = f"a pattern of {stream.repeats_after} symbols is too short to tell the levels from"
+        block.warn(cause, name="short", cure="send PRBS13Q or SSPRQ")

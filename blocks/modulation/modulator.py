@@ -58,6 +58,8 @@ class Modulator(Block):
     _table: Array
     _sent: SignalSet
     _shaped: bool
+    _is_pattern: bool
+    """Whether it sends a test pattern, which may be uneven on purpose."""
 
     def prepare(self, stream: Bits) -> Symbols:
         constellation = self.constellation
@@ -78,6 +80,7 @@ class Modulator(Block):
         if stream.precoded not in (None, constellation.size):
             self.warn(f"the Precoder is for {stream.precoded} levels", name="mismatch")
         self._shaped = bool(stream.matchers)
+        self._is_pattern = bool(stream.period) and np.ptp(constellation.priors) < 1e-9
         if self._shaped and (matcher := latest_matcher(stream)).sets_priors:
             if not (sent := matcher.as_sent(constellation)):
                 cause = "has other amplitudes or labels than the DistributionMatcher has shaped"
@@ -106,7 +109,8 @@ class Modulator(Block):
 
     def audit(self, bits: Array, symbols: Array) -> None:
         followed = self._sent is not self.constellation
-        audit_priors(self, self._sent, bits, self._shaped, followed)
+        if not self._is_pattern:
+            audit_priors(self, self._sent, bits, self._shaped, followed)
 
     def work(self, bits: Array) -> Array:
         width = self.constellation.bits

@@ -1,7 +1,6 @@
 """From symbols to a launched field."""
 
 import math
-from fractions import Fraction
 from typing import Literal
 
 import numpy as np
@@ -154,7 +153,7 @@ class PulseShaper(Block):
 
 def _whole_periods(stream: Symbols) -> int | None:
     """The symbols after which a PRBS repeats, doubled up to a useful frame."""
-    if not (stream.period and stream.bits_per_symbol) or stream.codes or stream.reorderings:
+    if stream.repeats_after >= 2**16:
         return None
-    symbols = (stream.period / Fraction(stream.bits_per_symbol * stream.polarizations)).numerator
-    return symbols << max(12 - symbols.bit_length(), 0) if symbols < 2**16 else None
+    symbols = int(stream.repeats_after)
+    return symbols << max(12 - symbols.bit_length(), 0)

@@ -49,6 +49,9 @@ class Electrical(Complex):
             raise FlowgraphError(
                 f"a real waveform has the axes {axes}, not the shape {array.shape}"
             )
+        if (unit := facts.get("unit", "")) not in ("", "V", "A", "W"):
+            cause = f"should be V, A or W, not {unit!r}; convert the samples"
+            raise FlowgraphError(cause, parameter="unit")
         return super().adopt(array, facts)
 
     def level(self, batch: Array) -> None:

@@ -139,6 +139,13 @@ class Signal(Stream):
         return self.codes[-1].n if self.codes else None
 
     @property
+    def repeats_after(self) -> float:
+        """The time slots in the period of a PRBS, and else infinity."""
+        if not (self.period and self.bits_per_symbol) or self.codes or self.reorderings:
+            return math.inf
+        return (self.period / Fraction(self.bits_per_symbol * self.polarizations)).numerator
+
+    @property
     def reorderings(self) -> int:
         """The mappers and interleavers that have moved bits, and are not yet undone."""
         return sum(mapped.order is not None for mapped in self.mappings)
@@ -478,8 +485,9 @@ class Symbols(Complex):
         bits = self.bits_per_symbol
         return None if bits is None else float(bits * self.polarizations * self.code_rate)
 
-    def level(self, batch: Array) -> Level:
-        return Level.of(batch, self.polarizations, self.noise_variance, 1)
+    def level(self, batch: Array) -> Level | None:
+        """A test pattern may be uneven on purpose."""
+        return None if self.period else Level.of(batch, self.polarizations, self.noise_variance, 1)
 
     def conform(self, batch: Array) -> Array:
         return np.ascontiguousarray(batch, np.complex64)

@@ -99,7 +99,8 @@ class _IntensityModulator(Block):
 
     def audit(self, drive: Array, field: Array) -> None:
         mean, spread = float(drive.mean()), float(drive.std())
-        if drive.size >= 1000 and spread and (abs(mean) > 0.25 or not 0.2 < spread < 2):
+        beyond = np.mean(abs(drive) > 1.25)
+        if drive.size >= 1000 and spread and (abs(mean) > 0.25 or spread < 0.2 or beyond > 0.4):
             cause = f"the drive has a mean of {mean:.3g} and an RMS of {spread:.3g} about it"
             cure = "the power and the extinction ratio are for outer levels of −1 and +1"
             self.warn(cause, name="power", cure=cure)
@@ -273,7 +274,10 @@ class DML(EML):
         frame = known("frame", stream.frame, cure="it needs periodic frames")
         rate, self._response = known("sample_rate", stream.sample_rate), None
         self._step = -self.chirp / 2 * 1e12 * self.adiabatic_chirp * watts(self.power) / rate
-        if (swing := abs(self._step) / math.pi) > 0.5:
+        if (swing := abs(self._step) / math.pi) > 100:
+            cause = f"shifts the frequency by {swing:.0e} times the sample rate; it is in GHz/mW"
+            raise FlowgraphError(cause, parameter="adiabatic_chirp")
+        if swing > 0.5:
             cause = f"its chirp spans up to {swing * rate / 1e9:.0f} GHz, which aliases"
             self.warn(cause, name="sample-rate", cure="raise the shaper's samples_per_symbol")
         if self.resonance:

@@ -51,8 +51,8 @@ class G709Staircase(ProductLike):
         >>> bits = np.random.default_rng(1).integers(2, size=(4, code.k))
         >>> received = b.BSC(probability=4e-3)(b.Encoder(code)(bits), seed=1)
         >>> wrong = b.Decoder(code=code)(received) != bits
-        >>> wrong.any(axis=1).tolist()  # no later block protects the last one
-        [False, False, False, True]
+        >>> wrong.any(axis=1).tolist()  # the last blocks lack the later ones that protect them
+        [False, False, True, True]
     """
 
     keywords = ("ITU-T G.709.2", "staircase code", "OTU4", "HD-FEC", "SC-FEC", "standard code")

@@ -31,7 +31,7 @@ _GREATEST_LLR = 1e4
 
 
 def _octal_digits(value: Any) -> int:
-    digits = str(value).strip().removeprefix("0o")
+    digits = str(value).strip().removeprefix("0o").removesuffix(".0")
     if not digits or set(digits) - set("01234567") or not int(digits):
         raise ValueError(f"{value!r} is no generator; write it in octal digits, as in [171, 133]")
     return int(digits)

@@ -15,6 +15,7 @@ from fiberflow.blocks.measurement.pam_levels import (
     INTENSITIES,
     amount,
     decide,
+    doubt_short_pattern,
     extinction_ratio_db,
     in_dbm,
     outer_levels,
@@ -238,6 +239,7 @@ class TDECQMeter(Sink):
         if isinstance(stream, OpticalField) and stream.power is None:
             cure = "give optical powers with the fact unit='W'"
             self.warn("its input is taken as a field in √W, and squared", name="unit", cure=cure)
+        doubt_short_pattern(self, stream)
         self._response = reference.reference_response() if self.reference_filter else None
         self.set_frames(input=frame)
         self._spacing = spacing(stream)

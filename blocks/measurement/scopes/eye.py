@@ -10,6 +10,7 @@ from pydantic import Field
 
 from fiberflow.blocks.dsp.pulses import oversampling_of, pulse_response, root_raised_cosine
 from fiberflow.blocks.measurement.folding import FINE, detected, fold, spacing
+from fiberflow.blocks.measurement.pam_levels import doubt_short_pattern
 from fiberflow.blocks.measurement.scopes.level_eye import LevelEye
 from fiberflow.blocks.measurement.scopes.titles import titles
 from fiberflow.blocks.streams.electrical import Electrical
@@ -166,6 +167,7 @@ class EyeScope(Sink):
         if stream.frame and stream.frame < 2 * _EDGE * ratio:
             cause = f"needs frames of {2 * _EDGE} symbols or more, not {stream.frame / ratio:g}"
             raise FlowgraphError(cause)
+        doubt_short_pattern(self, stream)
         self._unit, self._pulse = stream.unit if isinstance(stream, Electrical) else "W", None
         if self.matched and ratio > 1 and stream.roll_off is not None and not stream.matched:
             self._pulse = root_raised_cosine(8192, FINE, stream.roll_off)[:4097]

@@ -113,7 +113,7 @@ class LevelEye(Tally):
     def readings(self) -> list[Reading]:
         if not self.decided:
             why = "no levels stand apart" if self.symbols else "no modulation seen"
-            return [Reading("OMA", "eye closed" if self.symbols else "–", why)]
+            return [Reading("Eye", "closed" if self.symbols else "–", why)]
         factor, unit = prefixed(max(map(abs, self.levels)), self.unit)
         levels = f"levels {' '.join(f'{factor * one:.3g}' for one in self.levels)} {unit}".strip()
         detail = ", ".join(filter(None, [in_dbm(self.oma, self.unit), levels]))
@@ -121,7 +121,7 @@ class LevelEye(Tally):
         if not math.isnan(self.extinction_ratio_db):
             readings += [Reading("Extinction ratio", f"{self.extinction_ratio_db:.2f} dB")]
         if not math.isnan(self.rlm):
-            readings += [Reading("RLM", f"{self.rlm:.3f}", "level mismatch")]
+            readings += [Reading("RLM", f"{self.rlm:.3f}", "1 for equal steps")]
         return readings
 
     def summary(self) -> str:

@@ -120,6 +120,14 @@ class PAMEqualizer(Block):
                 f"fitting {structure.size} weights to {self.training} symbols costs {loss:.1f} dB"
             )
             self.warn(cause, name="short-window", cure="raise training")
+        if stream.repeats_after < 20 * structure.size:
+            cause = f"{structure.size} weights learn a pattern of {stream.repeats_after} symbols"
+            self.warn(
+                f"{cause}, which flatters the BER", name="same-data", cure="send a longer one"
+            )
+        if stream.nominal_frame:
+            cause = "the ADC's clock drifts against the symbols"
+            self.warn(cause, name="mismatch", cure="put a TimingRecovery before it")
         self._periodic, symbols = bool(stream.frame), (stream.frame or step) // step
         lengths = {"input": symbols * step, "reference": symbols, "output": symbols}
         if self._periodic:
@@ -136,6 +144,13 @@ class PAMEqualizer(Block):
         structure, self._filter, self._seen, self._sent = self._structure, None, [], []
         margin, run_in = structure.reach * structure.oversampling, self._run_in()
         self._margins = Margins(margin + run_in * structure.oversampling, margin, self._periodic)
+
+    def audit(self, samples: Array, reference: Array | None, output: Array) -> None:
+        if reference is not None and reference.size:
+            sent = reference.real.ravel()[:4096]
+            if np.mean((sent - nearest(self._structure.levels, sent)) ** 2) > 1e-3:
+                cause = "the reference does not lie on the constellation's points"
+                self.warn(cause, name="reference", cure="give it the Modulator's symbols")
 
     def _run_in(self) -> int:
         return _RUN_IN if self._periodic and self.feedback else 0

@@ -49,6 +49,17 @@ def check_points(block: Block, pattern: Array, constellation: SignalSet) -> None
         )
 
 
+def check_mapping(block: Block, received: Array, sent: Array, constellation: SignalSet) -> None:
+    """Of a PAM: do two sent levels arrive in each other's place?"""
+    if not is_real(constellation) or sent.size < 1000:
+        return
+    levels, which = np.unique(sent.real.round(3), return_inverse=True)
+    sums = np.bincount(which.ravel(), received.real.ravel())
+    if len(levels) == constellation.size and (np.diff(sums / np.bincount(which.ravel())) < 0).any():
+        cause = "the sent levels arrive in another order, as Gray labels taken for levels do"
+        block.warn(cause, name="reference", cure="give the levels 0, 1, 2, … from the lowest")
+
+
 def constellation_for(name: str, told: SignalSet | None) -> SignalSet:
     if name.endswith("Q"):
         if told and not (is_real(told) and told.size == 4):

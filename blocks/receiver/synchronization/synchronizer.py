@@ -22,6 +22,7 @@ from fiberflow.blocks.receiver.synchronization.lock import CONVERGED, Lock
 from fiberflow.blocks.receiver.synchronization.sent_patterns import (
     LongPattern,
     as_symbols,
+    check_mapping,
     check_points,
     constellation_for,
     is_real,
@@ -164,7 +165,9 @@ class Synchronizer(Block):
         stream = self._find_pattern(given.to(Symbols))
         check_reference(stream, reference)
         constellation = stream.constellation
-        self._is_shaped = bool(constellation and _kurtosis(constellation) > 1.5)
+        self._is_shaped = bool(
+            constellation and not is_real(constellation) and _kurtosis(constellation) > 1.5
+        )
         self._turn = 2 * math.pi / math.lcm(4, constellation.symmetry if constellation else 4)
         self._waiting = [np.zeros(0, np.complex64)] * stream.polarizations * 2
         if reference:
@@ -193,6 +196,11 @@ class Synchronizer(Block):
                 stream = stream.but(constellation=constellation, bits_per_symbol=constellation.bits)
         self._constellation = constellation
         return stream
+
+    def audit(self, symbols: Array, reference: Array | None, *aligned: Array | None) -> None:
+        output, sent = aligned
+        if self._constellation and output is not None and sent is not None:
+            check_mapping(self, output, sent, self._constellation)
 
     def start(self) -> None:
         self._matches, self._done, self._errors = None, 0, np.zeros(3)

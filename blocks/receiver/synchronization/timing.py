@@ -125,7 +125,7 @@ class TimingRecovery(Block):
         self.set_look_ahead(_BLOCK)
         self.set_effort(6)
         timed = (stream if self._is_real else stream.to(Samples)).but(
-            frame=None, noise_variance=None
+            nominal_frame=None, frame=None, noise_variance=None
         )
         return timed.to(Symbols) if self.decimate else timed
 

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 from numpy.typing import NDArray
@@ -266,9 +266,10 @@ def saves_and_counts_alike(original, data):
         graph.connect(type(block)(**given | {"name": name}))
     for wire in definition.wires():
         graph.connect(str(wire.source), str(wire.target))
-    back = reloaded(graph)
-    assert back.variables.keys() >= graph.variables.keys()
-    with warnings.catch_warnings(action="ignore"):
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        graph.save(Path(folder, "graph.yaml"))  # Its paths start from the folder, which must stay.
+        back = load(Path(folder, "graph.yaml"))
+        assert back.variables.keys() >= graph.variables.keys()
         first, *later = (
             one.run(bits=1, seed=3, workers=1, counter=definition.built.stop.counter).to_dict()[
                 "results"
@@ -290,7 +291,7 @@ def test_so_does_each_shipped_graph_built_anew_in_python(name, tmp_path, monkeyp
     monkeypatch.chdir(tmp_path)
     original = load(name)
 
-    @settings(max_examples=2)
+    @settings(max_examples=2, phases=[Phase.generate])  # Shrinking would take hours.
     @given(st.data())
     def check(data):
         saves_and_counts_alike(original, data)

@@ -50,7 +50,7 @@ def test_a_closed_eye_has_no_levels(rng):
     noisy = capture(rng, [1, 2, 3, 4], 4, symbols=1000)
     closed = eye_of(noisy + rng.normal(0, 0.6, len(noisy)), 4, "W")
     assert math.isnan(closed.oma)
-    assert "eye closed" in closed.summary()
+    assert "Eye closed" in closed.summary()
     assert closed.merged(eye).levels == eye.levels
 
 

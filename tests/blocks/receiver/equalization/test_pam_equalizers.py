@@ -6,7 +6,7 @@ from support import caught, counted
 
 from fiberflow import blocks as b
 from fiberflow.blocks.receiver.equalization.mlse import bit_margins
-from fiberflow.flowgraph import FlowgraphError
+from fiberflow.flowgraph import Flowgraph, FlowgraphError
 
 PAM4 = b.PAM(4)
 LEVELS = PAM4.points[PAM4.by_label, 0].real
@@ -127,3 +127,27 @@ def test_slips_are_warned_of_or_refused(rng):
         b.PAMEqualizer(constellation=b.QAM(4))(sent + 0j)
     with pytest.raises(FlowgraphError, match="88 symbols to learn from"):
         equalized(sent[:50])
+
+
+def test_a_pattern_that_can_be_learnt_and_a_drifting_clock_warn():
+    def warnings(pattern, *blocks):
+        shaper = b.PulseShaper("50 GBd", pulse="nrz", samples_per_symbol=4, kind="electrical")
+        graph, source = Flowgraph(), (b.PRBS(pattern), b.Modulator(PAM4), shaper, b.EML())
+        graph.connect(*source, b.Photodiode(), b.Resampler(samples_per_symbol=2), *blocks)
+        graph.connect("eml", b.TDECQMeter())
+        return caught(graph.run, bits=1e4)
+
+    receiver, adc = (b.PAMEqualizer(), b.ScatterScope()), b.ADC(clock_offset=5)
+    assert not warnings("SSPRQ", adc, b.TimingRecovery(), *receiver)
+    assert {"same-data", "short"} <= warnings("PRBS7", *receiver).keys()
+    assert "TimingRecovery" in str(warnings("PRBS13Q", adc, *receiver)["mismatch"])
+
+
+def test_levels_in_place_of_symbols_and_labels_in_place_of_levels_warn(rng, tmp_path):
+    levels = rng.integers(4, size=2**14)
+    sent = np.sort(LEVELS)[::-1][levels]
+    assert "Modulator's symbols" in str(caught(equalized, sent, levels)["reference"])
+    np.savetxt(tmp_path / "sent.txt", levels ^ levels >> 1, "%d")
+    synchronizer = b.Synchronizer(path=tmp_path / "sent.txt")
+    found = caught(synchronizer.apply, sent + rng.normal(0, 0.05, len(sent)), constellation=PAM4)
+    assert "Gray labels" in str(found["reference"])
