@@ -463,7 +463,7 @@ class DML(_DML, EML):
     """Directly modulated laser (DML), with transient and adiabatic chirp and a resonance.
 
     - chirp (default 3): Linewidth enhancement factor α, typically from 2 to 5.
-    - adiabatic_chirp (GHz/mW, default 13): Adiabatic chirp coefficient κ.
+    - adiabatic_chirp (GHz/mW, default 13): Adiabatic chirp coefficient κ, typically from 10 to 15.
     - resonance (Hz): Relaxation oscillation frequency f_r. If left out, the power follows the drive at once.
     - damping (/ns): Damping rate γ of that oscillation. If left out, 2π f_r.
     - power (dBm, default 0): Mean optical power of the output.
@@ -711,7 +711,7 @@ class PONLDPC(_PONLDPC):
 class PRBS(_PRBS):
     """Pseudorandom binary sequence (PRBS), or a PAM4 test pattern of IEEE 802.3, as endless bits.
 
-    - pattern: Name of the pattern.
+    - pattern: Name of the binary sequence or of the PAM4 pattern.
     """
     def __init__(
         self,
@@ -803,7 +803,7 @@ class Apply(_Apply):
 class Attenuator(_Attenuator):
     """Variable optical attenuator (VOA): a fixed loss, or the loss that leaves a given power.
 
-    - loss (dB): Attenuation of the power.
+    - loss (dB): Attenuation of the optical power, unless `power` is given.
     - power (dBm): Output power, in place of `loss`. It goes by the link's nominal power.
     """
     def __init__(

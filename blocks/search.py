@@ -39,15 +39,24 @@ def _terms(*phrases: str) -> set[str]:
     return {*joined, *map("".join, rows)}
 
 
+def _keywords(kind: type[Component]) -> list[str]:
+    keywords = kind.keywords if "keywords" not in kind.parameters() else ()
+    return [keywords] if isinstance(keywords, str) else list(keywords)
+
+
+@cache
+def _whole_keywords(kind: type[Component]) -> set[str]:
+    return {"".join(_words(keyword)) for keyword in _keywords(kind)}
+
+
 @cache
 def _index(kind: type[Component]) -> list[set[str]]:
     """From what says most about it to what says least."""
     text, parameters = describe(kind), own_parameters(kind)
-    keywords = kind.keywords if "keywords" not in kind.parameters() else ()
     details = [f"{one.name} {one.field.description} {one.choices}" for one in parameters]
     return [
         _terms(kind.__name__, " ".join(_NAME_PARTS.findall(kind.__name__))),
-        _terms(*[keywords] if isinstance(keywords, str) else keywords),
+        _terms(*_keywords(kind)),
         set(_words(f"{text.summary} {category_of(kind)}")),
         set(_words(" ".join([*text.paragraphs, *details]))),
     ]
@@ -70,6 +79,8 @@ def _ranked(words: list[str], unfinished: bool) -> list[type[Component]]:
         tiers, plain = _index(kind), "".join(_words(name))
         depths = [_depth(word, tiers, unfinished) for word in words]
         depth = min(sum(depths) / max(len(depths), 1), _depth(joined, tiers[:2], False) - 0.5)
+        if joined in _whole_keywords(kind):
+            depth = min(depth, 0.25)
         if plain.startswith(joined):
             depth = -2 if plain == joined else -1 if len(joined) > 3 else min(depth, 0.75)
         if depth < len(tiers):

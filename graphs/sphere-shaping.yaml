@@ -12,8 +12,7 @@ variables:
   code: {type: WiFiLDPC, rate: 5/6, n: 1944}
 blocks:
   bits: {type: RandomBits}
-  matcher:
-    {type: DistributionMatcher, constellation: $qam, code: $code, method: ess, length: $length, bits: $block_bits}
+  matcher: {type: DistributionMatcher, constellation: $qam, code: $code, method: ess, length: $length, bits: $block_bits}
   encoder: {type: Encoder, code: $code}
   mapper: {type: BitMapper}
   modulator: {type: Modulator, constellation: $qam}
@@ -28,8 +27,7 @@ blocks:
     type: Subgraph
     blocks:
       bits: {type: RandomBits}
-      matcher:
-        {type: DistributionMatcher, constellation: $qam, code: $code, method: ccdm, length: $length, bits: $block_bits}
+      matcher: {type: DistributionMatcher, constellation: $qam, code: $code, method: ccdm, length: $length, bits: $block_bits}
       encoder: {type: Encoder, code: $code}
       mapper: {type: BitMapper}
       modulator: {type: Modulator, constellation: $qam}

@@ -24,7 +24,9 @@ class Attenuator(Block):
 
     keywords = ("variable optical attenuator", "VOA", "loss", "received optical power", "splitter")
 
-    loss: Decibels | None = Field(None, ge=0, le=200, description="Attenuation of the power.")
+    loss: Decibels | None = Field(
+        None, ge=0, le=200, description="Attenuation of the optical power, unless `power` is given."
+    )
     power: Power | None = Field(
         None,
         ge=-100,

@@ -38,7 +38,7 @@ class PRBS(Source):
         "LFSR",
     )
 
-    pattern: Pattern = Field(description="Name of the pattern.")
+    pattern: Pattern = Field(description="Name of the binary sequence or of the PAM4 pattern.")
 
     output = Output(Bits)
 

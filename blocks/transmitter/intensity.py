@@ -255,7 +255,7 @@ class DML(EML):
         3.0, ge=-20, le=20, description="Linewidth enhancement factor α, typically from 2 to 5."
     )
     adiabatic_chirp: Annotated[float, _KAPPA, Plausible(_KAPPA, 0.1, 200, 13)] = Field(
-        13.0, ge=0, description="Adiabatic chirp coefficient κ."
+        13.0, ge=0, description="Adiabatic chirp coefficient κ, typically from 10 to 15."
     )
     resonance: Bandwidth | None = Field(
         None,

@@ -4,7 +4,7 @@ import dataclasses
 from abc import ABCMeta
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self, TypeVar
+from typing import Any, ClassVar, Self, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,8 +55,9 @@ class Audit:
 
 class _Kind(ABCMeta):
     def __dir__(cls) -> list[str]:
-        """`help` would list all that a dataclass generates."""
-        return [name for name in super().__dir__() if name[0] != "_"]
+        """`help` would list all that a dataclass generates, and each fact a second time."""
+        facts = {one.name for one in dataclasses.fields(cast(Any, cls))}
+        return [name for name in super().__dir__() if name[0] != "_" and name not in facts]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -130,5 +130,6 @@ def mismatch(source: End, given: Port, target: End, taken: Port) -> str:
                 bridges.append(name)
     named = [f"{'an' if name[0] in 'AEIO' else 'a'} {name}" for name in bridges]
     cure = f"put {' or '.join(named)} between them" if bridges else "connect another port"
-    wanted = taken.noun + (f" ({taken.description})" if taken.description else "")
-    return f"{source} gives {given.noun}, but {target} takes {wanted}; {cure}"
+    if taken.description:
+        cure += f" ('{target.port}' is {taken.description})"
+    return f"{source} gives {given.noun}, but {target} takes {taken.noun}; {cure}"

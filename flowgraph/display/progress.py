@@ -1,10 +1,13 @@
 """Shows how far work has come: in place in a notebook, as a bar in a terminal, else in lines."""
 
+import _thread
 import html
 import sys
+import threading
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from typing import Any, Self
 
 from rich import progress as bars
@@ -15,6 +18,27 @@ from fiberflow.flowgraph.display.notebook import Placeholder, notebook_shell
 
 _FIRST_LINE, _SPARSEST_LINES = 2.0, 60.0
 _NOTEBOOK_SECONDS = 0.3
+
+
+@contextmanager
+def _keeping_interrupts() -> Iterator[None]:
+    """Python drops a Ctrl-C that arrives in a finalizer, as when old figures are collected."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    usual = sys.unraisablehook
+
+    def repeat(dropped: Any) -> None:
+        if dropped.exc_type is KeyboardInterrupt:
+            threading.Timer(0.05, _thread.interrupt_main).start()
+        else:
+            usual(dropped)
+
+    sys.unraisablehook = repeat
+    try:
+        yield
+    finally:
+        sys.unraisablehook = usual
 
 
 class ProgressDisplay:
@@ -67,11 +91,14 @@ class ProgressDisplay:
             self._placeholder = None
 
     def __enter__(self) -> Self:
+        self._kept = ExitStack()
+        self._kept.enter_context(_keeping_interrupts())
         if self._bar:
             self._bar.start()
         return self
 
     def __exit__(self, *raised: object) -> None:
+        self._kept.close()
         if self._bar:
             self._bar.stop()
         if self._placeholder:

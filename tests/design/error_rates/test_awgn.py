@@ -105,6 +105,8 @@ CALLS = {
     "two_stage_sep": lambda x: design.two_stage_sep(
         b.QAM(4), power=np.subtract(x, 12), length=5000
     ),
+    "error_floor": lambda x: design.error_floor(b.KR4(), x),
+    "optimize_constellation": lambda x: design.optimize_constellation(4, x, effort=0.01),
     "snr": GN.snr,
     "reach": lambda x: GN.reach(x, 0),
 }
@@ -112,7 +114,7 @@ CALLS = {
 
 def test_that_is_every_function_that_takes_an_snr_or_a_power():
     functions = {name: getattr(design, name) for name in design.__all__} | vars(design.GNLink)
-    assert set(CALLS) == {
+    assert {*CALLS, "fit_waterfall"} == {  # which makes one result of a whole curve
         name
         for name, one in functions.items()
         if inspect.isfunction(one)

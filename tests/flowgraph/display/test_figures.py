@@ -1,6 +1,7 @@
 import _thread
 import sys
 import threading
+import time
 
 import matplotlib.pyplot as plt
 import pytest
@@ -8,6 +9,7 @@ import pytest
 from fiberflow import blocks as b
 from fiberflow import design
 from fiberflow.flowgraph import FlowgraphError, FlowgraphWarning, load
+from fiberflow.flowgraph.display.progress import ProgressDisplay
 
 
 @pytest.fixture(scope="module")
@@ -101,3 +103,14 @@ def test_a_script_is_still_interrupted_and_finds_its_counts_afterwards():
         ) > 0
     with pytest.warns(FlowgraphWarning, match="only in a notebook"):
         graph.run(bits=1, live=True)
+
+
+def test_an_interrupt_that_arrives_in_a_finalizer_is_not_lost():
+    class Garbage:
+        def __del__(self):
+            raise KeyboardInterrupt
+
+    with ProgressDisplay(False):
+        Garbage()
+        with pytest.raises(KeyboardInterrupt):
+            [time.sleep(0.01) for _ in range(1000)]
