@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
-from typing import Protocol
+from typing import ClassVar, Protocol
 
 import numpy as np
 
@@ -20,6 +20,9 @@ class StreamDecoder(Protocol):
 
 class StreamCode(Code):
     """To `encode` and `decode`, the rows of an array are one stream from its start to its end."""
+
+    _replaces_defaults: ClassVar[tuple[str, ...]] = ("iterations",)
+    """Of the Decoder, by `usual_settings`. A stored sweep must tell 50 given from 50 left out."""
 
     @property
     @abstractmethod

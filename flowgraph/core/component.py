@@ -293,6 +293,11 @@ def ordered_parameters(cls: type[Component]) -> list[Parameter]:
     )
 
 
+def replaced_defaults(component: Component) -> tuple[str, ...]:
+    """The parameters of other components to which it gives defaults of its own."""
+    return getattr(type(component), "_replaces_defaults", ())
+
+
 def goes_by_position(first: Parameter) -> bool:
     """One that is required unless another stands in for it says so by `kw_only=False`."""
     return first.field.is_required() or first.field.kw_only is False

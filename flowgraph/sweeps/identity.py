@@ -6,7 +6,7 @@ digest of its content.
 """
 
 import hashlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from numbers import Number
 from pathlib import PurePath
@@ -16,7 +16,13 @@ import numpy as np
 from pydantic_core import PydanticUndefined
 
 from fiberflow.flowgraph.core.block import Block, can_silence
-from fiberflow.flowgraph.core.component import Component, digest_of, is_foreign, is_sparse
+from fiberflow.flowgraph.core.component import (
+    Component,
+    digest_of,
+    is_foreign,
+    is_sparse,
+    replaced_defaults,
+)
 from fiberflow.flowgraph.core.parameters import FileUse
 from fiberflow.flowgraph.core.wiring import Wire
 from fiberflow.flowgraph.hierarchy.subgraph import Composite
@@ -29,38 +35,58 @@ _SPELLED_OUT = str | Number | np.generic | PurePath | bytes | date | None
 
 
 def identify(
-    blocks: Mapping[str, Block],
-    wires: Sequence[Wire],
-    prints: Fingerprints | None = None,
-    prefix: str = "",
+    blocks: Mapping[str, Block], wires: Sequence[Wire], prints: Fingerprints | None = None
 ) -> Identity:
     """Every parameter and wire by its path."""
-    prints = prints or Fingerprints()
+    kept = frozenset(_replaced_defaults(blocks.values()))
+    return _identify(blocks, wires, prints or Fingerprints(), "", kept)
+
+
+def _replaced_defaults(values: Iterable[Any]) -> Iterator[str]:
+    """The parameters whose default means something else when it is left out than when given."""
+    for value in values:
+        if isinstance(value, Component):
+            yield from replaced_defaults(value)
+            inside = value.inner_blocks if isinstance(value, Composite) else value.given()
+            yield from _replaced_defaults(inside.values())
+
+
+def _identify(
+    blocks: Mapping[str, Block],
+    wires: Sequence[Wire],
+    prints: Fingerprints,
+    prefix: str,
+    kept: frozenset[str],
+) -> Identity:
     identity = {f"the wire into {prefix}{wire.target}": str(wire.source) for wire in wires}
     for name, block in blocks.items():
-        identity.update(_entries(prefix + name, block, prints))
+        identity.update(_entries(prefix + name, block, prints, kept))
     return identity
 
 
-def _entries(path: str, component: Component, prints: Fingerprints) -> Iterator[tuple[str, str]]:
+def _entries(
+    path: str, component: Component, prints: Fingerprints, kept: frozenset[str]
+) -> Iterator[tuple[str, str]]:
     yield path, type(component).__name__
     inner = {"name"}
     if isinstance(component, Block) and can_silence(component):
         inner.add("silence")
     if isinstance(component, Composite):
         inner |= set(Composite.parameters())
-        yield from identify(
-            component.inner_blocks, component.inner_wires, prints, f"{path}."
+        yield from _identify(
+            component.inner_blocks, component.inner_wires, prints, f"{path}.", kept
         ).items()
     for name, parameter in component.parameters().items():
         value = getattr(component, parameter.attribute)
         if name in inner or parameter.file_use is FileUse.WRITE or value is None:
             continue
         if isinstance(value, Component):
-            yield from _entries(f"{path}.{name}", value, prints)
+            yield from _entries(f"{path}.{name}", value, prints, kept)
         elif parameter.file_use:
             files = value if isinstance(value, tuple) else [value]
             yield f"the content of {path}.{name}", " ".join(digest_of(component, f) for f in files)
+        elif name in kept and parameter.attribute in component.model_fields_set:
+            yield f"{path}.{name}", describe(value, prints)
         elif value is not (default := parameter.field.default):
             text = describe(value, prints)
             if default is PydanticUndefined or text != describe(default, prints):

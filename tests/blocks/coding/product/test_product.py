@@ -204,3 +204,13 @@ def test_hard_decisions_dressed_as_llrs_warn():
 def test_decoding_a_stream_frame_by_frame_warns(rng):
     words = b.Encoder(STAIRS)(rng.integers(2, size=(2, STAIRS.k)))
     assert "whole stream" in str(caught(b.Decoder(code=STAIRS), words[1])["code"])
+
+
+def test_a_store_tells_the_codes_own_iterations_from_the_decoders_default(tmp_path):
+    def sweep(**settings):
+        graph = counted(b.Encoder(PRODUCT), b.BSC(0.04), b.Decoder(**settings))
+        return graph.sweep({"bsc.probability": [0.04]}, bits=1, out=tmp_path, progress=False)
+
+    assert list(sweep()) == list(sweep())
+    with pytest.raises(FlowgraphError, match="iterations"):
+        sweep(iterations=50)
