@@ -61,9 +61,12 @@ class Electrical(Complex):
         return np.ascontiguousarray(batch.real, np.float32)
 
 
+def has_real_points(constellation: SignalSet) -> bool:
+    return constellation.dimensions == 1 and abs(constellation.points.imag).max() <= 1e-6
+
+
 def real_levels(constellation: SignalSet) -> Array:
     """The points, by label, of a constellation that an intensity can carry."""
-    points = constellation.points[constellation.by_label]
-    if constellation.dimensions > 1 or abs(points.imag).max() > 1e-6:
+    if not has_real_points(constellation):
         raise FlowgraphError(f"{constellation} is complex, and a real waveform carries a PAM")
-    return np.asarray(points[:, 0].real, np.float32)
+    return np.asarray(constellation.points[constellation.by_label, 0].real, np.float32)

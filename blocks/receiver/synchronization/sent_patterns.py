@@ -6,6 +6,7 @@ from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.blocks.constellations.standard import PAM
 from fiberflow.blocks.dsp.patterns import REGISTERS, Register, one_period, period_of
 from fiberflow.blocks.receiver.synchronization.correlation import not_locked
+from fiberflow.blocks.streams.electrical import has_real_points
 from fiberflow.flowgraph import Array, Block, FlowgraphError
 
 _LONGEST = 2**17
@@ -13,15 +14,13 @@ _LONGEST = 2**17
 _TRIALS, _AGREEMENT = 16, 0.8
 
 
-def is_real(constellation: SignalSet) -> bool:
-    return constellation.dimensions == 1 and abs(constellation.points.imag).max() <= 1e-6
-
-
 def as_symbols(pattern: Array, constellation: SignalSet | None) -> Array:
     """Levels, which are never negative, become PAM symbols: the lowest the most positive one."""
     if pattern.imag.any() or pattern.real.min() < 0:
         return pattern
-    if constellation and not (is_real(constellation) and constellation.points.real.min() < 0):
+    if constellation and not (
+        has_real_points(constellation) and constellation.points.real.min() < 0
+    ):
         return pattern
     values, levels = np.unique(pattern.real, return_inverse=True)
     if not constellation:
@@ -37,7 +36,7 @@ def as_symbols(pattern: Array, constellation: SignalSet | None) -> Array:
 
 
 def check_points(block: Block, pattern: Array, constellation: SignalSet) -> None:
-    if not is_real(constellation) and not pattern.imag.any():
+    if not has_real_points(constellation) and not pattern.imag.any():
         cause = "holds real numbers; it needs the complex symbols, not their labels or bits"
         raise FlowgraphError(cause, parameter="path")
     found, size = len(np.unique(pattern.round(3))), constellation.size
@@ -51,7 +50,7 @@ def check_points(block: Block, pattern: Array, constellation: SignalSet) -> None
 
 def check_mapping(block: Block, received: Array, sent: Array, constellation: SignalSet) -> None:
     """Of a PAM: do two sent levels arrive in each other's place?"""
-    if not is_real(constellation) or sent.size < 1000:
+    if not has_real_points(constellation) or sent.size < 1000:
         return
     levels, which = np.unique(sent.real.round(3), return_inverse=True)
     sums = np.bincount(which.ravel(), received.real.ravel())
@@ -62,7 +61,7 @@ def check_mapping(block: Block, received: Array, sent: Array, constellation: Sig
 
 def constellation_for(name: str, told: SignalSet | None) -> SignalSet:
     if name.endswith("Q"):
-        if told and not (is_real(told) and told.size == 4):
+        if told and not (has_real_points(told) and told.size == 4):
             raise FlowgraphError(f"is for PAM4, and the stream has {told}", parameter="pattern")
         return told or PAM(order=4)
     if not told or told.dimensions > 1:

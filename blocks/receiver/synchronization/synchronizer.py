@@ -25,10 +25,9 @@ from fiberflow.blocks.receiver.synchronization.sent_patterns import (
     check_mapping,
     check_points,
     constellation_for,
-    is_real,
     named_period,
 )
-from fiberflow.blocks.streams.electrical import Electrical
+from fiberflow.blocks.streams.electrical import Electrical, has_real_points
 from fiberflow.blocks.streams.levels import decibels
 from fiberflow.blocks.streams.signals import Symbols, check_reference
 from fiberflow.blocks.units import Names
@@ -166,7 +165,7 @@ class Synchronizer(Block):
         check_reference(stream, reference)
         constellation = stream.constellation
         self._is_shaped = bool(
-            constellation and not is_real(constellation) and _kurtosis(constellation) > 1.5
+            constellation and not has_real_points(constellation) and _kurtosis(constellation) > 1.5
         )
         self._turn = 2 * math.pi / math.lcm(4, constellation.symmetry if constellation else 4)
         self._waiting = [np.zeros(0, np.complex64)] * stream.polarizations * 2
@@ -189,7 +188,9 @@ class Synchronizer(Block):
         elif self.pattern:
             constellation = constellation_for(self.pattern, constellation)
             self._pattern = named_period(self.pattern, constellation)
-            if self._pattern is None and (stream.polarizations > 1 or not is_real(constellation)):
+            if self._pattern is None and (
+                stream.polarizations > 1 or not has_real_points(constellation)
+            ):
                 cause = "is too long to be found in anything but real PAM; connect 'reference'"
                 raise FlowgraphError(cause, parameter="pattern")
             if not stream.constellation:
