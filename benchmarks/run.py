@@ -25,14 +25,15 @@ PARTS = {
         demapping.exact_llrs codes.reed_solomon codes.bch codes.bcjr receivers.equalizer
         receivers.widely_linear receivers.phase_search links.uncoded_link long_haul.long_haul
         links.first_result gn_model.wdm_link standards.encoders standards.decoders polar.encoders
-        polar.list_decoding direct_detection.equalizers direct_detection.pam4_link""",
+        polar.list_decoding direct_detection.equalizers direct_detection.pam4_link
+        wideband.cross_check wideband.five_spans""",
     "core": """engine.scheduler engine.audit engine.two_workers engine.growth engine.compilation
         avx2.kernels decoding.quantization_loss phase_noise.ring_splits phase_noise.receivers
         protographs.construction protographs.bit_mappers protographs.windowed_decoding
         iterative.ipq_design iterative.iterative_demapping iterative.back_propagation
         standards.construction shaping.geometric optical_fec.soft_decoders
-        optical_fec.error_patterns""",
-    "long": """sweeps.overhead sweeps.memory
+        optical_fec.error_patterns wideband.growth wideband.raman_in_the_solver""",
+    "long": """sweeps.overhead sweeps.memory wideband.formats
         window.frame_rate window.delay window.throughput window.memory""",
 }
 

@@ -7,7 +7,9 @@ from fiberflow.blocks.channels.edfa import EDFA
 from fiberflow.blocks.channels.electrical_filter import ElectricalFilter
 from fiberflow.blocks.channels.fiber.span import FiberSpan
 from fiberflow.blocks.channels.filters import ISIChannel, OpticalFilter
+from fiberflow.blocks.channels.gain_equalizer import GainEqualizer
 from fiberflow.blocks.channels.gn_channel import GNChannel
+from fiberflow.blocks.channels.loading import ChannelLoading
 from fiberflow.blocks.channels.polarization import PDL, PolarizationRotator
 from fiberflow.blocks.channels.recorded import RecordedChannel
 from fiberflow.blocks.channels.wdm import ChannelSelector, Multiplexer, WDMComb
@@ -53,6 +55,7 @@ from fiberflow.blocks.measurement.meters.power import PowerMeter
 from fiberflow.blocks.measurement.meters.snr import SNRMeter
 from fiberflow.blocks.measurement.meters.symbol_errors import SymbolErrorCounter
 from fiberflow.blocks.measurement.meters.tdecq import TDECQMeter
+from fiberflow.blocks.measurement.scopes.band import BandScope
 from fiberflow.blocks.measurement.scopes.ber import BERScope
 from fiberflow.blocks.measurement.scopes.decisions import BitScope, LLRScope
 from fiberflow.blocks.measurement.scopes.exit import EXITScope, GaussianLLRs
@@ -144,10 +147,12 @@ __all__ = [
     "Attenuator",
     "BERScope",
     "BackPropagator",
+    "BandScope",
     "BitDemapper",
     "BitMapper",
     "BitScope",
     "Bits",
+    "ChannelLoading",
     "ChannelSelector",
     "ChannelTrainer",
     "Code",
@@ -175,6 +180,7 @@ __all__ = [
     "FrequencyRecovery",
     "G709Staircase",
     "GNChannel",
+    "GainEqualizer",
     "GaussianLLRs",
     "IQCorrector",
     "IQImbalance",

@@ -16,7 +16,9 @@ from fiberflow.blocks.channels.electrical_filter import ElectricalFilter as _Ele
 from fiberflow.blocks.channels.fiber.span import FiberSpan as _FiberSpan
 from fiberflow.blocks.channels.filters import ISIChannel as _ISIChannel
 from fiberflow.blocks.channels.filters import OpticalFilter as _OpticalFilter
+from fiberflow.blocks.channels.gain_equalizer import GainEqualizer as _GainEqualizer
 from fiberflow.blocks.channels.gn_channel import GNChannel as _GNChannel
+from fiberflow.blocks.channels.loading import ChannelLoading as _ChannelLoading
 from fiberflow.blocks.channels.polarization import PDL as _PDL
 from fiberflow.blocks.channels.polarization import PolarizationRotator as _PolarizationRotator
 from fiberflow.blocks.channels.recorded import RecordedChannel as _RecordedChannel
@@ -89,6 +91,7 @@ from fiberflow.blocks.measurement.meters.power import PowerMeter as _PowerMeter
 from fiberflow.blocks.measurement.meters.snr import SNRMeter as _SNRMeter
 from fiberflow.blocks.measurement.meters.symbol_errors import SymbolErrorCounter as _SymbolErrorCounter
 from fiberflow.blocks.measurement.meters.tdecq import TDECQMeter as _TDECQMeter
+from fiberflow.blocks.measurement.scopes.band import BandScope as _BandScope
 from fiberflow.blocks.measurement.scopes.ber import BERScope as _BERScope
 from fiberflow.blocks.measurement.scopes.decisions import BitScope as _BitScope
 from fiberflow.blocks.measurement.scopes.decisions import LLRScope as _LLRScope
@@ -189,10 +192,12 @@ __all__ = [
     'Attenuator',
     'BERScope',
     'BackPropagator',
+    'BandScope',
     'BitDemapper',
     'BitMapper',
     'BitScope',
     'Bits',
+    'ChannelLoading',
     'ChannelSelector',
     'ChannelTrainer',
     'Code',
@@ -220,6 +225,7 @@ __all__ = [
     'FrequencyRecovery',
     'G709Staircase',
     'GNChannel',
+    'GainEqualizer',
     'GaussianLLRs',
     'IQCorrector',
     'IQImbalance',
@@ -505,18 +511,28 @@ class DVBS2(_DVBS2):
     ) -> None: ...
 
 class EDFA(_EDFA):
-    """Erbium-doped fiber amplifier (EDFA): flat gain, and amplified spontaneous emission (ASE).
+    """Erbium-doped fiber amplifier (EDFA): gain, and amplified spontaneous emission (ASE).
 
     - gain (dB): Power gain G. If left out, it restores the loss since the last amplifier.
+    - tilt (dB/THz, default 0): Slope of the gain against frequency, which leaves the mean gain as it is. A positive tilt counters Raman scattering.
+    - equalize (default false): Whether each channel gets the gain that restores its own loss, as from an ideal gain-flattening amplifier.
+    - gain_spectrum: Gain against wavelength, in place of `gain`: `{1530 nm: 21, 1565 nm: 19}`.
+    - max_power (dBm): Limit of the output power of all channels together, to which the gain falls.
     - noise_figure (dB): Amplifier noise figure F; 5 dB unless `n_sp` is given.
     - n_sp: Spontaneous-emission factor, in place of `noise_figure`; 0 adds no noise.
+    - noise_spectrum: Noise figure against wavelength, in place of `noise_figure`: `{1565 nm: 5 dB, 1570 nm: 6 dB}`. Beyond its ends, their values hold.
     """
     def __init__(
         self,
         *,
         gain: float | str | None | Variable = ...,
+        tilt: float | str | Variable = ...,
+        equalize: bool | Variable = ...,
+        gain_spectrum: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
+        max_power: float | str | None | Variable = ...,
         noise_figure: float | str | None | Variable = ...,
         n_sp: float | str | None | Variable = ...,
+        noise_spectrum: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
@@ -848,6 +864,17 @@ class BackPropagator(_BackPropagator):
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
+class BandScope(_BandScope):
+    """Power, OSNR, nonlinear SNR and generalized SNR (GSNR) of every WDM channel, by formula.
+    """
+    def __init__(
+        self,
+        *,
+        name: str | None | Variable = ...,
+        bypass: bool | Variable = ...,
+        silence: str | int | Sequence[str | int] | Variable = ...,
+    ) -> None: ...
+
 class BitDemapper(_BitDemapper):
     """Inverse of the latest `BitMapper` upstream: restores the order of the codeword.
     """
@@ -891,6 +918,32 @@ class BitScope(_BitScope):
     def __init__(
         self,
         *,
+        name: str | None | Variable = ...,
+        bypass: bool | Variable = ...,
+        silence: str | int | Sequence[str | int] | Variable = ...,
+    ) -> None: ...
+
+class ChannelLoading(_ChannelLoading):
+    """Channel loading: fills a band with WDM channels that are calculated, and not simulated.
+
+    - symbol_rate (Bd): Symbol rate of each channel.
+    - channels (default 1): Number of channels in the band.
+    - spacing (Hz): Spacing of the grid, at least the symbol rate. It may be left out for one channel.
+    - center (Hz, default 1.93414e+14): Middle of the band, such as `193.7 THz` or `1590 nm`.
+    - power (dBm, default 0): Launch power of one channel, at the middle of the band.
+    - tilt (dB/THz, default 0): Slope of the launch power against frequency. A positive tilt counters Raman scattering.
+    - constellation: Modulation format of the channels. If left out, Gaussian symbols.
+    """
+    def __init__(
+        self,
+        symbol_rate: float | str | Variable,
+        *,
+        channels: float | str | Variable = ...,
+        spacing: float | str | None | Variable = ...,
+        center: float | str | Variable = ...,
+        power: float | str | Variable = ...,
+        tilt: float | str | Variable = ...,
+        constellation: SignalSet | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
@@ -1240,6 +1293,7 @@ class FiberSpan(_FiberSpan):
     - step (km): Maximum size of equal SSFM steps. If left out, the steps adapt to meet `accuracy`.
     - accuracy (dB): Normalized mean squared error (NMSE) of the field that adaptive steps stay under. If left out, −55 dB.
     - precision: Floating-point precision of the SSFM. If left out, the input's, which in a graph is single.
+    - fiber: Fiber type, which sets the `loss`, `dispersion`, `slope` and `effective_area` that are not given, and lets the loss follow the wavelength as silica's does.
     - loss (dB/km, default 0.2): Power attenuation of the fiber.
     - dispersion (ps/nm/km): Chromatic dispersion parameter D. If this and `beta2` are left out, it is 17, as in standard single-mode fiber.
     - beta2 (ps²/km): Group-velocity dispersion (GVD) β₂, in place of `dispersion`.
@@ -1247,6 +1301,17 @@ class FiberSpan(_FiberSpan):
     - slope (ps/nm²/km): Dispersion slope dD/dλ. If left out, the third-order dispersion β₃ is 0.
     - gamma (/W/km, default 1.3): Nonlinear (Kerr) coefficient γ of the fiber.
     - manakov_factor: Factor that multiplies `gamma`. If left out, 8/9 for dual polarization and 1 for single.
+    - effective_area (µm²): Effective area of the mode, which sets `gamma` unless that is given, and lets it follow the wavelength. If left out, the Raman gain goes by `gamma`.
+    - reference_wavelength (nm): Wavelength at which the values hold. If left out, 1550 nm for a `fiber` type, and else the signal's center.
+    - loss_spectrum: Loss against wavelength, in place of `loss`: `{1530 nm: 0.2, 1610 nm: 0.22}`.
+    - dispersion_spectrum: D against wavelength, in place of `dispersion`: `{1530 nm: 16, 1610 nm: 20}`.
+    - lumped_losses: Losses such as splices, by their place in the span: `{20 km: 0.5 dB}`.
+    - raman (default false): Whether inter-channel stimulated Raman scattering (ISRS) moves power to the lower frequencies. Pumps, or a gain curve, turn it on too.
+    - raman_slope (/W/km/THz): Slope C_r of a triangular Raman gain up to 15 THz, such as 0.028. If left out, the gain is silica's measured curve.
+    - raman_spectrum: Raman gain in /W/km against the offset: `{0 THz: 0, 13 THz: 0.4, 17 THz: 0}`.
+    - forward_pumps: Raman pumps that enter with the signal: `{1450 nm: 100 mW}`.
+    - backward_pumps: Raman pumps that enter at the far end: `{1425 nm: 200 mW, 1455 nm: 250 mW}`.
+    - temperature (K, default 300): Temperature of the fiber, for the pumps' noise.
     """
     def __init__(
         self,
@@ -1257,6 +1322,7 @@ class FiberSpan(_FiberSpan):
         step: float | str | None | Variable = ...,
         accuracy: float | str | None | Variable = ...,
         precision: Literal['single', 'double'] | None | Variable = ...,
+        fiber: Literal['SSMF', 'PSCF', 'NZDSF', 'DCF'] | None | Variable = ...,
         loss: float | str | Variable = ...,
         dispersion: float | str | None | Variable = ...,
         beta2: float | str | None | Variable = ...,
@@ -1264,6 +1330,17 @@ class FiberSpan(_FiberSpan):
         slope: float | str | None | Variable = ...,
         gamma: float | str | Variable = ...,
         manakov_factor: float | str | None | Variable = ...,
+        effective_area: float | str | None | Variable = ...,
+        reference_wavelength: float | str | None | Variable = ...,
+        loss_spectrum: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
+        dispersion_spectrum: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
+        lumped_losses: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
+        raman: bool | Variable = ...,
+        raman_slope: float | str | None | Variable = ...,
+        raman_spectrum: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
+        forward_pumps: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
+        backward_pumps: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
+        temperature: float | str | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
@@ -1334,6 +1411,9 @@ class GNChannel(_GNChannel):
     - channel: Number, from 1, of the received channel. If left out, the center one.
     - accumulation (default incoherent): How self-channel interference grows over N spans: as N if `incoherent`, as N^(1+ε) if `coherent`.
     - depletion (default false): Whether the signal loses the power that becomes NLI, by a factor exp(−ηP²).
+    - constellation: Modulation format of the neighbors, which corrects their interference. If left out, Gaussian symbols.
+    - model: Closed form: Poggiolini's `gn`, or Semrau's `isrs-gn`. If left out, the first unless a parameter needs the second.
+    - fiber: Fiber type, which sets the `loss`, `dispersion`, `slope` and `effective_area` that are not given, and lets the loss follow the wavelength as silica's does.
     - loss (dB/km, default 0.2): Power attenuation of the fiber.
     - dispersion (ps/nm/km): Chromatic dispersion parameter D. If this and `beta2` are left out, it is 17, as in standard single-mode fiber.
     - beta2 (ps²/km): Group-velocity dispersion (GVD) β₂, in place of `dispersion`.
@@ -1341,8 +1421,20 @@ class GNChannel(_GNChannel):
     - slope (ps/nm²/km): Dispersion slope dD/dλ. If left out, the third-order dispersion β₃ is 0.
     - gamma (/W/km, default 1.3): Nonlinear (Kerr) coefficient γ of the fiber.
     - manakov_factor: Factor that multiplies `gamma`. If left out, 8/9 for dual polarization and 1 for single.
+    - effective_area (µm²): Effective area of the mode, which sets `gamma` unless that is given, and lets it follow the wavelength. If left out, the Raman gain goes by `gamma`.
+    - reference_wavelength (nm): Wavelength at which the values hold. If left out, 1550 nm for a `fiber` type, and else the signal's center.
+    - loss_spectrum: Loss against wavelength, in place of `loss`: `{1530 nm: 0.2, 1610 nm: 0.22}`.
+    - dispersion_spectrum: D against wavelength, in place of `dispersion`: `{1530 nm: 16, 1610 nm: 20}`.
+    - lumped_losses: Losses such as splices, by their place in the span: `{20 km: 0.5 dB}`.
+    - raman (default false): Whether inter-channel stimulated Raman scattering (ISRS) moves power to the lower frequencies. Pumps, or a gain curve, turn it on too.
+    - raman_slope (/W/km/THz): Slope C_r of a triangular Raman gain up to 15 THz, such as 0.028. If left out, the gain is silica's measured curve.
+    - raman_spectrum: Raman gain in /W/km against the offset: `{0 THz: 0, 13 THz: 0.4, 17 THz: 0}`.
+    - forward_pumps: Raman pumps that enter with the signal: `{1450 nm: 100 mW}`.
+    - backward_pumps: Raman pumps that enter at the far end: `{1425 nm: 200 mW, 1455 nm: 250 mW}`.
+    - temperature (K, default 300): Temperature of the fiber, for the pumps' noise.
     - noise_figure (dB): Amplifier noise figure F; 5 dB unless `n_sp` is given.
     - n_sp: Spontaneous-emission factor, in place of `noise_figure`; 0 adds no noise.
+    - noise_spectrum: Noise figure against wavelength, in place of `noise_figure`: `{1565 nm: 5 dB, 1570 nm: 6 dB}`. Beyond its ends, their values hold.
     """
     def __init__(
         self,
@@ -1356,6 +1448,9 @@ class GNChannel(_GNChannel):
         channel: float | str | None | Variable = ...,
         accumulation: Literal['incoherent', 'coherent'] | Variable = ...,
         depletion: bool | Variable = ...,
+        constellation: SignalSet | None | Variable = ...,
+        model: Literal['gn', 'isrs-gn'] | None | Variable = ...,
+        fiber: Literal['SSMF', 'PSCF', 'NZDSF', 'DCF'] | None | Variable = ...,
         loss: float | str | Variable = ...,
         dispersion: float | str | None | Variable = ...,
         beta2: float | str | None | Variable = ...,
@@ -1363,8 +1458,36 @@ class GNChannel(_GNChannel):
         slope: float | str | None | Variable = ...,
         gamma: float | str | Variable = ...,
         manakov_factor: float | str | None | Variable = ...,
+        effective_area: float | str | None | Variable = ...,
+        reference_wavelength: float | str | None | Variable = ...,
+        loss_spectrum: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
+        dispersion_spectrum: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
+        lumped_losses: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
+        raman: bool | Variable = ...,
+        raman_slope: float | str | None | Variable = ...,
+        raman_spectrum: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
+        forward_pumps: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
+        backward_pumps: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
+        temperature: float | str | Variable = ...,
         noise_figure: float | str | None | Variable = ...,
         n_sp: float | str | None | Variable = ...,
+        noise_spectrum: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
+        name: str | None | Variable = ...,
+        bypass: bool | Variable = ...,
+        silence: str | int | Sequence[str | int] | Variable = ...,
+    ) -> None: ...
+
+class GainEqualizer(_GainEqualizer):
+    """Dynamic gain equalizer (DGE): attenuates each WDM channel by itself, to undo a tilt.
+
+    - power (dBm): Power, with its noise, down to which each channel is attenuated. If left out, the channels get the ratios that they had at the launch.
+    - loss (dB, default 0): Insertion loss of every channel.
+    """
+    def __init__(
+        self,
+        *,
+        power: float | str | None | Variable = ...,
+        loss: float | str | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,

@@ -1,13 +1,14 @@
 """The units of an optical link, as types for parameters."""
 
 import math
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field, PlainValidator
 
 from fiberflow.flowgraph import Array, Count, Plausible, Unit
-from fiberflow.flowgraph.core.units import DECIBEL, read_array
+from fiberflow.flowgraph.core.units import DBM, DECIBEL, has_unit, read_array
 
 OSNR_BANDWIDTH = 12.5e9
 """The reference bandwidth of the OSNR, in Hz: 0.1 nm at 1550 nm."""
@@ -129,6 +130,89 @@ def read_table(value: Any) -> Array:
 
 
 Table = Annotated[Array, PlainValidator(read_table)]
+
+
+def _reciprocal(size: float) -> Callable[[float], float]:
+    """Between a wavelength and a frequency, in nm and Hz."""
+    return lambda value: 1e9 * 299_792_458 / (value * size) if value else math.inf
+
+
+_LINE = Unit("nm", {"um": 1e3, "µm": 1e3} | {n: _reciprocal(s) for n, s in _prefixed("Hz").items()})
+_CARRIER = Unit("Hz", _prefixed("Hz") | {"nm": _reciprocal(1), "um": _reciprocal(1e3)})
+_TILT = Unit("dB/THz")
+_AREA = Unit("µm²", {"um^2": 1, "um2": 1, "µm^2": 1, "μm²": 1, "m^2": 1e12, "m²": 1e12})
+_RAMAN_SLOPE = Unit("/W/km/THz", {"1/W/km/THz": 1, "/W/m/Hz": 1e15})
+
+OpticalFrequency = Annotated[float, _CARRIER]
+Tilt = Annotated[float, _TILT, Plausible(_TILT, 0, 10, 0.5)]
+Area = Annotated[float, _AREA]
+RamanSlope = Annotated[
+    float, _RAMAN_SLOPE, Plausible(_RAMAN_SLOPE, 1e-3, 100, 0.028, {"/W/m/Hz": 1e15})
+]
+
+Pairs = tuple[tuple[float, float], ...]
+_Column = tuple[str, Callable[[Any], Any], float, float]
+"""Its name and unit, its reader, and its least and greatest value."""
+
+
+def _pairs(example: str, *columns: _Column) -> PlainValidator:
+    """Reads a mapping, or rows of two, whose entries may have units. It sorts the rows."""
+
+    def entry(given: Any, name: str, read: Callable[[Any], Any], low: float, high: float) -> float:
+        number = read(given)
+        if not isinstance(number, int | float) or not low <= number <= high:
+            raise ValueError(f"{given!r} should be a {name} from {low:g} to {high:g}")
+        return float(number)
+
+    def pairs(value: Any) -> Pairs:
+        rows = list(value.items()) if isinstance(value, Mapping) else value
+        listed = list, tuple, np.ndarray
+        if not (
+            isinstance(rows, listed) and all(isinstance(r, listed) and len(r) == 2 for r in rows)
+        ):
+            raise ValueError(f"should be like {example}, or rows of two")
+        found = sorted((entry(x, *columns[0]), entry(y, *columns[1])) for x, y in rows)
+        if len({x for x, _ in found}) < len(found):
+            raise ValueError(f"has the same {columns[0][0]} twice")
+        return tuple(found)
+
+    return PlainValidator(pairs)
+
+
+def _milliwatts(power: Any) -> Any:
+    return linear(DBM.read(power)) if has_unit(power) else DECIBEL.read(power)
+
+
+_LINES: _Column = "wavelength in nm", _LINE.read, 400, 2500
+LossSpectrum = Annotated[
+    Pairs,
+    _pairs("{1530 nm: 0.2, 1610 nm: 0.22}", _LINES, ("loss in dB/km", _LOSS.read, 0.005, 100)),
+]
+DispersionSpectrum = Annotated[
+    Pairs, _pairs("{1530 nm: 16, 1610 nm: 20}", _LINES, ("D in ps/nm/km", _D.read, -1000, 1000))
+]
+DecibelSpectrum = Annotated[
+    Pairs, _pairs("{1530 nm: 5 dB, 1610 nm: 6 dB}", _LINES, ("level in dB", DECIBEL.read, -50, 100))
+]
+RamanSpectrum = Annotated[
+    Pairs,
+    _pairs(
+        "{0 THz: 0, 13 THz: 0.4, 17 THz: 0}",
+        ("frequency offset in Hz", HERTZ.read, 0, 1e14),
+        ("gain in /W/km", _GAMMA.read, 0, 1000),
+    ),
+]
+Pumps = Annotated[
+    Pairs, _pairs("{1450 nm: 300 mW}", _LINES, ("power in mW", _milliwatts, 0, 10_000))
+]
+LumpedLosses = Annotated[
+    Pairs,
+    _pairs(
+        "{20 km: 0.5 dB}",
+        ("position in km", _KM.read, 0, 100_000),
+        ("loss in dB", DECIBEL.read, 0, 100),
+    ),
+]
 
 
 def _names(value: Any) -> tuple[str, ...]:

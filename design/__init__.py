@@ -24,7 +24,10 @@ from fiberflow.design.ldpc.bit_mappers import optimize_bit_mapper
 from fiberflow.design.ldpc.degrees import optimize_degrees
 from fiberflow.design.ldpc.density_evolution import density_threshold
 from fiberflow.design.ldpc.pexit import pexit_ber, pexit_iterations, pexit_threshold
+from fiberflow.design.links.band import Band
 from fiberflow.design.links.gn_link import GNLink
+from fiberflow.design.links.gnpy.path import gnpy_link
+from fiberflow.design.links.wideband import WidebandLink
 from fiberflow.design.multilevel.allocation import allocate_rates, block_error_probability
 from fiberflow.design.multilevel.free_distance import squared_free_distance
 from fiberflow.design.multilevel.graph import multilevel_graph
@@ -43,12 +46,14 @@ from fiberflow.design.waterfalls.result import FECThreshold
 from fiberflow.design.waterfalls.threshold import fec_threshold, fit_waterfall
 
 __all__ = [
+    "Band",
     "ErrorFloor",
     "FECThreshold",
     "GNLink",
     "NLPNLink",
     "RequiredOSNR",
     "RingSplit",
+    "WidebandLink",
     "allocate_rates",
     "awgn_ber",
     "awgn_ser",
@@ -63,6 +68,7 @@ __all__ = [
     "fit_waterfall",
     "generalized_mutual_information",
     "gmi_threshold",
+    "gnpy_link",
     "layer_capacities",
     "layer_distances",
     "layer_error_rates",

@@ -4,9 +4,11 @@ import math
 
 from pydantic import Field
 
+from fiberflow.blocks.streams.channel_powers import tracked_light, with_light
+from fiberflow.blocks.streams.light import Light
 from fiberflow.blocks.streams.link import NEPERS_PER_DECIBEL, Span
 from fiberflow.blocks.streams.signals import OpticalField, known
-from fiberflow.blocks.units import linear
+from fiberflow.blocks.units import dbm, linear
 from fiberflow.flowgraph import Array, Block, Decibels, FlowgraphError, Input, Output, Power
 
 
@@ -42,22 +44,31 @@ class Attenuator(Block):
     _gain: float
 
     def prepare(self, stream: OpticalField) -> OpticalField:
-        loss = self.loss
         if self.power is not None:
-            arriving = known("power", stream.power, cure="give the loss instead")
+            known("power", stream.power, cure="give the loss instead")
             self.rely_on("power")
-            if (loss := arriving - self.power) < -1e-9:
-                cause = (
-                    f"is above the {arriving:.4g} dBm that arrive, and an attenuator has no gain"
-                )
-                raise FlowgraphError(cause, parameter="power")
-        if loss is None:
-            raise FlowgraphError("must be given, or else the output's power", parameter="loss")
+        loss = self._loss(stream.power or 0.0)
         self._gain = math.sqrt(linear(-loss))
-        return stream.but(
+        attenuated = stream.but(
             link=(*stream.link, Span(1.0, loss * NEPERS_PER_DECIBEL)),
             power=None if stream.power is None else stream.power - loss,
         )
+        light = tracked_light(stream)
+        return with_light(attenuated, light.attenuated(linear(-loss))) if light else attenuated
+
+    def _loss(self, arriving: float) -> float:
+        if self.power is None:
+            if self.loss is None:
+                raise FlowgraphError("must be given, or else the output's power", parameter="loss")
+            return self.loss
+        if arriving - self.power < -1e-9:
+            cause = f"is above the {arriving:.4g} dBm that arrive, and an attenuator has no gain"
+            raise FlowgraphError(cause, parameter="power")
+        return arriving - self.power
+
+    def _carry(self, light: Light) -> Light:
+        arriving = 0.0 if self.power is None else dbm(light.signal[light.grid.simulated].sum())
+        return light.attenuated(linear(-self._loss(arriving)))
 
     def work(self, field: Array) -> Array:
         return field * self._gain

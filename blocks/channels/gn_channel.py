@@ -8,9 +8,14 @@ from pydantic import Field
 
 from fiberflow.blocks.channels.awgn import Noise, with_noise
 from fiberflow.blocks.channels.edfa import AmplifierNoise
-from fiberflow.blocks.channels.fiber.span import FiberParameters
+from fiberflow.blocks.channels.fiber.interference import coherence_factor, span_doubts, terms_of
+from fiberflow.blocks.channels.fiber.parameters import FiberParameters
 from fiberflow.blocks.channels.gn_model import Budget, coherence, interference
-from fiberflow.blocks.streams.link import photon_energy
+from fiberflow.blocks.channels.loading import BandParameters, light_in
+from fiberflow.blocks.constellations.signal_set import SignalSet
+from fiberflow.blocks.streams.channel_powers import carrier_of
+from fiberflow.blocks.streams.light import Light
+from fiberflow.blocks.streams.link import NEPERS_PER_DECIBEL, photon_energy
 from fiberflow.blocks.streams.signals import OpticalField, Symbols, known
 from fiberflow.blocks.units import Bandwidth, SymbolRate, watts
 from fiberflow.flowgraph import Array, Block, Count, FlowgraphError, Input, Output, Power
@@ -31,6 +36,10 @@ class GNChannel(FiberParameters, AmplifierNoise, Block):
     same power and symbol rate, and need not be simulated. `design.GNLink` gives the same SNR by
     formula.
 
+    With Raman scattering, lumped losses or a `constellation`, η is the closed form of Semrau et al.
+    (2019), as in `design.WidebandLink`. The comb is centered on the stream's wavelength, and each
+    amplifier restores every channel's own power.
+
     Example:
         >>> link = dict(length="80 km", spans=20, symbol_rate="32 GBd", power="0 dBm")
         >>> bits = np.random.default_rng(1).integers(2, size=2**18)
@@ -48,6 +57,8 @@ class GNChannel(FiberParameters, AmplifierNoise, Block):
         "ASE",
         "WDM",
         "long-haul",
+        "ISRS",
+        "EGN",
     )
 
     spans: Count = Field(
@@ -88,6 +99,16 @@ class GNChannel(FiberParameters, AmplifierNoise, Block):
         False,
         description="Whether the signal loses the power that becomes NLI, by a factor exp(−ηP²).",
     )
+    constellation: SignalSet | None = Field(
+        None,
+        description="Modulation format of the neighbors, which corrects their interference. If "
+        "left out, Gaussian symbols.",
+    )
+    model: Literal["gn", "isrs-gn"] | None = Field(
+        None,
+        description="Closed form: Poggiolini's `gn`, or Semrau's `isrs-gn`. If left out, the first "
+        "unless a parameter needs the second.",
+    )
 
     exclusive = (*FiberParameters.exclusive, *AmplifierNoise.exclusive)
 
@@ -100,16 +121,28 @@ class GNChannel(FiberParameters, AmplifierNoise, Block):
         if stream.channels:
             raise FlowgraphError("takes one channel, and models its neighbours by 'channels'")
         power = known("power", self.power, stream.power)
-        snr = self.budget(stream, self.spans).snr(watts(power))
+        snr = self.budget(stream, self.spans, power).snr(watts(power))
         if snr < 1e-10:
             raise FlowgraphError("leaves no signal above the noise", parameter="power")
-        if doubt := self.doubt(stream):
+        if doubt := self.doubt(stream, power):
             self.warn(doubt, name="model")
+        if self._is_wideband:
+            self._keep(self._doubts(self._one_span(stream, power)))
         self.rely_on("power")
         stream, self._noise = with_noise(stream, 1 / snr, stream.symbol_rate or self.symbol_rate)
         return stream
 
-    def budget(self, stream: Symbols | OpticalField, spans: int) -> Budget:
+    @property
+    def _is_wideband(self) -> bool:
+        spectra = self.loss_spectrum or self.dispersion_spectrum or self.fiber
+        needed = bool(self._scatters or self.lumped_losses or self.constellation or spectra)
+        if self.model == "gn" and (self._scatters or self.lumped_losses or self.constellation):
+            cause = "'gn' knows no Raman scattering, lumped losses or constellation"
+            raise FlowgraphError(cause, parameter="model")
+        return self.model == "isrs-gn" or (needed and self.model is None)
+
+    def budget(self, stream: Symbols | OpticalField, spans: int, power: float = 0.0) -> Budget:
+        """With Raman scattering it holds only at its launch `power`, in dBm."""
         span, rate = (
             self._describe(stream),
             known("symbol_rate", self.symbol_rate, stream.symbol_rate),
@@ -121,18 +154,47 @@ class GNChannel(FiberParameters, AmplifierNoise, Block):
             cause = "the GN model needs dispersion; without any, use an NLPNChannel"
             raise FlowgraphError(cause, parameter="dispersion" if self.beta2 is None else "beta2")
         offsets = self._offsets(rate)
+        if self._is_wideband:
+            return self._wideband_budget(stream, spans, power, int(abs(offsets).argmin()))
         eta = spans * interference(span, rate, offsets, stream.polarizations)
         if self.accumulation == "coherent":
             eta[offsets == 0] *= spans ** coherence(span, rate)
-        photons = spans * stream.polarizations * self._photons(math.exp(span.alpha * span.length))
+        photons = float(self._photons(math.exp(span.alpha * span.length), carrier_of(stream)))
+        photons *= spans * stream.polarizations
         return Budget(photons * photon_energy(stream.wavelength) * rate, eta.sum(), self.depletion)
 
-    def doubt(self, stream: Symbols | OpticalField) -> str | None:
+    def _one_span(self, stream: Symbols | OpticalField, power: float) -> Light:
+        rate = known("symbol_rate", self.symbol_rate, stream.symbol_rate)
+        comb = {"channels": self.channels, "spacing": self.spacing, "power": min(power, 40)}
+        band = BandParameters(
+            rate, center=carrier_of(stream), constellation=self.constellation, **comb
+        )
+        return self._carry(light_in(band, stream.polarizations))
+
+    def _wideband_budget(
+        self, stream: Symbols | OpticalField, spans: int, power: float, own: int
+    ) -> Budget:
+        light = self._one_span(stream, power)
+        grid, [passage] = light.grid, light.passages
+        terms = terms_of(passage, grid)
+        growth = coherence_factor(passage, grid) * (self.accumulation == "coherent")
+        counts = 1, int(spans > 1), max(spans - 2, 0)
+        nli = terms.own * spans ** (1 + growth)
+        for number, count in enumerate(counts):
+            nli += count * terms.cross_in(number, grid.polarizations)
+        ase = spans * self._amplified(light, light.lost, grid.frequency).ase[own]
+        return Budget(float(ase), float(nli[own] / passage.signal[own] ** 2), self.depletion)
+
+    def doubt(self, stream: Symbols | OpticalField, power: float = 0.0) -> str | None:
+        if self._is_wideband:
+            light = self._one_span(stream, power)
+            doubts = "; it ".join(span_doubts(light.passages[0], light.grid, "isrs-gn"))
+            return f"the closed form {doubts}" if doubts else None
         span, rate = (
             self._describe(stream),
             known("symbol_rate", self.symbol_rate, stream.symbol_rate),
         )
-        if self.loss * self.length < 7:
+        if span.alpha * self.length < (7 - 1e-9) * NEPERS_PER_DECIBEL:
             return "the GN model's closed form needs spans that lose 7 dB or more"
         if math.pi**2 * abs(span.beta2) * rate**2 / (2 * span.alpha) < 0.1:
             return (

@@ -13,6 +13,7 @@ from pydantic import Field
 
 from fiberflow.blocks.channels.fiber.span import MIXING
 from fiberflow.blocks.dsp.pulses import resample, shared_bins
+from fiberflow.blocks.streams.channel_powers import channel_shares, noise_density_at
 from fiberflow.blocks.streams.link import (
     LIGHT_SPEED,
     Amplifier,
@@ -291,15 +292,16 @@ class ChannelSelector(Block):
             turns = 2 * np.pi * scipy.fft.fftfreq(size, 1 / rate) * delay - carrier
             self._response = np.exp(1j * turns)
         self.set_frames(input=frame, output=size)
-        launched = [channel.stream.power for channel in comb.channels]
         power = None
         if comb.power is not None and own.power is not None:
-            power = own.power + comb.power - dbm(sum(watts(p) for p in launched if p is not None))
+            power = comb.power + 10 * math.log10(channel_shares(comb)[number - 1])
+        seen = (_seen_at(element, number - 1, omega, size / frame) for element in comb.link)
         return own.to(
             type(comb),
-            link=(*own.link, *(_seen_at(element, omega, size / frame) for element in comb.link)),
+            link=(*own.link, *seen),
             power=power,
-            noise_density=comb.noise_density_at(number),
+            light=None,
+            noise_density=noise_density_at(comb, number),
             wavelength=1e9 * LIGHT_SPEED / (1e9 * LIGHT_SPEED / comb.wavelength + offset),
             noise_variance=None,
         )
@@ -308,9 +310,13 @@ class ChannelSelector(Block):
         return resample(field, *self._cut, response=self._response)
 
 
-def _seen_at(element: Element, omega: float, share: float) -> Element:
+def _seen_at(element: Element, index: int, omega: float, share: float) -> Element:
     if isinstance(element, Span):
+        if element.profile and len(element.profile.shares) > 1:
+            element = element.along(element.profile.of_channel(index))
         return replace(element, beta2=element.beta2 + element.beta3 * omega)
     if isinstance(element, Amplifier):
-        return replace(element, noise_variance=element.noise_variance * share)
+        whole = element.gain, element.noise_variance
+        gain, variance = element.channels[index] if element.channels else whole
+        return Amplifier(gain, variance * share)
     return element

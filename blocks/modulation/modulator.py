@@ -103,6 +103,7 @@ class Modulator(Block):
             power=None,
             noise_density=0.0,
             kerr_input=None,
+            light=None,
             carrier=None,
             matched=False,
         )

@@ -124,6 +124,7 @@ class PulseShaper(Block):
             sample_rate=self.symbol_rate * oversampling,
             pulse=self.pulse,
             roll_off=None if self.pulse == "nrz" else self.roll_off,
+            light=None,
             link=stream.link or noise_so_far(stream.noise_variance, power * oversampling),
             wavelength=self.wavelength,
             power=self.power,

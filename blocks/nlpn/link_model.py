@@ -48,6 +48,8 @@ def link_model(stream: Symbols, power: float | None = None) -> LinkModel:
     latest = takewhile(lambda element: isinstance(element, Correction), reversed(stream.link))
     corrections = tuple(element for element in latest if isinstance(element, Correction))
     link = stream.link[: len(stream.link) - len(corrections)]
+    if any(isinstance(one, Span) and one.profile and one.profile.pumped for one in link):
+        raise FlowgraphError("does not model the noise that Raman pumps add along a span")
     stages = check_phase_noise(stages_of(link, final, 1 / stream.oversampling))
     return LinkModel(stages, corrections, tuple(_doubts(stream, link, stages)))
 

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
 
+from fiberflow.blocks.streams.profile import Profile
 from fiberflow.flowgraph import Array
 
 PLANCK = 6.62607015e-34
@@ -24,9 +25,19 @@ class Span:
     beta2: float = 0.0
     beta3: float = 0.0
     gamma: float = 0.0
+    profile: Profile | None = None
+    """With Raman scattering or an uneven loss. `alpha` is then the mean over the span."""
+
+    def along(self, profile: Profile) -> "Span":
+        """The same fiber, with this power along it."""
+        length = float(profile.positions[-1])
+        alpha = -float(profile.total[-1]) / length
+        return replace(self, length=length, alpha=alpha, profile=profile)
 
     @property
     def effective_length(self) -> float:
+        if self.profile:
+            return self.profile.at(self.length)[2]
         return effective_length(self.length, self.alpha)
 
     @property
@@ -54,6 +65,13 @@ class Amplifier:
     """The power gain, as a ratio."""
     noise_variance: float
     """Added to each sample of each polarization."""
+    channels: tuple[tuple[float, float], ...] = ()
+    """The same two for each channel of a comb, if they differ."""
+
+
+@dataclass(frozen=True)
+class Unforeseen:
+    """A gain that follows the measured spectrum of a field, so that no fact tells it."""
 
 
 @dataclass(frozen=True)
@@ -78,7 +96,7 @@ class Correction:
     """Whether the gain was fitted too, against what was sent."""
 
 
-Element = Span | Amplifier | DistributedSpan | Correction
+Element = Span | Amplifier | DistributedSpan | Correction | Unforeseen
 
 
 def noise_so_far(relative_variance: float | None, power: float) -> tuple[Element, ...]:

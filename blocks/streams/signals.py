@@ -11,6 +11,7 @@ import numpy as np
 from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.blocks.streams.framing import Framing
 from fiberflow.blocks.streams.levels import LOOSE, MATTERS, Level, decibels, offset, stray_gain
+from fiberflow.blocks.streams.light import Light
 from fiberflow.blocks.streams.link import Element
 from fiberflow.blocks.streams.subcarriers import Subcarriers
 from fiberflow.blocks.units import BAUD, HERTZ, NANOMETRE, SAMPLE_RATES, SYMBOL_RATES, watts
@@ -131,6 +132,8 @@ class Signal(Stream):
 
     In a comb, only of that added since the multiplexer.
     """
+    light: tuple[Light, float] | None = field(default=None, repr=False, compare=False)
+    """Each channel's power after the latest link element, and the `noise_density` there."""
     kerr_input: "Signal | None" = field(default=None, repr=False, compare=False)
     """The facts of the field as it entered its first nonlinear span."""
 
@@ -169,22 +172,6 @@ class Signal(Stream):
             cause = f"should be from 1 to {max(len(self.channels), 1)}"
             raise FlowgraphError(cause, parameter="channel")
         return wanted or self.own_channel or len(self.channels) // 2 + 1
-
-    def noise_density_at(self, number: int) -> float:
-        """As `noise_density`, under one channel of a comb and over that channel's power.
-
-        The noise that a channel has brought into the comb reaches as far as it was sampled.
-        """
-        if not self.channels:
-            return self.noise_density
-        centre = self.channels[number - 1].offset
-        powers = [watts(channel.stream.power or 0) for channel in self.channels]
-        brought = sum(
-            power * one.stream.noise_density
-            for power, one in zip(powers, self.channels, strict=True)
-            if abs(one.offset - centre) < (one.stream.sample_rate or 0) / 2
-        )
-        return (self.noise_density * sum(powers) + brought) / powers[number - 1]
 
     def with_white_noise(self, density: float) -> Self:
         """The facts after adding white noise of `density` W/Hz in each polarization."""

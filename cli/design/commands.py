@@ -182,8 +182,8 @@ def bit_mapper(
 
 @app.command()
 def link(
-    symbol_rate: Annotated[str, _option("RATE", "Symbol rate, such as 64GBd.")],
-    length: Annotated[str, _option("L", "Length of a span, such as 80km.")],
+    symbol_rate: Annotated[str | None, _option("RATE", "Symbol rate, such as 64GBd.")] = None,
+    length: Annotated[str | None, _option("L", "Length of a span, such as 80km.")] = None,
     spans: Annotated[int | None, _option("N", "Number of spans; 1 if left out.")] = None,
     power: Annotated[
         str | None, _option("P", "Launch power per channel; the optimum if left out.")
@@ -191,15 +191,58 @@ def link(
     snr: Annotated[str | None, _option("DB", "Required SNR, which gives the reach.")] = None,
     settings: Annotated[
         list[str] | None,
-        _option("NAME=VALUE", "Another parameter of GNChannel. May be repeated.", None, "--set"),
+        _option(
+            "NAME=VALUE",
+            "Another parameter of GNChannel, or a setting of --graph. May be repeated.",
+            None,
+            "--set",
+        ),
+    ] = None,
+    raman: Annotated[
+        bool, typer.Option("--raman", help="Turn on Raman scattering between the channels.")
+    ] = False,
+    graph: Annotated[
+        str | None,
+        _option("GRAPH", "Calculate every channel of this graph's link.", None, "--graph"),
+    ] = None,
+    gnpy: Annotated[
+        Path | None, _option("NETWORK", "Calculate every channel of a path in GNPy's topology.")
+    ] = None,
+    equipment: Annotated[Path | None, _option("FILE", "GNPy's equipment library.")] = None,
+    source: Annotated[str | None, _option("UID", "First transceiver of the path.")] = None,
+    destination: Annotated[str | None, _option("UID", "Last transceiver of the path.")] = None,
+    optimize: Annotated[
+        str | None,
+        _option(
+            "GOAL", "Choose the launch power and tilt, for the throughput or the worst channel."
+        ),
+    ] = None,
+    figure: Annotated[Path | None, _option("FILE", "Draw the channels into this picture.")] = None,
+    save: Annotated[
+        Path | None, _option("FILE", "Write a graph that simulates some of the channels.")
+    ] = None,
+    channels: Annotated[
+        str | None,
+        _option("LIST", "Channels for --save, such as 1,37-39; the middle one if left out."),
     ] = None,
     json: Json = False,
 ) -> None:
-    """Estimate a link's SNR, optimum launch power and reach by the Gaussian noise (GN) model."""
-    from fiberflow.cli.design.link import print_budget
+    """Estimate a link's SNR and best launch power by the Gaussian noise (GN) model.
+
+    Give equal spans by --symbol-rate and --length, or any link by --graph or --gnpy.
+    """
+    from fiberflow.cli.design.link import Outputs, print_budget, print_channels, refuse, wideband
 
     given = {"symbol_rate": symbol_rate, "length": length, "spans": spans, "power": power}
-    print_budget(given, settings or [], snr, json)
+    path = {"equipment": equipment, "source": source, "destination": destination}
+    outputs = Outputs(optimize, figure, save, channels)
+    if graph or gnpy:
+        refuse(given | {"snr": snr}, "equal spans, and not with --graph or --gnpy")
+        inputs = [file for file in (gnpy, equipment, graph and Path(graph)) if file]
+        print_channels(wideband(graph, gnpy, path, raman, settings or []), outputs, inputs, json)
+    else:
+        refuse(path | outputs._asdict(), "--graph or --gnpy")
+        print_budget(given | {"raman": raman or None}, settings or [], snr, json)
 
 
 @app.command()

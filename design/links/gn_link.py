@@ -3,8 +3,10 @@
 import math
 import warnings
 from bisect import bisect_left
+from functools import cached_property
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import minimize_scalar
 
@@ -69,29 +71,64 @@ class GNLink:
         issue(implausible(self._channel))
         carrier = PulseShaper(symbol_rate=symbol_rate, wavelength=wavelength).wavelength
         self._stream = Symbols(polarizations=polarizations, wavelength=carrier)
-        self._budget = self._channel.budget(self._stream, self._channel.spans)
-        if doubt := self._channel.doubt(self._stream):
+        self._budget(self._channel.spans, 0.0)
+        if doubt := self._channel.doubt(self._stream, self._working_power):
             warnings.warn(doubt, FlowgraphWarning, stacklevel=2)
+
+    def _budget(self, spans: int, power: float) -> Budget:
+        return self._channel.budget(self._stream, spans, power)
+
+    @cached_property
+    def _working_power(self) -> float:
+        """With Raman scattering a budget depends on the power: the link's, or else the best."""
+        if self._channel.power is not None or not self._varies:
+            return self._channel.power or 0.0
+        return self.best_power
+
+    @cached_property
+    def _varies(self) -> bool:
+        weak, strong = (self._budget(1, power) for power in (-10.0, 0.0))
+        return not np.allclose(weak[:2], strong[:2], rtol=1e-6, atol=0)
 
     @property
     def ase_power(self) -> float:
         """The ASE power in W, in a bandwidth of the symbol rate, over all polarizations."""
-        return self._budget.ase
+        return self._budget(self._channel.spans, self._working_power).ase
 
     @property
     def eta(self) -> float:
         """The NLI coefficient η in 1/W². If P counts one of two polarizations, multiply by 4."""
-        return float(self._budget.eta)
+        return float(self._budget(self._channel.spans, self._working_power).eta)
 
     @property
     def best_power(self) -> float:
         """The optimum launch power per channel, in dBm, which maximizes the SNR."""
-        return _best_power(self._budget)
+        return self._best_power(self._channel.spans)
+
+    def _best_power(self, spans: int) -> float:
+        """Without depletion or Raman scattering, the interference is then half of the ASE."""
+        budget = self._budget(spans, -10.0)
+        if not (budget.ase and budget.eta):
+            raise FlowgraphError(
+                "a link without noise or without the Kerr effect has no best power"
+            )
+        best = 10 * math.log10(budget.ase / 2 / budget.eta) / 3 + 30
+        if not (budget.depletion or self._varies):
+            return best
+        bounds = best - 40, best + 3 * self._varies
+        return float(minimize_scalar(lambda power: -self._ratio(spans, power), bounds=bounds).x)
+
+    def _ratio(self, spans: int, power: float) -> float:
+        return self._budget(spans, power).snr(watts(power))
+
+    def _snr(self, spans: int, power: float | None) -> float:
+        ratio = self._ratio(spans, self._best_power(spans) if power is None else power)
+        return 10 * math.log10(ratio) if ratio else -math.inf
 
     @over_arrays("power")
     def snr(self, power: ArrayLike | None = None) -> float:
         """The SNR in dB at a launch power in dBm, or at each of an array of them."""
-        return _snr(self._budget, self._power(power))
+        return self._snr(self._channel.spans, self._power(power))
 
     @over_arrays("snr", "power")
     def reach(self, snr: ArrayLike, power: ArrayLike | None = None) -> int:
@@ -99,7 +136,7 @@ class GNLink:
         wanted, launch = within("snr", snr, -100, 1000, DECIBEL), self._power(power)
 
         def fails(spans: int) -> bool:
-            return _snr(self._channel.budget(self._stream, spans), launch) < wanted
+            return self._snr(spans, launch) < wanted
 
         if not fails(_MOST_SPANS):
             raise FlowgraphError(f"is still met after {_MOST_SPANS} spans", parameter="snr")
@@ -109,18 +146,3 @@ class GNLink:
         if power is None:
             return self._channel.power
         return GNChannel(**self._channel.given() | {"power": power}).power
-
-
-def _snr(budget: Budget, power: float | None) -> float:
-    ratio = budget.snr(watts(_best_power(budget) if power is None else power))
-    return 10 * math.log10(ratio) if ratio else -math.inf
-
-
-def _best_power(budget: Budget) -> float:
-    """Without depletion, the interference is then half of the amplifiers' noise."""
-    if not (budget.ase and budget.eta):
-        raise FlowgraphError("a link without noise or without the Kerr effect has no best power")
-    best = 10 * math.log10(budget.ase / 2 / budget.eta) / 3 + 30
-    if not budget.depletion:
-        return best
-    return float(minimize_scalar(lambda p: -budget.snr(watts(p)), bounds=(best - 40, best)).x)

@@ -215,12 +215,13 @@ class Component(_Model):
 
     def given(self) -> dict[str, Any]:
         """The parameters that were given, with quantities as they were written."""
+        given, texts = self.model_fields_set, self._texts
         return {
             name: getattr(self, parameter.attribute)
-            if parameter.file_use or name not in self._texts
-            else self._texts[name]
+            if parameter.file_use or name not in texts
+            else texts[name]
             for name, parameter in self.parameters().items()
-            if parameter.attribute in self.model_fields_set
+            if parameter.attribute in given
         }
 
     def as_written(self, name: str) -> Any:

@@ -200,7 +200,7 @@ def _alternatives(annotation: Any, metadata: Any) -> Iterator[str]:
         else:
             yield f"Sequence[{items}]"
             yield from ["Array"] * (items.startswith(("float", "Sequence", "ArrayLike")))
-            yield from ["str"] * reads
+            yield from ["Mapping[Any, Any]" if items.startswith("Sequence") else "str"] * reads
     elif origin is dict and arguments:
         items = _accepted(arguments[1])
         yield f"Mapping[Any, {items}]"

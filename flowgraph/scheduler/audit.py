@@ -31,7 +31,7 @@ def implausible(component: Component, prefix: str = "") -> Iterator[FlowgraphWar
         if isinstance(held, Component) and not isinstance(held, Block):
             yield from implausible(held, f"{prefix}{name}.")
         elif parameter.plausible and held is not None and not isinstance(held, str):
-            written = component.as_written(name)
+            written = component.as_written(name) if isinstance(held, tuple) else ()
             pairs = zip(written, held, strict=True) if isinstance(held, tuple) else [(value, held)]
             for text, number in pairs:
                 if not has_unit(text) and (doubt := parameter.plausible.doubt(number)):

@@ -29,6 +29,9 @@ from fiberflow.blocks.kernels.simd import (
 )
 from fiberflow.flowgraph import Array
 
+Step = tuple[float, float, float]
+"""A linear step's distance in km, its gain, and its amount of tilt."""
+
 
 class Transform(NamedTuple):
     roots: Array
@@ -91,15 +94,24 @@ def rearrange(field: Array, split: bool) -> None:
 
 @inlined
 def _disperse(
-    spectrum: Array, first: int, last: int, split: bool, phase: Array, distance: float, gain: float
+    spectrum: Array, first: int, last: int, split: bool, table: Array, step: Step
 ) -> tuple[Vector, Vector]:
-    """Multiply by gain × exp(j phase × distance). Gives the sums of |X|² and |X|² phase⁴."""
+    """Multiply by gain × exp(j phase × distance + shape × tilt), for a tilt under 0.1 or so.
+
+    `table` holds each bin's phase and then, if there is a tilt, each bin's shape. Gives the sums of
+    |X|² and |X|² phase⁴.
+    """
+    distance, gain, tilt = step
     polarizations, size = spectrum.shape
     energy = spread = splat(spectrum, 0.0)
     for at in range(first, last, lanes_of(spectrum)):
-        rate = load(phase, at) if split else load_some(phase, at, last - at)
+        rate = load(table, at) if split else load_some(table, at, last - at)
         cosine, sine = cos_sin(rate * distance)
-        cosine, sine, power = cosine * gain, sine * gain, splat(spectrum, 0.0)
+        size_of, power = splat(spectrum, gain), splat(spectrum, 0.0)
+        if tilt:
+            x = (load(table, size + at) if split else load_some(table, size + at, last - at)) * tilt
+            size_of *= 1.0 + x * (1.0 + x * (0.5 + x * (1 / 6 + x * (1 / 24))))
+        cosine, sine = cosine * size_of, sine * size_of
         for start in range(at, polarizations * size, size):
             real, imag = get(spectrum, start, last - at, split)
             real, imag = multiply(real, imag, cosine, sine)
@@ -111,9 +123,9 @@ def _disperse(
 
 
 @kernel
-def disperse_spectrum(spectrum: Array, phase: Array, distance: float, gain: float) -> float:
+def disperse_spectrum(spectrum: Array, table: Array, step: Step) -> float:
     """The product alone, on an ordinary spectrum. Gives the mean of phase⁴ over its power."""
-    energy, spread = _disperse(spectrum, 0, spectrum.shape[1], False, phase, distance, gain)
+    energy, spread = _disperse(spectrum, 0, spectrum.shape[1], False, table, step)
     return float(total(spread) / max(total(energy), 1e-300))
 
 
@@ -221,17 +233,15 @@ def _backward(field: Array, origin: int, tile: int, roots: Array, twiddles: Arra
 
 
 @kernel
-def disperse_split(
-    field: Array, roots: Array, twiddles: Array, phase: Array, distance: float, gain: float
-) -> float:
-    """Like `disperse_spectrum`, from a split field to a split field, with `phase` in bin order."""
+def disperse_split(field: Array, roots: Array, twiddles: Array, table: Array, step: Step) -> float:
+    """Like `disperse_spectrum`, from a split field to a split field, with `table` in bin order."""
     polarizations, size = field.shape
     area = lanes_of(field) ** 2
     energy = spread = splat(field, 0.0)
     for tile in range(0, size, area):
         for polarization in range(polarizations):
             _forward(field, polarization * size, tile, roots, twiddles)
-        sums = _disperse(field, tile, tile + area, True, phase, distance, gain / size)
+        sums = _disperse(field, tile, tile + area, True, table, (step[0], step[1] / size, step[2]))
         energy, spread = energy + sums[0], spread + sums[1]
         for polarization in range(polarizations):
             _backward(field, polarization * size, tile, roots, twiddles)

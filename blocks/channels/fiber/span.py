@@ -2,13 +2,16 @@
 
 import math
 from dataclasses import replace
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 import scipy
 from pydantic import Field
 
 from fiberflow.blocks.channels.fiber.aliasing import audit_edges
+from fiberflow.blocks.channels.fiber.interference import span_doubts, span_number, terms_of
+from fiberflow.blocks.channels.fiber.parameters import FiberParameters
+from fiberflow.blocks.channels.fiber.raman import Way
 from fiberflow.blocks.channels.fiber.split_step import (
     DEFAULT_ACCURACY,
     MOST_STEPS,
@@ -20,93 +23,34 @@ from fiberflow.blocks.channels.polarization import (
     random_rotation,
     through_plate,
 )
+from fiberflow.blocks.dsp.channel_gains import ChannelGains, measured_light, unforeseen
+from fiberflow.blocks.streams.channel_powers import light_of, tracked_light, with_light
+from fiberflow.blocks.streams.light import Light
 from fiberflow.blocks.streams.link import (
     NEPERS_PER_DECIBEL,
     Span,
     accumulated_dispersion,
-    dispersion_to_beta2,
-    kerr_factor,
 )
-from fiberflow.blocks.streams.signals import OpticalField, Signal, known
+from fiberflow.blocks.streams.profile import Profile
+from fiberflow.blocks.streams.signals import OpticalField, known
 from fiberflow.blocks.units import (
-    SPANS,
     STEPS,
-    Attenuation,
-    Dispersion,
-    DispersionSlope,
-    GroupVelocityDispersion,
     Length,
     ModeDispersion,
-    Nonlinearity,
-    Wavelength,
     watts,
 )
-from fiberflow.flowgraph import Array, Block, Count, Decibels, FlowgraphError, Input, Number, Output
-from fiberflow.flowgraph.core.component import Component
+from fiberflow.flowgraph import Array, Block, Count, Decibels, FlowgraphError, Input, Output
 
-STANDARD_DISPERSION, _ZERO_DISPERSION_SLOPE = 17.0, 0.092
 _MOST_STEP_ERROR = -40.0
 MIXING = 1.5
 """The sample rate over a comb's width that keeps aliased four-wave mixing off its center."""
 
 
-class FiberParameters(Component):
-    """The parameters of a fiber span."""
+class _Crossing(NamedTuple):
+    """What a field meets: the fiber, and then what its steps have left out."""
 
-    length: Annotated[Length, SPANS] = Field(
-        ge=0, le=100_000, description="Length of one fiber span."
-    )
-    loss: Attenuation = Field(0.2, ge=0, description="Power attenuation of the fiber.")
-    dispersion: Dispersion | None = Field(
-        None,
-        description="Chromatic dispersion parameter D. If this and `beta2` are left out, it is "
-        "17, as in standard single-mode fiber.",
-    )
-    beta2: GroupVelocityDispersion | None = Field(
-        None, description="Group-velocity dispersion (GVD) β₂, in place of `dispersion`."
-    )
-    zero_dispersion: Wavelength | None = Field(
-        None,
-        ge=200,
-        le=20_000,
-        description="Zero-dispersion wavelength λ₀, in place of `dispersion`, as for the O band: "
-        "D = (S₀/4)(λ − λ₀⁴/λ³), with `slope` as S₀, or else 0.092.",
-    )
-    slope: DispersionSlope | None = Field(
-        None, description="Dispersion slope dD/dλ. If left out, the third-order dispersion β₃ is 0."
-    )
-    gamma: Nonlinearity = Field(
-        1.3, ge=0, description="Nonlinear (Kerr) coefficient γ of the fiber."
-    )
-    manakov_factor: Number | None = Field(
-        None,
-        gt=0,
-        description="Factor that multiplies `gamma`. If left out, 8/9 for dual polarization and 1 "
-        "for single.",
-    )
-
-    exclusive: ClassVar[tuple[tuple[str, ...], ...]] = (("dispersion", "beta2", "zero_dispersion"),)
-
-    def _describe(self, stream: Signal) -> Span:
-        if self.loss * self.length > 150:
-            cause = f"loses {self.loss * self.length:.0f} dB; use a Repeat of amplified spans"
-            raise FlowgraphError(cause, parameter="length")
-        factor = dispersion_to_beta2(stream.wavelength)
-        slope = self.slope
-        if self.zero_dispersion:
-            quarter = (_ZERO_DISPERSION_SLOPE if slope is None else slope) / 4
-            ratio = (self.zero_dispersion / stream.wavelength) ** 4
-            dispersion, slope = quarter * stream.wavelength * (1 - ratio), quarter * (1 + 3 * ratio)
-        elif self.beta2 is None:
-            dispersion = STANDARD_DISPERSION if self.dispersion is None else self.dispersion
-        else:
-            dispersion = -self.beta2 * 1e-24 / factor
-        beta3 = 0.0
-        if slope is not None:
-            beta3 = factor**2 * 1e12 * (slope + 2 * dispersion / stream.wavelength)
-        manakov = kerr_factor(self.manakov_factor, stream.polarizations)
-        alpha = self.loss * NEPERS_PER_DECIBEL
-        return Span(self.length, alpha, -dispersion * factor, beta3, self.gamma * manakov)
+    span: Span
+    rest: ChannelGains | None = None
 
 
 class FiberSpan(FiberParameters, Block):
@@ -124,6 +68,9 @@ class FiberSpan(FiberParameters, Block):
 
     With `pmd`, each section ends in a random polarization rotation and a differential group delay
     (DGD). Each shard (an independently seeded part of a run) draws the rotations anew.
+
+    With `raman` or pumps, each channel follows the mean power that the Raman equations give it, and
+    the pumps' noise is added at the span's end.
 
     Example:
         >>> carrier = np.full(1024, np.sqrt(10e-3), complex)  # 10 mW, in √W
@@ -152,6 +99,12 @@ class FiberSpan(FiberParameters, Block):
         "polarization-mode dispersion",
         "PMD",
         "DGD",
+        "stimulated Raman scattering",
+        "ISRS",
+        "distributed Raman amplification",
+        "PSCF",
+        "NZDSF",
+        "DCF",
     )
 
     pmd: ModeDispersion = Field(
@@ -185,6 +138,8 @@ class FiberSpan(FiberParameters, Block):
     output = Output(OpticalField)
 
     _span: Span
+    _crossing: _Crossing | None
+    _stream: OpticalField
     _sample_rate: float
     _delays: Array
     _plates: list[Array]
@@ -197,6 +152,7 @@ class FiberSpan(FiberParameters, Block):
         if (
             stream.wavelength < 1450
             and (self.dispersion, self.beta2, self.zero_dispersion) == (None,) * 3
+            and not self.dispersion_spectrum
         ):
             cause = f"has the dispersion of 1550 nm, but the light is at {stream.wavelength:g} nm"
             self.warn(
@@ -223,11 +179,63 @@ class FiberSpan(FiberParameters, Block):
             self.set_frames(input=stream.frame, output=stream.frame)
         elif span.dispersive:
             raise FlowgraphError("needs periodic frames; give the WaveformSource its frame")
-        return stream.but(
-            link=link,
+        return self._facts_after(stream).but(
             kerr_input=stream.kerr_input or (stream if span.gamma else None),
-            power=None if stream.power is None else stream.power - self.loss * self.length,
-            noise_variance=None if span.gamma or self.pmd else stream.noise_variance,
+            noise_variance=None if span.gamma or self.pmd or self._pumps else stream.noise_variance,
+        )
+
+    def _facts_after(self, stream: OpticalField) -> OpticalField:
+        span, self._stream = self._span, stream
+        self._crossing = _Crossing(span)
+        before = light_of(stream) if self._is_uneven else tracked_light(stream)
+        if before is None or not self.length:
+            lost = self.loss * self.length
+            if self._is_uneven and (self._scatters or self.loss_spectrum):
+                self._crossing = None
+                self._sample_rate = known("sample_rate", stream.sample_rate)
+                return unforeseen(stream.but(link=(*stream.link, replace(span, alpha=0.0))))
+            if self._is_uneven:
+                way = Way.of(self.length, self.length, self.lumped_losses)
+                levels = way.attenuation(np.array([span.alpha]))
+                span = span.along(Profile(way.positions, levels, np.ones(1), np.zeros(1)))
+                self._crossing, lost = (
+                    _Crossing(span),
+                    span.alpha * self.length / NEPERS_PER_DECIBEL,
+                )
+            power = None if stream.power is None else stream.power - lost
+            return stream.but(link=(*stream.link, span), power=power)
+        if self._is_uneven or not before.grid.simulated.all():
+            self._sample_rate = known("sample_rate", stream.sample_rate)
+        after = self._carry(before, fine=True)
+        self._keep(self._doubts(after))
+        self._crossing = self._cross(before, after)
+        link = (*stream.link, self._crossing.span)
+        if self._scatters:
+            self.rely_on("power")
+        return with_light(stream, after).but(link=link)
+
+    def _cross(self, before: Light, after: Light) -> _Crossing:
+        grid, passage, span = before.grid, after.passages[-1], self._span
+        own = grid.simulated
+        if own.all() and not self._is_uneven:
+            return _Crossing(span)
+        whole = ChannelGains.between(before, after, self._sample_rate)
+        shares = before.signal[own] / before.signal[own].sum()
+        left, variances = np.ones(len(shares)), whole.variances
+        if self._is_uneven:
+            levels = passage.levels[:, own]
+            profile = Profile(passage.positions, levels, shares, whole.offsets, passage.pumped)
+            span = span.along(profile)
+        if span.gamma and not own.all():
+            for doubt in span_doubts(passage, grid, "isrs-gn") if self.length > 1 else ():
+                self.warn(f"for the loading's interference, the closed form {doubt}", name="model")
+            terms = terms_of(passage, grid, ~own)
+            nli = terms.cross_in(span_number(before.passages), grid.polarizations) * after.signal
+            variances = variances + (nli / grid.symbol_rate)[own] * (
+                self._sample_rate / grid.polarizations
+            )
+        return _Crossing(
+            span, whole._replace(gains=left, variances=variances) if variances.any() else None
         )
 
     def _check_sampling(self, stream: OpticalField, whole: Span) -> None:
@@ -279,14 +287,29 @@ class FiberSpan(FiberParameters, Block):
         ]
 
     def work(self, field: Array) -> Array:
+        if self._crossing:
+            return self._through(field, self._crossing)
+        frames = []
+        for frame in field:
+            before = measured_light(frame, self._stream)
+            after = self._carry(before, fine=True)
+            self._keep(self._doubts(after))
+            frames.append(self._through(frame[np.newaxis], self._cross(before, after)))
+        return np.concatenate(frames)
+
+    def _through(self, field: Array, crossing: _Crossing) -> Array:
+        span, rest = crossing
         double = self.precision == "double" if self.precision else field.dtype == np.complex128
         dtype = np.complex128 if double else np.complex64
         accuracy = DEFAULT_ACCURACY if self.accuracy is None else self.accuracy
         if not self._plates:
-            return propagate(field, self._span, self._sample_rate, dtype, self.step, accuracy)
-        section = replace(self._span, length=self.length / self.pmd_sections)
+            field = propagate(field, span, self._sample_rate, dtype, self.step, accuracy)
         accuracy -= 10 * math.log10(self.pmd_sections)
-        for plate in self._plates:
+        length = self.length / self.pmd_sections
+        for index, plate in enumerate(self._plates):
+            section = replace(span, length=length)
+            if span.profile:
+                section = span.along(span.profile.between(index * length, (index + 1) * length))
             field = propagate(field, section, self._sample_rate, dtype, self.step, accuracy)
             field = through_plate(field, plate, self._delays.astype(dtype))
-        return field
+        return rest.apply(field, self.rng) if rest else field

@@ -1,6 +1,7 @@
 """The symmetric split-step Fourier method (SSFM) for the NLSE and the Manakov equation."""
 
 import math
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -15,15 +16,20 @@ from fiberflow.blocks.channels.fiber.fourier import (
     put,
     rearrange,
 )
+from fiberflow.blocks.dsp.channel_gains import channel_of_bins
+from fiberflow.blocks.dsp.pulses import filtered
 from fiberflow.blocks.kernels.compiling import kernel
 from fiberflow.blocks.kernels.elementary import cos_sin, multiply
 from fiberflow.blocks.kernels.simd import aligned_empty, lanes_of, splat, total
 from fiberflow.blocks.streams.link import Span, effective_length
+from fiberflow.blocks.streams.profile import integrals
 from fiberflow.flowgraph import Array, FlowgraphError
 
 DEFAULT_ACCURACY = -55.0
 MOST_STEPS = 10_000_000
 
+_FLAT, _MOST_TILT = 1e-4, 0.1
+"""In nepers: the difference between channels that counts as none, and the most in one step."""
 _ERROR_CONSTANT = 0.1
 """Relative error = this × the integral of (step² × `roughness`) over the span. See `_Stepper`."""
 
@@ -42,7 +48,8 @@ def propagate(
     """
     result = aligned_empty(frames.size, dtype).reshape(frames.shape)
     attenuation = math.exp(-span.alpha * span.length / 2)
-    if not span.dispersive or span.length == 0:
+    tilted = _is_tilted(span)
+    if not (span.dispersive or tilted) or span.length == 0:
         launched = np.ascontiguousarray(frames, dtype)
         kerr(launched, False, span.gamma * span.effective_length, attenuation, result)
         return result
@@ -52,8 +59,24 @@ def propagate(
             if span.gamma == 0:
                 medium.disperse(1.0, attenuation)
             else:
-                _split_steps(medium, span, _Stepper(medium, span, step, accuracy))
-    return result
+                steps = _follow_profile if span.profile else _split_steps
+                steps(medium, span, _Stepper(medium, span, step, accuracy))
+    return _with_rest_of_tilt(result, span, sample_rate) if tilted else result
+
+
+def _is_tilted(span: Span) -> bool:
+    return span.profile is not None and span.profile.spread > _FLAT
+
+
+def _with_rest_of_tilt(frames: Array, span: Span, sample_rate: float) -> Array:
+    """The steps follow one shape of tilt. This gives each channel its exact power at the end."""
+    assert span.profile
+    (amounts, shape), profile = span.profile.tilt, span.profile
+    rest = profile.levels[-1] - profile.total[-1] - (amounts[-1] * shape if span.gamma else 0)
+    if abs(rest).max() < _FLAT:
+        return frames
+    channel = channel_of_bins(profile.offsets, frames.shape[-1], sample_rate)
+    return filtered(frames, np.exp(rest / 2).astype(frames.real.dtype)[channel])
 
 
 def step_error(span: Span, step: float, power: float, bandwidth: float) -> float:
@@ -122,7 +145,16 @@ class _Medium:
     def __init__(self, field: Array, span: Span, sample_rate: float) -> None:
         self._field = field
         self._transform = plan_transform(field.shape[1], field.dtype)
-        self._phase = _phase_table(span, field.shape[1], sample_rate, field.dtype)
+        plain = replace(span, profile=None) if span.profile else span
+        self._phase = _phase_table(plain, field.shape[1], sample_rate, field.dtype)
+        self._table = self._phase
+        if span.profile and span.gamma and _is_tilted(span):
+            channel = channel_of_bins(span.profile.offsets, field.shape[1], sample_rate)
+            shape = span.profile.tilt[1][
+                channel[self._transform.bins] if self._transform else channel
+            ]
+            self._table = aligned_empty(2 * len(shape), self._phase.dtype)
+            self._table[:] = np.concatenate([self._phase, shape])
         self.power = 0.0
         """Typical, in W, as last seen."""
         self.dispersion = 0.0
@@ -137,13 +169,14 @@ class _Medium:
         if self._transform:
             rearrange(self._field.reshape(-1), False)
 
-    def disperse(self, distance: float, gain: float) -> None:
+    def disperse(self, distance: float, gain: float, tilt: float = 0.0) -> None:
+        step = distance, gain, 0.0 if self._table is self._phase else tilt
         if self._transform:
             roots, twiddles, _ = self._transform
-            fourth = disperse_split(self._field, roots, twiddles, self._phase, distance, gain)
+            fourth = disperse_split(self._field, roots, twiddles, self._table, step)
         else:
             spectrum = scipy.fft.fft(self._field, overwrite_x=True, norm="ortho")
-            fourth = disperse_spectrum(spectrum, self._phase, distance, gain)
+            fourth = disperse_spectrum(spectrum, self._table, step)
             self._field[...] = scipy.fft.ifft(spectrum, overwrite_x=True, norm="ortho")
         self.dispersion = fourth**0.25
 
@@ -165,7 +198,19 @@ class _Stepper:
         self._medium, self._span = medium, span
         self._equal = span.length / math.ceil(span.length / step - 1e-9) if step else None
         self._budget = 10 ** (accuracy / 20) / _ERROR_CONSTANT
-        self._worst = 0.0
+        self._worst, self._longest = 0.0, math.inf
+        self._alpha, self._rough_length = (
+            abs(span.alpha),
+            effective_length(span.length, span.alpha / 3),
+        )
+        if profile := span.profile:
+            ways = np.diff(profile.positions)
+            rates = abs(np.diff(profile.levels, axis=0)[ways > 0] / ways[ways > 0, np.newaxis])
+            self._alpha = float(rates.max())
+            self._rough_length = float(integrals(profile.positions, profile.total / 3).sum())
+            tilting = abs(np.diff(profile.tilt[0])[ways > 0] / ways[ways > 0]).max()
+            if _is_tilted(span):
+                self._longest = _MOST_TILT / max(tilting * abs(profile.tilt[1]).max(), 1e-12)
         if not step:
             medium.disperse(0.0, 1.0)
             medium.rotate(0.0)
@@ -175,20 +220,23 @@ class _Stepper:
         span, left = self._span, self._span.length - position
         step = self._equal
         if step is None:
-            kerr_rate = abs(span.gamma) * self._medium.power
-            kerr_rate *= math.exp(-span.alpha * (position - measured_at))
+            level, fall = -span.alpha * position, span.alpha * (position - measured_at)
+            if span.profile:
+                level = span.profile.at(position)[0]
+                fall = span.profile.at(measured_at)[0] - level
+            kerr_rate = abs(span.gamma) * self._medium.power * math.exp(-fall)
             spread = self._medium.dispersion
-            roughness = (kerr_rate * spread * (spread + abs(span.alpha) + kerr_rate)) ** (1 / 3)
+            roughness = (kerr_rate * spread * (spread + self._alpha + kerr_rate)) ** (1 / 3)
             # The integral of the roughness over the span, were all of it like this stretch.
-            whole = roughness * math.exp(min(span.alpha * position / 3, 50))
-            self._worst = max(self._worst, whole * effective_length(span.length, span.alpha / 3))
+            whole = roughness * math.exp(min(-level / 3, 50))
+            self._worst = max(self._worst, whole * self._rough_length)
             step = math.sqrt(self._budget / self._worst) / roughness if roughness else left
             if not step * MOST_STEPS > span.length:
                 raise FlowgraphError(
                     f"a field of {self._medium.power:.3g} W needs more than {MOST_STEPS} steps; "
                     "is it in √W? If so, give 'step'"
                 )
-        return left / max(math.ceil(left / step - 1e-6), 1)
+        return left / max(math.ceil(left / min(step, self._longest) - 1e-6), 1)
 
 
 def _split_steps(medium: _Medium, span: Span, stepper: _Stepper) -> None:
@@ -204,3 +252,21 @@ def _split_steps(medium: _Medium, span: Span, stepper: _Stepper) -> None:
         position, middle = position + step, position + step / 2
     rest = span.length - middle
     medium.disperse(rest, math.exp(-span.alpha * rest / 2))
+
+
+def _follow_profile(medium: _Medium, span: Span, stepper: _Stepper) -> None:
+    """The same steps, where the power along the span is a table."""
+    assert span.profile
+    position = middle = level = tilt = covered = 0.0
+    while True:
+        done = position >= span.length * (1 - 1e-12)
+        step = 0.0 if done else stepper.length(position, middle)
+        there, tilted, _ = span.profile.at(position + step / 2)
+        gain = math.exp((there - level) / 2)
+        medium.disperse(position + step / 2 - middle, gain, (tilted - tilt) / 2)
+        if done:
+            return
+        area = span.profile.at(position + step)[2]
+        medium.rotate(span.gamma * (area - covered) * math.exp(-there))
+        position, middle = position + step, position + step / 2
+        level, tilt, covered = there, tilted, area

@@ -8,9 +8,10 @@ import numpy as np
 import scipy
 from pydantic import Field
 
+from fiberflow.blocks.streams.channel_powers import channel_shares, noise_density_at
 from fiberflow.blocks.streams.levels import SURE, decibels
 from fiberflow.blocks.streams.signals import OpticalField, known
-from fiberflow.blocks.units import OSNR_BANDWIDTH, OpticalBandwidth, watts
+from fiberflow.blocks.units import OSNR_BANDWIDTH, OpticalBandwidth
 from fiberflow.flowgraph import (
     FIXED,
     Array,
@@ -120,14 +121,14 @@ class OSNRMeter(Sink):
 
     def prepare(self, stream: OpticalField) -> None:
         number = stream.channel_number(self.channel)
-        method = self.method or ("facts" if stream.noise_density_at(number) else "spectrum")
+        density = noise_density_at(stream, number)
+        method = self.method or ("facts" if density else "spectrum")
         if method == "facts" and stream.power is None:
             cause = "the stream does not tell its power and its noise; use 'spectrum'"
             raise FlowgraphError(cause, parameter="method")
-        powers = [watts(one.stream.power or 0) for one in stream.channels] or [1.0]
-        self._stream, self._share = stream, powers[number - 1] / sum(powers)
+        self._stream, self._share = stream, float(channel_shares(stream)[number - 1])
         self._empty = OpticalSignalToNoise(method, self.bandwidth, number * bool(stream.channels))
-        self._by_facts = self._tally_of(1, stream.noise_density_at(number) * self._share)
+        self._by_facts = self._tally_of(1, density * self._share)
 
         size = min(_BINS, stream.frame or _BINS)
         self.set_frames(input=stream.frame or 16 * size)  # no segment may span two periods

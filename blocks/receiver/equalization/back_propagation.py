@@ -16,10 +16,13 @@ from fiberflow.blocks.streams.link import (
     Correction,
     Element,
     Span,
+    Unforeseen,
     accumulated_dispersion,
 )
 from fiberflow.blocks.streams.signals import OpticalField, Samples, known
 from fiberflow.flowgraph import Array, Block, Decibels, FlowgraphError, Input, Number, Output
+
+_MOST_TILT = 0.05 * NEPERS_PER_DECIBEL
 
 
 class _Stretch(NamedTuple):
@@ -155,17 +158,31 @@ class BackPropagator(Block):
         return field
 
 
+def _tilt_of(element: Element) -> float:
+    """In nepers, between the channels of a comb."""
+    if isinstance(element, Amplifier) and element.channels:
+        return float(np.ptp(np.log([gain for gain, _ in element.channels])))
+    return element.profile.spread if isinstance(element, Span) and element.profile else 0.0
+
+
 def _inverse_spans(link: tuple[Element, ...], share: float) -> list[Span]:
     """From the last. Each gamma is scaled for a field that enters with the receiver's power."""
     spans, level = [], 1.0
     for element in reversed(link):
+        if _tilt_of(element) > _MOST_TILT or isinstance(element, Unforeseen):
+            raise FlowgraphError(
+                "cannot follow channels whose powers Raman scattering or a tilt has changed "
+                "differently; put it after a ChannelSelector"
+            )
         if isinstance(element, Amplifier):
             level /= element.gain
         elif not isinstance(element, Span):
             raise FlowgraphError("can undo only spans and amplifiers, and only once")
         elif element.length:
             signs = {name: -getattr(element, name) for name in ("alpha", "beta2", "beta3")}
-            spans.append(replace(element, **signs, gamma=-element.gamma * share * level))
+            profile = element.profile and element.profile.backward()
+            gamma = -element.gamma * share * level
+            spans.append(replace(element, **signs, gamma=gamma, profile=profile))
             level *= math.exp(element.alpha * element.length)
     return spans
 
@@ -180,7 +197,10 @@ def _plan(spans: list[Span], steps: float) -> tuple[Array, Array]:
     positions, measure, phase, moment = ([np.zeros(1)] for _ in range(4))
     for span in spans:
         along = span.length * (edges[1:] + edges[:-1]) / 2
-        rates = span.gamma * np.exp(-span.alpha * along) * span.length / cells
+        levels = -span.alpha * along
+        if span.profile:
+            levels = np.interp(along, span.profile.positions, span.profile.total)
+        rates = span.gamma * np.exp(levels) * span.length / cells
         growth = np.cumsum(np.cbrt(rates))
         measure.append(measure[-1][-1] + growth / growth[-1])
         phase.append(phase[-1][-1] + np.cumsum(rates))

@@ -1,0 +1,1 @@
+"""Reads a path of a network from the files of GNPy."""
