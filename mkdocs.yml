@@ -60,6 +60,7 @@ nav:
       - running.md
       - graph-files.md
       - files.md
+      - wideband.md
       - warnings.md
       - conventions.md
       - glossary.md

@@ -76,13 +76,13 @@ def _gap(file: Path, equipment_file: Path, ends: tuple[str, str], raman: bool) -
     _scattering(raman, order=3, solver_spatial_resolution=200)
     equipment = load_equipment(equipment_file, _extra_configs())
     network, request, reference = designed_network(equipment, load_network(file, equipment), *ends)
-    slopes = {one.uid: one.params.dispersion_slope for one in network if isinstance(one, Fiber)}
+    given = {one["uid"]: one.get("params", {}) for one in json.loads(file.read_text())["elements"]}
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         save_network(network, saved := Path(folder, "designed.json"))
         content = json.loads(saved.read_text())
-        for element in content["elements"]:  # GNPy does not save a fiber's slope
-            if slope := slopes.get(element["uid"]):
-                element["params"]["dispersion_slope"] = slope
+        for element in content["elements"]:
+            for key in {"dispersion_slope", "lumped_losses"} & given.get(element["uid"], {}).keys():
+                element["params"][key] = given[element["uid"]][key]  # which GNPy does not save
         saved.write_text(json.dumps(content))
         link = design.gnpy_link(
             saved, equipment_file, raman=raman, source=ends[0], destination=ends[1]
@@ -172,7 +172,7 @@ def growth() -> Iterator[str]:
         return lambda: design.WidebandLink(band, [block for pair in pairs for block in pair])
 
     small, large = best_times(link(76, 5), link(250, 100))
-    work = f"ISRS GN model, 250 channels over 100 spans in {large * 1e3:.0f} ms, for each channel² and span"
+    work = f"250 channels over 100 spans in {large * 1e3:.0f} ms, for each channel² and span"
     yield cost_row(work, large / 250**2 / 100 * 1e9, "76 over 5", small / 76**2 / 5 * 1e9, "ns", 1)
 
 

@@ -22,6 +22,12 @@ def es_n0_at(ber, es_n0, rates):
 
 # What each example's prose says, as expressions for its kernel after the last cell.
 CLAIMS = {
+    "c-plus-l": [
+        "near([best.launch_power, 10 * best.launch_tilt], [1.2, 1.3], 0.1)",
+        "near([row['GMI (Tbit/s)'] for row in table.values()], [90, 91, 90.5, 95.5], 0.5)",
+        "near(links['best worst channel'].gsnr_db.min() - flat.gsnr_db.min(), 0.5, 0.1)",
+        "near(simulated, best.gsnr_db[[0, -1]], 0.1)",
+    ],
     "launch-power": [
         "near(peaks.loc['SSFM'], [-0.5, 23.6], 0.15)",
         "near(parabola(best) - parabola(best + 1), 0.2, 0.1)",

@@ -242,8 +242,8 @@ class FiberParameters(Component):
         """In µm², of a Gaussian mode in a step-index core of 4.2 µm."""
         wavelength = self._reference(carrier)
         implied = KERR_AREA / (self.gamma * wavelength) if self.gamma > 0.1 else _STANDARD_AREA
-        confinement = _CORE / (self.effective_area or implied)
-        confinement += np.log(frequency * wavelength / _NANOMETRES)
+        growth = np.log(frequency * wavelength / _NANOMETRES)
+        confinement = _CORE / (self.effective_area or implied) + growth
         return np.asarray(_CORE / np.maximum(confinement, 0.05))
 
     def _gamma(self, frequency: Array, carrier: float) -> Array:

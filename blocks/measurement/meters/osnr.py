@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 from pydantic import Field
 
-from fiberflow.blocks.streams.channel_powers import channel_shares, noise_density_at
+from fiberflow.blocks.streams.channel_powers import channel_shares, noise_density_at, tracked_light
 from fiberflow.blocks.streams.levels import SURE, decibels
 from fiberflow.blocks.streams.signals import OpticalField, known
 from fiberflow.blocks.units import OSNR_BANDWIDTH, OpticalBandwidth
@@ -171,7 +171,12 @@ class OSNRMeter(Sink):
         # Four-wave mixing and rectangular pulses raise the ends of the band too.
         unclear = stream.kerr_input or stream.pulse == "nrz" or len(self._floor) < 4
         spectrum, segments = self._spectrum(samples)
-        if not segments or (by_facts and unclear):
+        light = tracked_light(stream)
+        floors = (light.ase / light.grid.symbol_rate)[light.grid.simulated] if light else np.ones(1)
+        if (tilted := np.ptp(floors) > 0.05 * floors.max()) and not by_facts:
+            cause = "the noise differs from channel to channel, and is read at the band's ends"
+            self.warn(cause, name="noise-floor", cure="use the method 'facts'")
+        if not segments or tilted or (by_facts and unclear):
             return
         outer, inner = (part.mean() for part in np.array_split(spectrum[self._floor], 2))
         # Under this window, about three neighbouring bins vary as one.

@@ -48,7 +48,7 @@ class Entry:
 
     def doubt(self, cause: str, cure: str = "") -> FlowgraphWarning:
         text = f"{self.name}: {cause}" if self.name else cause
-        return FlowgraphWarning(text, name="file", cure=cure, place=Place(self.file))
+        return FlowgraphWarning(text, name="import", cure=cure, place=Place(self.file))
 
     def __contains__(self, key: str) -> bool:
         return key in self.values

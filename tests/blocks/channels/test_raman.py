@@ -56,7 +56,9 @@ def test_the_measured_curve_gives_the_reference_tilts(power, column):
 @settings(max_examples=20, deadline=None, derandomize=True)
 @given(st.floats(-5, 8), st.floats(-1, 1), st.integers(2, 60), st.floats(0, 400))
 def test_scattering_conserves_photons(power, tilt, channels, pump):
-    band = design.Band(1e11, channels=channels, spacing=2e11, power=power, tilt=f"{tilt} dB/THz")
+    band = design.Band(
+        1e11, channels=channels, spacing=2e11, power=f"{power} dBm", tilt=f"{tilt} dB/THz"
+    )
     frequency = np.append(193.4e12 + (np.arange(channels) - channels / 2) * 2e11, 206e12)
     link = design.WidebandLink(band, b.FiberSpan(80, raman=True, silence="model"))
     before, after = (
@@ -113,7 +115,7 @@ def test_a_bare_field_is_tilted_by_its_measured_spectrum():
         1e9, channels=16, spacing=0.5e12, power="20 mW", center=c / 1550e-9 - 0.25e12
     )
     expected = design.WidebandLink(band, b.FiberSpan(100, gamma=0, raman_slope=0.028))
-    assert np.ptp(found) > 6 and found[0] > found[-1]
+    assert found[0] > found[-1] + 6
     assert found == pytest.approx(expected.power_dbm - expected.launch_dbm, abs=0.005)
 
 
@@ -256,7 +258,7 @@ def test_dispersion_is_that_of_the_carrier_s_wavelength():
 )
 def test_a_slip_with_a_pump_warns(fiber, words):
     with pytest.warns(FlowgraphWarning, match=words):
-        snr_after(comb(b.FiberSpan(80, **fiber)))
+        snr_after(comb(b.FiberSpan(80, gamma=0, **fiber)), b.DispersionCompensator())
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,5 @@
 import json
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -37,7 +38,7 @@ def files(tmp_path):
     def write(*inner, **equipment):
         ends = [{"uid": uid, "type": "Transceiver"} for uid in "AB"]
         uids = ["A", *(one["uid"] for one in inner), "B"]
-        wires = [{"from_node": a, "to_node": z} for a, z in zip(uids, uids[1:], strict=False)]
+        wires = [{"from_node": a, "to_node": z} for a, z in pairwise(uids)]
         contents = {"elements": [*ends[::-1], *inner], "connections": wires}, EQUIPMENT | equipment
         paths = tmp_path / "network.json", tmp_path / "equipment.json"
         for path, content in zip(paths, contents, strict=True):
