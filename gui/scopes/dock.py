@@ -83,6 +83,12 @@ class ExportingDock(QDockWidget):
             self.setWindowTitle(title.replace("&", "&&"))
             self.heading.setText(title)
 
+    def set_outdated(self, outdated: bool) -> None:
+        pass
+
+    def set_waiting(self, text: str) -> None:
+        pass
+
     def picture_kinds(self) -> dict[str, str]:
         return PICTURES
 

@@ -69,6 +69,14 @@ class Session:
         return self.current and self._applied is self.checked and not self._restart and shown
 
     @property
+    def outdated(self) -> bool:
+        return False
+
+    @property
+    def waiting(self) -> str:
+        return ""
+
+    @property
     def ended(self) -> bool:
         return bool(self._simulation and self._simulation.stopped_by)
 
