@@ -37,6 +37,7 @@ SECTIONS: dict[str, type | None] = {
     "references": None,
     "stop": dict,
     "sweep": dict,
+    "notes": list,
     "positions": dict,
 }
 

@@ -1,16 +1,18 @@
 """Keeps the canvas's items in step with the level in view."""
 
 from collections.abc import Collection, Mapping
+from functools import partial
 
-from PySide6.QtCore import QPointF
-from PySide6.QtWidgets import QGraphicsScene
+from PySide6.QtCore import QPointF, QTimer
+from PySide6.QtWidgets import QGraphicsScene, QGraphicsSceneMouseEvent
 
 from fiberflow.flowgraph import Stream
 from fiberflow.flowgraph.core.wiring import End
 from fiberflow.gui import theme
 from fiberflow.gui.editor.items import BlockItem, Bubble, WireItem
-from fiberflow.gui.model.editing.layout import Point
-from fiberflow.gui.model.editing.outline import Level, Link
+from fiberflow.gui.editor.notes import Note, NoteItem, notes_in, store_notes
+from fiberflow.gui.model.editing.layout import Point, reference_links, snapped
+from fiberflow.gui.model.editing.outline import Level, Link, blocks_inside
 from fiberflow.gui.model.editing.routing import route
 from fiberflow.gui.model.running.checking import Problem
 from fiberflow.gui.model.running.probe import locate
@@ -24,12 +26,18 @@ class Scene(QGraphicsScene):
         self.blocks: dict[str, BlockItem] = {}
         self.wires: dict[Link, WireItem] = {}
         self.bubble: Bubble | None = None
+        self.notes: dict[int | None, NoteItem] = {}
+        """By their places in the file; `None` is one that is being written."""
+        self._stored: dict[int, Note] = {}
+        self._folded: set[Link] = set()
         self._structure: object = None
         self._laid: object = None
         self._route: object = ()
         self._kinds: dict[object, type[Stream]] = {}
         """What each output was last known to give, for while the graph cannot be worked out."""
         self.setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
+        self.selectionChanged.connect(self._unfold_references)
+        theme.signals.changed.connect(self.restyle)
 
     def selected_blocks(self) -> list[str]:
         return [name for name, item in self.blocks.items() if item.isSelected()]
@@ -64,15 +72,17 @@ class Scene(QGraphicsScene):
         if (structure := (level.route, ports, list(level.links))) != self._structure:
             self._structure = structure
             self._rebuild(level)
-        problems = session.problems
+        problems, built = session.problems, blocks_inside(editor.built, level.route)
         for name, item in self.blocks.items():
             own = [problem for problem in problems if problem.lies_in(level.path(name))]
-            item.show_state(level.parts[name], own)
+            item.show_state(level.parts[name], own, built.get(name))
             if not self.mouseGrabberItem():
                 item.setPos(*editor.positions[name])
         for link, wire in self.wires.items():
             self._describe(wire, level, link.source)
+            wire.setOpacity(0.3 if any(level.parts[end.block].disabled for end in link) else 1)
         self.lay_wires()
+        self._sync_notes()
         self._show_failure(level)
 
     def _rebuild(self, level: Level) -> None:
@@ -84,13 +94,20 @@ class Scene(QGraphicsScene):
             None,
             level.route,
         )
+        self.notes, self._stored, self._folded = {}, {}, reference_links(level)
         self.blockSignals(True)
         self.clear()
         for name, part in level.parts.items():
             self.addItem(self.blocks.setdefault(name, BlockItem(part)))
         for link in level.links:
-            main = link.target.port == next(iter(level.parts[link.target.block].inputs))
-            self.addItem(self.wires.setdefault(link, WireItem(link, main)))
+            source, target = link
+            first = next(iter(level.parts[target.block].inputs))
+            main = target.port == first or target.port[-1].isdigit()
+            self.addItem(self.wires.setdefault(link, WireItem(link, main, link in self._folded)))
+            if link in self._folded:
+                plain = source.port == next(iter(level.parts[source.block].outputs))
+                label = source.block if plain else str(source)
+                self.blocks[target.block].labels[target.port] = label
         self.select(selected)
 
     def _describe(self, wire: WireItem, level: Level, source: End) -> None:
@@ -111,9 +128,13 @@ class Scene(QGraphicsScene):
         return {name: (item.x(), item.y()) for name, item in self.blocks.items()}
 
     def lay_wires(self) -> None:
-        if (positions := self.positions()) == self._laid:
+        shapes = (
+            self.positions(),
+            [(i.body.height(), len(i.captions)) for i in self.blocks.values()],
+        )
+        if shapes == self._laid:
             return
-        self._laid = positions
+        self._laid = shapes
 
         def point(end: End, leaving: bool) -> Point:
             position = self.blocks[end.block].port_position(end.port, leaving)
@@ -122,7 +143,8 @@ class Scene(QGraphicsScene):
         ends = [(point(source, True), point(target, False)) for source, target in self.wires]
         bodies = (item.body.translated(item.pos()) for item in self.blocks.values())
         boxes = [(body.left(), body.top(), body.right(), body.bottom()) for body in bodies]
-        for wire, corners in zip(self.wires.values(), route(ends, boxes), strict=True):
+        late = {index for index, link in enumerate(self.wires) if link in self._folded}
+        for wire, corners in zip(self.wires.values(), route(ends, boxes, late), strict=True):
             wire.lay(corners)
 
     def _show_failure(self, level: Level) -> None:
@@ -141,3 +163,82 @@ class Scene(QGraphicsScene):
         level = self._workspace.editor.level
         for name, item in self.blocks.items():
             item.show_share(shares.get(level.path(name)))
+
+    def restyle(self) -> None:
+        """After the theme's colours have changed."""
+        level = self._workspace.editor.level
+        for link, wire in self.wires.items():
+            if link in level.links:
+                self._describe(wire, level, link.source)
+        for note in self.notes.values():
+            note.restyle()
+        for item in self.items():
+            item.update()
+
+    def mark_wire(self, marked: WireItem | None) -> None:
+        """Show where a dragged block would be inserted."""
+        for wire in self.wires.values():
+            if wire.marked != (wire is marked):
+                wire.marked = wire is marked
+                wire.update()
+
+    def _unfold_references(self) -> None:
+        for link in self._folded & self.wires.keys():
+            ends = self.wires[link], *(self.blocks[end.block] for end in link)
+            self.wires[link].unfold(any(item.isSelected() for item in ends))
+
+    @property
+    def is_editing_note(self) -> bool:
+        return any(item.editing for item in self.notes.values())
+
+    def add_note(self, at: QPointF | Point) -> None:
+        """It enters the document when its first text is finished."""
+        self.finish_notes()
+        point = (at.x(), at.y()) if isinstance(at, QPointF) else at
+        self.addItem(item := NoteItem(Note("", snapped(point)), self._store_notes))
+        self.notes[None] = item
+        self.clearSelection()
+        item.edit()
+
+    def finish_notes(self) -> None:
+        """What is being typed counts now."""
+        for item in list(self.notes.values()):
+            item.finish()
+        self._store_notes()
+
+    def delete_selected_notes(self) -> None:
+        for item in self.notes.values():
+            if item.isSelected():
+                item.setPlainText("")
+        self._store_notes()
+
+    def mouseReleaseEvent(self, event: QGraphicsSceneMouseEvent) -> None:
+        super().mouseReleaseEvent(event)
+        self._store_notes()
+
+    def _store_notes(self) -> None:
+        changes: dict[int | None, Note | None] = {}
+        for index, item in self.notes.items():
+            before = Note("", item.note.at) if index is None else self._stored[index]
+            if not item.editing and item.note != (before.text.strip(), before.at):
+                changes[index] = item.note if item.note.text else None
+        finished = None in self.notes and not self.notes[None].editing
+        if changes:
+            route = self._workspace.editor.level.route
+            label = "add a note" if None in changes else "change a note"
+            edit = partial(store_notes, route=route, changes=changes)
+            self._workspace.draft.change(label, edit, looks_only=True)
+        if changes or finished:
+            self._sync_notes(anew=True)
+            QTimer.singleShot(0, self, self._workspace.changed.emit)
+
+    def _sync_notes(self, anew: bool = False) -> None:
+        corner = [min(axis) for axis in zip(*self.positions().values(), strict=True)] or [0, 0]
+        draft, route = self._workspace.draft, self._workspace.editor.level.route
+        notes = notes_in(draft.document, route, (corner[0], corner[1] - 70))
+        if anew or notes != self._stored:
+            former, self.notes, self._stored = self.notes, {}, notes
+            for item in former.values():
+                item.retire()
+            for index, note in notes.items():
+                self.addItem(self.notes.setdefault(index, NoteItem(note, self._store_notes)))

@@ -1,37 +1,46 @@
 """Where blocks and their ports lie on the canvas."""
 
-import math
 from collections.abc import Collection, Mapping
-from itertools import accumulate, count
+from itertools import count
 from typing import Any
 
 import networkx as nx
 
+from fiberflow.flowgraph.core.wiring import End
 from fiberflow.flowgraph.files.document import Document
 from fiberflow.flowgraph.files.saving import open_section
-from fiberflow.gui.model.editing.outline import Level, Part
+from fiberflow.gui.model.editing.captions import further_rows, main_parameters, named_ports
+from fiberflow.gui.model.editing.outline import Level, Link, Part
+from fiberflow.gui.model.editing.stacking import Box, Strand, wrapped
 
 Point = tuple[float, float]
 
 WIDTH, GRID = 140, 10
 COLUMN, ROW = 180, 100
-_LEAST_HEIGHT, _PORT_PITCH, _FARTHEST = 60, 20, 1e6
+_TALL, _FARTHEST = 85, 1e6
+MAIN_PORT, HEADING, LINE = 20, 37, 14
+"""From a block's top: its unnamed ports, and its first caption. And the height of each line."""
+
+
+def _below_captions(part: Part) -> int:
+    return HEADING + LINE * len(main_parameters(part))
 
 
 def height_of(part: Part) -> int:
-    return max(_LEAST_HEIGHT, _PORT_PITCH * (max(len(part.inputs), len(part.outputs)) + 1))
+    return _below_captions(part) + LINE * further_rows(part) + 5
 
 
 def port_offset(part: Part, port: str, leaving: bool) -> Point:
-    index = list(part.outputs if leaving else part.inputs).index(port)
-    return WIDTH * leaving, _PORT_PITCH * (index + 1)
+    if port not in (named := named_ports(part, leaving)):
+        return WIDTH * leaving, MAIN_PORT
+    return WIDTH * leaving, _below_captions(part) + LINE * named.index(port) + LINE // 2
 
 
 def snapped(point: Point) -> Point:
     return GRID * round(point[0] / GRID), GRID * round(point[1] / GRID)
 
 
-def _is_point(value: Any) -> bool:
+def is_point(value: Any) -> bool:
     return (
         isinstance(value, list | tuple)
         and len(value) == 2
@@ -43,7 +52,7 @@ def positions_of(document: Document, level: Level) -> dict[str, Point]:
     """As the document has them. Blocks that it does not place go below the others."""
     stored = {str(key): value for key, value in document.section("positions").items()}
     found = {name: stored.get(level.path(name)) for name in level.parts}
-    placed: dict[str, Any] = {name: tuple(at or ()) for name, at in found.items() if _is_point(at)}
+    placed: dict[str, Any] = {name: tuple(at or ()) for name, at in found.items() if is_point(at)}
     if not placed:
         return arrange(level)
     below = min(x for x, _ in placed.values()), max(y for _, y in placed.values()) + ROW
@@ -66,40 +75,48 @@ def free_spot(wanted: Point, taken: Collection[Point]) -> Point:
     return next(
         (x, y)
         for x, y in spots
-        if all(abs(x - other[0]) > WIDTH or abs(y - other[1]) > _LEAST_HEIGHT for other in taken)
+        if all(abs(x - other[0]) > WIDTH or abs(y - other[1]) > _TALL for other in taken)
     )
 
 
 def arrange(level: Level) -> dict[str, Point]:
-    """In signal order, wrapped like lines of text. Each sink goes near what feeds it."""
+    """In signal order, with parallel branches stacked, and wrapped like lines of text."""
+    far = reference_links(level)
+    boxes = tuple(
+        Box(name, height_of(part), bool(part.outputs), part.kind)
+        for name, part in level.parts.items()
+    )
+    wires = tuple(
+        Strand(
+            source.block,
+            target.block,
+            list(level.parts[source.block].outputs).index(source.port),
+            list(level.parts[target.block].inputs).index(target.port),
+            _is_beside(level, target),
+        )
+        for source, target in level.links
+        if (source, target) not in far
+    )
+    return {
+        name: (COLUMN * column, y) for name, (column, y) in wrapped(boxes, wires, COLUMN).items()
+    }
+
+
+def _is_beside(level: Level, target: End) -> bool:
+    """Whether an input is for side information, and is neither the first nor one of a row."""
+    first = next(iter(level.parts[target.block].inputs))
+    return target.port != first and not target.port[-1].isdigit()
+
+
+def reference_links(level: Level) -> set[Link]:
+    """Side inputs from far upstream, such as a meter's. They are drawn as labels."""
     graph: nx.DiGraph[str] = nx.DiGraph()
     graph.add_nodes_from(level.parts)
-    graph.add_edges_from((source.block, target.block) for source, target in level.links)
-    order = list(level.parts)
-    if nx.is_directed_acyclic_graph(graph):
-        order = list(nx.lexicographical_topological_sort(graph, key=list(level.parts).index))
-    main = [name for name in order if level.parts[name].outputs]
-    columns = max(5, round(math.sqrt(1.6 * len(order))))
-    cells = {name: divmod(index, columns) for index, name in enumerate(main)}
-
-    feeders = {
-        target.block: source.block
-        for source, target in level.links
-        if target.port == next(iter(level.parts[target.block].inputs)) and source.block in cells
+    graph.add_edges_from((a.block, z.block) for a, z in level.links if not _is_beside(level, z))
+    return {
+        link
+        for link in level.links
+        if _is_beside(level, link.target)
+        and nx.has_path(graph, link.source.block, link.target.block)
+        and nx.shortest_path_length(graph, link.source.block, link.target.block) > 2
     }
-    sinks = [name for name in order if name not in cells]
-    if sinks:
-        from scipy.optimize import linear_sum_assignment
-
-        rows = math.ceil(len(order) / columns) + (len(order) <= columns)
-        free = [divmod(index, columns) for index in range(len(main), rows * columns)]
-        wishes = [cells.get(feeders.get(name, ""), (rows, 0)) for name in sinks]
-        costs = [
-            [(row - r) ** 2 + (column - c - 1) ** 2 for row, column in free] for r, c in wishes
-        ]
-        cells |= {sinks[i]: free[j] for i, j in zip(*linear_sum_assignment(costs), strict=True)}
-    heights = [_LEAST_HEIGHT] * (1 + max((row for row, _ in cells.values()), default=0))
-    for name, (row, _) in cells.items():
-        heights[row] = max(heights[row], height_of(level.parts[name]))
-    tops = [0, *accumulate(height + ROW - _LEAST_HEIGHT for height in heights)]
-    return {name: (COLUMN * column, tops[row]) for name, (row, column) in cells.items()}

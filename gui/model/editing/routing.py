@@ -1,6 +1,6 @@
 """Lays wires at right angles, around the blocks and apart from each other."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -10,17 +10,24 @@ from fiberflow.gui.model.editing.layout import Point
 Box = tuple[float, float, float, float]
 """Left, top, right and bottom."""
 
-_STUBS = (12, 19, 26)
-_LANES = (10, 17, 24, 31)
+_STUBS = (11, 17, 23, 29)
+_LANES = (9, 15, 21, 27)
 _BEND, _THROUGH_A_BLOCK, _ON_ANOTHER_WIRE = 25, 5000, 400
 
 
-def route(ends: Sequence[tuple[Point, Point]], boxes: Sequence[Box]) -> list[list[Point]]:
-    """The corners of each wire. Short wires choose first, and wires of one output may overlap."""
+def route(
+    ends: Sequence[tuple[Point, Point]], boxes: Sequence[Box], late: Collection[int] = ()
+) -> list[list[Point]]:
+    """The corners of each wire. Short ones choose first, and the `late` ones last.
+
+    Wires of one output may overlap.
+    """
     blocks = np.array(boxes, float).reshape(-1, 4) + np.array([1, -4, -1, 4])
     laid, owners = np.zeros((0, 4)), np.zeros((0, 2))
     routes: list[list[Point]] = [[] for _ in ends]
-    for index in sorted(range(len(ends)), key=lambda i: abs(np.subtract(*ends[i])).sum()):
+    for index in sorted(
+        range(len(ends)), key=lambda i: (i in late, abs(np.subtract(*ends[i])).sum())
+    ):
         start, stop = ends[index]
         corners = _candidates(start, stop, blocks)
         legs = np.concatenate(
