@@ -212,7 +212,7 @@ def raman_in_the_solver() -> Iterator[str]:
 def formats() -> Iterator[str]:
     """The nonlinear SNR of the middle channel, without amplifier noise, on 16,384 symbols."""
     rng = np.random.default_rng(1)
-    gaussian = b.Constellation(rng.normal(size=4096) + 1j * rng.normal(size=4096))
+    gaussian = b.Constellation(points=rng.normal(size=4096) + 1j * rng.normal(size=4096))
     link = b.Repeat(10, blocks=[b.FiberSpan(100, raman=True, accuracy=-45), b.EDFA(n_sp=0)])
     for name, points in ("QPSK", b.QAM(4)), ("64-QAM", b.QAM(64)), ("Gaussian symbols", gaussian):
         arrays = _nine_channels(points, 4096, link).record("matched", "modulator", length=8192)

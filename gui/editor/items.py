@@ -56,9 +56,8 @@ def _write(
     painter.setFont(font)
     painter.setPen(QColor(color))
     text = QFontMetricsF(font).elidedText(text, Qt.TextElideMode.ElideRight, box.width())
-    painter.drawText(
-        box, _Align.AlignVCenter | (_Align.AlignRight if right else _Align.AlignLeft), text
-    )
+    side = _Align.AlignRight if right else _Align.AlignLeft
+    painter.drawText(box, Qt.TextFlag.TextDontClip | _Align.AlignVCenter | side, text)
 
 
 class BlockItem(QGraphicsItem):

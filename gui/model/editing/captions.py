@@ -1,8 +1,11 @@
 """What a block says of its parameters on the canvas."""
 
+import re
 from collections.abc import Mapping
 from pathlib import PurePath
 from typing import Any
+
+import numpy as np
 
 from fiberflow.flowgraph import Block
 from fiberflow.flowgraph.core.component import Component, ordered_parameters
@@ -59,15 +62,16 @@ def captions_of(part: Part, built: Block | None) -> list[tuple[str, str]]:
 
 def _brief(value: Any, unit: str = "") -> str:
     if isinstance(value, Component):
-        value = {"type": type(value).__name__, **value.given()}
+        given = value.given()
+        names = (one.name for one in ordered_parameters(type(value)) if one.name in given)
+        value = {"type": type(value).__name__} | {name: given[name] for name in names}
     if isinstance(value, Mapping) and "type" in value:
-        plain = (
-            f"{name} {_brief(one)}" if name != "type" else str(one)
-            for name, one in value.items()
-            if not isinstance(one, list | tuple | Mapping) and not hasattr(one, "shape")
-        )
-        kind, *rest = sorted(plain, key=lambda text: text != str(value["type"]))
-        return f"{kind} {', '.join(rest)}".strip()
+        nested = list, tuple, Mapping, Component, np.ndarray
+        plain = [(key, one) for key, one in value.items() if not isinstance(one, nested)]
+        rest = ", ".join(f"{key} {_brief(one)}" for key, one in plain if key != "type")
+        return f"{value['type']} {rest}".strip()
+    if isinstance(value, str) and (found := re.fullmatch(r"(-?\d+\.\d+)( .+)", value)):
+        return f"{float(found[1]):.6g}{found[2]}"
     if isinstance(value, list | tuple):
         return ", ".join(map(_brief, value[:8]))
     if isinstance(value, PurePath):

@@ -109,7 +109,7 @@ def _is_beside(level: Level, target: End) -> bool:
 
 
 def reference_links(level: Level) -> set[Link]:
-    """Side inputs from far upstream, such as a meter's. They are drawn as labels."""
+    """Side inputs from upstream, such as a meter's reference. They are drawn as labels."""
     graph: nx.DiGraph[str] = nx.DiGraph()
     graph.add_nodes_from(level.parts)
     graph.add_edges_from((a.block, z.block) for a, z in level.links if not _is_beside(level, z))
@@ -118,5 +118,4 @@ def reference_links(level: Level) -> set[Link]:
         for link in level.links
         if _is_beside(level, link.target)
         and nx.has_path(graph, link.source.block, link.target.block)
-        and nx.shortest_path_length(graph, link.source.block, link.target.block) > 2
     }

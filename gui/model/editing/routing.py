@@ -45,6 +45,13 @@ def route(
         cost += _ON_ANOTHER_WIRE * ((shared.min(axis=0) >= 0) & (shared.max(axis=0) > 4)).sum(
             axis=(1, 2)
         )
+        # Of a fan of wires, the shortest takes the side that leaves the others uncrossed.
+        cost += (
+            0.01
+            * np.sign(start[1] - stop[1])
+            * (corners[:, 1, 0] + corners[:, 3, 0])
+            * (stop[0] > start[0])
+        )
         best = int(cost.argmin())
         laid, owners = np.vstack([laid, legs[best]]), np.vstack([owners, [start] * len(legs[best])])
         routes[index] = list(dict.fromkeys(map(tuple, corners[best].tolist())))
@@ -66,9 +73,12 @@ def _candidates(start: Point, stop: Point, blocks: Array) -> Array:
     """(candidates, 6 corners, 2): out of the port, up or down to a lane, along it, and in."""
     (x0, y0), (x1, y1) = start, stop
     low, high = min(y0, y1), max(y0, y1)
-    edges = [edge for _, top, _, bottom in blocks for edge in ((top + 4, -1), (bottom - 4, 1))]
-    lanes = {y + side * gap for y, side in edges for gap in _LANES}
-    nearest = sorted(lanes, key=lambda y: (max(low - y, y - high, 0), abs(y - y1)))[:20]
+    gaps = np.array(_LANES) - 4
+    lanes = np.unique([blocks[:, 1:2] - gaps, blocks[:, 3:] + gaps])
+    left, right = sorted((x0 + _STUBS[0], x1 - _STUBS[0]))
+    passed = blocks[(blocks[:, 2] > left) & (blocks[:, 0] < right)]
+    lanes = lanes[~((passed[:, 1:2] <= lanes) & (lanes <= passed[:, 3:])).any(axis=0)]
+    nearest = sorted(lanes.tolist(), key=lambda y: (max(low - y, y - high, 0), abs(y - y1)))[:12]
     return np.array(
         [
             [start, (x0 + out, y0), (x0 + out, y), (x1 - back, y), (x1 - back, y1), stop]

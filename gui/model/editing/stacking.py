@@ -44,7 +44,7 @@ def wrapped(boxes: tuple[Box, ...], wires: tuple[Strand, ...], pitch: int) -> Ce
             cells, height = plan.laid(width, first)
             used = 1 + max((column for column, _ in cells.values()), default=0)
             zoom = min(_VIEW[0] / (used * pitch), _VIEW[1] / max(height, 1), 0.9)
-            zoom *= 0.95 ** plan.cut_wires(width, first)
+            zoom *= 0.92 ** plan.cut_wires(width, first) * 0.98 ** plan.hooks(cells)
             if zoom > 1.03 * largest:
                 best, largest = cells, zoom
     return best
@@ -134,6 +134,11 @@ class _Plan:
         cuts = range(first, len(self._columns), width)
         return sum(max(sum(a < cut <= z for a, z in self._spans) - 1, 0) for cut in cuts)
 
+    def hooks(self, cells: Cells) -> int:
+        """The columns by which the sinks' wires run backward."""
+        wires = (wire for name in self._sinks for wire in self._into[name])
+        return sum(max(cells[one.source][0] + 1 - cells[one.target][0], 0) ** 2 for one in wires)
+
     def laid(self, width: int, first: int) -> tuple[Cells, int]:
         """With so many columns in a line, and in the first; and the whole height."""
         starts = [0, *range(first, len(self._columns), width), len(self._columns)]
@@ -169,7 +174,7 @@ class _Plan:
                 1.5 * max(y + tall - depth, 0)
                 + 0.4 * (y - level)
                 + 90 * (y == level and column != own + 1)  # its wire would leap over a block
-                + (40 * (column - own - 1) if column > own else 45 + 55 * (own - column))
+                + (40 * (column - own - 1) if column > own else 60 + 200 * (own - column))
                 for column, y in spots
             ]
             put(name, *spots[costs.index(min(costs))])

@@ -120,9 +120,10 @@ def test_the_throughput_with_a_constellation_and_a_code():
     gmi = design.generalized_mutual_information(qam, snr[::9])
     assert link.rates(qam)[::9] == pytest.approx(128e9 * gmi, rel=1e-3)
     code = b.OFEC()
-    passing = design.awgn_ber(qam, snr - 2) <= 2e-2
+    margin = np.median(snr) - 12.7
+    passing = design.awgn_ber(qam, snr - margin) <= 2e-2
     assert 0 < passing.sum() < 64
-    assert link.throughput(qam, code, margin="2 dB") == pytest.approx(
+    assert link.throughput(qam, code, margin=margin) == pytest.approx(
         passing.sum() * 512e9 * 111 / 128
     )
     with pytest.raises(FlowgraphError, match="required_snr"):
