@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, PlainValidator
 
 from fiberflow.flowgraph import Array, Count, Plausible, Unit
-from fiberflow.flowgraph.core.units import DBM, DECIBEL, has_unit, read_array
+from fiberflow.flowgraph.core.units import DBM, DECIBEL, read_array
 
 OSNR_BANDWIDTH = 12.5e9
 """The reference bandwidth of the OSNR, in Hz: 0.1 nm at 1550 nm."""
@@ -21,9 +21,14 @@ def _prefixed(*symbols: str) -> dict[str, float]:
     return {prefix + symbol: size for symbol in symbols for prefix, size in prefixes.items()}
 
 
+def _reciprocal(size: float) -> Callable[[float], float]:
+    """Between a wavelength and a frequency, in nm and Hz."""
+    return lambda value: 1e9 * 299_792_458 / (value * size) if value else math.inf
+
+
 HERTZ = Unit("Hz", _prefixed("Hz", "S/s", "Sa/s"))
 BAUD = Unit("Bd", _prefixed("Bd", "baud", "Baud"))
-NANOMETRE = Unit("nm", {"um": 1e3, "µm": 1e3, "μm": 1e3})
+NANOMETRE = Unit("nm", {"um": 1e3, "µm": 1e3, "μm": 1e3, "THz": _reciprocal(1e12)})
 
 _KM = Unit("km", {"m": 1e-3})
 _LOSS = Unit("dB/km", {"dB/m": 1e3})
@@ -132,11 +137,6 @@ def read_table(value: Any) -> Array:
 Table = Annotated[Array, PlainValidator(read_table)]
 
 
-def _reciprocal(size: float) -> Callable[[float], float]:
-    """Between a wavelength and a frequency, in nm and Hz."""
-    return lambda value: 1e9 * 299_792_458 / (value * size) if value else math.inf
-
-
 _LINE = Unit("nm", {"um": 1e3, "µm": 1e3} | {n: _reciprocal(s) for n, s in _prefixed("Hz").items()})
 _CARRIER = Unit("Hz", _prefixed("Hz") | {"nm": _reciprocal(1), "um": _reciprocal(1e3)})
 _TILT = Unit("dB/THz")
@@ -179,10 +179,6 @@ def _pairs(example: str, *columns: _Column) -> PlainValidator:
     return PlainValidator(pairs)
 
 
-def _milliwatts(power: Any) -> Any:
-    return linear(DBM.read(power)) if has_unit(power) else DECIBEL.read(power)
-
-
 _LINES: _Column = "wavelength in nm", _LINE.read, 400, 2500
 LossSpectrum = Annotated[
     Pairs,
@@ -203,7 +199,8 @@ RamanSpectrum = Annotated[
     ),
 ]
 Pumps = Annotated[
-    Pairs, _pairs("{1450 nm: 300 mW}", _LINES, ("power in mW", _milliwatts, 0, 10_000))
+    Pairs,
+    _pairs("{1450 nm: 300 mW}", _LINES, ("power with its unit, or in dBm", DBM.read, -100, 40)),
 ]
 LumpedLosses = Annotated[
     Pairs,

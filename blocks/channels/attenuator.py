@@ -4,7 +4,7 @@ import math
 
 from pydantic import Field
 
-from fiberflow.blocks.streams.channel_powers import tracked_light, with_light
+from fiberflow.blocks.streams.channel_powers import is_loaded, tracked_light, with_light
 from fiberflow.blocks.streams.light import Light
 from fiberflow.blocks.streams.link import NEPERS_PER_DECIBEL, Span
 from fiberflow.blocks.streams.signals import OpticalField, known
@@ -33,7 +33,8 @@ class Attenuator(Block):
         None,
         ge=-100,
         le=60,
-        description="Output power, in place of `loss`. It goes by the link's nominal power.",
+        description="Output power of all channels together, in place of `loss`. It goes by the "
+        "link's nominal power.",
     )
 
     exclusive = (("loss", "power"),)
@@ -47,13 +48,14 @@ class Attenuator(Block):
         if self.power is not None:
             known("power", stream.power, cure="give the loss instead")
             self.rely_on("power")
-        loss = self._loss(stream.power or 0.0)
+        light = tracked_light(stream)
+        loaded = light if is_loaded(stream) else None
+        loss = self._loss(dbm(loaded.signal.sum()) if loaded else stream.power or 0.0)
         self._gain = math.sqrt(linear(-loss))
         attenuated = stream.but(
             link=(*stream.link, Span(1.0, loss * NEPERS_PER_DECIBEL)),
             power=None if stream.power is None else stream.power - loss,
         )
-        light = tracked_light(stream)
         return with_light(attenuated, light.attenuated(linear(-loss))) if light else attenuated
 
     def _loss(self, arriving: float) -> float:
@@ -67,8 +69,11 @@ class Attenuator(Block):
         return arriving - self.power
 
     def _carry(self, light: Light) -> Light:
-        arriving = 0.0 if self.power is None else dbm(light.signal[light.grid.simulated].sum())
+        arriving = 0.0 if self.power is None else dbm(light.signal.sum())
         return light.attenuated(linear(-self._loss(arriving)))
+
+    def _doubts(self, before: Light, after: Light) -> tuple[()]:
+        return ()
 
     def work(self, field: Array) -> Array:
         return field * self._gain

@@ -1,6 +1,7 @@
 """The optical amplifier."""
 
 import math
+from collections.abc import Iterator
 from typing import Annotated, ClassVar
 
 import numpy as np
@@ -25,7 +26,17 @@ from fiberflow.blocks.streams.link import (
 )
 from fiberflow.blocks.streams.signals import OpticalField, known
 from fiberflow.blocks.units import GAINS, DecibelSpectrum, Tilt, linear, watts
-from fiberflow.flowgraph import Array, Block, Decibels, FlowgraphError, Input, Number, Output, Power
+from fiberflow.flowgraph import (
+    Array,
+    Block,
+    Decibels,
+    FlowgraphError,
+    FlowgraphWarning,
+    Input,
+    Number,
+    Output,
+    Power,
+)
 from fiberflow.flowgraph.core.component import Component
 
 USUAL_NOISE_FIGURE = 5.0
@@ -141,6 +152,8 @@ class EDFA(AmplifierNoise, Block):
                 self.rely_on("power")
             told = self.gain if light_of(stream) else decibels
             self._shaped = LumpedElement(stream, lambda light: self._with_gain(light, told))
+            if before := light_of(stream):
+                self._keep(self._doubts(before, self._carry(before)))
             return self._shaped.output
         light, decibels = tracked_light(stream), decibels or 0.0
         if light and self.gain is None and np.ptp(light.lost) > 1e-9 * light.lost[0]:
@@ -157,7 +170,14 @@ class EDFA(AmplifierNoise, Block):
         if not light:
             return amplified
         white = np.where(light.grid.simulated, light.grid.carrier, light.grid.frequency)
-        return with_light(amplified, self._amplified(light, gain, white))
+        self._keep(self._doubts(light, after := self._amplified(light, gain, white)))
+        return with_light(amplified, after)
+
+    def _doubts(self, before: Light, after: Light) -> Iterator[FlowgraphWarning]:
+        if (least := 10 * math.log10((after.signal / before.signal).min())) < -0.01:
+            cure = "tilt is in dB/THz, max_power is that of all channels, and pumps give gain too"
+            cause = f"gives a channel a gain of {least:.1f} dB, and so too little noise"
+            yield FlowgraphWarning(cause, name="model", cure=cure, measured=least, promised=0)
 
     def _lost(self, stream: OpticalField) -> float:
         if not (spans := latest_spans(stream)):

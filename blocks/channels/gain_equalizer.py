@@ -1,5 +1,7 @@
 """The dynamic gain equalizer."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from pydantic import Field
 
@@ -7,8 +9,17 @@ from fiberflow.blocks.dsp.channel_gains import LumpedElement
 from fiberflow.blocks.streams.channel_powers import light_of
 from fiberflow.blocks.streams.light import Light
 from fiberflow.blocks.streams.signals import OpticalField
-from fiberflow.blocks.units import linear, watts
-from fiberflow.flowgraph import Array, Block, Decibels, FlowgraphError, Input, Output, Power
+from fiberflow.blocks.units import dbm, linear, watts
+from fiberflow.flowgraph import (
+    Array,
+    Block,
+    Decibels,
+    FlowgraphError,
+    FlowgraphWarning,
+    Input,
+    Output,
+    Power,
+)
 
 
 class GainEqualizer(Block):
@@ -56,10 +67,7 @@ class GainEqualizer(Block):
             raise FlowgraphError("needs channels whose power and symbol rate the stream tells")
         if self.power is not None:
             self.rely_on("power")
-            if (weakest := light.total.min() * linear(-self.loss)) < 0.97 * watts(self.power):
-                cause = f"is above the {10 * np.log10(weakest) + 30:.1f} dBm of the weakest channel"
-                cure = "an equalizer has no gain, so that channel stays weaker"
-                self.warn(cause, name="power", cure=cure, parameter="power")
+        self._keep(self._doubts(light, light))
         self._element = LumpedElement(stream, self._carry)
         return self._element.output
 
@@ -69,6 +77,13 @@ class GainEqualizer(Block):
             return light.attenuated(np.minimum(watts(self.power) / light.total, passed))
         gains = light.launched / light.signal
         return light.attenuated(gains / gains.max() * passed)
+
+    def _doubts(self, before: Light, after: Light) -> Iterator[FlowgraphWarning]:
+        weakest = dbm(before.total.min()) - self.loss
+        if self.power is not None and weakest < self.power - 0.1:
+            cause = f"is above the {weakest:.1f} dBm of the weakest channel"
+            cure = "an equalizer has no gain, so that channel stays weaker"
+            yield FlowgraphWarning(cause, name="power", cure=cure, parameter="power")
 
     def work(self, field: Array) -> Array:
         return self._element.apply(field, self.rng)

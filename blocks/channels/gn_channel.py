@@ -13,12 +13,21 @@ from fiberflow.blocks.channels.fiber.parameters import FiberParameters
 from fiberflow.blocks.channels.gn_model import Budget, coherence, interference
 from fiberflow.blocks.channels.loading import BandParameters, light_in
 from fiberflow.blocks.constellations.signal_set import SignalSet
-from fiberflow.blocks.streams.channel_powers import carrier_of
+from fiberflow.blocks.streams.channel_powers import carrier_of, is_loaded
 from fiberflow.blocks.streams.light import Light
 from fiberflow.blocks.streams.link import NEPERS_PER_DECIBEL, photon_energy
 from fiberflow.blocks.streams.signals import OpticalField, Symbols, known
 from fiberflow.blocks.units import Bandwidth, SymbolRate, watts
-from fiberflow.flowgraph import Array, Block, Count, FlowgraphError, Input, Output, Power
+from fiberflow.flowgraph import (
+    Array,
+    Block,
+    Count,
+    FlowgraphError,
+    FlowgraphWarning,
+    Input,
+    Output,
+    Power,
+)
 
 
 class GNChannel(FiberParameters, AmplifierNoise, Block):
@@ -102,7 +111,7 @@ class GNChannel(FiberParameters, AmplifierNoise, Block):
     constellation: SignalSet | None = Field(
         None,
         description="Modulation format of the neighbors, which corrects their interference. If "
-        "left out, Gaussian symbols.",
+        "left out, Gaussian symbols. Write it as `{type: QAM, order: 16}`.",
     )
     model: Literal["gn", "isrs-gn"] | None = Field(
         None,
@@ -118,16 +127,13 @@ class GNChannel(FiberParameters, AmplifierNoise, Block):
     _noise: Noise
 
     def prepare(self, stream: Symbols | OpticalField) -> Symbols | OpticalField:
-        if stream.channels:
+        if stream.channels or is_loaded(stream):
             raise FlowgraphError("takes one channel, and models its neighbours by 'channels'")
         power = known("power", self.power, stream.power)
         snr = self.budget(stream, self.spans, power).snr(watts(power))
         if snr < 1e-10:
             raise FlowgraphError("leaves no signal above the noise", parameter="power")
-        if doubt := self.doubt(stream, power):
-            self.warn(doubt, name="model")
-        if self._is_wideband:
-            self._keep(self._doubts(self._one_span(stream, power)))
+        self._keep(self.doubts_at(stream, power))
         self.rely_on("power")
         stream, self._noise = with_noise(stream, 1 / snr, stream.symbol_rate or self.symbol_rate)
         return stream
@@ -185,11 +191,16 @@ class GNChannel(FiberParameters, AmplifierNoise, Block):
         ase = spans * self._amplified(light, light.lost, grid.frequency).ase[own]
         return Budget(float(ase), float(nli[own] / passage.signal[own] ** 2), self.depletion)
 
-    def doubt(self, stream: Symbols | OpticalField, power: float = 0.0) -> str | None:
-        if self._is_wideband:
-            light = self._one_span(stream, power)
-            doubts = "; it ".join(span_doubts(light.passages[0], light.grid, "isrs-gn"))
-            return f"the closed form {doubts}" if doubts else None
+    def doubts_at(self, stream: Symbols | OpticalField, power: float) -> list[FlowgraphWarning]:
+        """At a launch power in dBm."""
+        if not self._is_wideband:
+            return [FlowgraphWarning(one, name="model") for one in [self.doubt(stream)] if one]
+        after = self._one_span(stream, power)
+        doubts = "; it ".join(span_doubts(after.passages[0], after.grid, "isrs-gn"))
+        own = [FlowgraphWarning(f"the closed form {doubts}", name="model")] * bool(doubts)
+        return [*own, *self._doubts(Light.of(after.grid, after.launched), after)]
+
+    def doubt(self, stream: Symbols | OpticalField) -> str | None:
         span, rate = (
             self._describe(stream),
             known("symbol_rate", self.symbol_rate, stream.symbol_rate),

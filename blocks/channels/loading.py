@@ -104,7 +104,8 @@ class ChannelLoading(BandParameters, Block):
     cross-phase modulation to the simulated channels as Gaussian noise, by the closed form of
     `design.WidebandLink`. So a few channels of a 10 THz link cost no more than they do alone.
 
-    Its channels that overlap simulated ones are left out. Use one block for each band.
+    Put one for each band after any multiplexer, and before the first span. Its channels that
+    overlap simulated ones are left out, so one that lies between two of them displaces both.
 
     Example:
         Raman scattering from 80 channels at higher frequencies amplifies this one.

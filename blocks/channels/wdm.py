@@ -13,7 +13,7 @@ from pydantic import Field
 
 from fiberflow.blocks.channels.fiber.span import MIXING
 from fiberflow.blocks.dsp.pulses import resample, shared_bins
-from fiberflow.blocks.streams.channel_powers import channel_shares, noise_density_at
+from fiberflow.blocks.streams.channel_powers import channel_shares, is_loaded, noise_density_at
 from fiberflow.blocks.streams.link import (
     LIGHT_SPEED,
     Amplifier,
@@ -88,6 +88,8 @@ class Multiplexer(NumberedPorts):
             if stream.channels or stream.polarizations != streams[0].polarizations:
                 cause = f"'{name}' should be one channel, with the polarizations of 'channel1'"
                 raise FlowgraphError(cause)
+            if is_loaded(stream):
+                raise FlowgraphError("would drop the ChannelLoading before it; put that after it")
             if not math.isclose(frame / rate, duration, rel_tol=1e-9):
                 raise FlowgraphError(
                     f"a frame lasts {frame / rate * 1e9:.6g} ns at '{name}' and "

@@ -48,6 +48,11 @@ def tracked_light(stream: Signal) -> Light | None:
     return light_of(stream) if stream.light or stream.channels else None
 
 
+def is_loaded(stream: Signal) -> bool:
+    """Whether a ChannelLoading has added channels."""
+    return bool(stream.light and not stream.light[0].grid.simulated.all())
+
+
 def _launched(stream: Signal) -> Light | None:
     offsets = np.array([channel.offset for channel in stream.channels] or [0.0])
     channels: list[Signal] = [channel.stream for channel in stream.channels] or [stream]

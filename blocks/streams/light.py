@@ -3,6 +3,7 @@
 The blocks of a link pass it on as a fact, and the closed forms pass it through the same blocks.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Protocol, TypeGuard
@@ -10,7 +11,7 @@ from typing import NamedTuple, Protocol, TypeGuard
 import numpy as np
 
 from fiberflow.blocks.constellations.signal_set import SignalSet
-from fiberflow.flowgraph import Array
+from fiberflow.flowgraph import Array, FlowgraphWarning
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +111,9 @@ class LinkElement(Protocol):
     def _carry(self, light: Light) -> Light:
         """The light at its output."""
 
+    def _doubts(self, before: Light, after: Light) -> Iterable[FlowgraphWarning]:
+        """About the light that it has just carried."""
+
 
 def is_link_element(block: object) -> TypeGuard[LinkElement]:
     return hasattr(type(block), "_carry")
@@ -117,3 +121,7 @@ def is_link_element(block: object) -> TypeGuard[LinkElement]:
 
 def carry(element: LinkElement, light: Light) -> Light:
     return element._carry(light)
+
+
+def doubts_about(element: LinkElement, before: Light, after: Light) -> Iterable[FlowgraphWarning]:
+    return element._doubts(before, after)

@@ -66,7 +66,7 @@ def wideband(
 
 def _numbers(text: str) -> list[int]:
     parts = [re.fullmatch(r"\s*(\d{1,4})\s*(?:-\s*(\d{1,4})\s*)?", one) for one in text.split(",")]
-    if not all(parts):
+    if not all(part and int(part[1]) <= int(part[2] or part[1]) for part in parts):
         raise FlowgraphError(f"--channels {text}: write it as 38, or as 1,37-39")
     return [n for part in parts if part for n in range(int(part[1]), int(part[2] or part[1]) + 1)]
 

@@ -1,7 +1,7 @@
 """The SNR, the optimum launch power and the reach of a link, by the Gaussian noise model."""
 
 import math
-import warnings
+import re
 from bisect import bisect_left
 from functools import cached_property
 from typing import Any
@@ -16,7 +16,7 @@ from fiberflow.blocks.modulation.pulse_shaper import PulseShaper
 from fiberflow.blocks.streams.signals import Symbols
 from fiberflow.blocks.units import watts
 from fiberflow.design.arguments import over_arrays, within
-from fiberflow.flowgraph import FlowgraphError, FlowgraphWarning
+from fiberflow.flowgraph import FlowgraphError
 from fiberflow.flowgraph.core.findings import issue
 from fiberflow.flowgraph.core.units import DECIBEL
 from fiberflow.flowgraph.scheduler.audit import implausible
@@ -72,8 +72,16 @@ class GNLink:
         carrier = PulseShaper(symbol_rate=symbol_rate, wavelength=wavelength).wavelength
         self._stream = Symbols(polarizations=polarizations, wavelength=carrier)
         self._budget(self._channel.spans, 0.0)
-        if doubt := self._channel.doubt(self._stream, self._working_power):
-            warnings.warn(doubt, FlowgraphWarning, stacklevel=2)
+        self._told: set[str] = set()
+        self._judge(self._working_power)
+
+    def _judge(self, power: float) -> None:
+        """Each kind of doubt is told once."""
+        for doubt in self._channel.doubts_at(self._stream, power):
+            kind = re.sub(r"[-\d.]", "", doubt.cause)
+            if kind not in self._told and doubt.name not in self._channel.silence:
+                self._told.add(kind)
+                issue([doubt])
 
     def _budget(self, spans: int, power: float) -> Budget:
         return self._channel.budget(self._stream, spans, power)
@@ -145,4 +153,7 @@ class GNLink:
     def _power(self, power: object) -> float | None:
         if power is None:
             return self._channel.power
-        return GNChannel(**self._channel.given() | {"power": power}).power
+        launch = GNChannel(**self._channel.given() | {"power": power}).power
+        if self._varies:
+            self._judge(launch or 0.0)
+        return launch

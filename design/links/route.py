@@ -10,8 +10,9 @@ from fiberflow.blocks.streams.channel_powers import light_of
 from fiberflow.blocks.streams.light import Light, is_link_element
 from fiberflow.design.links.band import Launch
 from fiberflow.flowgraph import Block, Flowgraph, FlowgraphError
+from fiberflow.flowgraph.core.block import is_disabled
 from fiberflow.flowgraph.core.naming import free_name
-from fiberflow.flowgraph.core.wiring import INLET, OUTLET
+from fiberflow.flowgraph.core.wiring import INLET, OUTLET, is_live
 from fiberflow.flowgraph.graph import definition_of
 from fiberflow.flowgraph.hierarchy.subgraph import Composite, Repeat
 
@@ -38,7 +39,7 @@ def named(blocks: object) -> dict[str, Block]:
 
 def unrolled(blocks: Mapping[str, Block], prefix: str = "") -> Iterator[tuple[str, Block]]:
     for name, block in blocks.items():
-        if block.bypass or isinstance(block, b.PolarizationRotator):
+        if block.bypass or is_disabled(block) or isinstance(block, b.PolarizationRotator):
             continue
         if isinstance(block, Composite):
             copies = [f"[{n}]" for n in range(block.times)] if isinstance(block, Repeat) else [""]
@@ -53,7 +54,8 @@ def unrolled(blocks: Mapping[str, Block], prefix: str = "") -> Iterator[tuple[st
 
 def _main_chain(composite: Composite, path: str) -> dict[str, Block]:
     """From its input to its output, without the meters on the side."""
-    feeding = {wire.target.block: wire.source.block for wire in reversed(composite.inner_wires)}
+    live = [wire for wire in composite.inner_wires if is_live(wire, composite.inner_blocks)]
+    feeding = {wire.target.block: wire.source.block for wire in reversed(live)}
     names = [OUTLET]
     while names[-1] != INLET:
         if names[-1] not in feeding or len(names) > len(feeding):
@@ -73,6 +75,9 @@ def link_in(graph: Flowgraph) -> tuple[Launch, Route]:
         restarts = not optical or isinstance(node.block, b.ChannelSelector | b.Multiplexer)
         counts = _is_followed(node.block)
         depth[node.path] = 0 if restarts else before + counts
+    for node in nodes:
+        if isinstance(node.block, b.GNChannel):
+            raise FlowgraphError("stands for a link of its own; use design.GNLink", block=node.path)
     node, chain = max(nodes, key=lambda one: depth[one.path]), []
     while depth[node.path] and not isinstance(node.block, b.ChannelLoading):
         chain.append(node)

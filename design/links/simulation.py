@@ -43,7 +43,7 @@ def _add_transmitters(
 ) -> None:
     grid, rate = launch.light.grid, float(launch.light.grid.symbol_rate[run[0]])
     spacing = next((high - low for low, high in pairwise(grid.frequency[run])), 2 * rate)
-    roll_off = float(np.clip(min(launch.roll_off[run].min(), spacing / rate - 1), 0.01, 1))
+    roll_off = float(np.clip(min(launch.roll_off[run].min(), spacing / rate - 1), 0, 1))
     width = spacing * (len(run) - 1) + rate * (1 + roll_off)
     frame = 1 << max(int(np.ceil(np.log2(2.1 * memory * 2 * np.pi * width * rate + 1))), 12)
     mux: dict[str, Any] = {"spacing": f"{spacing / 1e9:.8g} GHz"}
@@ -95,7 +95,8 @@ def _pinned(block: Block, carrier: float) -> Block:
         inner = {name: _pinned(one, carrier) for name, one in block.inner_blocks.items()}
         wires = [f"{wire.source} -> {wire.target}" for wire in block.inner_wires]
         wiring = {"connections": wires} if block.connections or block.path else {}
+        bypass, disabled = block.bypass, block.disabled
         if isinstance(block, Repeat):
-            return Repeat(block.times, blocks=inner, bypass=block.bypass, **wiring)
-        return Subgraph(blocks=inner, bypass=block.bypass, **wiring)
+            return Repeat(block.times, blocks=inner, bypass=bypass, disabled=disabled, **wiring)
+        return Subgraph(blocks=inner, bypass=bypass, disabled=disabled, **wiring)
     return type(block)(**given)

@@ -15,11 +15,10 @@ from fiberflow.blocks.channels.fiber.interference import (
     doubts_of,
     noises_of,
 )
-from fiberflow.blocks.channels.fiber.parameters import FiberParameters, doubts_about
 from fiberflow.blocks.coding.code import Code
 from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.blocks.measurement.scopes.band import in_decibels
-from fiberflow.blocks.streams.light import Light, LinkElement, carry
+from fiberflow.blocks.streams.light import Light, LinkElement, carry, doubts_about
 from fiberflow.blocks.units import OSNR_BANDWIDTH
 from fiberflow.design.arguments import check_choice, check_type, whole, within
 from fiberflow.design.links.band import Band, Launch, launch_of
@@ -42,6 +41,7 @@ COLUMNS = {
     "snr_nli_db": "Nonlinear SNR (dB)",
     "gsnr_db": "GSNR (dB)",
 }
+_FAINT = -40.0
 _MOST_OFFSET, _MOST_TILT = 30.0, 20.0
 """In dB: how far the optimum is sought, in the mean and from edge to edge."""
 
@@ -133,20 +133,29 @@ class WidebandLink:
         spans: Route = []
         doubts: dict[tuple[int, str], FlowgraphWarning] = {}
         for name, block in self._route:
+            element, before = cast(LinkElement, block), light
             try:
-                light = carry(cast(LinkElement, block), light)
+                light = carry(element, before)
             except FlowgraphError as error:
                 raise FlowgraphError(error.cause, block=name, parameter=error.parameter) from None
-            if isinstance(block, FiberParameters) and len(light.passages) > len(spans):
+            if len(light.passages) > len(spans):
                 spans.append((name, block))
-                for doubt in doubts_about(block, light) if judged else ():
-                    if doubt.name not in block.silence:
-                        doubts.setdefault((id(block), doubt.name), doubt.at(None, name, None))
+            for doubt in doubts_about(element, before, light) if judged else ():
+                if doubt.name not in block.silence:
+                    doubts.setdefault((id(block), doubt.name), doubt.at(None, name, None))
         if not 1e-25 < light.signal.min() <= light.signal.max() < 1e3:
             cause = f"the channels end with {light.signal.min():.3g} to {light.signal.max():.3g} W"
             raise FlowgraphError(f"{cause}; does an EDFA follow each span?", parameter="blocks")
         self._light, self._noises = light, noises_of(light, self._model, self._accumulation)
         found = list(doubts.values())
+        if (
+            judged
+            and (weakest := 10 * math.log10(light.signal.min()) + 30) < _FAINT < self.launch_power
+        ):
+            cause = f"a channel ends at {weakest:.0f} dBm, where a receiver's own noise would count"
+            found.append(
+                FlowgraphWarning(cause, name="model", cure="does an EDFA follow each span?")
+            )
         for index, doubt in doubts_of(light, self._noises, self._model) if judged else ():
             concerned = spans if index is None else [spans[index]]
             if not any(doubt.name in block.silence for _, block in concerned):
@@ -266,7 +275,8 @@ class WidebandLink:
         """The same link at the launch power and tilt for the most throughput, or best worst GSNR.
 
         One offset and one slope in dB are added to all channels; `launch_power` and `launch_tilt`
-        tell the result. Amplifiers keep their settings.
+        tell the result. Amplifiers keep their settings. Where a constellation's GMI is nearly
+        full, the most throughput may cost the worst channel several dB.
         """
         check_choice("goal", goal, ("throughput", "worst"))
         if not (self._noises.nli.all() and (self._noises.ase + self._launch.noise).all()):

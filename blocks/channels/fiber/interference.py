@@ -218,7 +218,7 @@ def noises_of(
 
 def span_doubts(passage: Passage, grid: Grid, model: Model) -> Iterator[str]:
     if (loss := _loss(passage)) < _LEAST_LOSS[model] - 1e-9:
-        yield f"needs spans that lose {_LEAST_LOSS[model]:g} dB or more, not {loss:.3g} dB"
+        yield f"needs spans that lose {_LEAST_LOSS[model]:g} dB or more, not {loss:.4g} dB"
     beta2 = passage.glass.beta2
     walk = np.pi**2 * abs(beta2) * grid.symbol_rate**2 / (2 * np.maximum(passage.glass.alpha, 1e-9))
     if abs(beta2).min() < _LEAST_BETA2 or beta2.min() < 0 < beta2.max() or walk.min() < 0.1:

@@ -24,6 +24,7 @@ from fiberflow.blocks.streams.link import (
     NEPERS_PER_DECIBEL,
     Span,
     dispersion_to_beta2,
+    effective_length,
     kerr_factor,
 )
 from fiberflow.blocks.streams.signals import Signal
@@ -44,6 +45,7 @@ from fiberflow.blocks.units import (
     RamanSlope,
     RamanSpectrum,
     Wavelength,
+    watts,
 )
 from fiberflow.flowgraph import Array, FlowgraphError, FlowgraphWarning, Number, Unit
 from fiberflow.flowgraph.core.component import Component
@@ -174,7 +176,9 @@ class FiberParameters(Component):
         description="Raman gain in /W/km against the offset: `{0 THz: 0, 13 THz: 0.4, 17 THz: 0}`.",
     )
     forward_pumps: Pumps = Field(
-        (), description="Raman pumps that enter with the signal: `{1450 nm: 100 mW}`."
+        (),
+        description="Raman pumps that enter with the signal: `{1450 nm: 100 mW}`. A bare "
+        "power is in dBm.",
     )
     backward_pumps: Pumps = Field(
         (),
@@ -315,7 +319,7 @@ class FiberParameters(Component):
             way = Way.of(self.length, self.length, self.lumped_losses)
             levels = way.attenuation(medium.alpha)
         else:
-            powers = np.append(light.total, [max(1e-3 * mW, 1e-30) for _, mW in self._pumps])
+            powers = np.append(light.total, [watts(power) for _, power in self._pumps])
             rate = medium.exchange @ light.signal
             fastest = medium.alpha.max() + (abs(medium.matrix) @ powers).max()
             step = min((0.1 if fine or self._pumps else 0.7) / max(fastest, 1e-9), self.length)
@@ -338,59 +342,73 @@ class FiberParameters(Component):
     def _without_length(self) -> "_Kind":
         return _Kind(self, tuple(self.__dict__[name] for name in _OF_THE_GLASS))
 
-    def _doubts(self, light: Light) -> Iterator[FlowgraphWarning]:
-        """For the light that it has just carried."""
-        wavelengths = _NANOMETRES / light.grid.frequency[[-1, 0]]
-        taylor = self.fiber and not (self.zero_dispersion or self.dispersion_spectrum)
-        if taylor and abs(wavelengths - (self.reference_wavelength or 1550)).max() > 100:
+    def _doubts(self, before: Light, after: Light) -> Iterator[FlowgraphWarning]:
+        if len(after.passages) == len(before.passages):
+            return
+        grid, passage = after.grid, after.passages[-1]
+        low, high = _NANOMETRES / grid.frequency[-1], _NANOMETRES / grid.frequency[0]
+        told = self.zero_dispersion or self.dispersion_spectrum
+        standard = self.fiber or (self.dispersion, self.beta2) == (None, None)
+        middle = self.reference_wavelength or 1550
+        if standard and not told and max(middle - low, high - middle) > 100:
             yield FlowgraphWarning(
-                f"{self.fiber}'s dispersion is that of the S, C and L bands, but the light reaches "
-                f"from {wavelengths[0]:.0f} to {wavelengths[1]:.0f} nm",
+                f"has the dispersion of the S, C and L bands, but the light reaches from "
+                f"{low:.0f} to {high:.0f} nm",
                 name="mismatch",
                 cure="give zero_dispersion, or dispersion_spectrum",
-                parameter="fiber",
             )
-        if not (self._pumps and self.length):
-            return
-        name = "backward_pumps" if self.backward_pumps else "forward_pumps"
-        passage = light.passages[-1]
-        lumped = sum(loss for _, loss in self.lumped_losses)
-        gain = (
-            passage.levels[-1] + passage.glass.alpha * self.length
-        ) / NEPERS_PER_DECIBEL + lumped
-        if 0 < (strongest := max(power for _, power in self._pumps)) < 5:
-            cause = f"the strongest pump has {strongest:g} mW"
-            yield FlowgraphWarning(
-                cause, name="unit", cure="a bare number is in mW", parameter=name
-            )
-        elif strongest and min(line for line, _ in self._pumps) > wavelengths[0] - 15:
-            cause = "amplify only light of a longer wavelength, and most at 100 nm more"
-            yield FlowgraphWarning(cause, name="mismatch", parameter=name)
+        if not (self._scatters or {"raman", "raman_slope"} & self.model_fields_set):
+            reach = effective_length(self.length, passage.glass.alpha[0]) / NEPERS_PER_DECIBEL
+            width = min(grid.frequency[-1] - grid.frequency[0], _TRIANGLE)
+            if (tilt := 0.028e-12 * width * before.signal.sum() * reach) > 1:
+                cause = f"leaves out Raman scattering, which would tilt this band by {tilt:.1f} dB"
+                yield FlowgraphWarning(cause, name="model", cure="set raman, to true or false")
+        if self.raman_spectrum and 0 < (peak := max(g for _, g in self.raman_spectrum)) < 0.005:
+            cause = f"peaks at {peak:g} /W/km, and silica at about 0.4"
+            yield FlowgraphWarning(cause, name="unit", parameter="raman_spectrum")
+        if self._pumps:
+            name = "backward_pumps" if self.backward_pumps else "forward_pumps"
+            yield from (one.at(None, None, name) for one in self._doubts_of_pumps(after))
+
+    def _doubts_of_pumps(self, after: Light) -> Iterator[FlowgraphWarning]:
+        passage, count = after.passages[-1], len(after.signal)
+        medium = _medium(self._without_length(), after.grid, after.power_conserving)
+        assert medium.matrix is not None
+        lumped = sum(loss for _, loss in self.lumped_losses) * NEPERS_PER_DECIBEL
+        gain = (passage.levels[-1] + passage.glass.alpha * self.length + lumped).max()
+        if -30 < (strongest := max(power for _, power in self._pumps)) < 7:
+            cause = f"the strongest pump has {1e3 * watts(strongest):.3g} mW"
+            yield FlowgraphWarning(cause, name="unit", cure="a bare number is in dBm")
+        for index, (line, _) in enumerate(self._pumps, count):
+            beyond = medium.frequency[index] - medium.frequency[0] > _TRIANGLE
+            if self.raman_slope and beyond:
+                cause = (
+                    f"{line:.5g} nm is over 15 THz from a channel, where raman_slope's gain ends"
+                )
+                yield FlowgraphWarning(cause, name="model", cure="leave raman_slope out")
+            elif medium.matrix[:, index].max() < 0.02:
+                cause = f"{line:.5g} nm amplifies nothing here"
+                cure = "a Raman pump amplifies a longer wavelength, and most at 100 nm more"
+                yield FlowgraphWarning(cause, name="mismatch", cure=cure)
         if not (self.fiber or self.loss_spectrum):
             yield FlowgraphWarning(
                 f"lose the signal's {self.loss:g} dB/km here, but real pumps lose a fifth more",
                 name="model",
                 cure="give the fiber's type, or a loss_spectrum that covers them",
-                parameter=name,
             )
-        if gain.max() > _MOST_GAIN:
+        if (gain := float(gain) / NEPERS_PER_DECIBEL) > _MOST_GAIN:
             yield FlowgraphWarning(
-                f"give {gain.max():.1f} dB of on-off gain; above 20 dB, double Rayleigh "
-                "backscatter adds noise that is not modelled",
+                f"give {gain:.1f} dB of on-off gain; above 20 dB, double Rayleigh backscatter "
+                "adds noise that is not modelled",
                 name="model",
-                measured=float(gain.max()),
+                measured=gain,
                 promised=_MOST_GAIN,
-                parameter=name,
             )
 
 
 def reference_of(fiber: FiberParameters, carrier: float) -> float:
     """The wavelength at which its values hold, in nm."""
     return fiber._reference(carrier)
-
-
-def doubts_about(fiber: FiberParameters, light: Light) -> Iterator[FlowgraphWarning]:
-    return fiber._doubts(light)
 
 
 _OF_THE_GLASS = [n for n in FiberParameters.model_fields if n not in ("length", "lumped_losses")]

@@ -207,7 +207,8 @@ class FiberSpan(FiberParameters, Block):
         if self._is_uneven or not before.grid.simulated.all():
             self._sample_rate = known("sample_rate", stream.sample_rate)
         after = self._carry(before, fine=True)
-        self._keep(self._doubts(after))
+        if self._is_uneven or len(before.signal) > 1:
+            self._keep(self._doubts(before, after))
         self._crossing = self._cross(before, after)
         link = (*stream.link, self._crossing.span)
         if self._scatters:
@@ -293,7 +294,7 @@ class FiberSpan(FiberParameters, Block):
         for frame in field:
             before = measured_light(frame, self._stream)
             after = self._carry(before, fine=True)
-            self._keep(self._doubts(after))
+            self._keep(self._doubts(before, after))
             frames.append(self._through(frame[np.newaxis], self._cross(before, after)))
         return np.concatenate(frames)
 

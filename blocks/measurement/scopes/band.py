@@ -54,11 +54,14 @@ class BandBudget(Tally):
     def panels(self) -> list[Panel]:
         if self.table is None:
             return []
-        frequency, power, *ratios = self.table
+        steps = np.diff(self.table[0])
+        gaps = np.flatnonzero(steps > 2.5 * np.median(steps)) + 1
+        frequency, power, *ratios = np.insert(self.table, gaps, np.nan, axis=1)
+        frequency[np.isnan(frequency)] = self.table[0, gaps] - steps[gaps - 1] / 2
         lines = [("{name}", "Power per channel (dBm)", power)]
         for title, ratio in zip(("OSNR", "nonlinear SNR", "GSNR"), ratios, strict=True):
             lines += [(title, "SNR in the signal's band (dB)", ratio)] * bool(
-                np.isfinite(ratio).all()
+                np.isinf(ratio).sum() == 0
             )
         return [
             Line(title, _FREQUENCY, label, frequency, y, least_span=2) for title, label, y in lines

@@ -149,6 +149,7 @@ def amplifier_for(element: Entry, equipment: Entry, light: Light, spacing: float
     given: dict[str, Any] = {"gain_spectrum": _spectrum(frequency, gains)}
     if len(given["gain_spectrum"]) == 1 and target >= 0:
         given = {"gain": f"{target:.8g} dB"}
+    given |= {"silence": "model"} if gains.min() < 0 else {}  # the noise below allows for that
     if not (figure := _noise_figure(model, gain, channel, equipment)):
         return b.EDFA(**given, max_power=f"{most:g} dBm", n_sp=0)
     # GNPy's noise is F G photons, and an EDFA's is F G − 1.

@@ -65,6 +65,8 @@ def span_for(element: Entry, given: Entry, raman: bool, connector: float) -> b.F
         area = KERR_AREA / (1e3 * given.number("gamma", None, 1e-4, 0.02) * wavelength)
     else:
         area = 1e12 * given.number("effective_area", 83e-12, 5e-12, 4e-10)
+    if (length := kilometres(element)) > 1000:
+        raise element.error(f"is {length:g} km without an amplifier; are they metres?", "length")
     span: dict[str, Any] = {"length": f"{kilometres(element):.10g} km"}
     if rows := given.items("loss_coef_per_frequency"):
         columns = {"frequency": "frequency", "value": "loss_coef_value"}
@@ -100,7 +102,7 @@ def span_for(element: Entry, given: Entry, raman: bool, connector: float) -> b.F
             line = f"{pump.number('frequency', None, 1.5e14, 3e14) / 1e12:.10g} THz"
             power = 1e3 * pump.number("power", None, 0, 10) * 10 ** (-connector / 10)
             pumps = span.setdefault("forward_pumps" if way == "coprop" else "backward_pumps", {})
-            pumps[line] = round(pumps.get(line, 0) + power, 6)
-    if raman:
-        span["raman"] = True
-    return b.FiberSpan(**span)
+            pumps[line] = pumps.get(line, 0) + power
+        for key in {"forward_pumps", "backward_pumps"} & span.keys():
+            span[key] = {line: f"{power:.8g} mW" for line, power in span[key].items() if power}
+    return b.FiberSpan(**span, raman=raman)

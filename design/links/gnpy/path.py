@@ -23,6 +23,7 @@ from fiberflow.flowgraph.core.errors import unknown
 from fiberflow.flowgraph.core.findings import issue
 
 _FIBERS = "Fiber", "RamanFiber"
+_TYPES = (*_FIBERS, "Transceiver", "Edfa", "Fused", "Roadm", "Multiband_amplifier")
 _TARGETS = {
     "target_pch_out_db": "per_degree_pch_out_db",
     "target_psd_out_mWperGHz": "per_degree_psd_out_mWperGHz",
@@ -95,6 +96,7 @@ def _shortest_path(topology: Entry, source: str | None, destination: str | None)
     for element in topology.items("elements"):
         if elements.setdefault(element.text("uid"), element) is not element:
             raise element.error("is the uid of two elements")
+        element.text("type", None, _TYPES)
     graph: nx.DiGraph[str] = nx.DiGraph()
     graph.add_nodes_from(elements)
     for wire in topology.items("connections", required=True):
@@ -208,8 +210,11 @@ class _Builder:
         self.doubts += unused_values(element, self._equipment, given)
         ends = "con_in", "con_out"
         first, last = (given.number(end, self._spans.number(end, 0), 0, 100) for end in ends)
-        if "con_out" not in given and after.text("type") != "Fused":
-            last += self._spans.number("EOL", 0, 0, 100)
+        if (aging := self._spans.number("EOL", 0, 0, 100)) and after.text("type") != "Fused":
+            last += aging * ("con_out" not in given)
+            cause = f"an EOL of {aging:g} dB is not added to a con_out that is given"
+            cure = "a file from --save-network has it already"
+            self.doubts += [self._spans.doubt(cause, cure)] * ("con_out" in given)
         try:
             span = span_for(element, given, self._raman, last)
         except FlowgraphError as error:

@@ -94,7 +94,7 @@ def test_an_undepleted_pump_gives_the_gain_and_the_noise_of_the_closed_forms(way
 
 def test_strong_pumps_that_the_signal_depletes_are_solved():
     band = design.Band(64e9, channels=100, spacing=75e9, power=5)
-    pumps = {"backward_pumps": {1425: 900, 1455: 900, 1490: 600}, "forward_pumps": {1440: 500}}
+    pumps = {"backward_pumps": {1425: 29.5, 1455: 29.5, 1490: 27.8}, "forward_pumps": {1440: 27}}
     with pytest.warns(FlowgraphWarning, match="double Rayleigh"):
         link = design.WidebandLink(band, b.FiberSpan(150, fiber="SSMF", **pumps))
     assert (10 ** (link.profile()[1] / 10)).sum(axis=1).max() < 2400
@@ -139,7 +139,7 @@ def comb(*link, channels=5, power=0, **grid):
         ({"raman_slope": 20, "gamma": 0}, 512),
         ({"raman_slope": 20, "pmd": 0.1, "lumped_losses": {10: 2}}, 512),
         (
-            {"raman_slope": 20, "forward_pumps": {"194.4 THz": 6}, **FLAT, "silence": "mismatch"},
+            {"raman_slope": 20, "forward_pumps": {"194.4 THz": "6 mW"}, **FLAT},
             512,
         ),
         ({"loss_spectrum": {1549: 0.17, 1551: 0.23}}, 512),
@@ -158,7 +158,7 @@ def test_the_split_step_solver_meets_the_power_solver(fiber, rate):
 def test_the_kerr_phase_follows_the_power_along_a_pumped_span():
     """A weak carrier gains γ ∫P dz, in steps as in one piece."""
     for dispersion in 0, 17:
-        pumped = {"forward_pumps": {1450: 200}, "backward_pumps": {1450: 200}, "silence": "model"}
+        pumped = {"forward_pumps": {1450: 23}, "backward_pumps": {1450: 23}, "silence": "model"}
         span = b.FiberSpan(80, dispersion=dispersion, lumped_losses={30: 1}, **pumped)
         z, dbm = design.WidebandLink(design.Band(1e6), span, polarizations=1).profile()
         facts = {"sample_rate": 1e6, "symbol_rate": 1e6, "power": 0}
@@ -178,9 +178,7 @@ def snr_after(graph, *receiver):
 
 @pytest.mark.parametrize("channel", [1, 3])
 def test_a_receiver_follows_the_power_and_the_noise_of_its_channel(channel):
-    span = b.FiberSpan(
-        100, gamma=0, raman_slope=30, backward_pumps={"194.4 THz": 5}, **FLAT, silence="mismatch"
-    )
+    span = b.FiberSpan(100, gamma=0, raman_slope=30, backward_pumps={"194.4 THz": "5.1 mW"}, **FLAT)
     link = b.Repeat(3, blocks=[span, b.EDFA(tilt="5 dB/THz"), b.Attenuator(loss=1)])
     graph = comb(link, b.GainEqualizer(power=-12), b.EDFA(gain=8), channels=3, channel=channel)
     graph.connect("link", b.OSNRMeter(channel=channel, name="osnr"))
@@ -194,7 +192,7 @@ def test_a_receiver_follows_the_power_and_the_noise_of_its_channel(channel):
 
 @pytest.mark.parametrize("steps", [None, 40])
 def test_back_propagation_follows_pumps_and_lumped_losses(steps):
-    fiber = {"fiber": "SSMF", "lumped_losses": {15: 3}, "forward_pumps": {1450: 200}}
+    fiber = {"fiber": "SSMF", "lumped_losses": {15: 3}, "forward_pumps": {1450: 23}}
     link = b.Repeat(2, blocks=[b.FiberSpan(80, **fiber), b.EDFA(n_sp=0)])
     linear = snr_after(comb(link, channels=1, power=4), b.DispersionCompensator())
     graph = comb(link, channels=1, power=4)
@@ -208,7 +206,7 @@ def test_receivers_refuse_a_link_that_they_cannot_follow():
     graph = comb(b.FiberSpan(80, raman_slope=20), b.BackPropagator())
     with pytest.raises(FlowgraphError, match="put it after a ChannelSelector"):
         graph.check()
-    span = b.FiberSpan(80, dispersion=0, fiber="SSMF", backward_pumps={1450: 200})
+    span = b.FiberSpan(80, dispersion=0, fiber="SSMF", backward_pumps={1450: 23})
     shaper = b.PulseShaper("32 GBd", samples_per_symbol=1, pulse="nrz")
     link = b.Subgraph(
         blocks=[b.Modulator(b.QAM(4)), shaper, span, b.MatchedFilter(), b.NLPNCompensator()]
@@ -251,9 +249,12 @@ def test_dispersion_is_that_of_the_carrier_s_wavelength():
 @pytest.mark.parametrize(
     ("fiber", "words"),
     [
-        ({"fiber": "SSMF", "backward_pumps": {1450: 0.3}}, "a bare number is in mW"),
-        ({"fiber": "SSMF", "backward_pumps": {1650: 300}}, "longer wavelength"),
-        ({"backward_pumps": {1450: 300}}, "real pumps lose"),
+        ({"fiber": "SSMF", "backward_pumps": {1450: 0.3}}, "a bare number is in dBm"),
+        ({"fiber": "SSMF", "backward_pumps": {1650: 25}}, "longer wavelength"),
+        ({"backward_pumps": {1450: 25}}, "real pumps lose"),
+        ({"fiber": "SSMF", "backward_pumps": {980: 25}}, "amplifies nothing"),
+        ({"fiber": "SSMF", "raman_slope": 0.028, "backward_pumps": {1420: 25}}, "gain ends"),
+        ({"raman_spectrum": {13e12: 4e-4}}, "silica at about"),
     ],
 )
 def test_a_slip_with_a_pump_warns(fiber, words):
@@ -264,7 +265,8 @@ def test_a_slip_with_a_pump_warns(fiber, words):
 @pytest.mark.parametrize(
     ("fiber", "words"),
     [
-        ({"backward_pumps": {1.45: 300}}, "wavelength in nm"),
+        ({"backward_pumps": {1.45: 25}}, "wavelength in nm"),
+        ({"backward_pumps": {1450: 300}}, "power with its unit"),
         ({"backward_pumps": 300}, "should be like"),
         ({"backward_pumps": {1450: "3 km"}}, "wrong unit"),
         ({"lumped_losses": {80: 1}}, "inside the 80 km"),
@@ -275,3 +277,44 @@ def test_a_slip_with_a_pump_warns(fiber, words):
 def test_a_wrong_table_is_refused(fiber, words):
     with pytest.raises(FlowgraphError, match=words):
         snr_after(comb(b.FiberSpan(80, **fiber)))
+
+
+def loaded(*blocks):
+    graph = ff.Flowgraph()
+    graph.connect(
+        b.RandomBits(),
+        b.Modulator(b.QAM(4), polarizations=2),
+        b.PulseShaper("64 GBd", frame=1024, wavelength="193.4 THz"),
+        b.ChannelLoading("64 GBd", channels=101, spacing="75 GHz", center="193.4 THz"),
+        *blocks,
+    )
+    return graph
+
+
+def test_a_loading_counts_toward_a_total_power_in_the_run_as_in_the_formula():
+    link = b.FiberSpan(80, raman=True), b.EDFA(), b.Attenuator(power=10, name="last")
+    graph = loaded(*link, b.PowerMeter(name="own"))
+    graph.connect("last", b.BandScope(name="band"))
+    formula, results = design.WidebandLink.from_graph(graph), graph.run(bits=1e4)
+    assert DB * np.log((10 ** (formula.power_dbm / 10)).sum()) == pytest.approx(10)
+    assert results["own"].power_dbm == pytest.approx(formula.power_dbm[50], abs=0.03)
+    assert results["band"].panels()[0].y == pytest.approx(formula.power_dbm, abs=1e-3)
+
+
+@pytest.mark.parametrize("block", [b.WDMComb(3, spacing="75 GHz"), b.GNChannel(2, length=80)])
+def test_a_loading_is_never_dropped_in_silence(block):
+    with pytest.raises(FlowgraphError, match="ChannelLoading|takes one channel"):
+        loaded(block, b.PowerMeter()).check()
+
+
+def test_a_swept_pump_has_the_power_that_its_column_says():
+    def pumped(pump):
+        graph = ff.Flowgraph()
+        power = graph.variable("pump", pump)
+        span = b.FiberSpan(80, fiber="SSMF", gamma=0, backward_pumps={"1450 nm": power})
+        shaper = b.PulseShaper("32 GBd", frame=1024)
+        graph.connect(b.RandomBits(), b.Modulator(b.QAM(4)), shaper, span, b.PowerMeter(name="p"))
+        return graph
+
+    swept = pumped("200 mW").sweep({"pump": [20]}, bits=1e4)["p.power_dbm"]
+    assert swept == pytest.approx(pumped("100 mW").run(bits=1e4)["p"].power_dbm, abs=0.01)

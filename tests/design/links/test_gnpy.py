@@ -119,6 +119,11 @@ def test_what_is_not_modelled_is_refused_by_name(files, inner, words):
         design.gnpy_link(*files(*inner))
 
 
+def test_an_aging_margin_that_gnpy_would_add_warns(files):
+    with pytest.warns(FlowgraphWarning, match="EOL of 2 dB"):
+        design.gnpy_link(*files(span(), amplifier(), Span=[{"power_mode": False, "EOL": 2}]))
+
+
 def test_slips_with_the_files_are_named(files):
     network, equipment = files(span(), amplifier())
     with pytest.raises(FlowgraphError, match="swapped"):

@@ -54,7 +54,9 @@ def test_the_format_s_correction_in_the_calculator_and_in_the_channel(spans, ord
 
 
 def test_a_channel_with_raman_scattering_finds_its_best_power():
-    link = design.GNLink(**GLASS, **COMB, raman=True, spans=6, length=100, channel=251)
+    link = design.GNLink(
+        **GLASS, **COMB, raman=True, spans=6, length=100, channel=251, silence="model"
+    )
     powers = np.arange(-4, 3, 0.05)
     assert link.best_power == pytest.approx(powers[link.snr(powers).argmax()], abs=0.05)
 
@@ -62,8 +64,8 @@ def test_a_channel_with_raman_scattering_finds_its_best_power():
 @pytest.mark.parametrize(
     "fiber",
     [
-        {"backward_pumps": {1450: 400}},
-        {"forward_pumps": {1450: 300}},
+        {"backward_pumps": {1450: 26}},
+        {"forward_pumps": {1450: 25}},
         {"lumped_losses": {10: 2}},
         {"length": 20, "silence": "model"},
     ],
@@ -141,13 +143,25 @@ def test_the_throughput_with_a_constellation_and_a_code():
         ({}, [b.FiberSpan(80), b.FiberSpan(13, fiber="DCF")], "inline dispersion"),
         ({"power": 18}, [b.FiberSpan(80)], "weak NLI"),
         ({"center": "1310 nm"}, [b.FiberSpan(80, fiber="SSMF")], "S, C and L"),
+        ({"center": "1310 nm"}, [b.FiberSpan(80)], "S, C and L"),
+        ({"channels": 100}, [b.FiberSpan(80)], "leaves out Raman"),
+        ({}, [b.FiberSpan(80)] * 3, "receiver's own noise"),
+        ({}, [b.FiberSpan(80), b.EDFA(max_power="0.1 mW")], "too little noise"),
+        ({}, [b.FiberSpan(80), b.GainEqualizer(power=0)], "has no gain"),
         ({"symbol_rate": 64}, [b.FiberSpan(80, silence="model")], "64 GBd"),
     ],
 )
 def test_a_closed_form_outside_its_range_warns(band, blocks, words):
     band = design.Band(**{"symbol_rate": 64e9, "channels": 9, "spacing": 1e11} | band)
-    with pytest.warns(FlowgraphWarning, match=words):
+    with pytest.warns(FlowgraphWarning) as caught:
         design.WidebandLink(band, blocks)
+    assert any(words in str(one.message) for one in caught)
+
+
+def test_a_power_given_to_the_call_is_judged_too():
+    link = design.GNLink(**COMB, raman=True, length=100, power=-3)
+    with pytest.warns(FlowgraphWarning, match="tilt of about"):
+        link.snr([5, 6])
 
 
 @pytest.mark.parametrize(
