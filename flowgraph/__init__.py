@@ -3,7 +3,7 @@
 from fiberflow.flowgraph.core.block import Block, Sink, Source
 from fiberflow.flowgraph.core.errors import FlowgraphError, FlowgraphWarning
 from fiberflow.flowgraph.core.panels import Density, Line, Panel, Trace
-from fiberflow.flowgraph.core.parameters import InputPath, OutputPath
+from fiberflow.flowgraph.core.parameters import Advanced, InputPath, OutputPath
 from fiberflow.flowgraph.core.ports import Input, Output
 from fiberflow.flowgraph.core.stream import Array, Audit, Stream
 from fiberflow.flowgraph.core.tally import FIXED, Curve, Picture, Reading, Tally
@@ -18,6 +18,7 @@ from fiberflow.flowgraph.sweeps.results import SweepResults, load_sweep
 
 __all__ = [
     "FIXED",
+    "Advanced",
     "Array",
     "Audit",
     "Block",

@@ -32,6 +32,7 @@ from fiberflow.blocks.streams.signals import Bits, LLRs, Signal, SymbolLikelihoo
 from fiberflow.flowgraph import Array, Block, Count, FlowgraphError, Input, Number, Output, Tally
 from fiberflow.flowgraph.core.component import is_foreign
 from fiberflow.flowgraph.core.lifecycle import setup_of
+from fiberflow.flowgraph.core.parameters import SOLVER
 
 Algorithm = Literal[
     "sum-product",
@@ -151,7 +152,7 @@ class Decoder(Block):
         "`chase-pyndiah` for the LLRs of a product code, `OFEC`, `CFEC` or an inner code; else "
         "`ibdd` for a product-like code.",
     )
-    schedule: Literal["layered", "flooding"] = Field(
+    schedule: Annotated[Literal["layered", "flooding"], SOLVER] = Field(
         "layered",
         description="Message-passing schedule of belief propagation. Layered needs about half the "
         "iterations of flooding.",
@@ -164,7 +165,7 @@ class Decoder(Block):
         "If left out, product-like codes take 8; a product code's hard decoders 10, and the soft "
         "decoder of `OFEC` 3.",
     )
-    early_stop: bool = Field(
+    early_stop: Annotated[bool, SOLVER] = Field(
         True,
         description="Stop iterating once all parity checks hold. With a `window`, it is off "
         "unless it is given.",
@@ -176,42 +177,42 @@ class Decoder(Block):
         "If left out, the whole chain is decoded at once. For a staircase or zipper code: the "
         "frames in the sliding window, by default 7 blocks of a staircase under `ibdd`.",
     )
-    scale: Number = Field(
+    scale: Annotated[Number, SOLVER] = Field(
         1.0,
         gt=0,
         le=1,
         description="Scaling factor of normalized min-sum. It needs `algorithm: min-sum`.",
     )
-    offset: Number = Field(
+    offset: Annotated[Number, SOLVER] = Field(
         0.0,
         ge=0,
         description="LLR that offset min-sum subtracts from each magnitude. It needs "
         "`algorithm: min-sum`.",
     )
-    precision: Literal["single", "int8"] = Field(
+    precision: Annotated[Literal["single", "int8"], SOLVER] = Field(
         "single",
         description="Number format of the messages: floating point, or 8-bit fixed point, which "
         "needs `algorithm: min-sum`.",
     )
-    llr_step: Number = Field(
+    llr_step: Annotated[Number, SOLVER] = Field(
         0.125, gt=0, description="Quantization step of the LLRs under `precision: int8`."
     )
-    list_size: Count = Field(
+    list_size: Annotated[Count, SOLVER] = Field(
         8, ge=1, le=64, description="Number of paths that `algorithm: scl` keeps for a polar code."
     )
-    test_bits: Count = Field(
+    test_bits: Annotated[Count, SOLVER] = Field(
         6,
         ge=1,
         le=MOST_TEST_BITS,
         description="Number of least reliable bits p of a word, whose 2^p test patterns "
         "`chase-pyndiah` tries.",
     )
-    alpha: Weights | None = Field(
+    alpha: Annotated[Weights | None, SOLVER] = Field(
         None,
         description="Weights α of the extrinsic LLRs in `chase-pyndiah`, for each half-iteration "
         "of a product code, and else for each iteration. The last one repeats.",
     )
-    beta: Weights | None = Field(
+    beta: Annotated[Weights | None, SOLVER] = Field(
         None,
         description="Reliabilities β of bits without a rival codeword, listed as `alpha` is, in "
         "units of the mean |LLR|. If left out, each word estimates its own from its test bits.",

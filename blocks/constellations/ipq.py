@@ -21,6 +21,7 @@ from fiberflow.blocks.constellations.signal_set import SignalSet, check_size
 from fiberflow.blocks.constellations.standard import product_labels, ring_points
 from fiberflow.blocks.units import Table
 from fiberflow.flowgraph import Array, Count, FlowgraphError, Number
+from fiberflow.flowgraph.core.parameters import powers_of_two
 
 _PUBLISHED = {
     64: (
@@ -62,7 +63,10 @@ class IPQ(SignalSet):
     )
 
     order: Count = Field(
-        ge=4, le=4096, description="Modulation order: the number of points, a power of two."
+        ge=4,
+        le=4096,
+        examples=powers_of_two(4, 1024),
+        description="Modulation order: the number of points, a power of two.",
     )
     source: Table | None = Field(
         None,
@@ -168,11 +172,14 @@ class StarQAM(SignalSet):
     keywords = ("star quadrature amplitude modulation", "circular QAM", "ring constellation")
 
     order: Count = Field(
-        ge=4, description="Modulation order: the number of points, a power of two."
+        ge=4,
+        examples=powers_of_two(4, 1024),
+        description="Modulation order: the number of points, a power of two.",
     )
     rings: Count | None = Field(
         None,
         ge=1,
+        examples=powers_of_two(1, 16),
         description="Number of rings, a power of two. If left out, the number that needs the "
         "minimum SNR to carry 0.8 of the label's bits.",
     )

@@ -13,6 +13,7 @@ from fiberflow.blocks.constellations.signal_set import (
     label_bits,
 )
 from fiberflow.flowgraph import Array, Count, FlowgraphError
+from fiberflow.flowgraph.core.parameters import powers_of_two
 
 _MOST_PARTITIONED = 1024
 
@@ -131,7 +132,9 @@ class PAMProduct(SignalSet):
     keywords = ("multidimensional set partitioning", "4D constellation", "multilevel coding", "MLC")
 
     order: Count = Field(
-        ge=2, description="Number of levels in each real dimension, a power of two."
+        ge=2,
+        examples=powers_of_two(2, 16),
+        description="Number of levels in each real dimension, a power of two.",
     )
     real_dimensions: Count = Field(
         alias="dimensions",

@@ -11,6 +11,7 @@ from fiberflow.blocks.formats.inspection import Inspection
 from fiberflow.blocks.formats.points import Points, read_points, reversed_bits
 from fiberflow.blocks.units import Angle, Names, Table
 from fiberflow.flowgraph import Array, Count, FlowgraphError, InputPath, Number
+from fiberflow.flowgraph.core.parameters import powers_of_two
 
 
 def _levels(count: int) -> Array:
@@ -39,7 +40,9 @@ class PAM(SignalSet):
     )
 
     order: Count = Field(
-        ge=2, description="Modulation order: the number of points, a power of two."
+        ge=2,
+        examples=powers_of_two(2, 64),
+        description="Modulation order: the number of points, a power of two.",
     )
 
     def define(self) -> tuple[Array, Array]:
@@ -76,7 +79,9 @@ class QAM(SignalSet):
     )
 
     order: Count = Field(
-        ge=4, description="Modulation order: the number of points, a power of two."
+        ge=4,
+        examples=powers_of_two(4, 4096),
+        description="Modulation order: the number of points, a power of two.",
     )
 
     labeling: Literal["by-axis", "by-level"] = Field(
@@ -125,7 +130,9 @@ class PSK(SignalSet):
     keywords = ("phase-shift keying", "BPSK", "QPSK", "8-PSK", "Gray labeling")
 
     order: Count = Field(
-        ge=2, description="Modulation order: the number of points, a power of two."
+        ge=2,
+        examples=powers_of_two(2, 64),
+        description="Modulation order: the number of points, a power of two.",
     )
     offset: Angle = Field(0.0, description="Phase offset φ of the first point.")
 

@@ -1,7 +1,7 @@
 """From symbols to a launched field."""
 
 import math
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field, field_validator
@@ -12,6 +12,7 @@ from fiberflow.blocks.streams.link import noise_so_far
 from fiberflow.blocks.streams.signals import OpticalField, Symbols, known
 from fiberflow.blocks.units import SymbolRate, Wavelength, watts
 from fiberflow.flowgraph import Array, Block, Count, FlowgraphError, Input, Number, Output, Power
+from fiberflow.flowgraph.core.parameters import SOLVER, powers_of_two
 
 DEFAULT_FRAME = 32768
 
@@ -59,7 +60,7 @@ class PulseShaper(Block):
     roll_off: Number = Field(
         0.1, ge=0, le=1, description="Roll-off factor β of the RRC pulse: its excess bandwidth."
     )
-    samples_per_symbol: Count = Field(
+    samples_per_symbol: Annotated[Count, SOLVER] = Field(
         2,
         ge=1,
         le=1024,
@@ -68,10 +69,11 @@ class PulseShaper(Block):
     power: Power = Field(
         0.0, ge=-100, le=60, description="Launch power, in all polarizations together."
     )
-    frame: Count | None = Field(
+    frame: Annotated[Count | None, SOLVER] = Field(
         None,
         ge=2,
         le=2**24,
+        examples=powers_of_two(256, 1 << 18),
         description="Number of symbols per periodic frame, a power of two or one less. If left "
         "out: the input's frame, whole periods of a `PRBS`, or else 32768.",
     )

@@ -25,7 +25,8 @@ from fiberflow.blocks.units import (
     linear,
     watts,
 )
-from fiberflow.flowgraph import Array, Block, Count, Input, Number, Output, Power
+from fiberflow.flowgraph import Advanced, Array, Block, Count, Input, Number, Output, Power
+from fiberflow.flowgraph.core.parameters import SOLVER
 
 
 class NLPNChannel(Block):
@@ -63,7 +64,7 @@ class NLPNChannel(Block):
 
     length: Length = Field(gt=0, description="Length L of the whole link.")
     power: Power = Field(ge=-100, le=60, description="Launch power, in all polarizations together.")
-    segments: Count = Field(
+    segments: Annotated[Count, SOLVER] = Field(
         100,
         ge=1,
         le=1_000_000,
@@ -72,7 +73,7 @@ class NLPNChannel(Block):
     gamma: Nonlinearity = Field(
         1.2, ge=0, description="Nonlinear (Kerr) coefficient γ of the fiber."
     )
-    manakov_factor: Number | None = Field(
+    manakov_factor: Annotated[Number | None, Advanced()] = Field(
         None,
         gt=0,
         description="Factor that multiplies `gamma`. If left out, 8/9 for dual polarization and 1 "
@@ -87,7 +88,7 @@ class NLPNChannel(Block):
         description="Power attenuation that the gain makes up for; the default is α = 0.0578 /km.",
     )
     bandwidth: Bandwidth = Field(42.7e9, gt=0, description="Optical bandwidth Δν of the noise.")
-    frequency: Annotated[Frequency, CARRIERS] = Field(
+    frequency: Annotated[Annotated[Frequency, CARRIERS], Advanced()] = Field(
         1.936e14, gt=0, description="Frequency ν of the optical carrier."
     )
 

@@ -17,7 +17,7 @@ from fiberflow.blocks.formats.waveforms import RawLayout, Recording, open_record
 from fiberflow.blocks.streams.electrical import Electrical, real_levels
 from fiberflow.blocks.streams.signals import Complex, OpticalField, Samples, Symbols
 from fiberflow.blocks.units import Names, SampleRate, SymbolRate, Wavelength
-from fiberflow.flowgraph import Array, Count, InputPath, Number, Output, Source
+from fiberflow.flowgraph import Advanced, Array, Count, InputPath, Number, Output, Source
 from fiberflow.flowgraph.core.parameters import FileUse
 
 _KINDS = {"samples": Samples, "field": OpticalField, "symbols": Symbols, "electrical": Electrical}
@@ -116,15 +116,15 @@ class WaveformSource(Source):
         description="Number of samples per period, if the file holds periodic frames. If left "
         "out, the recording is continuous.",
     )
-    datatype: str | None = Field(
+    datatype: Annotated[str | None, Advanced()] = Field(
         None,
         description="Sample format of a raw file, named as in SigMF: `cf32`, `ci16_be`, `ri8`. If "
         "left out, the file's extension tells it.",
     )
-    channels: Count = Field(
+    channels: Annotated[Count, Advanced()] = Field(
         1, ge=1, le=16, description="Number of channels interleaved in a raw file."
     )
-    header_bytes: Count | None = Field(
+    header_bytes: Annotated[Count | None, Advanced()] = Field(
         None,
         ge=0,
         description="Number of bytes to skip before raw samples; with it, any file is read as "

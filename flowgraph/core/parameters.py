@@ -11,7 +11,14 @@ from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, PlainValidator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    PlainValidator,
+    TypeAdapter,
+)
 from pydantic.fields import FieldInfo
 
 from fiberflow.flowgraph.core.units import Plausible, Unit
@@ -31,6 +38,35 @@ OutputPath = Annotated[Path, AfterValidator(_absolute), FileUse.WRITE]
 
 HEADINGS = "Parameter", "Unit", "Default", "Values", "Meaning"
 _LIMITS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
+
+
+@dataclass(frozen=True)
+class Advanced:
+    """Marks a parameter that the window's form folds away, unless it is given.
+
+    It goes beside the type, as in `Annotated[Count, Advanced()]`, and changes nothing else.
+
+    Args:
+        section: Heading under which it is folded, together with others of the same heading.
+
+    Example:
+        >>> from typing import Annotated
+        >>> from fiberflow.flowgraph import Advanced, Count
+        >>> class Smoother(b.Attenuator):
+        ...     passes: Annotated[Count, Advanced("Solver")] = 3
+        >>> Smoother.parameters()["passes"].section
+        'Solver'
+    """
+
+    section: str = "More options"
+
+
+SOLVER = Advanced("Solver")
+
+
+def powers_of_two(least: int, greatest: int) -> list[int]:
+    """For a field's `examples`, which are the values that a slider offers."""
+    return [1 << power for power in range(least.bit_length() - 1, greatest.bit_length())]
 
 
 class Formula(ABC):
@@ -85,6 +121,28 @@ class Parameter:
         """The field's own, or else that of its type."""
         own = (part for part in self.field.metadata[::-1] if isinstance(part, Plausible))
         return next(own, None) or next((p for p in self._parts() if isinstance(p, Plausible)), None)
+
+    @cached_property
+    def section(self) -> str:
+        """Under which a form folds it away; empty for a main parameter."""
+        return next((part.section for part in self._parts() if isinstance(part, Advanced)), "")
+
+    @cached_property
+    def _adapter(self) -> TypeAdapter[Any]:
+        declared: Any = self.field.annotation
+        if self.field.metadata:
+            declared = Annotated[(declared, *self.field.metadata)]
+        return TypeAdapter(declared, config=ConfigDict(arbitrary_types_allowed=True))
+
+    def admits(self, value: Any) -> bool:
+        """Whether its type and its limits allow a value. The other parameters have no say."""
+        if self.takes(BaseModel):
+            return False
+        try:
+            self._adapter.validate_python(value)
+        except Exception:  # a user's validator may raise anything
+            return False
+        return True
 
     @cached_property
     def file_use(self) -> FileUse | None:

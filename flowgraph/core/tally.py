@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Self
@@ -109,9 +110,14 @@ class Tally:
         return []
 
     def readings(self) -> list[Reading]:
-        """The figures of a window's read-out; by default, every result."""
+        """The figures of a window's read-out; by default, every result.
+
+        A result has the unit in which its name ends, `_db` or `_dbm`, or that of its label in
+        `curves`, as in `Delay (ps)`.
+        """
+        curves = self.curves()
         return [
-            Reading(name, f"{value:.4g}" if isinstance(value, float) else str(value))
+            Reading(name, with_unit(value, _unit_of(name, curves.get(name))))
             for name, value in self.to_dict().items()
         ]
 
@@ -170,6 +176,39 @@ def rounded(count: float) -> str:
         return f"{count:.0f}"
     mantissa, exponent = f"{count:.1e}".split("e")
     return f"{mantissa.removesuffix('.0')}e{int(exponent)}"
+
+
+UNKNOWN = "–"
+_PREFIXED = ("Hz", "Bd", "bit/s")
+_NOT_A_NUMBER = re.compile(r"\bnan\b")
+
+
+def _unit_of(name: str, curve: Curve | None) -> str:
+    if found := re.search(r"\(([^()]+)\)$", curve.label if curve else ""):
+        return found[1]
+    return {"db": "dB", "dbm": "dBm"}.get(name.rpartition("_")[2], "")
+
+
+def with_unit(value: Any, unit: str) -> str:
+    """A reading's value, to four digits. A frequency or a rate gets its prefix, as in 323.3 MHz."""
+    if isinstance(value, float) and math.isnan(value):
+        return UNKNOWN
+    if unit in _PREFIXED and isinstance(value, int | float) and 1e3 <= abs(value) < 1e15:
+        steps = int(math.log10(abs(value)) // 3)
+        value, unit = value / 1e3**steps, " kMGT"[steps] + unit
+    return f"{f'{value:.4g}' if isinstance(value, float) else value} {unit}".rstrip()
+
+
+def readings_of(tally: Tally) -> list[Reading]:
+    """As a window shows them: what is not yet known is a dash, whoever wrote the tally."""
+    return [
+        Reading(
+            label,
+            UNKNOWN if _NOT_A_NUMBER.search(value) else value,
+            _NOT_A_NUMBER.sub(UNKNOWN, detail),
+        )
+        for label, value, detail in (Reading(*one) for one in tally.readings())
+    ]
 
 
 def named_panels(name: str, tally: Tally) -> list[Panel]:

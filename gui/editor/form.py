@@ -1,25 +1,56 @@
 """A form for a block, a code or a constellation, made from its declaration."""
 
+import re
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QPoint, Qt
-from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
+from PySide6.QtCore import QPoint, QSize, Qt
+from PySide6.QtWidgets import QApplication, QGridLayout, QToolButton, QWidget
 
 from fiberflow.flowgraph.core.component import Component, own_parameters
 from fiberflow.flowgraph.core.naming import numbered
-from fiberflow.flowgraph.core.parameters import FileUse, Parameter
+from fiberflow.flowgraph.core.parameters import SOLVER, Advanced, FileUse, Parameter
 from fiberflow.flowgraph.core.registry import installed_types
 from fiberflow.flowgraph.files.document import parse_value
 from fiberflow.gui import theme
-from fiberflow.gui.editor.fields import Choice, Field
+from fiberflow.gui.editor.fields import Choice, Field, Note
 from fiberflow.gui.model.editing.outline import known_kind
 from fiberflow.gui.model.editing.tree import Address, text_of, value_at
 from fiberflow.gui.workspace import Workspace
 
 _ON_THE_CANVAS = ("blocks", "connections")
 _LEFT_OUT = "(left out)"
+_FIBER_SECTIONS = {
+    "More physics": "pmd|slope|beta2|zero_dispersion|effective_area|reference_wavelength|"
+    "manakov_factor|lumped_losses|n_sp|max_power",
+    "Wideband": r"\w+_spectrum|tilt|equalize",
+    "Raman scattering": r"raman\w*|\w+_pumps|temperature",
+    SOLVER.section: "step|accuracy|precision|pmd_sections",
+}
+"""The sections of whatever describes a fiber or an amplifier, by the parameter's name."""
+_ORDER = "", *list(_FIBER_SECTIONS)[:-1], Advanced().section
+
+
+def sections_of(kind: type[Component]) -> dict[str, list[Parameter]]:
+    """The main parameters, under no heading, and then the folded ones, with the solver's last."""
+    sections: dict[str, list[Parameter]] = {heading: [] for heading in _ORDER}
+    bases = [base for base in kind.__mro__ if base.__module__.startswith("fiberflow.blocks.chan")]
+    optical = "noise_spectrum" in kind.parameters() or "loss_spectrum" in kind.parameters()
+    ours = {name for base in bases if optical for name in vars(base).get("__annotations__", ())}
+    for parameter in own_parameters(kind):
+        heading = parameter.section
+        if not heading and parameter.name in ours:
+            fitting = (
+                h for h, names in _FIBER_SECTIONS.items() if re.fullmatch(names, parameter.name)
+            )
+            heading = next(fitting, "")
+        if parameter.name not in _ON_THE_CANVAS:
+            sections.setdefault("" if parameter.field.is_required() else heading, []).append(
+                parameter
+            )
+    ordered = sorted(sections.items(), key=lambda section: section[0] == SOLVER.section)
+    return {heading: parameters for heading, parameters in ordered if parameters}
 
 
 def _held_type(parameter: Parameter) -> type | None:
@@ -56,31 +87,69 @@ class Form(QWidget):
         self.fields: dict[str, Field] = {}
         self.choices: dict[str, Choice] = {}
         self.inner: dict[str, Form] = {}
-        self.notes: dict[str, QLabel] = {}
+        self.notes: dict[str, Note] = {}
+        self.folds: dict[str, QToolButton] = {}
         self._helps: dict[str, str] = {}
+        self._rows: dict[str, list[QWidget]] = {}
+        self._folded: dict[str, str] = {}
+        """The headings of the parameters that show only while their section is open."""
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setVerticalSpacing(3)
         self._grid.setColumnStretch(1, 1)
-        for parameter in own_parameters(kind):
-            if parameter.name not in _ON_THE_CANVAS:
-                self._add(parameter.name, parameter)
+        sections = sections_of(kind)
+        for parameter in sections.pop("", ()):
+            self._add(parameter.name, parameter)
         entry = value_at(workspace.draft.document, address)
         for key in entry if isinstance(entry, Mapping) else ():
             if key != "type" and key not in kind.parameters():
                 self._add(key, None)
+        for heading, parameters in sections.items():
+            self._add_fold(heading, parameters)
+        self.refresh()
+        if isinstance(application := QApplication.instance(), QApplication):
+            application.focusChanged.connect(self._explain)
+
+    def _explain(self) -> None:
+        """The help of the field in use is shown whole, and stays so, or fields would jump."""
+        for name, (_, editor) in self._rows.items():
+            if editor.hasFocus():
+                self.notes[name].setWordWrap(True)
+
+    def _add_fold(self, heading: str, parameters: list[Parameter]) -> None:
+        button = self.folds[heading] = QToolButton(autoRaise=True)
+        button.setText(heading.replace("&", "&&"))
+        button.setToolTip(theme.tip(", ".join(parameter.name for parameter in parameters)))
+        button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        button.setIconSize(QSize(10, 10))
+        button.setArrowType(Qt.ArrowType.RightArrow)
+        button.clicked.connect(partial(self._toggle, heading))
+        self._grid.addWidget(button, self._grid.rowCount(), 0, 1, 2, Qt.AlignmentFlag.AlignLeft)
+        for parameter in parameters:
+            self._add(parameter.name, parameter)
+            self._folded[parameter.name] = heading
+
+    def _is_open(self, heading: str) -> bool:
+        return self.folds[heading].arrowType() == Qt.ArrowType.DownArrow
+
+    def _toggle(self, heading: str) -> None:
+        arrow = Qt.ArrowType.RightArrow if self._is_open(heading) else Qt.ArrowType.DownArrow
+        self.folds[heading].setArrowType(arrow)
         self.refresh()
 
     def _add(self, name: str, parameter: Parameter | None) -> None:
         row, base = self._grid.rowCount(), parameter and _held_type(parameter)
-        self._grid.addWidget(theme.label(str(name), wrap=False), row, 0)
-        self._grid.addWidget(
-            self._choice(name, base) if base else self._field(name, parameter), row, 1
-        )
+        editor = self._choice(name, base) if base else self._field(name, parameter)
+        self._rows[name] = [theme.label(str(name), wrap=False), editor]
+        for column, widget in enumerate(self._rows[name]):
+            self._grid.addWidget(widget, row, column)
         limits = parameter.limits if parameter else ""
         description = parameter.field.description if parameter else "Clear it to remove it."
-        self._helps[name] = " ".join(filter(None, [description, limits and f"({limits})"]))
-        self._grid.addWidget(self.notes.setdefault(name, theme.label(scale=0.88)), row + 1, 0, 1, 2)
+        self._helps[name] = " ".join(filter(None, [description, limits and f"({limits})"])).replace(
+            "`", ""
+        )
+        self._grid.addWidget(self.notes.setdefault(name, Note()), row + 1, 0, 1, 2)
+        self.notes[name].setToolTip(theme.tip(self._helps[name]))
         address = (*self._address, name)
         if base and (kind := known_kind(value_at(self._workspace.draft.document, address))):
             inner = self.inner[name] = Form(self._workspace, kind, address, self._owner)
@@ -152,12 +221,19 @@ class Form(QWidget):
             p.parameter: p.cause for p in self._workspace.session.problems if p.path == self._owner
         }
         for name, note in self.notes.items():
+            given = value_at(document, (*self._address, name)) is not None
+            shown = name not in self._folded or self._is_open(self._folded[name])
+            shown = shown or given or name in causes or self._rows[name][1].hasFocus()
+            for widget in self._rows[name]:
+                widget.setVisible(shown)
             note.setText(causes.get(name) or self._helps[name])
-            note.setVisible(bool(note.text()))
+            note.setWordWrap(note.wordWrap() or name in causes)
+            note.setVisible(shown and bool(note.text()))
             theme.tint(note, theme.ERROR if name in causes else theme.FAINT)
         for inner in self.inner.values():
             inner.refresh()
 
     def focus_first(self) -> None:
-        if (item := self._grid.itemAt(1)) and (widget := item.widget()):
-            widget.setFocus()
+        shown = (editor for _, editor in self._rows.values() if not editor.isHidden())
+        if first := next(shown, None) or next(iter(self.folds.values()), None):
+            first.setFocus()

@@ -1,11 +1,14 @@
 """The panel that edits what is selected: a block, a variable's object, or the graph itself."""
 
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QVBoxLayout, QWidget
 
 from fiberflow.blocks.catalog import describe
+from fiberflow.flowgraph import Block
+from fiberflow.flowgraph.core.block import can_disable
 from fiberflow.flowgraph.core.component import Component
 from fiberflow.flowgraph.files.sections import StopRules
 from fiberflow.gui import theme
@@ -28,6 +31,7 @@ class Properties(theme.Column):
         self.form: Form | None = None
         self.name: Field | None = None
         self.bypass: QCheckBox | None = None
+        self.disabled: QCheckBox | None = None
         self.silence: Field | None = None
 
     def show_subject(self, address: Address) -> None:
@@ -50,8 +54,9 @@ class Properties(theme.Column):
             field.show_value(document.section(key))
         if self.name:
             self.name.show_value(self._subject[-1])
-        if self.bypass:
-            self.bypass.setChecked(value_at(document, (*self._subject, "bypass")) is True)
+        for key, box in (("bypass", self.bypass), ("disabled", self.disabled)):
+            if box:
+                box.setChecked(value_at(document, (*self._subject, key)) is True)
         if self.silence:
             names = value_at(document, (*self._subject, "silence"))
             self.silence.show_value(
@@ -60,6 +65,7 @@ class Properties(theme.Column):
 
     def _build(self, kind: type[Component] | None) -> None:
         self.form, self.name, self.bypass, self.silence, self._texts = None, None, None, None, {}
+        self.disabled = None
         column, rows = QVBoxLayout(content := QWidget()), QFormLayout()
         column.setContentsMargins(8, 8, 8, 8)
         subject = self._subject
@@ -76,31 +82,42 @@ class Properties(theme.Column):
         else:
             unknown = "Correct its type under Edit ▸ Edit as text."
             about = describe(kind).paragraphs if kind else [unknown]
-            column.addWidget(theme.label(kind.__name__ if kind else "No known type", scale=1.2))
-            column.addWidget(summary := theme.label(about[0], theme.FAINT, 0.92))
+            title = theme.label(kind.__name__ if kind else "No known type", scale=1.2, wrap=False)
+            rows.addRow(title, name := Field())
+            rows.addRow(summary := theme.label(about[0], theme.FAINT, 0.92))
             summary.setToolTip(theme.tip(*about))
-            rows.addRow("name", name := Field())
+            name.setToolTip("Its name")
             name.entered.connect(self._rename)
             self.name, owner = name, f"${subject[-1]}"
             if subject[0] == "blocks":
                 owner = ".".join(subject[1::2])
-                rows.addRow("bypass", bypass := theme.check_box())
-                bypass.clicked.connect(
-                    lambda: self._workspace.attempt(
-                        self._workspace.editor.toggle_bypass, subject[-1:]
-                    )
-                )
-                self.bypass = bypass
-                rows.addRow("silence", silence := Field())
-                silence.setToolTip("Names of the warnings to silence, separated by commas.")
-                silence.entered.connect(self._put_silence)
-                self.silence = silence
             column.addLayout(rows)
             self.form = Form(self._workspace, kind, subject, owner) if kind else None
         if self.form:
             column.addWidget(self.form)
+        if subject and subject[0] == "blocks":
+            column.addLayout(self._settings(kind))
         column.addStretch()
         self.replace(content)
+
+    def _settings(self, kind: type[Component] | None) -> QFormLayout:
+        """What every block has."""
+        rows, editor = QFormLayout(), self._workspace.editor
+        rows.setContentsMargins(0, 8, 0, 0)
+        self.bypass = self._switch(rows, "bypass", editor.toggle_bypass)
+        if not (kind and issubclass(kind, Block)) or can_disable(kind):
+            self.disabled = self._switch(rows, "disabled", editor.toggle_disabled)
+        rows.addRow("silence", silence := Field())
+        silence.setToolTip("Names of the warnings to silence, separated by commas.")
+        silence.entered.connect(self._put_silence)
+        self.silence = silence
+        return rows
+
+    def _switch(self, rows: QFormLayout, key: str, toggle: Callable[[Address], None]) -> QCheckBox:
+        rows.addRow(key, box := theme.check_box())
+        box.setToolTip(theme.tip(Block.parameters()[key].field.description or ""))
+        box.clicked.connect(lambda: self._workspace.attempt(toggle, self._subject[-1:]))
+        return box
 
     def _put_text(self, key: str, text: str) -> None:
         self._workspace.attempt(self._workspace.editor.put, (key,), text or None)

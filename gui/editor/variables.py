@@ -53,14 +53,19 @@ class Slider(QSlider):
         if self._scale:
             self.moved.emit(self._scale.value(position), self._gesture)
 
+    def holds(self, value: Any, parameter: Parameter | None) -> bool:
+        """Much faster than making a scale, which validates each of its values."""
+        scale = self._scale if parameter is self._parameter else None
+        return bool(scale and scale.position(value) is not None)
+
     def show_value(self, value: Any) -> None:
-        if not self._scale or self._scale.position(value) is None:
+        if not self.holds(value, self._parameter):
             self._scale = scale_for(value, self._parameter)
-        position = self._scale.position(value) if self._scale else None
-        if self._scale and position is not None and not self.isSliderDown():
+        if self._scale and not self.isSliderDown():
             self.blockSignals(True)
             self.setRange(self._scale.first, self._scale.last)
-            self.setValue(position)
+            self.setValue(self._scale.nearest(value))
+            self.setPageStep(max(len(self._scale.values) // 20, 1))
             self.blockSignals(False)
             self.setToolTip(
                 f"{self._scale.value(self.minimum())} to {self._scale.value(self.maximum())}"
@@ -123,7 +128,9 @@ class Variables(theme.Column):
     def _sort(self, name: str, value: Any) -> str:
         if known_kind(value):
             return "object"
-        return "number" if scale_for(value, self._parameters.get(name)) else "text"
+        slider, parameter = self.sliders.get(name), self._parameters.get(name)
+        slides = (slider and slider.holds(value, parameter)) or scale_for(value, parameter)
+        return "number" if slides else "text"
 
     def _build(self, values: Mapping[str, Any]) -> None:
         self.fields, self.sliders, self.buttons = {}, {}, {}

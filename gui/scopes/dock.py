@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QCloseEvent, QPainter, QPaintEvent
+from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
+from PySide6.QtGui import QCloseEvent, QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QDockWidget,
     QHBoxLayout,
@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QSizePolicy,
     QToolButton,
     QVBoxLayout,
+    QWidget,
 )
 
 from fiberflow.flowgraph import Density, FlowgraphError, Panel
@@ -22,10 +23,14 @@ from fiberflow.flowgraph.core.file_io import write_table
 from fiberflow.flowgraph.core.panels import Group, table_of
 from fiberflow.gui import theme
 from fiberflow.gui.file_dialogs import ask_where
-from fiberflow.gui.scopes.views import DensityView, View, legend_of, view_for
+from fiberflow.gui.scopes.views import DensityView, View, has_data, legend_of, view_for
 from fiberflow.gui.workspace import Workspace
 
 PICTURES = {"PNG": ".png", "PDF": ".pdf", "SVG": ".svg"}
+OUTDATED = "Outdated: the graph has changed since"
+ONCE = "Later runs will start at once."
+_BEFORE_THE_VEIL = 700
+"""Milliseconds. A dragged slider brings new pictures sooner, which should not flicker."""
 
 
 class _Heading(QLabel):
@@ -36,6 +41,45 @@ class _Heading(QLabel):
             self.text(), Qt.TextElideMode.ElideMiddle, self.width()
         )
         QPainter(self).drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter, text)
+
+
+class _Veil(QLabel):
+    """A text over all of its parent, which it dims or hides."""
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent, wordWrap=True, margin=8, textFormat=Qt.TextFormat.PlainText)
+        self.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self._opaque = False
+        self.hide()
+
+    def cover(self, text: str, *, opaque: bool) -> None:
+        self._opaque = opaque
+        self.setText(text)
+        self.setVisible(bool(text))
+        if parent := self.parentWidget():
+            parent.removeEventFilter(self)  # which would cost a call for every frame
+            if text:
+                parent.installEventFilter(self)
+                self.setGeometry(parent.rect())
+                self.raise_()
+                self.update()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize and isinstance(watched, QWidget):
+            self.setGeometry(watched.rect())
+        return False
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        color = QColor(theme.DEEP)
+        color.setAlpha(255 if self._opaque else 150)
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), color)
+            plate = self.rect()
+            plate.setHeight(self.heightForWidth(self.width()))
+            plate.moveCenter(self.rect().center())
+            painter.fillRect(plate, QColor(theme.PANEL))
+        super().paintEvent(event)
 
 
 class ExportingDock(QDockWidget):
@@ -53,6 +97,14 @@ class ExportingDock(QDockWidget):
         self._buttons.setContentsMargins(6, 0, 0, 0)
         self._buttons.setSpacing(0)
         self._buttons.addWidget(self.heading, 1)
+        self.outdated, self.waiting = False, ""
+        self.tag = theme.label("outdated", theme.WARNING, wrap=False)
+        self.tag.setToolTip(OUTDATED)
+        self.tag.setContentsMargins(4, 0, 4, 0)
+        # It takes its room from the title, and never widens the dock.
+        self.tag.setMinimumWidth(1)
+        self._buttons.addWidget(self.tag)
+        self.tag.hide()
         self.add_button("✕", "Close").clicked.connect(self.close)
         self.exports = self.add_menu("Export", "Save as a picture or as CSV")
         self.exports.addAction(
@@ -68,7 +120,7 @@ class ExportingDock(QDockWidget):
         button.setToolTip(tip)
         button.setCheckable(checkable)
         button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self._buttons.insertWidget(1, button)
+        self._buttons.insertWidget(2, button)
         return button
 
     def add_menu(self, text: str, tip: str) -> QMenu:
@@ -84,10 +136,20 @@ class ExportingDock(QDockWidget):
             self.heading.setText(title)
 
     def set_outdated(self, outdated: bool) -> None:
-        pass
+        """Whether what it shows belongs to an earlier state of the graph."""
+        if outdated != self.outdated:
+            self.outdated = outdated
+            self.tag.setVisible(outdated)
+            self._mark()
 
     def set_waiting(self, text: str) -> None:
-        pass
+        """What keeps new data from coming; empty if nothing does."""
+        if text != self.waiting:
+            self.waiting = text
+            self._mark()
+
+    def _mark(self) -> None:
+        """After either has changed."""
 
     def picture_kinds(self) -> dict[str, str]:
         return PICTURES
@@ -141,6 +203,32 @@ class ScopeDock(ExportingDock):
         self._remark = ""
         self.setWidget(content)
         self.visibilityChanged.connect(self._notice)
+        self.veil = _Veil(content)
+        self._grace = QTimer(self, singleShot=True, interval=_BEFORE_THE_VEIL)
+        self._grace.timeout.connect(self._cover)
+        self._was_outdated = False
+        theme.signals.changed.connect(self._recolor)
+
+    def _recolor(self) -> None:
+        for view in self._made.values():
+            view.recolor()
+        self.show_groups(self.groups, self._remark)
+
+    def _mark(self) -> None:
+        if self.outdated and not self._was_outdated:
+            self._grace.start()
+        self._was_outdated = self.outdated
+        self._cover()
+
+    def _cover(self) -> None:
+        """A picture that is up to date stays clear, whatever else is compiled meanwhile."""
+        panels = (panel for group in self.groups for panel in group)
+        if self.waiting and not any(map(has_data, panels)):
+            self.veil.cover(f"{self.waiting}\n{ONCE}", opaque=True)
+        elif self.outdated and not self._grace.isActive():
+            self.veil.cover(f"{OUTDATED}\n{self.waiting}".strip(), opaque=False)
+        else:
+            self.veil.cover("", opaque=False)
 
     def _notice(self, visible: bool) -> None:
         self._seen = visible
@@ -180,6 +268,8 @@ class ScopeDock(ExportingDock):
         if (note := "<br>".join(filter(None, [*legends, remark]))) != self.note.text():
             self.note.setText(note)
             self.note.setVisible(bool(note))
+        if self.waiting or self.outdated:
+            self._cover()
         self._stale, self.frames = False, self.frames + 1
 
     @property

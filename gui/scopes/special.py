@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
 from fiberflow.flowgraph import FlowgraphError, Reading, Sink, SweepResults, Tally
 from fiberflow.flowgraph.core.file_io import write_file, write_table
 from fiberflow.flowgraph.core.panels import group_panels
-from fiberflow.flowgraph.core.tally import named_panels
+from fiberflow.flowgraph.core.tally import named_panels, readings_of
 from fiberflow.flowgraph.running.results import plain
 from fiberflow.flowgraph.sweeps.results import flatten
 from fiberflow.gui import theme
@@ -28,6 +28,7 @@ class ProbeDock(ScopeDock):
         super().__init__(workspace, "Probe")
         self.probe = probe
         self._drawn: tuple[object, ...] | None = None
+        self._behind = False
         self.keep = self.add_button(
             "Keep", "Let the next wire open a probe of its own", checkable=True
         )
@@ -45,13 +46,17 @@ class ProbeDock(ScopeDock):
         self.probe.scope = kind
         self._workspace.session.add_probe(self.probe)
 
+    def set_outdated(self, outdated: bool) -> None:
+        super().set_outdated(outdated or self._behind)
+
     def refresh(self) -> None:
         probe, session = self.probe, self._workspace.session
-        tally, remark = probe.tally, probe.trouble
+        tally, remark, self._behind = probe.tally, probe.trouble, False
         if not (remark or probe.heard):
             running = session.mode is Mode.RUN and not session.ended
             if running and self._drawn and self._drawn[0] is probe and not self._drawn[2]:
-                return  # the last setting's picture stays until the new one has data
+                self._behind = True  # the last setting's picture stays until the new one has data
+                return
             remark = "Waiting for data…" if running else "Press Run or Step."
         if not self._drawn or tally is not self._drawn[1] or (probe, remark) != self._drawn[::2]:
             self._drawn = probe, tally, remark
@@ -59,8 +64,8 @@ class ProbeDock(ScopeDock):
             self.heading.setToolTip(
                 theme.tip(probe.title, probe.stream.summary() if probe.stream else "")
             )
-            readings = tally.readings() if tally and not remark else []
-            remark = remark or "; ".join(" ".join(reading) for reading in readings)
+            readings = readings_of(tally) if tally and not remark else []
+            remark = remark or "; ".join(" ".join(reading).strip() for reading in readings)
             self.show_groups(
                 group_panels(named_panels(probe.title, tally)) if tally else [], remark
             )
@@ -115,23 +120,59 @@ class ReadingsDock(ExportingDock):
         self._rows: object = None
         self.labels: dict[tuple[str, str], tuple[QLabel, QLabel]] = {}
         """The value and the detail, by block and by figure."""
+        self._inline: dict[tuple[str, str], int] = {}
+        """The rows of the details that still fit beside their values."""
+        self._grid = QGridLayout()
+        self.notice = theme.label()
         self._column = theme.Column()
         self.setWidget(self._column)
 
     def show_tallies(self, tallies: Mapping[str, Tally], files: Sequence[str]) -> None:
         """`files` say how each was read."""
         self._tallies = tallies
-        readings = {(name, r.label): r for name, tally in tallies.items() for r in tally.readings()}
+        readings = {
+            (name, r.label): r for name, tally in tallies.items() for r in readings_of(tally)
+        }
         if (rows := [*readings, *files]) != self._rows:
             self._rows = rows
             self._build(readings, files)
         for key, (value, detail) in self.labels.items():
             value.setText(readings[key].value)
             detail.setText(readings[key].detail)
+        self._make_room()
+        session = self._workspace.session
+        counted = session.results and session.results.shards
+        self.set_outdated(session.outdated)
+        self.set_waiting("" if counted and not session.outdated else session.waiting)
+
+    def _mark(self) -> None:
+        for value, _ in self.labels.values():
+            value.setEnabled(not self.outdated)
+        self.notice.setText(self.waiting)
+        self.notice.setVisible(bool(self.waiting))
+
+    def _make_room(self) -> None:
+        """A detail that is too long moves to a line of its own, and stays there."""
+        if not (self._inline and self._column.isVisible()):
+            return
+        grid = self._grid
+        grid.activate()
+        first = next(iter(self._inline.values()))
+        room = self._column.viewport().width() - grid.cellRect(first, 2).left() - 4
+        for key, row in list(self._inline.items()):
+            detail = self.labels[key][1]
+            if detail.fontMetrics().horizontalAdvance(detail.text()) > room and detail.text():
+                del self._inline[key]
+                grid.removeWidget(detail)
+                detail.setWordWrap(True)
+                detail.setContentsMargins(10, 0, 0, 2)
+                grid.addWidget(detail, row + 1, 0, 1, 3)
 
     def _build(self, readings: Mapping[tuple[str, str], Reading], files: Sequence[str]) -> None:
-        self.labels, latest = {}, None
-        grid = QGridLayout(content := QWidget())
+        self.labels, self._inline, latest = {}, {}, None
+        grid = self._grid = QGridLayout(content := QWidget())
+        self.notice = theme.label(color=theme.WARNING)
+        grid.addWidget(self.notice, 0, 0, 1, 3)
         grid.setContentsMargins(8, 2, 4, 4)
         grid.setVerticalSpacing(1)
         grid.setColumnStretch(2, 1)
@@ -152,6 +193,8 @@ class ReadingsDock(ExportingDock):
                 (theme.label(figure, theme.FAINT, wrap=False), value, detail)
             ):
                 grid.addWidget(widget, row, column)
+            self._inline[name, figure] = row
+            grid.setRowStretch(row + 1, 0)  # kept free for the detail
         text = (
             "Ranges are 95 % confidence intervals."
             if readings
@@ -162,6 +205,7 @@ class ReadingsDock(ExportingDock):
         note.setContentsMargins(0, 8, 0, 0)
         grid.setRowStretch(grid.rowCount(), 1)
         self._column.replace(content)
+        self._mark()
 
     def picture_kinds(self) -> dict[str, str]:
         return {"PNG": ".png"}

@@ -8,16 +8,18 @@ from typing import Any, TypeVar
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QEvent, QPoint, QRectF, Qt
 from PySide6.QtGui import (
     QColor,
     QImage,
     QMouseEvent,
     QPainter,
     QPainterPath,
+    QPalette,
     QPen,
     QPixmap,
     QTransform,
+    QWheelEvent,
 )
 from PySide6.QtWidgets import (
     QGraphicsGridLayout,
@@ -31,30 +33,11 @@ from PySide6.QtWidgets import (
 from fiberflow.flowgraph import Array, Density, Line, Panel, Trace
 from fiberflow.flowgraph.core.panels import ARROW, decades, height_of
 from fiberflow.gui import theme
+from fiberflow.gui.scopes.axes import Axis
 
 Span = tuple[float, float]
 Item = TypeVar("Item")
 _LONGEST_LEGEND = 8
-
-
-class _Axis(pg.AxisItem):  # type: ignore[misc]
-    """Large counts are short, as in 2e7. With `decades`, the values are logarithms."""
-
-    decades = False
-
-    def tickValues(self, least: float, greatest: float, size: float) -> list[Any]:
-        if not self.decades or greatest - least > 1000:
-            return list(super().tickValues(least, greatest, size))[:2]
-        every = max(1, math.ceil(20 * (greatest - least) / max(size, 1)))
-        return [(every, list(range(math.floor(greatest), math.ceil(least) - 1, -every)))]
-
-    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        if self.decades:
-            return [f"1e{value:.0f}" if value else "1" for value in values]
-        texts = (
-            f"{value:.3g}" if spacing >= 1e3 else f"{round(value, 9) + 0:g}" for value in values
-        )
-        return [text.replace("e+0", "e").replace("e+", "e") for text in texts]
 
 
 class View(pg.GraphicsView):  # type: ignore[misc]
@@ -67,14 +50,12 @@ class View(pg.GraphicsView):  # type: ignore[misc]
         super().__init__(background=theme.DEEP)
         self.box = pg.ViewBox(enableMenu=False)
         self.box.disableAutoRange()
-        self.left, self.bottom = (
-            _Axis(side, pen=theme.EDGE, textPen=theme.FAINT, linkView=self.box)
-            for side in ("left", "bottom")
-        )
+        self.left, self.bottom = (Axis(side, linkView=self.box) for side in ("left", "bottom"))
+        self._labels = first.x_label, first.y_label
+        self._ticks: tuple[str, ...] = ()
         self.left.decades = isinstance(first, Trace)
-        for axis, text in ((self.left, first.y_label), (self.bottom, first.x_label)):
-            axis.enableAutoSIPrefix(False)
-            axis.setLabel(html.escape(text), color=theme.FAINT)
+        self._color_axes()
+        for axis in (self.left, self.bottom):
             axis.setZValue(-200)
             axis.setStyle(hideOverlappingLabels=False)
         grid = QGraphicsGridLayout()
@@ -90,6 +71,59 @@ class View(pg.GraphicsView):  # type: ignore[misc]
         self._frame: tuple[Span, Span] | None = None
         self._held = False
         self.box.sigRangeChangedManually.connect(self._hold)
+        self.readout = theme.label(scale=0.9, wrap=False)
+        self.readout.setParent(self)
+        self.readout.setMargin(3)
+        self.readout.setAutoFillBackground(True)
+        self.readout.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        theme.tint(self.readout, theme.RAISED, QPalette.ColorRole.Window)
+        self.readout.hide()
+        self.viewport().setCursor(Qt.CursorShape.CrossCursor)
+        self._pointer: QPoint | None = None
+
+    def _color_axes(self) -> None:
+        for axis, text in zip((self.bottom, self.left), self._labels, strict=True):
+            axis.enableAutoSIPrefix(False)
+            axis.setPen(theme.EDGE)
+            axis.setTextPen(theme.FAINT)
+            axis.setLabel(html.escape(text), color=theme.FAINT)
+
+    def recolor(self) -> None:
+        """For another theme. The data follow when they are next drawn."""
+        self.setBackground(theme.DEEP)
+        self._color_axes()
+
+    def _read_out(self) -> None:
+        """The coordinates under the pointer, in the corner that it is not in."""
+        at = self._pointer
+        if at is None or not self.box.sceneBoundingRect().contains(self.mapToScene(at)):
+            self.readout.hide()
+            return
+        point, (wide, high) = self.box.mapSceneToView(self.mapToScene(at)), self.box.viewPixelSize()
+        x = self.bottom.reading(self._labels[0], point.x(), wide)
+        if self._ticks:
+            x = self._ticks[min(max(round(point.x()), 0), len(self._ticks) - 1)]
+        self.readout.setText(f"{x}\n{self.left.reading(self._labels[1], point.y(), high)}")
+        self.readout.adjustSize()
+        corner = self.readout.rect().translated(self.width() - self.readout.width() - 2, 2)
+        if corner.adjusted(-12, -12, 12, 12).contains(at):
+            corner.moveBottom(self.height() - 2)
+        self.readout.move(corner.topLeft())
+        self.readout.show()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        super().mouseMoveEvent(event)
+        self._pointer = event.position().toPoint()
+        self._read_out()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        super().wheelEvent(event)
+        self._read_out()
+
+    def leaveEvent(self, event: QEvent) -> None:
+        super().leaveEvent(event)
+        self._pointer = None
+        self._read_out()
 
     def add(self, item: Item) -> Item:
         self.box.addItem(item, ignoreBounds=True)
@@ -103,6 +137,7 @@ class View(pg.GraphicsView):  # type: ignore[misc]
             self._frame, self._padding = (x, y), padding
             if not self._held:
                 self.box.setRange(xRange=x, yRange=y, padding=padding)
+                self._read_out()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self._held = False
@@ -117,8 +152,6 @@ class _Dots(QGraphicsItem):
     def __init__(self) -> None:
         super().__init__()
         self._box, self._x, self._y = QRectF(), np.zeros(0), np.zeros(0)
-        self._pen = QPen(QColor(255, 214, 102, 190), 2)
-        self._pen.setCosmetic(True)
 
     def show_points(self, points: Array, box: QRectF) -> None:
         if box != self._box:
@@ -134,14 +167,18 @@ class _Dots(QGraphicsItem):
         self, painter: QPainter, option: QStyleOptionGraphicsItem, /, widget: QWidget | None = None
     ) -> None:
         painter.setClipRect(self._box, Qt.ClipOperation.IntersectClip)
-        painter.setPen(self._pen)
+        pen = QPen(QColor(10, 70, 150, 170) if theme.LIGHT else QColor(255, 214, 102, 190), 2)
+        pen.setCosmetic(True)
+        painter.setPen(pen)
         if len(self._x):
             painter.drawPointsNp(self._x, self._y)  # type: ignore[arg-type]
 
 
 @cache
-def _colors() -> list[int]:
-    table = pg.colormap.get("inferno").getLookupTable(nPts=256, alpha=False)
+def _colors(light: bool) -> list[int]:
+    """The densest differs most from the background, and a single point still shows."""
+    blues = pg.ColorMap([0, 0.12, 0.5, 1], ["#ffffff", "#9cc7ea", "#2a7bc4", "#06184a"])
+    table = (blues if light else pg.colormap.get("inferno")).getLookupTable(nPts=256, alpha=False)
     return [QColor(theme.DEEP).rgb(), *(QColor(*map(int, color)).rgb() for color in table[1:])]
 
 
@@ -174,9 +211,12 @@ class DensityView(View):
         else:
             levels = density.brightness()
             image = QImage(levels.data, columns, rows, columns, QImage.Format.Format_Indexed8)
-            image.setColorTable(_colors())
+            image.setColorTable(_colors(theme.LIGHT))
             self._image.setPixmap(QPixmap.fromImage(image))
-        layout = density.x_range, density.y_range, rows, columns, density.marks.tobytes()
+        # Alone, the ideal points would look like a perfect signal.
+        self._marks.setVisible(has_data(density))
+        marks = density.marks.tobytes(), theme.LIGHT
+        layout = density.x_range, density.y_range, rows, columns, marks
         if layout != self._laid_out:
             self._laid_out = layout
             scales = (right - left) / columns, (top - bottom) / rows
@@ -185,13 +225,14 @@ class DensityView(View):
             self._mark(density.marks, right - left)
 
     def _mark(self, marks: Array, width: float) -> None:
-        """Many marks lie on a bright cloud, and so are dark."""
+        """Many marks lie on one cloud, and stand out from that and not from the background."""
         few = len(marks) <= 64
         ends = (
             marks[:, None] + width * (0.018 if few else 0.007) * np.array([-1, 1, -1j, 1j])
         ).ravel()
         self._marks.setPath(_path(ends.real, ends.imag, "pairs"))
-        self._marks.setPen(pg.mkPen(theme.ACCENT if few else "#0a5cc2", width=2 if few else 1))
+        colors = ("#f05a00", "#ff9a3d") if theme.LIGHT else (theme.ACCENT, "#0a5cc2")
+        self._marks.setPen(pg.mkPen(colors[not few], width=2 if few else 1))
 
 
 def _rounded_out(low: float, high: float) -> Span:
@@ -251,14 +292,20 @@ class CurvesView(View):
         self.left.setGrid(150)
         self.setAntialiasing(True)
         self._curves: list[_Curve] = []
-        self._ticks: tuple[str, ...] = ()
+
+    def recolor(self) -> None:
+        super().recolor()
+        self._keep_curves(0)
+
+    def _keep_curves(self, count: int) -> None:
+        while len(self._curves) > count:
+            for item in self._curves.pop().items:
+                self.box.removeItem(item)
 
     def draw(self, group: Sequence[Line]) -> None:
         while len(self._curves) < len(group):
             self._curves.append(_Curve(self, theme.CURVES[len(self._curves) % len(theme.CURVES)]))
-        while len(self._curves) > len(group):
-            for item in self._curves.pop().items:
-                self.box.removeItem(item)
+        self._keep_curves(len(group))
         for curve, line in zip(self._curves, group, strict=True):
             curve.draw(line)
         first = group[0]
@@ -276,6 +323,13 @@ class CurvesView(View):
             self.frame(
                 _rounded_out(x.min(), x.max()), _rounded_out(*height_of(group) or (0, 1)), 0.03
             )
+
+
+def has_data(panel: Panel) -> bool:
+    if isinstance(panel, Density):
+        return bool(len(panel.points) or panel.counts.any())
+    values = panel.y[np.isfinite(panel.y)]
+    return bool(len(values) if panel.swept or isinstance(panel, Trace) else values.any())
 
 
 def view_for(first: Panel) -> View:

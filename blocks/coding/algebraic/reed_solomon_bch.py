@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from functools import cache
-from typing import Any, ClassVar
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import Field, PrivateAttr
@@ -23,7 +23,7 @@ from fiberflow.blocks.coding.algebraic.polynomial_division import (
 from fiberflow.blocks.coding.algebraic.syndromes import Checks, make_checks
 from fiberflow.blocks.coding.code import Code, Decoded, DecoderSettings, Decoding, hard_decisions
 from fiberflow.blocks.constellations.signal_set import label_bits
-from fiberflow.flowgraph import Array, Count, FlowgraphError
+from fiberflow.flowgraph import Advanced, Array, Count, FlowgraphError
 
 
 class AlgebraicCode(Code):
@@ -35,14 +35,14 @@ class AlgebraicCode(Code):
     dimension: Count = Field(
         alias="k", ge=1, description="Message length k in symbols, which are bits in a BCH code."
     )
-    field_bits: Count | None = Field(
+    field_bits: Annotated[Count | None, Advanced()] = Field(
         None,
         ge=2,
         le=MOST_BITS,
         description="Degree m of the Galois field GF(2^m). If left out, that of `polynomial`, or "
         "else the minimum for the length n.",
     )
-    polynomial: Count | None = Field(
+    polynomial: Annotated[Count | None, Advanced()] = Field(
         None,
         description="Primitive polynomial of the field, with bit i for x^i, such as 0x11D. If "
         "left out, the customary one of degree m.",

@@ -11,7 +11,7 @@ from fiberflow.blocks.coding.ldpc.lifting import copies_for, lift_at_random, lif
 from fiberflow.blocks.coding.ldpc.parity_check import Classes, ParityCheckCode
 from fiberflow.blocks.matrices.binary import MOST_EDGES
 from fiberflow.blocks.units import read_table
-from fiberflow.flowgraph import Array, Count, FlowgraphError, Number
+from fiberflow.flowgraph import Advanced, Array, Count, FlowgraphError, Number
 
 _CORE = np.array([[1, 2, 0, 0, 0], [0, 3, 1, 1, 1], [0, 1, 2, 2, 1]])
 _EXTENSION = np.array([[0, 0], [3, 1], [1, 3]])
@@ -39,12 +39,14 @@ class LiftedCode(ParityCheckCode):
         description="Lifting factor: the number of copies of each node. A multiple of 4 decodes "
         "fastest.",
     )
-    lifting: Literal["quasi-cyclic", "random"] = Field(
+    lifting: Annotated[Literal["quasi-cyclic", "random"], Advanced()] = Field(
         "quasi-cyclic",
         description="Lifting method: circulants, which aim at a girth of 8, or random "
         "permutations, which aim at 6.",
     )
-    seed: Count = Field(0, ge=0, description="Seed from which the lifting is drawn.")
+    seed: Annotated[Count, Advanced()] = Field(
+        0, ge=0, description="Seed from which the lifting is drawn."
+    )
 
     @property
     @abstractmethod
@@ -183,7 +185,12 @@ class AR4JA(LiftedCode):
         "low-density parity-check",
     )
 
-    rate: Number = Field(ge=0.5, le=0.99, description="Code rate: 1/2, 2/3, 3/4, 4/5 and so on.")
+    rate: Number = Field(
+        ge=0.5,
+        le=0.99,
+        examples=[f"{k}/{k + 1}" for k in range(1, 10)],
+        description="Code rate: 1/2, 2/3, 3/4, 4/5 and so on.",
+    )
     lift: Count = Field(
         ge=8,
         le=100_000,

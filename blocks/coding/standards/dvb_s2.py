@@ -38,10 +38,16 @@ class DVBS2(ParityCheckCode):
 
     rate: Number = Field(
         gt=0,
+        examples=["1/4", "1/3", "2/5", "1/2", "3/5", "2/3", "3/4", "4/5", "5/6", "8/9", "9/10"],
         description="Nominal code rate: 1/4, 1/3, 2/5, 1/2, 3/5, 2/3, 3/4, 4/5, 5/6, 8/9, or in a "
         "normal frame 9/10.",
     )
-    length: Count = Field(64800, alias="n", description="Frame length in bits: 64800 or 16200.")
+    length: Count = Field(
+        64800,
+        alias="n",
+        examples=[16200, 64800],
+        description="Frame length in bits: 64800 or 16200.",
+    )
     bch: bool = Field(False, description="Whether the outer BCH code is included.")
 
     _outer: BCH | None = PrivateAttr(None)

@@ -55,12 +55,14 @@ class LDPC5G(DerivedCode):
     bits_per_symbol: Count | None = Field(
         None,
         ge=1,
+        examples=[1, 2, 4, 6, 8, 10],
         description="Modulation order Q of the standard's bit interleaver, which puts the first "
         "bits on the most reliable levels of a `QAM` with `labeling: by-level`. If left "
         "out, there is no interleaver.",
     )
     redundancy_version: Count | tuple[Count, ...] = Field(
         0,
+        examples=[0, 1, 2, 3],
         description="Where reading starts in the circular buffer, from 0 to 3. Several in a list "
         "share the n bits equally.",
     )

@@ -35,8 +35,15 @@ class WiFiLDPC(_Tabulated):
 
     keywords = ("Wi-Fi", "WLAN", "IEEE 802.11n", "LDPC", "standard code")
 
-    rate: Number = Field(gt=0, description="Code rate: 1/2, 2/3, 3/4 or 5/6.")
-    length: Count = Field(1944, alias="n", description="Codeword length: 648, 1296 or 1944 bits.")
+    rate: Number = Field(
+        gt=0, examples=["1/2", "2/3", "3/4", "5/6"], description="Code rate: 1/2, 2/3, 3/4 or 5/6."
+    )
+    length: Count = Field(
+        1944,
+        alias="n",
+        examples=[648, 1296, 1944],
+        description="Codeword length: 648, 1296 or 1944 bits.",
+    )
 
     def model_post_init(self, context: Any) -> None:
         self._expand(table_for("wifi", "Wi-Fi", self.length, self.rate), self.length // 24)

@@ -13,6 +13,7 @@ from fiberflow.blocks.constellations.signal_set import SignalSet, label_bits
 from fiberflow.blocks.kernels.simd import LANES
 from fiberflow.blocks.streams.signals import Signal, SymbolLikelihoods
 from fiberflow.flowgraph import Array, Count, FlowgraphError
+from fiberflow.flowgraph.core.parameters import powers_of_two
 
 # The parity-check coefficients h⁰, h¹ and h² of Ungerboeck's codes, by their states.
 _PSK = {
@@ -68,7 +69,11 @@ class TrellisCode(Code):
     constellation: SignalSet = Field(
         description="Constellation of the symbols: 8-PSK, or a QAM of 16 to 1024 points."
     )
-    states: Count = Field(8, description="Number of trellis states, a power of two from 4 to 256.")
+    states: Count = Field(
+        8,
+        examples=powers_of_two(4, 256),
+        description="Number of trellis states, a power of two from 4 to 256.",
+    )
     symbols: Count = Field(
         1024, ge=16, le=2**18, description="Number of symbols in a block, including the tail."
     )

@@ -108,6 +108,12 @@ class MeanTransfer(Tally):
     def mean_extrinsic(self) -> float:
         return self.gained / max(self.frames, 1)
 
+    def readings(self) -> list[Reading]:
+        return [
+            Reading("A priori", f"{self.mean_prior:.3f} bit"),
+            Reading("Extrinsic", f"{self.mean_extrinsic:.3f} bit"),
+        ]
+
     def curves(self) -> dict[str, Curve]:
         return {"mean_extrinsic": Curve("Extrinsic information")}
 

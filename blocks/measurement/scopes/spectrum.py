@@ -10,6 +10,7 @@ from fiberflow.blocks.measurement.scopes.titles import titles
 from fiberflow.blocks.streams.electrical import Electrical
 from fiberflow.blocks.streams.signals import Complex, OpticalField, Samples, Symbols
 from fiberflow.flowgraph import FIXED, Array, Count, Input, Line, Panel, Picture, Sink
+from fiberflow.flowgraph.core.parameters import powers_of_two
 
 _DEPTH = 1e-10
 """Of the picture. Further down, single precision has only its rounding to show."""
@@ -79,6 +80,7 @@ class SpectrumScope(Sink):
         512,
         ge=16,
         le=65536,
+        examples=powers_of_two(16, 65536),
         description="Number of samples in each segment, which is the FFT size.",
     )
 

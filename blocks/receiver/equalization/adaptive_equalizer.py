@@ -89,7 +89,11 @@ class AdaptiveEqualizer(Block):
         "`radius-directed` on up to nine rings, else `cma`.",
     )
     taps: Count = Field(
-        21, ge=1, le=1023, description="Number of taps of each FIR filter, which must be odd."
+        21,
+        ge=1,
+        le=1023,
+        examples=list(range(1, 1024, 2)),
+        description="Number of taps of each FIR filter, which must be odd.",
     )
     step: Number = Field(
         0.005,

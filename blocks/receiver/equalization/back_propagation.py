@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 from itertools import groupby
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -21,6 +21,7 @@ from fiberflow.blocks.streams.link import (
 )
 from fiberflow.blocks.streams.signals import OpticalField, Samples, known
 from fiberflow.flowgraph import Array, Block, Decibels, FlowgraphError, Input, Number, Output
+from fiberflow.flowgraph.core.parameters import SOLVER
 
 _MOST_TILT = 0.05 * NEPERS_PER_DECIBEL
 
@@ -74,7 +75,7 @@ class BackPropagator(Block):
         description="Number of steps per span, such as 4 or 1/2. If left out, `accuracy` sets the "
         "steps.",
     )
-    accuracy: Decibels | None = Field(
+    accuracy: Annotated[Decibels | None, SOLVER] = Field(
         None,
         ge=-120,
         le=-20,

@@ -13,7 +13,8 @@ from fiberflow.blocks.dsp.streaming_filters import OverlapSave
 from fiberflow.blocks.receiver.front_end.skew import blind_skew
 from fiberflow.blocks.streams.signals import Samples, known
 from fiberflow.blocks.units import Delay
-from fiberflow.flowgraph import Array, Block, Curve, FlowgraphError, Input, Output, Tally
+from fiberflow.flowgraph import Array, Block, Curve, FlowgraphError, Input, Output, Reading, Tally
+from fiberflow.flowgraph.core.tally import with_unit
 
 _MARGIN, _MOST_SAMPLES = 64, 2**18
 _HARMFUL = 0.08
@@ -48,6 +49,13 @@ class Skew(Tally):
     @property
     def skew_y(self) -> float:
         return float(self.sums[1] / self.estimates) if len(self.sums) > 1 else math.nan
+
+    def readings(self) -> list[Reading]:
+        lags = zip("xy", self.sums / self.estimates, strict=False)
+        return [
+            Reading(f"Skew in {name}", with_unit(round(lag, 2) + 0, "ps"), "Q after I")
+            for name, lag in lags
+        ]
 
     def curves(self) -> dict[str, Curve]:
         return dict.fromkeys(self.shown, Curve("Skew (ps)", usual=False))

@@ -9,7 +9,7 @@ from pydantic import Field
 from fiberflow.blocks.receiver.synchronization.correlation import not_locked
 from fiberflow.blocks.streams.electrical import Electrical
 from fiberflow.blocks.streams.signals import Samples
-from fiberflow.flowgraph import Array, Block, Decibels, Input, Output, Tally
+from fiberflow.flowgraph import Array, Block, Decibels, Input, Output, Reading, Tally
 
 _RUN = 64
 """The samples over which power is averaged."""
@@ -23,6 +23,12 @@ class Squelched(Tally):
     clipped: int = 0
 
     shown = ("skipped", "clipped")
+
+    def readings(self) -> list[Reading]:
+        return [
+            Reading("Skipped", f"{self.skipped} samples"),
+            Reading("Clipped", f"{self.clipped} samples"),
+        ]
 
     def summary(self) -> str:
         return f"skipped {self.skipped} quiet samples, and clipped {self.clipped}"

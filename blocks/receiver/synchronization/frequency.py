@@ -13,7 +13,18 @@ from fiberflow.blocks.detection.constellation import points_for
 from fiberflow.blocks.dsp.pulses import oversampling_of, pulse_response
 from fiberflow.blocks.streams.signals import Complex, OpticalField, Samples, Symbols, known
 from fiberflow.blocks.transmitter.laser import turned
-from fiberflow.flowgraph import Array, Block, Count, Curve, FlowgraphError, Input, Output, Tally
+from fiberflow.flowgraph import (
+    Array,
+    Block,
+    Count,
+    Curve,
+    FlowgraphError,
+    Input,
+    Output,
+    Reading,
+    Tally,
+)
+from fiberflow.flowgraph.core.tally import with_unit
 
 _SEGMENT = 1024
 
@@ -29,6 +40,9 @@ class Offset(Tally):
     def offset(self) -> float:
         """In Hz, upward in optical frequency, as a Laser's is."""
         return self.total / self.count if self.count else math.nan
+
+    def readings(self) -> list[Reading]:
+        return [Reading("Offset", with_unit(self.offset, "Hz"))]
 
     def curves(self) -> dict[str, Curve]:
         return {"offset": Curve("Frequency offset (Hz)", usual=False)}

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 
 from fiberflow.blocks.streams.levels import decibels
-from fiberflow.flowgraph import FIXED, Curve, Tally
+from fiberflow.flowgraph import FIXED, Curve, Reading, Tally
 
 CONVERGED = 0.75
 """In dB: the most that a locked receiver loses to its own equalizer and phase recovery."""
@@ -43,6 +43,17 @@ class Lock(Tally):
     @property
     def locked(self) -> bool:
         return not self.excess_db > CONVERGED
+
+    def readings(self) -> list[Reading]:
+        turns = [name for name in ("swapped", "conjugated", "inverted") if getattr(self, name)]
+        short = "" if math.isnan(self.excess_db) else f"{self.excess_db:.1f} dB short of converged"
+        return [
+            Reading("Locked", "yes" if self.locked else "no", short),
+            Reading("Delay", f"{self.delay} symbols", ", ".join(turns)),
+            Reading(
+                "Cycle slips", str(self.slips), f"{self.unmatched} unmatched" * bool(self.unmatched)
+            ),
+        ]
 
     def curves(self) -> dict[str, Curve]:
         return {"slips": Curve("Cycle slips", usual=False)}

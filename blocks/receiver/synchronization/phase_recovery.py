@@ -1,6 +1,6 @@
 """Carrier phase recovery (CPR)."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
@@ -14,6 +14,7 @@ from fiberflow.blocks.streams.link import Correction
 from fiberflow.blocks.streams.signals import Symbols, check_reference, known
 from fiberflow.blocks.transmitter.laser import rotate
 from fiberflow.flowgraph import Array, Block, Count, FlowgraphError, Input, Output
+from fiberflow.flowgraph.core.parameters import SOLVER
 
 
 class PhaseRecovery(Block):
@@ -62,7 +63,7 @@ class PhaseRecovery(Block):
         description="Length of the triangular window at its base, in symbols. Shorten it for "
         "larger linewidths.",
     )
-    test_phases: Count = Field(
+    test_phases: Annotated[Count, SOLVER] = Field(
         32,
         ge=4,
         le=1024,

@@ -27,8 +27,10 @@ from fiberflow.flowgraph import (
     FlowgraphError,
     Input,
     Output,
+    Reading,
     Tally,
 )
+from fiberflow.flowgraph.core.tally import with_unit
 
 _MARGIN = 256
 """The samples kept on either side of a frame, for the filters and for a clock that drifts."""
@@ -59,6 +61,15 @@ class PilotLock(Tally):
     def snr_db(self) -> float:
         """On the known symbols, to which the filter was fitted, and so a little high."""
         return -10 * math.log10(max(self.variances / self.frames, 1e-30))
+
+    def readings(self) -> list[Reading]:
+        return [
+            Reading(
+                "SNR", f"{self.snr_db:.2f} dB", f"on the known symbols of {self.frames} frames"
+            ),
+            Reading("Offset", with_unit(self.offset, "Hz")),
+            Reading("Delay", f"{self.delay} symbols", "conjugated" * self.conjugated),
+        ]
 
     def curves(self) -> dict[str, Curve]:
         return {"snr_db": Curve("SNR (dB)", usual=False)}
@@ -108,6 +119,7 @@ class PilotReceiver(Block):
         21,
         ge=1,
         le=255,
+        examples=list(range(1, 256, 2)),
         description="Number of taps of each equalizer filter, at two per symbol. It must be odd.",
     )
     decision_aided: bool = Field(

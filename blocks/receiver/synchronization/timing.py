@@ -11,7 +11,17 @@ from fiberflow.blocks.dsp.pulses import oversampling_of, root_raised_cosine
 from fiberflow.blocks.dsp.streaming_filters import Interpolator
 from fiberflow.blocks.streams.electrical import Electrical
 from fiberflow.blocks.streams.signals import Complex, OpticalField, Samples, Symbols
-from fiberflow.flowgraph import Array, Block, Count, Curve, FlowgraphError, Input, Output, Tally
+from fiberflow.flowgraph import (
+    Array,
+    Block,
+    Count,
+    Curve,
+    FlowgraphError,
+    Input,
+    Output,
+    Reading,
+    Tally,
+)
 
 _BLOCK = 1024
 """In samples. The clock may gain a quarter of a symbol in one, which is 480 ppm."""
@@ -37,6 +47,11 @@ class Clock(Tally):
     @property
     def tracked(self) -> bool:
         return bool(self.samples and not self.untracked)
+
+    def readings(self) -> list[Reading]:
+        if not self.tracked:
+            return [Reading("Clock offset", "–", "no clock tone found")]
+        return [Reading("Clock offset", f"{self.clock_offset:+.1f} ppm")]
 
     def curves(self) -> dict[str, Curve]:
         return {"clock_offset": Curve("Clock offset (ppm)", usual=False)}

@@ -14,6 +14,7 @@ from fiberflow.flowgraph.running.simulation import Simulation
 from fiberflow.flowgraph.running.stopping import StopCriterion
 from fiberflow.gui.model.editing.draft import Draft
 from fiberflow.gui.model.running.checking import Checked, Problem, check
+from fiberflow.gui.model.running.compiling import WATCH
 from fiberflow.gui.model.running.probe import Probe
 
 _PATIENCE = 0.6
@@ -48,6 +49,8 @@ class Session:
         self._checking: Future[Checked] | None = None
         self._probing: Future[None] | None = None
         self._applied: Checked | None = None
+        self._counted: Checked | None = None
+        """The setting that `results` belong to."""
         self._simulation: Simulation | None = None
         self._retired: list[Simulation] = []
         self._launched = 0.0
@@ -70,11 +73,14 @@ class Session:
 
     @property
     def outdated(self) -> bool:
-        return False
+        """Whether the tallies shown were counted before the latest edit."""
+        counted = self._counted if self.results else None
+        return bool(counted and counted.state.meaning is not self.draft.state.meaning)
 
     @property
     def waiting(self) -> str:
-        return ""
+        """How far the compiler has come; empty while no kernel compiles."""
+        return WATCH.progress
 
     @property
     def ended(self) -> bool:
@@ -227,7 +233,7 @@ class Session:
             same = before and versions[name] == self._versions[name]
             tallies[name] = before if before and same else tally.watched(before)
         self.results, self.tallies, self._versions = results, tallies, versions
-        self.failure = simulation.failure
+        self.failure, self._counted = simulation.failure, self._applied
         if results.stopped_by and self._applied and self._applied.writes_files:
             self.mode = Mode.IDLE  # or the next edit would write them again, unasked
 

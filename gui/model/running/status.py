@@ -13,6 +13,8 @@ _ENDINGS = {
 
 def status_of(session: Session) -> str:
     results, checked = session.results, session.checked
+    if waiting := session.waiting:
+        return waiting
     if not (results and checked):
         if not (session.current and checked):
             return "Checking the graph…"
@@ -30,7 +32,7 @@ def status_of(session: Session) -> str:
     elif session.mode is Mode.PAUSE:
         state = "Paused"
     elif not results.shards and checked.plan and not checked.plan.single_shard:
-        state = "Starting; a graph's first run compiles its kernels"
+        state = "Starting"
     else:
         state = "Running"
     return (
