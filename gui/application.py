@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, QEventLoop, Qt, QTimer, qInstallMessageHandler
@@ -14,6 +15,8 @@ from PySide6.QtWidgets import QApplication
 from fiberflow.flowgraph import FlowgraphError
 from fiberflow.gui.model.editing.draft import Draft
 from fiberflow.gui.model.running.session import Mode
+from fiberflow.gui.panels import restore_geometry
+from fiberflow.gui.profile import Profile
 from fiberflow.gui.scopes.special import save_widget
 from fiberflow.gui.theme import apply_theme
 from fiberflow.gui.window import Window
@@ -52,26 +55,33 @@ def run_window(
     size: tuple[int, int] | None,
     screenshot: Path | None,
     after: float,
+    unread: Path | None,
+    offer_recovery: bool,
 ) -> None:
+    """A screenshot neither reads nor changes the user's settings."""
     with _on_interrupt(lambda: window.close()):
         room = application().primaryScreen().availableSize()
-        window, loop = Window(draft, seed, workers), QEventLoop()
+        profile = Profile() if screenshot else Profile.of_user()
+        window, loop = Window(draft, seed, workers, profile), QEventLoop()
         if size or screenshot:
             window.resize(*size or (1280, 720))
-        else:
+        elif not restore_geometry(window, profile):
             window.resize(window.size().expandedTo(room * 0.85).boundedTo(room))
             if window.height() > 0.9 * room.height():  # no room for the frame
                 window.setWindowState(Qt.WindowState.WindowMaximized)
+        window.restore_layout()
         window.closed.connect(loop.quit)
-        window.workspace.session.run_when_ready = run
+        window.workspace.session.run_when_ready = run and not unread
         window.show()
         try:
             if screenshot:
                 _photograph(window, screenshot, after)
             else:
+                begin = partial(window.opening.begin, unread, ask=offer_recovery)
+                QTimer.singleShot(0, window, begin)
                 loop.exec()
         finally:
-            window.shut()
+            window.shut(keep_unsaved=not screenshot)
             window.deleteLater()
             QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 

@@ -23,6 +23,18 @@ def ask(
     return given
 
 
+def choose(parent: QWidget, question: str, *choices: str, cancel: bool = False) -> str:
+    """The first choice is the default. Closing the box gives an empty text."""
+    box = QMessageBox(QMessageBox.Icon.Question, "fiberflow", question, Answer.Cancel, parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    buttons = [box.addButton(text, QMessageBox.ButtonRole.ActionRole) for text in choices]
+    box.setDefaultButton(buttons[0])
+    box.button(Answer.Cancel).setVisible(cancel)
+    box.exec()
+    box.deleteLater()
+    return next((c for c, b in zip(choices, buttons, strict=True) if b is box.clickedButton()), "")
+
+
 def ask_where(parent: QWidget, title: str, stem: Path, kinds: Mapping[str, str]) -> Path | None:
     """A file to write. A name with no ending gets that of the chosen kind."""
     filters = {f"{name} (*{suffix})": suffix for name, suffix in kinds.items()}
@@ -31,6 +43,6 @@ def ask_where(parent: QWidget, title: str, stem: Path, kinds: Mapping[str, str])
     if not name or Path(name).suffix:
         return Path(name) if name else None
     path = Path(name + filters.get(chosen, first))
-    if path.exists() and ask(parent, f"Replace {path.name}?", Answer.Yes) != Answer.Yes:
+    if path.exists() and ask(parent, f"Replace {path.name}?", Answer.No, Answer.Yes) != Answer.Yes:
         return None
     return path

@@ -71,8 +71,13 @@ def show_window(
     size: tuple[int, int] | None = None,
     screenshot: Path | None = None,
     after: float = 0,
+    unread: Path | None = None,
+    offer_recovery: bool = False,
 ) -> None:
-    """Until it is closed, or until its picture has been taken."""
+    """Until it is closed, or until its picture has been taken.
+
+    `unread` is a file that the window is to open itself: a recording, or a graph with a YAML error.
+    """
     if screenshot:
         if screenshot.suffix.lower() not in (".png", ".jpg"):
             raise FlowgraphError(f"{screenshot}: a screenshot's name ends in .png or .jpg")
@@ -83,4 +88,4 @@ def show_window(
 
     from fiberflow.gui.application import run_window
 
-    run_window(draft, seed, workers, run, size, screenshot, after)
+    run_window(draft, seed, workers, run, size, screenshot, after, unread, offer_recovery)

@@ -1,33 +1,41 @@
 """The main window: puts the parts together, and brings them up to date thirty times a second."""
 
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
+from PySide6.QtCore import Qt, QTimer, QUrl, Signal
+from PySide6.QtGui import QCloseEvent, QDesktopServices
+from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QWidget
 
 from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.graph import find_document
+from fiberflow.flowgraph.core.registry import installed_types
 from fiberflow.flowgraph.running.run import available_cores
 from fiberflow.gui import theme
-from fiberflow.gui.commands import Command, add_commands
-from fiberflow.gui.editor.dialogs import SweepDialog, TextDialog
+from fiberflow.gui.commands import Command, Entry, add_commands, submenu, theme_menu
+from fiberflow.gui.editor.export import export_canvas
 from fiberflow.gui.editor.palette import Gallery, Palette
 from fiberflow.gui.editor.properties import Properties
 from fiberflow.gui.editor.sheet import Sheet
+from fiberflow.gui.editor.sweep_dialog import SweepDialog
 from fiberflow.gui.editor.variables import Variables
-from fiberflow.gui.file_actions import FileActions
+from fiberflow.gui.files.opening import Opening
+from fiberflow.gui.files.saving import Saving
+from fiberflow.gui.files.watcher import Watcher
 from fiberflow.gui.garbage import Collector
+from fiberflow.gui.help import Help
 from fiberflow.gui.model.editing.draft import Draft
-from fiberflow.gui.model.editing.tree import Address
+from fiberflow.gui.model.editing.outline import known_kind
+from fiberflow.gui.model.editing.tree import Address, value_at
 from fiberflow.gui.model.running.session import Mode
 from fiberflow.gui.model.running.status import status_of
+from fiberflow.gui.model.running.sweep_archive import SweepArchive
+from fiberflow.gui.panels import arrange_panels, dock_panels, remember_layout, restore_layout
+from fiberflow.gui.profile import Profile
 from fiberflow.gui.scopes.board import Board
 from fiberflow.gui.scopes.special import ReadingsDock
 from fiberflow.gui.workspace import Workspace
 
-_Area = Qt.DockWidgetArea
+_FILE_MILLISECONDS = 250
 _FRAME_MILLISECONDS = 33
 _FRAMES_FOR_TEXT = 6
 """Figures that changed with every frame could not be read."""
@@ -36,18 +44,42 @@ _FRAMES_FOR_TEXT = 6
 class Window(QMainWindow):
     closed = Signal()
 
-    def __init__(self, draft: Draft, seed: int = 0, workers: int | None = None) -> None:
+    def __init__(
+        self,
+        draft: Draft,
+        seed: int = 0,
+        workers: int | None = None,
+        profile: Profile | None = None,
+    ) -> None:
+        """Without a profile, it remembers nothing and leaves nothing behind."""
         super().__init__()
+        self._profile = profile = profile or Profile()
+        self.themes = theme_menu(self, profile)
         self.workspace = workspace = Workspace(draft, seed, workers or available_cores())
-        self.file_actions, self.board = FileActions(self, workspace), Board(self, workspace)
+        self.saving = Saving(self, workspace, profile)
+        self.opening = Opening(self, workspace, profile, self.saving, self._load)
+        self.recent = submenu(self, "Open &recent", self.opening.list_recent)
+        self.board = Board(self, workspace, SweepArchive(profile.sweep_folder))
         self.sheet, self.blocks, self.gallery = Sheet(workspace), Palette(), Gallery()
         self.variables, self.properties = Variables(workspace), Properties(workspace)
         self.readings = ReadingsDock(workspace)
         self.status = theme.label(wrap=False)
-        self.panels: dict[str, QDockWidget] = {}
+        self.status.setContentsMargins(0, 0, 8, 0)
+        self.statusBar().addPermanentWidget(self.status)
         self.resize(1280, 720)
-        self._arrange()
-        self.commands = add_commands(self, self._menus(), self.sheet.canvas, self._docks)
+        self.setCentralWidget(self.sheet)
+        contents: dict[str, QWidget] = {
+            "Blocks": self.blocks,
+            "Gallery": self.gallery,
+            "Variables": self.variables,
+            "Properties": self.properties,
+            "Readings": self.readings,
+        }
+        self.panels = dock_panels(self, contents)
+        more = self.sheet.more_commands()
+        local = [command[0] for command in more if command]
+        self.commands = add_commands(self, self._menus(more), self.sheet.canvas, local)
+        self._subject: Address = ()
         self._seen: tuple[object, ...] = ()
         self._frame = 0
         self._sweep_folder: Path | None = None
@@ -69,59 +101,31 @@ class Window(QMainWindow):
         )
         self._timer.timeout.connect(self.tick)
         self._timer.start()
+        # Timers of their own, since a timer waits while its slot asks a question.
+        self._watcher = Watcher(self, workspace)
+        self._file_timers = [QTimer(self, interval=_FILE_MILLISECONDS) for _ in range(2)]
+        slots = self.opening.keep_a_copy, self._watcher.look
+        for timer, slot in zip(self._file_timers, slots, strict=True):
+            timer.timeout.connect(slot)
+            timer.start()
         self.sync()
         self.sheet.canvas.setFocus()
 
-    def _arrange(self) -> None:
-        self.setCentralWidget(self.sheet)
-        self.setDockOptions(
-            QMainWindow.DockOption.AllowNestedDocks | QMainWindow.DockOption.AllowTabbedDocks
-        )
-        self.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
-        self.setTabPosition(_Area.AllDockWidgetAreas, QTabWidget.TabPosition.South)
-        self.status.setContentsMargins(0, 0, 8, 0)
-        self.statusBar().addPermanentWidget(self.status)
-        contents: tuple[tuple[str, QWidget, Qt.DockWidgetArea], ...] = (
-            ("Blocks", self.blocks, _Area.LeftDockWidgetArea),
-            ("Gallery", self.gallery, _Area.LeftDockWidgetArea),
-            ("Variables", self.variables, _Area.RightDockWidgetArea),
-            ("Readings", self.readings, _Area.RightDockWidgetArea),
-            ("Properties", self.properties, _Area.RightDockWidgetArea),
-        )
-        for title, content, area in contents:
-            dock = content if isinstance(content, QDockWidget) else QDockWidget(title)
-            if dock is not content:
-                dock.setWidget(content)
-            dock.setObjectName(title)
-            self.addDockWidget(area, self.panels.setdefault(title, dock))
-        panels = self.panels
-        self.resizeDocks(
-            [panels["Blocks"], panels["Variables"]], [185, 320], Qt.Orientation.Horizontal
-        )
-        self.resizeDocks(
-            [panels["Variables"], panels["Readings"]], [205, 430], Qt.Orientation.Vertical
-        )
-        # After the sizes, or Qt leaves a second tab bar behind.
-        for front, back in (("Blocks", "Gallery"), ("Readings", "Properties")):
-            self.tabifyDockWidget(panels[front], panels[back])
-            panels[front].raise_()
-
-    def _menus(self) -> dict[str, list[Command | None]]:
-        workspace, sheet, file_actions, canvas = (
-            self.workspace,
-            self.sheet,
-            self.file_actions,
-            self.sheet.canvas,
-        )
+    def _menus(self, more: list[Command | None]) -> dict[str, list[Entry]]:
+        workspace, sheet, canvas = self.workspace, self.sheet, self.sheet.canvas
+        opening, saving = self.opening, self.saving
         return {
             "&File": [
                 ("new", "&New", "Ctrl+N", self.new),
-                ("open", "&Open…", "Ctrl+O", lambda: self.open(file_actions.choose_graph())),
+                ("open", "&Open…", "Ctrl+O", opening.ask_and_open),
+                self.recent,
                 ("gallery", "Open from the &gallery", "Ctrl+G", self.show_gallery),
+                ("recover", "Reco&ver unsaved work…", "", opening.recover),
                 None,
-                ("save", "&Save", "Ctrl+S", file_actions.save),
-                ("save_as", "Save &as…", "Ctrl+Shift+S", file_actions.save_as),
-                ("script", "&Export as Python…", "Ctrl+E", file_actions.export_script),
+                ("save", "&Save", "Ctrl+S", saving.save),
+                ("save_as", "Save &as…", "Ctrl+Shift+S", saving.save_as),
+                ("script", "&Export as Python…", "Ctrl+E", saving.export_script),
+                ("picture", "Export the canvas as a &picture…", "Ctrl+Shift+E", self.export_canvas),
                 None,
                 ("close", "&Close", "Ctrl+W Ctrl+Q", self.close),
             ],
@@ -143,16 +147,22 @@ class Window(QMainWindow):
                 ("references", "Connect the &references", "R", sheet.connect_references),
                 ("all", "Select &all", "Ctrl+A", sheet.select_all),
                 None,
+                *more,
+                None,
                 ("find", "&Find a block", "Ctrl+F", self.find_block),
                 ("variable", "Add a &variable…", "", self.variables.ask_for_new),
                 ("arrange", "Arran&ge", "Ctrl+L", sheet.arrange),
-                ("text", "Edit as te&xt…", "Ctrl+T", self.edit_text),
+                ("text", "Edit as te&xt…", "Ctrl+T", opening.edit_text),
             ],
             "&View": [
                 ("fit", "&Fit", "Ctrl+0", canvas.fit),
                 ("zoom_in", "Zoom &in", "Ctrl++ Ctrl+=", partial(canvas.zoom, 1.25)),
                 ("zoom_out", "Zoom &out", "Ctrl+-", partial(canvas.zoom, 0.8)),
                 ("leave", "&Leave the subgraph", "Alt+Up", sheet.leave),
+                None,
+                submenu(self, "&Panels", self._list_panels),
+                ("layout", "&Reset the layout", "", self.reset_layout),
+                self.themes,
             ],
             "&Run": [
                 ("run", "&Run", "F5", self.run),
@@ -163,11 +173,15 @@ class Window(QMainWindow):
                 ("rules", "&Obey the stop rules", "", self.toggle_rules),
                 None,
                 ("sweep", "S&weep…", "F9", self.ask_for_sweep),
+                ("results", "Show the sweep's &folder", "", self.show_sweep_folder),
             ],
+            "&Help": [("help", "&Help for the selected block", "F1", self.show_help)],
         }
 
-    def _docks(self) -> list[QDockWidget]:
-        return [*self.panels.values(), *self.board.docks]
+    def _list_panels(self, menu: QMenu) -> None:
+        menu.clear()
+        for dock in (*self.panels.values(), *self.board.docks):
+            menu.addAction(dock.toggleViewAction())
 
     def sync(self) -> None:
         """After any change of the draft, or of what is known about it."""
@@ -211,7 +225,9 @@ class Window(QMainWindow):
             session.tallies, session.results.files if session.results else ()
         )
         self.sheet.canvas.graph.show_shares(session.time_shares())
-        swept = sweep and (self.board.sweeping or not session.results)
+        swept = sweep and (
+            self.board.sweeping or (not session.results and session.mode is Mode.IDLE)
+        )
         self.status.setText(sweep.sweep.status if sweep and swept else status_of(session))
 
     def _enable_commands(self) -> None:
@@ -223,6 +239,7 @@ class Window(QMainWindow):
             "pause": running,
             "step": free,
             "stop": going or not free,
+            "results": bool(self.board.sweep and self.board.sweep.sweep.folder),
         }
         for name, state in (enabled | {"sweep": free, "reset": free}).items():
             self.commands[name].setEnabled(state)
@@ -235,13 +252,15 @@ class Window(QMainWindow):
 
     def _select(self, address: Address) -> None:
         """The properties come forward for a selection, and give way to a run's readings."""
+        self._subject = address
         self.properties.show_subject(address)
         if address:
-            self.panels["Properties"].raise_()
+            self._bring("Properties")
         elif self.workspace.session.mode is not Mode.IDLE:
             self.readings.raise_()
 
     def _follow_name(self, address: Address) -> None:
+        self._subject = address
         if address[0] == "blocks":
             self.sheet.sync()
             self.sheet.canvas.graph.select(address[-1:])
@@ -264,19 +283,10 @@ class Window(QMainWindow):
         self._bring("Gallery")
 
     def new(self) -> None:
-        if self.file_actions.may_discard():
-            self._load(Draft())
+        self.opening.new()
 
     def open(self, graph: str | Path) -> None:
-        """A file, or a shipped graph. If it cannot be read, the present one stays."""
-
-        def read() -> None:
-            draft = Draft(find_document(graph))
-            if self.file_actions.may_discard():
-                self._load(Draft(find_document(graph)) if draft.changed_on_disk() else draft)
-
-        if graph:
-            self.workspace.attempt(read)
+        self.opening.open(graph)
 
     def _load(self, draft: Draft) -> None:
         self.stop()
@@ -287,13 +297,34 @@ class Window(QMainWindow):
         self.sync()
         self.sheet.canvas.fit()
 
-    def edit_text(self) -> None:
-        def edit() -> None:
-            dialog = TextDialog(self, self.workspace)
-            dialog.exec()
-            dialog.deleteLater()
+    def export_canvas(self) -> None:
+        kinds = {"PDF": ".pdf", "SVG": ".svg", "PNG": ".png"}
+        write = partial(export_canvas, self.sheet.canvas.graph)
+        self.saving.export("Export the canvas", self.workspace.draft.name, kinds, write)
 
-        self.workspace.attempt(edit)
+    def show_help(self) -> None:
+        """For the type at the palette's cursor, or for what Properties shows."""
+        item, focus = self.blocks.tree.currentItem(), QApplication.focusWidget()
+        in_palette = item and focus and self.blocks.isAncestorOf(focus)
+        kind = installed_types().get(item.text(0)) if item and in_palette else None
+        if kind := kind or known_kind(value_at(self.workspace.draft.document, self._subject)):
+            self.help.describe_type(kind)
+        else:
+            self.help.list_keys(self.commands.values())
+        self.help.show()
+        self.help.raise_()
+
+    @cached_property
+    def help(self) -> Help:
+        return Help(self)
+
+    def restore_layout(self) -> None:
+        """Once the window has its size, and before it shows."""
+        self.board.as_left = restore_layout(self, self._profile) == self.workspace.draft.name
+
+    def reset_layout(self) -> None:
+        arrange_panels(self, self.panels)
+        self.board.rearrange()
 
     def run(self) -> None:
         self.workspace.session.run()
@@ -322,6 +353,11 @@ class Window(QMainWindow):
         dialog.deleteLater()
         self.sync()
 
+    def show_sweep_folder(self) -> None:
+        if self.board.sweep and (folder := self.board.sweep.sweep.folder):
+            self.statusBar().showMessage(str(folder), 20_000)
+            QDesktopServices.openUrl(QUrl.fromLocalFile(folder))
+
     def _start_sweep(self) -> None:
         def start() -> None:
             checked = self.workspace.session.checked
@@ -335,21 +371,25 @@ class Window(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         if self._collector:
             self.sheet.canvas.setFocus()  # a field then gives up what was typed into it
-            if not self.file_actions.may_discard():
+            if not self.saving.may_discard():
                 event.ignore()
                 return
             self.shut()
         event.accept()
 
-    def shut(self) -> None:
-        """Close without asking."""
+    def shut(self, *, keep_unsaved: bool = False) -> None:
+        """Close without asking. With `keep_unsaved`, the next window offers to recover it."""
         if collector := self._collector:
             self._collector = None
-            self._timer.stop()
+            for timer in (self._timer, *self._file_timers):
+                timer.stop()
+            remember_layout(self, self._profile, self.workspace.draft.name)
+            self.opening.recovery.close(keep=keep_unsaved)
             self.stop()
             self.hide()
-            self.board.clear()
+            self.board.close()
             self.sheet.canvas.graph.blockSignals(True)
             self.workspace.session.close()
+            self._profile.close()
             collector.close()
             self.closed.emit()

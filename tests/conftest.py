@@ -1,5 +1,7 @@
 import os
 import sys
+import tempfile
+import uuid
 from contextlib import suppress
 
 import numpy as np
@@ -10,6 +12,9 @@ os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # a second for each of a hundre
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # in the workers, which already fill the cores
 os.environ["MPLBACKEND"] = "agg"
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
+# No window of a test, in this process or another, sees the user's own settings.
+_HOMES = tempfile.TemporaryDirectory(prefix="fiberflow-tests-")
+os.environ["FIBERFLOW_HOME"] = _HOMES.name
 with suppress(ImportError):
     import PySide6.QtWidgets  # noqa: F401
 
@@ -24,6 +29,11 @@ def _close_figures():
     yield
     if pyplot := sys.modules.get("matplotlib.pyplot"):
         pyplot.close("all")
+
+
+@pytest.fixture(autouse=True)
+def _own_home():
+    os.environ["FIBERFLOW_HOME"] = os.path.join(_HOMES.name, uuid.uuid4().hex)
 
 
 @pytest.fixture

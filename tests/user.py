@@ -1,13 +1,15 @@
 """Works the window with mouse and keyboard."""
 
+import shiboken6
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
+from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QMessageBox, QPushButton
 
 from fiberflow.flowgraph import Flowgraph
 from fiberflow.flowgraph.graph import definition_of, find_document
 from fiberflow.gui.model.editing.draft import Draft
+from fiberflow.gui.profile import Profile
 from fiberflow.gui.theme import apply_theme
 from fiberflow.gui.window import Window
 
@@ -23,14 +25,17 @@ class User:
             if isinstance(graph, Flowgraph)
             else graph and find_document(graph)
         )
-        self.window = Window(Draft(document), workers=2)
+        self.window = Window(Draft(document), workers=2, profile=Profile.of_user())
         self.workspace, self.session = self.window.workspace, self.window.workspace.session
         self.canvas, self.board = self.window.sheet.canvas, self.window.board
         self.scene = self.canvas.graph
+        self.window.restore_layout()
         self.window.show()
         self.settle()
 
     def leave(self):
+        if not shiboken6.isValid(self.window):
+            return
         self.window.shut()
         self.window.deleteLater()
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
@@ -136,12 +141,35 @@ class User:
             self._monkeypatch.setattr(QFileDialog, question, lambda *_: (str(path), ""))
 
     def will_do(self, act):
-        """In the next dialog that opens."""
-        QTimer.singleShot(0, lambda: act(QApplication.activeModalWidget()))
+        """In the next dialog that opens. If `act` raises, the dialog closes, and the test fails."""
+        present = QApplication.activeModalWidget()
+
+        def look():
+            dialog = QApplication.activeModalWidget()
+            if dialog is None or dialog is present:
+                QTimer.singleShot(5, self.window, look)
+                return
+            try:
+                act(dialog)
+            except BaseException:
+                QDialog.done(dialog, 0)
+                raise
+
+        QTimer.singleShot(0, self.window, look)
 
     def will_answer(self, answer):
-        button = QMessageBox.StandardButton[answer]
-        self.will_do(lambda box: QTest.mouseClick(box.button(button), LEFT))
+        self.will_do(lambda box: self.click_button(box, answer))
+
+    def click_button(self, dialog, text):
+        buttons = {one.text().replace("&", ""): one for one in dialog.findChildren(QPushButton)}
+        standard = QMessageBox.StandardButton.__members__.get(text)
+        QTest.mouseClick(buttons.get(text) or dialog.button(standard), LEFT)
+
+    def pick(self, menu, text):
+        """The entry of a menu that has this in its text."""
+        menu.popup(QPoint())
+        action = next(one for one in menu.actions() if text in one.text().replace("&", ""))
+        QTest.mouseClick(menu, LEFT, PLAIN, menu.actionGeometry(action).center())
 
     @property
     def messages(self):

@@ -1,8 +1,9 @@
-"""Writes a graph as a Python program that builds it, runs it and prints the results."""
+"""Writes a graph as a Python program that builds it, runs it, sweeps it and prints the results."""
 
 import json
 import keyword
 import math
+import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -19,15 +20,15 @@ from fiberflow.flowgraph.files.arrays import array_of, is_array_entry
 from fiberflow.flowgraph.files.builder import Builder, ComponentCache
 from fiberflow.flowgraph.files.document import Document, parse
 from fiberflow.flowgraph.files.expressions import REFERENCE
-from fiberflow.flowgraph.files.saving import text_for
+from fiberflow.flowgraph.files.saving import relative_to, text_for
 
 _WIDTH = 100
 
 
 def script_for(document: Document, folder: Path, cache: ComponentCache, seed: int = 0) -> str:
-    """For a file in `folder`. Variables stay variables of the graph, which it can sweep."""
+    """For a file in `folder`. Variables stay variables, and the graph's sweep follows its run."""
     plain = Document(parse(text_for(document, folder, cache)), folder=folder)
-    return _Script(plain, Builder(plain, cache)).text(seed)
+    return _Script(plain, Builder(plain, cache)).text(seed, document.folder)
 
 
 def _call(opening: str, items: list[str], closing: str) -> str:
@@ -116,7 +117,37 @@ class _Script:
         self._imports.add(f"from {kind.__module__} import {kind.__name__}")
         return kind.__name__
 
-    def text(self, seed: int) -> str:
+    def _literal(self, value: Any, origin: Path | None = None) -> str:
+        """A text that names a file in `origin` goes on leading to it."""
+        if isinstance(value, Mapping):
+            items = [f"{_quoted(key)}: {self._literal(v, origin)}" for key, v in value.items()]
+            return _call("{", items, "}")
+        if isinstance(value, list | tuple):
+            return _call("[", [self._literal(item, origin) for item in value], "]")
+        if isinstance(value, bool | None):
+            return repr(value)
+        if isinstance(value, int | float):
+            number = int(value) if isinstance(value, int) else float(value)
+            return repr(number) if math.isfinite(number) else _quoted(number)
+        parts = [part.strip() for part in str(value).split(",")]
+        if origin and all(os.path.isfile(origin / part) for part in parts):
+            paths = [relative_to(origin / part, self._document.folder) for part in parts]
+            codes = [f"str(HERE / {_quoted(path)})" for path in paths]
+            return _call("[", codes, "]") if codes[1:] else codes[0]
+        return _quoted(value)
+
+    def _sweep(self, seed: int, origin: Path) -> list[str]:
+        """`origin` is where the sweep's paths start."""
+        settings = dict(self._built.sweep.given())
+        if not (over := settings.pop("over", None)):
+            return []
+        self._has_paths = True
+        options = [f"{name}={self._literal(value)}" for name, value in settings.items()]
+        out = 'out=HERE / f"{Path(__file__).stem}-sweep"'
+        arguments = [self._literal(over, origin), *options, f"seed={seed}", out]
+        return [*_call("swept = graph.sweep(", arguments, ")").split("\n"), "print(swept)"]
+
+    def text(self, seed: int, origin: Path) -> str:
         document, built = self._document, self._built
         wires = read_wires(built.chains, built.blocks)
         for name in document.section("variables"):
@@ -150,6 +181,7 @@ class _Script:
         if rules := [f"{name}={self._code(stop, name, name == 'counter')}" for name in stop]:
             graph.append(_call("graph.stop_at(", rules, ")"))
 
+        main = [f"print(graph.run(seed={seed}))", *self._sweep(seed, origin)]
         imports = ["from fiberflow import blocks as b", "from fiberflow.flowgraph import Flowgraph"]
         sections = [
             ["from pathlib import Path"] * self._has_paths,
@@ -158,6 +190,6 @@ class _Script:
             [opening, *self._definitions],
             blocks,
             graph,
-            ['if __name__ == "__main__":', f"    print(graph.run(seed={seed}))"],
+            ['if __name__ == "__main__":', *(f"    {line}" for line in main)],
         ]
         return "\n\n".join("\n".join(lines) for lines in sections if lines) + "\n"
