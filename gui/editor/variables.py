@@ -1,10 +1,11 @@
 """The graph's variables, as sliders and fields."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import (
     QGridLayout,
@@ -28,6 +29,8 @@ from fiberflow.gui.model.editing.outline import known_kind
 from fiberflow.gui.model.editing.scales import Scale, scale_for
 from fiberflow.gui.model.editing.tree import text_of
 from fiberflow.gui.workspace import Workspace
+
+_MOST_SKIPPED = 16
 
 
 class Slider(QSlider):
@@ -71,11 +74,31 @@ class Slider(QSlider):
                 f"{self._scale.value(self.minimum())} to {self._scale.value(self.maximum())}"
             )
 
+    def beyond(self, value: Any, former: Any) -> Any:
+        """The next value on the way from `former` to `value`, if there is one."""
+        if not (scale := self._scale):
+            return None
+        position = scale.nearest(value)
+        position += 1 if position > scale.nearest(former) else -1
+        return scale.value(position) if scale.first <= position <= scale.last else None
+
     def wheelEvent(self, event: QWheelEvent) -> None:
         if self.hasFocus():
             super().wheelEvent(event)
         else:
             event.ignore()
+
+
+@dataclass
+class _Slide:
+    """A slider's edit of a valid graph, which only the check of the whole graph can judge."""
+
+    name: str
+    gesture: object
+    valid: Any
+    """The latest value with which the graph could run."""
+    meaning: object = None
+    skipped: int = 0
 
 
 class Variables(theme.Column):
@@ -88,6 +111,9 @@ class Variables(theme.Column):
         self._structure: object = None
         self._parameters: dict[str, Parameter] = {}
         self._asked: object = None
+        self._slide: _Slide | None = None
+        self._review = QTimer(self, singleShot=True)
+        self._review.timeout.connect(self._skip_refused)
         self.fields: dict[str, Field] = {}
         self.sliders: dict[str, Slider] = {}
         self.buttons: dict[str, QPushButton] = {}
@@ -125,6 +151,41 @@ class Variables(theme.Column):
                 button.setText(text.replace("&", "&&"))
                 button.setToolTip(theme.tip(*map("{}: {}".format, value, settings)))
 
+        if self._slide:
+            self._review.start()
+
+    def _put(self, name: str, value: Any, gesture: object) -> None:
+        draft, session, slide = self._workspace.draft, self._workspace.session, self._slide
+        if not (slide and slide.name == name and slide.meaning is draft.state.meaning):
+            slide = None
+        if session.current and session.checked and session.checked.plan:
+            slide = _Slide(name, gesture, draft.document.section("variables")[name])
+        self._slide = slide
+        self._workspace.attempt(self._workspace.editor.put, ("variables", name), value, gesture)
+        if slide:
+            slide.gesture, slide.meaning = gesture, draft.state.meaning
+
+    def _skip_refused(self) -> None:
+        """A slider that was let go on a value that breaks the graph goes on, or else back."""
+        workspace, slide = self._workspace, self._slide
+        checked, slider = workspace.session.checked, self.sliders.get(slide.name if slide else "")
+        if not (slide and slider and checked and slide.meaning is workspace.draft.state.meaning):
+            self._slide = None
+            return
+        if not workspace.session.current:
+            return
+        value = workspace.draft.document.section("variables")[slide.name]
+        if checked.plan:
+            slide.valid, slide.skipped = value, 0
+        elif not slider.isSliderDown():
+            cause = next((problem.cause for problem in checked.problems if problem.fatal), "")
+            workspace.noted.emit(f"${slide.name} cannot be {value}: {cause}", False)
+            slide.skipped += 1
+            onward = slider.beyond(value, slide.valid) if slide.skipped < _MOST_SKIPPED else None
+            self._put(slide.name, slide.valid if onward is None else onward, slide.gesture)
+            if onward is None:
+                self._slide = None
+
     def _sort(self, name: str, value: Any) -> str:
         if known_kind(value):
             return "object"
@@ -154,11 +215,8 @@ class Variables(theme.Column):
             field.entered.connect(partial(self._enter, name))
             if sort == "number":
                 slider = self.sliders[name] = Slider(parameter)
-                slider.moved.connect(
-                    partial(
-                        self._workspace.attempt, self._workspace.editor.put, ("variables", name)
-                    )
-                )
+                slider.moved.connect(partial(self._put, name))
+                slider.sliderReleased.connect(self._review.start)
                 texts = "-10.5 dBm", f"0{text_of(value)}"
                 field.setFixedWidth(max(map(self.fontMetrics().horizontalAdvance, texts)) + 18)
                 grid.addWidget(slider, row, 1)

@@ -27,8 +27,7 @@ from fiberflow.gui.scopes.views import DensityView, View, has_data, legend_of, v
 from fiberflow.gui.workspace import Workspace
 
 PICTURES = {"PNG": ".png", "PDF": ".pdf", "SVG": ".svg"}
-OUTDATED = "Outdated: the graph has changed since"
-ONCE = "Later runs will start at once."
+_ONCE = "Later runs will start at once."
 _BEFORE_THE_VEIL = 700
 """Milliseconds. A dragged slider brings new pictures sooner, which should not flicker."""
 
@@ -44,22 +43,23 @@ class _Heading(QLabel):
 
 
 class _Veil(QLabel):
-    """A text over all of its parent, which it dims or hides."""
+    """Dims or hides all of its parent, and may bear a text."""
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, wordWrap=True, margin=8, textFormat=Qt.TextFormat.PlainText)
         self.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        self._opaque = False
+        self._opacity = 0
         self.hide()
 
-    def cover(self, text: str, *, opaque: bool) -> None:
-        self._opaque = opaque
+    def cover(self, text: str, opacity: int) -> None:
+        """From 0, which lifts it, to 255."""
+        self._opacity = opacity
         self.setText(text)
-        self.setVisible(bool(text))
+        self.setVisible(bool(opacity))
         if parent := self.parentWidget():
             parent.removeEventFilter(self)  # which would cost a call for every frame
-            if text:
+            if opacity:
                 parent.installEventFilter(self)
                 self.setGeometry(parent.rect())
                 self.raise_()
@@ -72,13 +72,14 @@ class _Veil(QLabel):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         color = QColor(theme.DEEP)
-        color.setAlpha(255 if self._opaque else 150)
+        color.setAlpha(self._opacity)
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), color)
             plate = self.rect()
             plate.setHeight(self.heightForWidth(self.width()))
             plate.moveCenter(self.rect().center())
-            painter.fillRect(plate, QColor(theme.PANEL))
+            if self.text():
+                painter.fillRect(plate, QColor(theme.PANEL))
         super().paintEvent(event)
 
 
@@ -99,7 +100,7 @@ class ExportingDock(QDockWidget):
         self._buttons.addWidget(self.heading, 1)
         self.outdated, self.waiting = False, ""
         self.tag = theme.label("outdated", theme.WARNING, wrap=False)
-        self.tag.setToolTip(OUTDATED)
+        self.tag.setToolTip("The graph has changed since this was counted.")
         self.tag.setContentsMargins(4, 0, 4, 0)
         # It takes its room from the title, and never widens the dock.
         self.tag.setMinimumWidth(1)
@@ -224,11 +225,11 @@ class ScopeDock(ExportingDock):
         """A picture that is up to date stays clear, whatever else is compiled meanwhile."""
         panels = (panel for group in self.groups for panel in group)
         if self.waiting and not any(map(has_data, panels)):
-            self.veil.cover(f"{self.waiting}\n{ONCE}", opaque=True)
+            self.veil.cover(f"{self.waiting}\n{_ONCE}", 255)
         elif self.outdated and not self._grace.isActive():
-            self.veil.cover(f"{OUTDATED}\n{self.waiting}".strip(), opaque=False)
+            self.veil.cover(self.waiting, 140)
         else:
-            self.veil.cover("", opaque=False)
+            self.veil.cover("", 0)
 
     def _notice(self, visible: bool) -> None:
         self._seen = visible

@@ -129,7 +129,6 @@ def test_what_an_edit_has_outdated_is_marked_until_it_is_replaced(sit, write, mo
         user.type("20 dB", user.window.variables.fields["snr"])
         user.until(lambda: dock.veil.isVisible() and readings.tag.isVisible())
         assert dock.tag.isVisible()
-        assert "Outdated" in dock.veil.text()
         assert not readings.labels["ber", "BER"][0].isEnabled()
     finally:
         checked.set()
@@ -197,6 +196,27 @@ def test_a_slider_steps_through_the_valid_orders(sit, write):
         assert not user.messages
         orders.append(user.session.checked.built.blocks["modulator"].constellation.size)
     assert orders == [4, 8, 16, 32, 64]
+
+
+def test_a_slider_passes_over_the_values_that_the_graph_refuses(sit, write):
+    text = LINK.replace("order: 16", "order: 16, parts: 2").replace(
+        "type: ErrorCounter", "type: ErrorCounter, frame: 1024 / $parts"
+    )
+    user = sit(write(text))
+    user.window.variables.sliders["parts"].setFocus()
+
+    def parts():
+        user.until(lambda: user.session.settled and user.session.checked.plan)
+        return user.workspace.draft.document.section("variables")["parts"]
+
+    for wanted in (4, 8, 8):  # 1024 has no other divisor up to 10
+        user.press("Right")
+        assert parts() == wanted
+    user.slide("parts", 0.5)
+    assert parts() in (2, 4, 8)
+    user.type("3", user.window.variables.fields["parts"])
+    user.until(lambda: "integer" in user.messages)
+    assert "parts: 3" in user.text
 
 
 @pytest.mark.parametrize(
