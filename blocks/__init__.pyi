@@ -331,6 +331,7 @@ class ADC(_ADC):
         delay: float | str | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -387,6 +388,7 @@ class AWGN(_AWGN):
         osnr: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -420,6 +422,7 @@ class BSC(_BSC):
         *,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -462,6 +465,7 @@ class DAC(_DAC):
         full_scale: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -492,6 +496,7 @@ class DML(_DML, EML):
         wavelength: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -535,6 +540,7 @@ class EDFA(_EDFA):
         noise_spectrum: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -559,6 +565,7 @@ class EML(_EML):
         wavelength: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -652,6 +659,7 @@ class MLSE(_MLSE):
         constellation: SignalSet | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -676,6 +684,7 @@ class MZM(_MZM):
         wavelength: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -714,6 +723,7 @@ class PDL(_PDL):
         angle: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -735,6 +745,7 @@ class PRBS(_PRBS):
         *,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -793,6 +804,7 @@ class AdaptiveEqualizer(_AdaptiveEqualizer):
         constellation: SignalSet | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -813,6 +825,7 @@ class Apply(_Apply):
         gain: float | str | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -820,7 +833,7 @@ class Attenuator(_Attenuator):
     """Variable optical attenuator (VOA): a fixed loss, or the loss that leaves a given power.
 
     - loss (dB): Attenuation of the optical power, unless `power` is given.
-    - power (dBm): Output power, in place of `loss`. It goes by the link's nominal power.
+    - power (dBm): Output power of all channels together, in place of `loss`. It goes by the link's nominal power.
     """
     def __init__(
         self,
@@ -829,6 +842,7 @@ class Attenuator(_Attenuator):
         power: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -843,6 +857,7 @@ class BERScope(_BERScope, ErrorCounter):
         frame: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -861,6 +876,7 @@ class BackPropagator(_BackPropagator):
         kerr_share: float | str | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -872,6 +888,7 @@ class BandScope(_BandScope):
         *,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -883,6 +900,7 @@ class BitDemapper(_BitDemapper):
         *,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -909,6 +927,7 @@ class BitMapper(_BitMapper):
         seed: float | str | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -920,6 +939,7 @@ class BitScope(_BitScope):
         *,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -946,6 +966,7 @@ class ChannelLoading(_ChannelLoading):
         constellation: SignalSet | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -964,6 +985,7 @@ class ChannelSelector(_ChannelSelector):
         retime: bool | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -984,6 +1006,7 @@ class ChannelTrainer(_ChannelTrainer):
         constellation: SignalSet | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1004,6 +1027,7 @@ class CoherentReceiver(_CoherentReceiver):
         quantum_efficiency: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1109,6 +1133,7 @@ class Decoder(_Decoder):
         beta: Sequence[float | str] | Array | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1120,6 +1145,7 @@ class Deinterleaver(_Deinterleaver, BitDemapper):
         *,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1136,6 +1162,7 @@ class DispersionCompensator(_DispersionCompensator):
         either_sign: bool | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1147,6 +1174,7 @@ class DistributionDematcher(_DistributionDematcher):
         *,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1169,6 +1197,7 @@ class DistributionMatcher(_DistributionMatcher):
         bits: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1183,6 +1212,7 @@ class EXITScope(_EXITScope):
         curve: Literal['inner', 'outer', 'trajectory'] | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1213,6 +1243,7 @@ class ElectricalFilter(_ElectricalFilter):
         normalize: bool | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1227,6 +1258,7 @@ class Encoder(_Encoder):
         *,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1241,6 +1273,7 @@ class ErrorCounter(_ErrorCounter):
         frame: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1263,6 +1296,7 @@ class ErrorPatterns(_ErrorPatterns):
         iterations: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1281,6 +1315,7 @@ class EyeScope(_EyeScope):
         limit: float | str | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1309,7 +1344,7 @@ class FiberSpan(_FiberSpan):
     - raman (default false): Whether inter-channel stimulated Raman scattering (ISRS) moves power to the lower frequencies. Pumps, or a gain curve, turn it on too.
     - raman_slope (/W/km/THz): Slope C_r of a triangular Raman gain up to 15 THz, such as 0.028. If left out, the gain is silica's measured curve.
     - raman_spectrum: Raman gain in /W/km against the offset: `{0 THz: 0, 13 THz: 0.4, 17 THz: 0}`.
-    - forward_pumps: Raman pumps that enter with the signal: `{1450 nm: 100 mW}`.
+    - forward_pumps: Raman pumps that enter with the signal: `{1450 nm: 100 mW}`. A bare power is in dBm.
     - backward_pumps: Raman pumps that enter at the far end: `{1425 nm: 200 mW, 1455 nm: 250 mW}`.
     - temperature (K, default 300): Temperature of the fiber, for the pumps' noise.
     """
@@ -1343,6 +1378,7 @@ class FiberSpan(_FiberSpan):
         temperature: float | str | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1357,6 +1393,7 @@ class FileSink(_FileSink):
         *,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1373,6 +1410,7 @@ class FileSource(_FileSource):
         digits: bool | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1389,6 +1427,7 @@ class FrequencyRecovery(_FrequencyRecovery):
         constellation: SignalSet | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1411,7 +1450,7 @@ class GNChannel(_GNChannel):
     - channel: Number, from 1, of the received channel. If left out, the center one.
     - accumulation (default incoherent): How self-channel interference grows over N spans: as N if `incoherent`, as N^(1+ε) if `coherent`.
     - depletion (default false): Whether the signal loses the power that becomes NLI, by a factor exp(−ηP²).
-    - constellation: Modulation format of the neighbors, which corrects their interference. If left out, Gaussian symbols.
+    - constellation: Modulation format of the neighbors, which corrects their interference. If left out, Gaussian symbols. Write it as `{type: QAM, order: 16}`.
     - model: Closed form: Poggiolini's `gn`, or Semrau's `isrs-gn`. If left out, the first unless a parameter needs the second.
     - fiber: Fiber type, which sets the `loss`, `dispersion`, `slope` and `effective_area` that are not given, and lets the loss follow the wavelength as silica's does.
     - loss (dB/km, default 0.2): Power attenuation of the fiber.
@@ -1429,7 +1468,7 @@ class GNChannel(_GNChannel):
     - raman (default false): Whether inter-channel stimulated Raman scattering (ISRS) moves power to the lower frequencies. Pumps, or a gain curve, turn it on too.
     - raman_slope (/W/km/THz): Slope C_r of a triangular Raman gain up to 15 THz, such as 0.028. If left out, the gain is silica's measured curve.
     - raman_spectrum: Raman gain in /W/km against the offset: `{0 THz: 0, 13 THz: 0.4, 17 THz: 0}`.
-    - forward_pumps: Raman pumps that enter with the signal: `{1450 nm: 100 mW}`.
+    - forward_pumps: Raman pumps that enter with the signal: `{1450 nm: 100 mW}`. A bare power is in dBm.
     - backward_pumps: Raman pumps that enter at the far end: `{1425 nm: 200 mW, 1455 nm: 250 mW}`.
     - temperature (K, default 300): Temperature of the fiber, for the pumps' noise.
     - noise_figure (dB): Amplifier noise figure F; 5 dB unless `n_sp` is given.
@@ -1474,6 +1513,7 @@ class GNChannel(_GNChannel):
         noise_spectrum: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1490,6 +1530,7 @@ class GainEqualizer(_GainEqualizer):
         loss: float | str | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1504,6 +1545,7 @@ class GaussianLLRs(_GaussianLLRs):
         information: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1518,6 +1560,7 @@ class IQCorrector(_IQCorrector):
         skew: Literal['auto'] | float | str | Sequence[float | str] | Array | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1536,6 +1579,7 @@ class IQImbalance(_IQImbalance):
         skew: float | str | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1554,6 +1598,7 @@ class IQModulator(_IQModulator):
         power: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1570,6 +1615,7 @@ class ISIChannel(_ISIChannel):
         cursor: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1584,6 +1630,7 @@ class InformationMeter(_InformationMeter):
         constellation: SignalSet | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1622,6 +1669,7 @@ class Interleaver(_Interleaver):
         seed: float | str | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1636,6 +1684,7 @@ class InversePrecoder(_InversePrecoder):
         order: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1664,6 +1713,7 @@ class LLRScope(_LLRScope):
         *,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1678,6 +1728,7 @@ class LLRSink(_LLRSink):
         *,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1694,6 +1745,7 @@ class Laser(_Laser):
         offset: float | str | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1708,6 +1760,7 @@ class LayerDemapper(_LayerDemapper):
         method: Literal['exact', 'max-log'] | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1722,6 +1775,7 @@ class LayerJoiner(_LayerJoiner):
         *,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1736,6 +1790,7 @@ class LayerSplitter(_LayerSplitter):
         *,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1760,6 +1815,7 @@ class Loop(_Loop):
         variables: Mapping[Any, Any] | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1782,6 +1838,7 @@ class MAPEqualizer(_MAPEqualizer):
         constellation: SignalSet | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1796,6 +1853,7 @@ class MLDetector(_MLDetector):
         constellation: SignalSet | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1812,6 +1870,7 @@ class MatchedFilter(_MatchedFilter):
         decimate: bool | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1828,6 +1887,7 @@ class Modulator(_Modulator):
         polarizations: float | str | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1844,6 +1904,7 @@ class MultilevelModulator(_MultilevelModulator):
         polarizations: float | str | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1862,6 +1923,7 @@ class Multiplexer(_Multiplexer):
         sample_rate: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1892,6 +1954,7 @@ class NLPNChannel(_NLPNChannel):
         frequency: float | str | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1912,6 +1975,7 @@ class NLPNCompensator(_NLPNCompensator):
         power: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1930,6 +1994,7 @@ class OFDMDemodulator(_OFDMDemodulator):
         frequency_offset: bool | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1960,6 +2025,7 @@ class OFDMModulator(_OFDMModulator):
         wavelength: float | str | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1978,6 +2044,7 @@ class OSNRMeter(_OSNRMeter):
         channel: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -1998,6 +2065,7 @@ class OpticalFilter(_OpticalFilter):
         order: float | str | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -2024,6 +2092,7 @@ class PAMEqualizer(_PAMEqualizer):
         constellation: SignalSet | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -2080,6 +2149,7 @@ class PhaseRecovery(_PhaseRecovery):
         constellation: SignalSet | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -2106,6 +2176,7 @@ class Photodiode(_Photodiode):
         shot_noise: bool | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -2126,6 +2197,7 @@ class PilotFramer(_PilotFramer):
         seed: float | str | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -2140,6 +2212,7 @@ class PilotInserter(_PilotInserter):
         spacing: float | str | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -2166,6 +2239,7 @@ class PilotReceiver(_PilotReceiver):
         constellation: SignalSet | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -2216,6 +2290,7 @@ class PolarizationRotator(_PolarizationRotator):
         speed: float | str | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -2227,6 +2302,7 @@ class PowerMeter(_PowerMeter):
         *,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -2241,6 +2317,7 @@ class Precoder(_Precoder):
         order: float | str | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -2298,6 +2375,7 @@ class PulseShaper(_PulseShaper):
         kind: Literal['field', 'electrical'] | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -2330,6 +2408,7 @@ class RandomBits(_RandomBits):
         *,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -2367,6 +2446,7 @@ class RecordedChannel(_RecordedChannel):
         bits_per_symbol: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -2400,6 +2480,7 @@ class ReferenceAligner(_ReferenceAligner):
         window: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -2422,6 +2503,7 @@ class Repeat(_Repeat):
         variables: Mapping[Any, Any] | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -2438,6 +2520,7 @@ class Resampler(_Resampler):
         sample_rate: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -2449,6 +2532,7 @@ class SNRMeter(_SNRMeter):
         *,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -2465,6 +2549,7 @@ class ScatterScope(_ScatterScope):
         bins: float | str | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -2481,6 +2566,7 @@ class Scrambler(_Scrambler):
         seed: float | str | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -2495,6 +2581,7 @@ class Slicer(_Slicer):
         constellation: SignalSet | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -2515,6 +2602,7 @@ class SoftDemapper(_SoftDemapper):
         noise_variance: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -2548,6 +2636,7 @@ class SpectrumScope(_SpectrumScope):
         bins: float | str | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -2564,6 +2653,7 @@ class Squelch(_Squelch):
         ceiling: float | str | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -2611,6 +2701,7 @@ class Subgraph(_Subgraph):
         variables: Mapping[Any, Any] | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -2625,6 +2716,7 @@ class SymbolErrorCounter(_SymbolErrorCounter):
         symbol_bits: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -2647,6 +2739,7 @@ class Synchronizer(_Synchronizer):
         correct_slips: bool | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -2661,6 +2754,7 @@ class TDECQMeter(_TDECQMeter):
         reference_filter: bool | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -2677,6 +2771,7 @@ class TimingRecovery(_TimingRecovery):
         decimate: bool | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -2706,6 +2801,7 @@ class TwoStageDetector(_TwoStageDetector):
         constellation: SignalSet | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -2736,6 +2832,7 @@ class WDMComb(_WDMComb):
         sample_rate: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -2756,6 +2853,7 @@ class WaveformSink(_WaveformSink):
         mat_version: Literal['v5', 'v7.3'] | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 
@@ -2792,6 +2890,7 @@ class WaveformSource(_WaveformSource):
         header_bytes: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
+        disabled: bool | Variable = ...,
         silence: str | int | Sequence[str | int] | Variable = ...,
     ) -> None: ...
 

@@ -24,6 +24,7 @@ Direction = TypeVar("Direction", bound=Port)
 LONGEST_FRAME = 2**26
 _MOST_FINDINGS = 20
 _SILENCE = "Names of the warnings to silence, here and in the blocks inside."
+_DISABLED = "Leave the block and its wires out of the run."
 
 
 def _names(given: Any) -> Any:
@@ -83,6 +84,7 @@ class Block(Component):
 
     name: str | None = Field(default=None, description="The block's name in results and messages.")
     bypass: bool = Field(default=False, description="Pass the first input on, and do nothing.")
+    disabled: bool = Field(default=False, description=_DISABLED)
     silence: Annotated[tuple[str, ...], BeforeValidator(_names)] = Field(
         default=(), description=_SILENCE
     )
@@ -107,7 +109,8 @@ class Block(Component):
 
     @classmethod
     def _own_parameters(cls) -> list[Parameter]:
-        return [one for one in ordered_parameters(cls) if one.name not in Block.parameters()]
+        common = Block.parameters().keys() - (() if can_disable(cls) else {"disabled"})
+        return [one for one in ordered_parameters(cls) if one.name not in common]
 
     @classmethod
     def _port_lines(cls) -> list[str]:
@@ -264,8 +267,8 @@ class Block(Component):
         return self._found
 
     def _nested(self) -> Iterator["Block"]:
-        """This block and all inside it, unless it is bypassed."""
-        if not self.bypass:
+        """This block and all inside it, unless it is bypassed or disabled."""
+        if not (self.bypass or is_disabled(self)):
             yield self
 
     def _tallies(self) -> dict[str, Tally]:
@@ -338,6 +341,16 @@ def is_first_choice(counter: Sink) -> bool:
 def can_silence(block: Block) -> bool:
     """A user's block may have a parameter of its own by that name."""
     return type(block).model_fields["silence"].description == _SILENCE
+
+
+def can_disable(kind: type[Block]) -> bool:
+    """A user's block may have a parameter of its own by that name."""
+    parameter = kind.parameters().get("disabled")
+    return parameter is not None and parameter.field.description == _DISABLED
+
+
+def is_disabled(block: Block | None) -> bool:
+    return block is not None and vars(block).get("disabled") is True and can_disable(type(block))
 
 
 @cache

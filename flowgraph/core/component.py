@@ -98,7 +98,15 @@ class Component(_Model):
     keywords: ClassVar[tuple[str, ...]] = ()
     """The field's words for it, by which the command and the palette find it."""
 
-    _for_authors: ClassVar[tuple[str, ...]] = ("as_written", "exclusive", "place")
+    starting_values: ClassVar[Mapping[str, Any]] = {}
+    """Parameters, as a graph file has them, with which the window adds it to a graph."""
+
+    _for_authors: ClassVar[tuple[str, ...]] = (
+        "as_written",
+        "exclusive",
+        "place",
+        "starting_values",
+    )
     """The members that `help` leaves out of a finished type."""
 
     _reads_at_once: ClassVar[bool] = True

@@ -92,5 +92,5 @@ def silences_of(block: Block, path: str) -> Iterator[tuple[str, tuple[str, ...]]
 
 
 def walk(blocks: Iterable[Block]) -> Iterator[Block]:
-    """These blocks and all inside them, unless they are bypassed."""
+    """These blocks and all inside them, unless they are bypassed or disabled."""
     return (inner for block in blocks for inner in block._nested())

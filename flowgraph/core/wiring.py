@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from fiberflow.flowgraph.core.block import Block, declared_ports
+from fiberflow.flowgraph.core.block import Block, declared_ports, is_disabled
 from fiberflow.flowgraph.core.errors import FlowgraphError, Place, located, unknown
 from fiberflow.flowgraph.core.ports import Input, Output, Port
 from fiberflow.flowgraph.core.registry import installed_types
@@ -71,19 +71,28 @@ def check_kinds(source: End, target: End, blocks: Mapping[str, Block]) -> None:
 def read_wires(
     chains: Iterable[str], blocks: Mapping[str, Block], *, boundary: bool = False
 ) -> list[Wire]:
-    """The wires of some connections, checked as far as the ports' declarations allow."""
-    wires: dict[End, Wire] = {}
+    """The wires of some connections, checked as far as the ports' declarations allow.
+
+    Those of disabled blocks are among them, and may share an input with another.
+    """
+    wires: list[Wire] = []
+    feeds: dict[End, Wire] = {}
     for chain in chains:
         place = getattr(chain, "place", None)
         with located(place):
             stops = stops_of(chain)
             for index in range(len(stops) - 1):
                 source, target = read_hop(stops, index, blocks, boundary)
-                if target in wires:
-                    raise FlowgraphError(_doubly_fed(wires[target], source, blocks))
+                wires.append(wire := Wire(source, target, place))
+                if is_live(wire, blocks) and feeds.setdefault(target, wire) is not wire:
+                    raise FlowgraphError(_doubly_fed(feeds[target], source, blocks))
                 check_kinds(source, target, blocks)
-                wires[target] = Wire(source, target, place)
-    return list(wires.values())
+    return wires
+
+
+def is_live(wire: Wire, blocks: Mapping[str, Block]) -> bool:
+    """Whether neither end is disabled."""
+    return not any(is_disabled(blocks.get(end.block)) for end in (wire.source, wire.target))
 
 
 def _end(

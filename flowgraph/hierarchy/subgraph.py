@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field, PlainValidator, PrivateAttr
 
-from fiberflow.flowgraph.core.block import Block
+from fiberflow.flowgraph.core.block import Block, is_disabled
 from fiberflow.flowgraph.core.errors import FlowgraphError
 from fiberflow.flowgraph.core.lifecycle import silences_of, walk
 from fiberflow.flowgraph.core.naming import free_name
@@ -14,7 +14,15 @@ from fiberflow.flowgraph.core.parameters import FileUse, InputPath
 from fiberflow.flowgraph.core.ports import BoundPort, Input, Output
 from fiberflow.flowgraph.core.stream import Stream
 from fiberflow.flowgraph.core.units import Count
-from fiberflow.flowgraph.core.wiring import INLET, OUTLET, End, Wire, check_name, read_wires
+from fiberflow.flowgraph.core.wiring import (
+    INLET,
+    OUTLET,
+    End,
+    Wire,
+    check_name,
+    is_live,
+    read_wires,
+)
 from fiberflow.flowgraph.files.builder import build_part
 from fiberflow.flowgraph.files.limits import MOST_BLOCKS
 from fiberflow.flowgraph.scheduler.flatten import FlatGraph, Unfolding
@@ -108,10 +116,15 @@ class Composite(Block):
 
     def inputs(self) -> dict[str, Input]:
         ports: dict[str, Input] = {}
+        read = {wire.source for wire in self._wires if is_live(wire, self._blocks)}
         for wire in self._wires:
             if wire.source.block == INLET:
                 inner = self._blocks.get(wire.target.block)
                 port = inner.inputs()[wire.target.port] if inner else Input(Stream)
+                if is_disabled(inner):
+                    if wire.source in read:
+                        continue
+                    port = Input(*port.kinds, optional=True)
                 first = ports.setdefault(wire.source.port, port)
                 kinds = [kind for kind in first.kinds if issubclass(kind, port.kinds)]
                 optional = first.optional and port.optional
@@ -119,10 +132,12 @@ class Composite(Block):
         return dict(sorted(ports.items(), key=lambda item: item[0] != "input"))
 
     def outputs(self) -> dict[str, Output]:
-        ports = {}
+        ports: dict[str, Output] = {}
         for wire in self._wires:
             if wire.target.block == OUTLET:
                 inner = self._blocks.get(wire.source.block)
+                if is_disabled(inner) and wire.target.port in ports:
+                    continue
                 ports[wire.target.port] = (
                     inner.outputs()[wire.source.port] if inner else Output(Stream)
                 )
@@ -134,7 +149,7 @@ class Composite(Block):
             yield from block.files(use)
 
     def _nested(self) -> Iterator[Block]:
-        if not self.bypass:
+        if not (self.bypass or is_disabled(self)):
             yield self
             yield from walk(self._blocks.values())
 

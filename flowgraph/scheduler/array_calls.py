@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fiberflow.flowgraph.core.block import Block
+from fiberflow.flowgraph.core.block import Block, is_disabled
 from fiberflow.flowgraph.core.errors import FlowgraphError, located
 from fiberflow.flowgraph.core.findings import issue
 from fiberflow.flowgraph.core.lifecycle import (
@@ -36,6 +36,8 @@ def call(
     with located(None, name):
         if not ports:
             raise FlowgraphError("a source runs only in a graph")
+        if is_disabled(block):
+            raise FlowgraphError("is disabled, so it gives nothing")
         if len(arrays) > len(ports):
             raise FlowgraphError(f"got {len(arrays)} arrays for the inputs {', '.join(ports)}")
         given = dict(zip(ports, arrays, strict=False))

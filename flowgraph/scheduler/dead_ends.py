@@ -23,7 +23,7 @@ def dead_ends(
         if last == OUTLET and owner:
             exits.add(wire.source.block)
         elif wire.source.block in nodes and nodes[wire.source.block].terminal:
-            alive.add(wire.source.block)  # what it feeds is bypassed, which was meant
+            alive.add(wire.source.block)  # what it feeds is bypassed or disabled, as was meant
     readers = [feed.source for node in nodes.values() for feed in node.feeds]
     for node in reversed(list(nodes.values())):
         if node.path in alive or _measures(node, readers):

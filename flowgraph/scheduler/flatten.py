@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Self
 
-from fiberflow.flowgraph.core.block import Block
+from fiberflow.flowgraph.core.block import Block, is_disabled
 from fiberflow.flowgraph.core.errors import FlowgraphError
 from fiberflow.flowgraph.core.wiring import End, Wire
 
@@ -18,6 +18,9 @@ class FlatGraph:
     relays: dict[End, End] = field(default_factory=dict)
     """Outputs on a boundary, each with the input whose stream it passes on."""
     bypassed: dict[str, Block] = field(default_factory=dict)
+    disabled: dict[str, Block] = field(default_factory=dict)
+    cut_off: dict[End, str] = field(default_factory=dict)
+    """Inputs that a disabled block would feed, each with its path."""
     _waiting: list[Callable[[], None]] = field(default_factory=list)
 
     @classmethod
@@ -55,9 +58,14 @@ class FlatGraph:
         for wire in wires:
             source = End(prefix + wire.source.block, wire.source.port)
             target = End(prefix + wire.target.block, wire.target.port)
-            self.feeds[target] = Wire(source, target, wire.place)
+            if is_disabled(blocks.get(wire.source.block)):
+                self.cut_off[target] = source.block
+            else:
+                self.feeds[target] = Wire(source, target, wire.place)
         for name, block in blocks.items():
-            if block.bypass:
+            if is_disabled(block):
+                self.disabled[prefix + name] = block
+            elif block.bypass:
                 self._bypass(block, prefix + name)
             elif isinstance(block, Unfolding):
                 block.unfold(self, prefix + name)
@@ -71,6 +79,16 @@ class FlatGraph:
         for index, port in enumerate(block.outputs() if inputs else ()):
             if index == 0 or port in inputs:
                 self.relays[End(path, port)] = End(path, port if index else inputs[0])
+
+    def check_not_cut_off(self, target: End) -> None:
+        """Of a required input that is open."""
+        if path := self.cut_off.get(target):
+            raise FlowgraphError(
+                f"is disabled, so nothing feeds {target}; disable that block too, wire another "
+                "to it, or use 'bypass' to pass the input on",
+                place=self.disabled[path].place("disabled"),
+                block=path,
+            )
 
     def trace(self, target: End) -> Wire | End:
         """The wire from the plain block that feeds an input, or the input that was left open."""

@@ -76,6 +76,7 @@ class Network:
                 if isinstance(found, Wire):
                     wires[found.target] = found
                 elif not port.optional:
+                    self._flat.check_not_cut_off(found)
                     owner = blocks.get(found.block.removeprefix(prefix))
                     self._left_open(End(path, name), found, owner)
         return wires
@@ -100,6 +101,7 @@ class Network:
     def _trace_tap(self, tap: End) -> End:
         found = self._flat.trace(tap)
         if isinstance(found, End):
+            self._flat.check_not_cut_off(found)
             raise FlowgraphError(f"the input '{found.port}' is not connected", block=found.block)
         return found.source
 

@@ -97,6 +97,9 @@ def _rounded_up(duration: Fraction, recorders: Sequence[Node], longest: Fraction
 
 def _source_of(name: str, flat: FlatGraph) -> End:
     """An output as it is; of an input or a sink, what feeds it."""
+    for path in flat.disabled:
+        if name == path or name.startswith((f"{path}.", f"{path}[")):
+            raise FlowgraphError("is disabled, so there is nothing to record", block=path)
     outputs = [End(path, port) for path, block in flat.blocks.items() for port in block.outputs()]
     outputs += [end for end in flat.relays if end.block.rpartition(".")[2] != INLET]
     blocks = flat.blocks | flat.bypassed

@@ -24,7 +24,7 @@ from fiberflow.flowgraph.core.component import (
     replaced_defaults,
 )
 from fiberflow.flowgraph.core.parameters import FileUse
-from fiberflow.flowgraph.core.wiring import Wire
+from fiberflow.flowgraph.core.wiring import Wire, is_live
 from fiberflow.flowgraph.hierarchy.subgraph import Composite
 from fiberflow.flowgraph.sweeps.fingerprints import UNREADABLE, Fingerprints
 
@@ -58,7 +58,8 @@ def _identify(
     prefix: str,
     kept: frozenset[str],
 ) -> Identity:
-    identity = {f"the wire into {prefix}{wire.target}": str(wire.source) for wire in wires}
+    live = (wire for wire in wires if is_live(wire, blocks))
+    identity = {f"the wire into {prefix}{wire.target}": str(wire.source) for wire in live}
     for name, block in blocks.items():
         identity.update(_entries(prefix + name, block, prints, kept))
     return identity

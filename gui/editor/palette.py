@@ -52,7 +52,6 @@ class Palette(QWidget):
                 continue
             heading = QTreeWidgetItem(self.tree, [category])
             heading.setFlags(Qt.ItemFlag.ItemIsEnabled)
-            heading.setForeground(0, QColor(theme.FAINT))
             for kind in kinds:
                 item = self._items[kind.__name__] = QTreeWidgetItem(heading, [kind.__name__])
                 item.setToolTip(0, theme.tip(describe(kind).summary))
@@ -65,6 +64,13 @@ class Palette(QWidget):
         self.search.returnPressed.connect(self._take_current)
         self.search.installEventFilter(self)
         self.tree.itemActivated.connect(self._take_current)
+        self._take_colors()
+        theme.signals.changed.connect(self._take_colors)
+
+    def _take_colors(self) -> None:
+        for index in range(self.tree.topLevelItemCount()):
+            if heading := self.tree.topLevelItem(index):
+                heading.setForeground(0, QColor(theme.FAINT))
 
     def shown(self) -> list[str]:
         return [name for name, item in self._items.items() if not item.isHidden()]
@@ -85,16 +91,16 @@ class Palette(QWidget):
         item = self.tree.currentItem()
         if item and item.parent() and not item.isHidden():
             self.chosen.emit(item.text(0))
-            self.search.clear()
+            self.search.setText("")  # unlike clear(), this leaves it nothing to undo
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """The arrow keys walk the list while the search has the focus."""
-        pressed = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress
-        if (
-            pressed
-            and isinstance(event, QKeyEvent)
-            and event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down)
-        ):
+        """The arrow keys walk the list. An empty search leaves undo and redo to the graph."""
+        if not isinstance(event, QKeyEvent):
+            return False
+        if event.type() == QEvent.Type.ShortcutOverride and not self.search.text():
+            control = event.modifiers() & Qt.KeyboardModifier.ControlModifier
+            return bool(control) and event.key() in (Qt.Key.Key_Z, Qt.Key.Key_Y)
+        if event.type() == QEvent.Type.KeyPress and event.key() in (Qt.Key.Key_Up, Qt.Key.Key_Down):
             QApplication.sendEvent(self.tree, event)
             return True
         return False

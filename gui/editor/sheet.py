@@ -2,6 +2,7 @@
 
 import html
 import os
+from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QMimeData, Qt, Signal
@@ -10,20 +11,21 @@ from PySide6.QtWidgets import (
     QApplication,
     QInputDialog,
     QLabel,
+    QLineEdit,
     QListWidget,
-    QListWidgetItem,
     QVBoxLayout,
     QWidget,
 )
 
 from fiberflow.flowgraph import Block
-from fiberflow.flowgraph.core.naming import numbered, stem_of
 from fiberflow.flowgraph.core.registry import find_type
-from fiberflow.flowgraph.hierarchy.subgraph import Composite
+from fiberflow.flowgraph.hierarchy.subgraph import Composite, Repeat, Subgraph
 from fiberflow.gui import theme
 from fiberflow.gui.editor.canvas import Canvas
+from fiberflow.gui.model.editing.editor import slot_for
+from fiberflow.gui.model.editing.insertion import fits
 from fiberflow.gui.model.editing.layout import Point
-from fiberflow.gui.model.editing.outline import Route, blocks_inside, can_enter
+from fiberflow.gui.model.editing.outline import Link, Route, blocks_inside, can_enter
 from fiberflow.gui.model.running.checking import Problem
 from fiberflow.gui.workspace import Workspace
 
@@ -46,7 +48,6 @@ class Sheet(QWidget):
         self.messages.setWordWrap(True)
         self.messages.setFrameShape(QListWidget.Shape.NoFrame)
         self.messages.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.messages.setStyleSheet(f"QListWidget {{ background: {theme.PANEL} }}")
         self.messages.setSelectionMode(QListWidget.SelectionMode.NoSelection)
         self.messages.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._problems: list[Problem] = []
@@ -65,6 +66,24 @@ class Sheet(QWidget):
         self.canvas.graph.selectionChanged.connect(self._announce)
         self.canvas.opened.connect(self.open_block)
         self.canvas.dropped.connect(self.add)
+        self.canvas.clicked_again.connect(self._announce)
+        self._take_colors()
+        theme.signals.changed.connect(self._take_colors)
+
+    def more_commands(self) -> list[tuple[str, str, str, Callable[[], object]] | None]:
+        """For the Edit menu, and for the canvas while it has the focus."""
+        return [
+            ("disable", "Disabl&e", "D", self.disable),
+            ("wrap_repeat", "&Wrap in a Repeat", "W", lambda: self.wrap(Repeat)),
+            ("wrap_subgraph", "Wrap in a &Subgraph", "Shift+W", lambda: self.wrap(Subgraph)),
+            ("note", "Add a &note", "N", self.add_note),
+        ]
+
+    def _take_colors(self) -> None:
+        self.messages.setStyleSheet(f"QListWidget {{ background: {theme.PANEL} }}")
+        for row, problem in enumerate(self._problems):
+            color = QColor(theme.ERROR if problem.fatal else theme.WARNING)
+            self.messages.item(row).setForeground(color)
 
     def complain(self, text: str) -> None:
         """It stands until the next change."""
@@ -78,13 +97,14 @@ class Sheet(QWidget):
         self.crumbs.setVisible(len(names) > 1)
         if self._note and self._note[1] is not self._workspace.draft.state:
             self._note = None
-        problems = ([self._note[0]] if self._note else []) + self._workspace.session.problems
+        problems = list(self._workspace.session.problems)
+        if self._note and str(self._note[0]) not in map(str, problems):
+            problems.insert(0, self._note[0])
         if problems != self._problems:
             self._problems = problems
             self.messages.clear()
-            for problem in problems:
-                item = QListWidgetItem(str(problem), self.messages)
-                item.setForeground(QColor(theme.ERROR if problem.fatal else theme.WARNING))
+            self.messages.addItems([str(problem) for problem in problems])
+            self._take_colors()
             lines = min(max(len(problems), 2), 4)
             self.messages.setFixedHeight(lines * (self.fontMetrics().lineSpacing() + 3))
         self.messages.setVisible(bool(problems))
@@ -128,23 +148,64 @@ class Sheet(QWidget):
             self.canvas.graph.select([name])
             self.edit_wanted.emit()
 
-    def add(self, type_name: str, at: Point | None = None) -> None:
-        """A block goes on the canvas, after the selected one; anything else becomes a variable."""
-        kind, selected = find_type(type_name), self.canvas.graph.selected_blocks()
+    def add(self, type_name: str, at: Point | None = None, on: Link | str | None = None) -> None:
+        """A block goes `on` a wire, or after the selected one. Anything else becomes a variable.
+
+        The block that it is dropped `on` then uses it, as does the selected one if it can.
+        """
+        kind, names = find_type(type_name), self.canvas.graph.selected_blocks()
+        selected = names[0] if len(names) == 1 and at is None else ""
         if issubclass(kind, Block):
-            after = selected[0] if len(selected) == 1 and at is None else ""
-            if self._workspace.attempt(self._editor.add_block, kind, at, after):
-                self.canvas.graph.select(list(self._editor.level.shapes)[-1:])
-        else:
-            name = numbered(stem_of(kind), self._workspace.draft.document.section("variables"))
-            if self._workspace.attempt(self._editor.add_variable, name, {"type": type_name}):
-                self.selected.emit(("variables", name))
+            self._add_block(kind, at, selected, on if isinstance(on, Link) else None)
+            return
+        takes = selected and slot_for(self._editor.level.parts[selected], kind)
+        block = on if isinstance(on, str) else selected if takes else ""
+        if name := self._made(lambda: self._editor.add_value(kind, block)):
+            self.selected.emit(("variables", name))
+
+    def _made(self, make: Callable[[], str]) -> str:
+        """The name of what an edit has made; empty if it was refused."""
+        names: list[str] = []
+        self._workspace.attempt(lambda: names.append(make()))
+        return "".join(names)
+
+    def _add_block(self, kind: type[Block], at: Point | None, after: str, on: Link | None) -> None:
+        if not (name := self._made(lambda: self._editor.add_block(kind, at, after, on))):
+            return
+        self.canvas.graph.select([name])
+        level = self._editor.level
+        if on and not fits(level, on, kind):
+            sides = level.parts[name].inputs, level.parts[name].outputs
+            taken, given = (next((p.noun for p in side.values()), "nothing") for side in sides)
+            self.complain(
+                f"{name} takes {taken} and gives {given}, so it does not fit between "
+                f"{on.source.block} and {on.target.block}"
+            )
+            self.sync()
+
+    def wrap(self, kind: type[Composite]) -> None:
+        """The number of copies is the next thing to type."""
+        names = self.canvas.graph.selected_blocks()
+        if name := self._made(lambda: self._editor.wrap(names, kind)):
+            self.canvas.graph.select([name])
+            if kind is Repeat:
+                self.edit_wanted.emit()
+                if isinstance(field := QApplication.focusWidget(), QLineEdit):
+                    field.selectAll()
+
+    def add_note(self) -> None:
+        self.canvas.setFocus()
+        self.canvas.graph.add_note(self.canvas.spot())
+        self.canvas.viewport().update()
 
     def delete(self) -> None:
         scene = self.canvas.graph
-        self._workspace.attempt(
-            self._editor.remove, scene.selected_blocks(), scene.selected_links()
-        )
+        blocks, links = scene.selected_blocks(), scene.selected_links()
+        scene.delete_selected_notes()
+        self._workspace.attempt(self._editor.remove, blocks, links)
+
+    def disable(self) -> None:
+        self._workspace.attempt(self._editor.toggle_disabled, self.canvas.graph.selected_blocks())
 
     def bypass(self) -> None:
         self._workspace.attempt(self._editor.toggle_bypass, self.canvas.graph.selected_blocks())

@@ -222,6 +222,7 @@ def test_a_graph_with_mistakes_opens_and_is_mended_as_text(sit, write):
     user = sit(write(text.replace("Slicer", "Slicr")))
     assert "did you mean 'Slicer'" in user.messages
     assert user.scene.blocks["slicer"].problems
+    user.will_do(lambda editor: editor.reject())
     user.window.open(write("blocks: [", "broken.yaml"))
     assert "broken.yaml:1: not valid YAML" in user.messages
     complaints = []

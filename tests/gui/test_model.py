@@ -2,6 +2,7 @@ import runpy
 from contextlib import suppress
 from itertools import pairwise
 
+import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -11,10 +12,13 @@ from support import HAMMING, coded
 from fiberflow import blocks as b
 from fiberflow.flowgraph import FlowgraphError, load
 from fiberflow.flowgraph.core.registry import shipped_graphs
-from fiberflow.flowgraph.core.wiring import End
+from fiberflow.flowgraph.core.wiring import End, read_wires
+from fiberflow.flowgraph.files.builder import Builder
 from fiberflow.flowgraph.graph import definition_of, find_document
+from fiberflow.flowgraph.scheduler.flatten import FlatGraph
 from fiberflow.flowgraph.sweeps.identity import identify
 from fiberflow.gui.model.editing import layout
+from fiberflow.gui.model.editing.connections import flow_of
 from fiberflow.gui.model.editing.draft import Draft
 from fiberflow.gui.model.editing.editor import Editor
 from fiberflow.gui.model.editing.outline import Link
@@ -120,6 +124,44 @@ def test_any_edits_of_the_wires_leave_exactly_the_others(data):
                 expected.add(Link(source, target))
                 break
         assert set(editor.level.links) == expected
+
+
+@settings(max_examples=6)
+@given(st.sampled_from(["quickstart", "beygi2010/multilevel", "awgn-ldpc"]), st.data())
+def test_any_blocks_that_are_wrapped_stay_wired_as_they_were(name, data):
+    def wiring():
+        flat = FlatGraph.of(
+            (built := Builder(editor.draft.document, cache)).blocks,
+            read_wires(built.chains, built.blocks),
+        )
+        cache[:] = built.cache
+        ends = (End(path, port) for path, block in flat.blocks.items() for port in block.inputs())
+        wires = (wire for wire in map(flat.trace, ends) if not isinstance(wire, End))
+        return {f"{wire.source} {wire.target}".replace("subgraph.", "") for wire in wires}
+
+    editor, cache = editor_of(name), []
+    editor.built = Builder(editor.draft.document, cache).blocks
+    before, order = wiring(), list(nx.topological_sort(flow_of(editor.level)))
+    first = data.draw(st.integers(0, len(order) - 1))
+    editor.wrap(order[first : first + data.draw(st.integers(1, 8))], b.Subgraph)
+    editor.rewrite(editor.draft.text(editor.draft.document.folder))
+    assert wiring() == before
+
+
+def test_wrapping_loses_no_wire_that_cannot_be_read(write):
+    editor = editor_of(write(COMMENTED.replace("ber.reference", "ber.sent")))
+    with pytest.raises(FlowgraphError, match=r"'bits -> ber\.sent' names a port"):
+        editor.wrap(["ber"], b.Subgraph)
+
+
+def test_a_block_goes_after_the_selected_one_in_a_chain_that_is_left_unsaid():
+    editor = editor_of("quickstart")
+    editor.route = ("link",)
+    editor.add_block(b.OpticalFilter, after="span")
+    editor.wrap(["span", "optical_filter"], b.Subgraph)
+    assert editor.level.chains == ["in -> subgraph -> edfa -> out"]
+    editor.route = ("link", "subgraph")
+    assert editor.level.chains == ["in -> span -> optical_filter -> out"]
 
 
 def test_a_loop_is_wired_from_the_inside(write, tmp_path):
@@ -245,7 +287,12 @@ def test_a_script_keeps_variables_and_their_arithmetic(tmp_path):
 
 
 def test_a_script_runs_and_prints_the_same_counts(write, tmp_path, capsys):
-    awkward = COMMENTED.replace("noise", "class").replace("snr", "b").replace("slicer", "1st try")
+    awkward = (
+        COMMENTED.partition("sweep:")[0]
+        .replace("noise", "class")
+        .replace("snr", "b")
+        .replace("slicer", "1st try")
+    )
     for original in (load(write(awkward)), coded(b.LDPC(matrix=np.array(HAMMING)), 3)):
         exported(Draft(definition_of(original).document).document, tmp_path)
         runpy.run_path(str(tmp_path / "script.py"), run_name="__main__")

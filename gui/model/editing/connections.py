@@ -1,6 +1,7 @@
 """Adds and removes wires by rewriting the chains that hold them, and leaves the rest as it is."""
 
 from collections.abc import Collection, Mapping
+from itertools import pairwise
 from typing import Any
 
 import networkx as nx
@@ -18,13 +19,39 @@ def check_link(level: Level, link: Link) -> None:
     """Raise the reason why a wire cannot be added."""
     source, target = link
     check_kinds(source, target, level.shapes)
-    if feeder := next((other.source for other in level.links if other.target == target), None):
-        raise FlowgraphError(f"{target} is already fed by {feeder}; delete that wire first")
+    for other in (other for other in level.links if other.target == target):
+        if other == link or not any(
+            level.parts[one.source.block].disabled for one in (link, other)
+        ):
+            raise FlowgraphError(
+                f"{target} is already fed by {other.source}; delete that wire first"
+            )
+    if nx.has_path(flow_of(level), target.block, source.block):
+        raise FlowgraphError(f"{source} -> {target} would form a cycle; put feedback in a Loop")
+
+
+def flow_of(level: Level) -> "nx.DiGraph[str]":
+    """Which block feeds which."""
     graph: nx.DiGraph[str] = nx.DiGraph()
     graph.add_nodes_from(level.parts)
-    graph.add_edges_from((other.source.block, other.target.block) for other in level.links)
-    if nx.has_path(graph, target.block, source.block):
-        raise FlowgraphError(f"{source} -> {target} would form a cycle; put feedback in a Loop")
+    graph.add_edges_from((source.block, target.block) for source, target in level.links)
+    return graph
+
+
+def link_to_block(level: Level, end: End, name: str, *, leaving: bool) -> Link:
+    """A wire between a port and the first port of another block that suits it."""
+    part, reasons = level.parts[name], []
+    for port in part.inputs if leaving else part.outputs:
+        link = Link(end, End(name, port)) if leaving else Link(End(name, port), end)
+        try:
+            check_link(level, link)
+        except FlowgraphError as error:
+            reasons.append(error)
+        else:
+            return link
+    raise (
+        reasons[0] if reasons else FlowgraphError(f"{name} has no {'in' if leaving else 'out'}put")
+    )
 
 
 def open_chains(document: Document, level: Level) -> Any:
@@ -45,16 +72,43 @@ def stop_for(level: Level, end: End, leaving: bool) -> str:
 
 
 def add_link(document: Document, level: Level, link: Link) -> None:
-    """A chain that ends where the wire starts is made longer."""
     check_link(level, link)
-    chains = open_chains(document, level)
     source, target = stop_for(level, link.source, True), stop_for(level, link.target, False)
+    add_hop(open_chains(document, level), source, target)
+
+
+def add_hop(chains: Any, source: str, target: str) -> None:
+    """A chain that ends where the wire starts is made longer, and joins one that goes on."""
     for index, chain in enumerate(chains):
-        if source == link.source.block != INLET and _stops(chain)[1:][-1:] == [source]:
+        if "." not in source and source != INLET and _stops(chain)[1:][-1:] == [source]:
+            commented = chains.ca.items if isinstance(chains, CommentedSeq) else ()
             chains[index] = f"{chain} -> {target}"
+            for other, rest in enumerate(chains):
+                free = other != index and other not in commented and "." not in target
+                if free and _stops(rest)[0] == target:
+                    chains[index] = f"{chain} -> {rest}"
+                    del chains[other]
+                    break
             return
     make_room(chains)
     chains.append(f"{source} -> {target}")
+
+
+def unread_hop(level: Level, blocks: Collection[str]) -> str | None:
+    """A connection of one of these blocks that is no wire, since it names what is not known."""
+    places = set(level.links.values())
+    for index, chain in enumerate(level.chains):
+        for hop, pair in enumerate(pairwise(_stops(chain))):
+            if (index, hop) not in places and any(_block_of(stop) in blocks for stop in pair):
+                return " -> ".join(pair)
+    return None
+
+
+def splice(document: Document, level: Level, link: Link, name: str) -> None:
+    """Lead a wire through a block's first input and its first output."""
+    chains, (index, hop) = open_chains(document, level), level.links[link]
+    stops = _stops(chains[index])
+    chains[index] = " -> ".join([*stops[: hop + 1], name, *stops[hop + 1 :]])
 
 
 def remove_links(

@@ -1,7 +1,6 @@
 """The edits that a user can make, on the level of a draft that is in view."""
 
 from collections.abc import Callable, Collection, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,8 +8,8 @@ from typing import Any
 from ruamel.yaml.comments import CommentedMap
 
 from fiberflow.flowgraph import Block, FlowgraphError, Input, Output, Stream
-from fiberflow.flowgraph.core.block import declared_ports
-from fiberflow.flowgraph.core.component import Component
+from fiberflow.flowgraph.core.block import can_disable, declared_ports
+from fiberflow.flowgraph.core.component import Component, ordered_parameters
 from fiberflow.flowgraph.core.naming import numbered, stem_of
 from fiberflow.flowgraph.core.wiring import INLET, End, check_name
 from fiberflow.flowgraph.definition import Definition
@@ -20,12 +19,21 @@ from fiberflow.flowgraph.files.editing import set_parameter
 from fiberflow.flowgraph.files.expressions import check_variable_name
 from fiberflow.flowgraph.files.saving import open_section
 from fiberflow.flowgraph.hierarchy.subgraph import Composite
-from fiberflow.gui.model.editing import clipboard, connections, layout, renaming
+from fiberflow.gui.model.editing import (
+    clipboard,
+    connections,
+    insertion,
+    layout,
+    renaming,
+    starting,
+    wrapping,
+)
 from fiberflow.gui.model.editing.draft import Draft
 from fiberflow.gui.model.editing.layout import Point
 from fiberflow.gui.model.editing.outline import (
     Level,
     Link,
+    Part,
     Route,
     can_enter,
     known_kind,
@@ -82,42 +90,90 @@ class Editor:
 
     def variables_of(self, base: type) -> list[str]:
         """The variables that hold a code, say, or a constellation."""
-        values = self.draft.document.section("variables").items()
-        kinds = {name: known_kind(value) or type(value) for name, value in values}
-        return [name for name, kind in kinds.items() if issubclass(kind, base)]
+        return starting.variables_of(self.draft.document, base)
 
-    def add_block(self, kind: type[Block], at: Point | None = None, after: str = "") -> str:
-        """With `after`, it goes beside that block, and is wired to it if it can be."""
+    def add_block(
+        self, kind: type[Block], at: Point | None = None, after: str = "", on: Link | None = None
+    ) -> str:
+        """With values that let it run. It is wired `after` a block or `on` a wire, where it fits.
+
+        Without `at`, blocks that lie as `arrange` left them are arranged anew.
+        """
         name = numbered(stem_of(kind), connections.reserved_names(self.level))
-        entry: dict[str, Any] = {"type": kind.__name__}
-        for key, parameter in kind.parameters().items():
-            base = parameter.takes(Component)
-            if base and parameter.field.is_required() and (known := self.variables_of(base)):
-                entry[key] = f"${known[0]}"
-        if at is None:
-            x, y = self.positions.get(after, (-layout.COLUMN, 0))
-            at = layout.free_spot((x + layout.COLUMN, y), self.positions.values())
+        positions = self.positions
+        arranged = at is None and positions == layout.arrange(self.level)
         through = issubclass(kind, Composite) or all(
             declared_ports(kind, d) for d in (Input, Output)
         )
 
         def add(document: Document, level: Level) -> None:
-            if level.implicit and not through:
+            tap = insertion.tap_for(level, after, on)
+            if level.implicit and (tap or not through):
                 connections.open_chains(document, level)
             if level.route and isinstance(
                 holder := mapping_at(document, level.address), CommentedMap
             ):
                 holder.fa.set_block_style()
+            entry = starting.entry_in(document, kind)
             make_room(blocks := mapping_at(document, (*level.address, "blocks")))
             blocks[name] = entry
-            layout.store_positions(document, level, {name: layout.snapped(at)})
-            grown = read_level(document, level.route, self.built)
-            if after in grown.parts and (port := next(iter(grown.parts[after].outputs), None)):
-                with suppress(FlowgraphError):
-                    link = link_to_block(grown, End(after, port), name, leaving=True)
-                    connections.add_link(document, grown, link)
+            inserted = bool(tap and insertion.wire_in(document, level.route, self.built, name, tap))
+            if arranged:
+                places = layout.arrange(read_level(document, level.route, self.built))
+            else:
+                places = insertion.place(positions, name, at, tap, inserted=inserted)
+            layout.store_positions(document, level, places)
 
         self._rebuild(f"add {name}", add)
+        return name
+
+    def insert(self, name: str, on: Link, at: Point) -> None:
+        """Move a block that has no wires onto a wire."""
+        others = {other: point for other, point in self.positions.items() if other != name}
+
+        def insert(document: Document, level: Level) -> None:
+            tap = insertion.Tap(on.source, (on,))
+            inserted = insertion.wire_in(document, level.route, self.built, name, tap)
+            places = insertion.place(others, name, at, tap, inserted=inserted)
+            layout.store_positions(document, level, places)
+
+        self._rebuild(f"insert {name}", insert)
+
+    def wrap(self, names: Collection[str], kind: type[Composite]) -> str:
+        """Put blocks into a new Repeat or Subgraph, which takes over their wires."""
+        name = numbered(stem_of(kind), connections.reserved_names(self.level))
+        positions = self.positions
+        arranged = positions == layout.arrange(self.level)
+
+        def wrap(document: Document, level: Level) -> None:
+            inside = wrapping.wrap(document, level, names, kind, name)
+            places = {name: positions[inside[0]]}
+            if arranged:
+                places = layout.arrange(read_level(document, level.route, self.built))
+            layout.store_positions(document, level, places)
+
+        self._rebuild(f"wrap in {name}", wrap)
+        return name
+
+    def add_value(self, kind: type[Component], block: str = "") -> str:
+        """A code or a constellation becomes a variable, which `block` then uses."""
+        name = numbered(stem_of(kind), self.draft.document.section("variables"))
+        key = slot_for(self.level.parts[block], kind) if block else None
+        if block and not key:
+            raise FlowgraphError(f"{block} has no parameter that takes a {kind.__name__}")
+        address = (*self.level.address, "blocks", block)
+
+        def add(document: Document) -> None:
+            entry = starting.entry_in(document, kind)
+            make_room(variables := open_section(document, "variables"))
+            variables[name] = entry
+            if key:
+                former = (holder := mapping_at(document, address)).get(key)
+                several = isinstance(former, list)
+                set_parameter(holder, key, [*former, f"${name}"] if several else f"${name}")
+                starting.drop_if_spare(document, former)
+
+        self.draft.change(f"assign ${name}" if block else f"add ${name}", add)
         return name
 
     def add_port(self, side: str, port: str) -> None:
@@ -188,6 +244,20 @@ class Editor:
             at = (*self.level.address, "blocks")
             self.put_all("bypass", {(*at, part.name, "bypass"): wanted or None for part in parts})
 
+    def toggle_disabled(self, names: Collection[str]) -> None:
+        parts = [self.level.parts[name] for name in names if name in self.level.shapes]
+        wanted = not all(part.disabled for part in parts)
+        for part in parts:
+            if part.kind and not can_disable(part.kind):
+                raise FlowgraphError(
+                    f"{part.name} has a parameter 'disabled' of its own; "
+                    "wrap it in a Subgraph, and disable that"
+                )
+        if parts:
+            at = (*self.level.address, "blocks")
+            values = {(*at, part.name, "disabled"): wanted or None for part in parts}
+            self.put_all("disable" if wanted else "enable", values)
+
     def copy(self, names: Collection[str]) -> str:
         return clipboard.copy_blocks(self.draft.document, self.level, names, self.draft.cache)
 
@@ -245,17 +315,9 @@ class Editor:
         self.draft.change("edit as text", rewrite)
 
 
-def link_to_block(level: Level, end: End, name: str, *, leaving: bool) -> Link:
-    """A wire between a port and the first port of another block that suits it."""
-    part, reasons = level.parts[name], []
-    for port in part.inputs if leaving else part.outputs:
-        link = Link(end, End(name, port)) if leaving else Link(End(name, port), end)
-        try:
-            connections.check_link(level, link)
-        except FlowgraphError as error:
-            reasons.append(error)
-        else:
-            return link
-    raise (
-        reasons[0] if reasons else FlowgraphError(f"{name} has no {'in' if leaving else 'out'}put")
-    )
+def slot_for(part: Part, kind: type[Component]) -> str | None:
+    """The parameter of a block that takes such a code or constellation."""
+    for parameter in ordered_parameters(part.kind) if part.kind else ():
+        if (base := parameter.takes(Component)) and issubclass(kind, base):
+            return parameter.name
+    return None

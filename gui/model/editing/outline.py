@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from fiberflow.flowgraph import Block, FlowgraphError, Input, Output, Stream
+from fiberflow.flowgraph.core.block import can_disable
 from fiberflow.flowgraph.core.component import Component
 from fiberflow.flowgraph.core.ports import Port
 from fiberflow.flowgraph.core.wiring import INLET, OUTLET, End, Wire, read_hop, stops_of
@@ -47,6 +48,10 @@ class Part:
         return self.entry.get("bypass") is True
 
     @property
+    def disabled(self) -> bool:
+        return self.entry.get("disabled") is True and can_disable(self.kind or Block)
+
+    @property
     def composite(self) -> bool:
         return self.kind is not None and issubclass(self.kind, Composite)
 
@@ -73,6 +78,14 @@ class Level:
     def address(self) -> Address:
         """Of the mapping that has `blocks` and `connections`."""
         return address_of(self.route)
+
+    def is_live(self, link: Link) -> bool:
+        """Whether neither end is disabled."""
+        return not any(self.parts[end.block].disabled for end in link)
+
+    def is_main(self, link: Link) -> bool:
+        """Whether it goes to a block's first input, as the signal does and a reference does not."""
+        return link.target.port == next(iter(self.parts[link.target.block].inputs))
 
     def path(self, name: str) -> str:
         return ".".join([*self.route, name])

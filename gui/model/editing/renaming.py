@@ -79,6 +79,12 @@ def _rename_swept(document: Document, rename: Callable[[str], str]) -> None:
         sweep["paired"] = boxed[0]
 
 
+def is_used(document: Document, variable: str) -> bool:
+    sections = [document.section(name) for name in ("blocks", "variables", "stop")]
+    swept = (str(key).partition(".")[0] for key in document.section("sweep").get("over") or ())
+    return variable in (*variables_in(sections), *swept)
+
+
 def remove_variable(document: Document, name: str) -> None:
     remove_key(document.section("variables"), name)
     for section in ("blocks", "variables"):
@@ -98,7 +104,12 @@ def rename_block(document: Document, level: Level, old: str, new: str) -> None:
         chains = open_chains(document, level)
         for index, chain in enumerate(chains):
             chains[index] = renamed(chain, {old: new})
-    follow = _follow(level.path(old), new)
+    follow_block(document, level.path(old), new)
+
+
+def follow_block(document: Document, path: str, new: str) -> None:
+    """Positions, stop rules and the sweep now call it `new`, which may lead into a subgraph."""
+    follow = _follow(path, new)
     stop, sweep = document.section("stop"), document.section("sweep")
     _rename_keys(document.section("positions"), follow)
     _rename_keys(sweep.get("find"), follow)
@@ -109,11 +120,16 @@ def rename_block(document: Document, level: Level, old: str, new: str) -> None:
             holder[key] = boxed[0]
 
 
-def forget_block(document: Document, path: str) -> None:
-    """Drop the positions of a block that is gone, and its part as the stop rules' counter."""
-    follow = _follow(path, "\0")
-    positions, stop = document.section("positions"), document.section("stop")
+def forget_positions(document: Document, path: str) -> None:
+    """Of a block, and of those inside it."""
+    follow, positions = _follow(path, "\0"), document.section("positions")
     for key in [key for key in positions if follow(str(key)) != str(key)]:
         remove_key(positions, key)
+
+
+def forget_block(document: Document, path: str) -> None:
+    """Drop the positions of a block that is gone, and its part as the stop rules' counter."""
+    forget_positions(document, path)
+    follow, stop = _follow(path, "\0"), document.section("stop")
     if follow(counter := str(stop.get("counter"))) != counter:
         remove_key(stop, "counter")
