@@ -30,7 +30,10 @@ _SLICE, _SLICES = 4096, 32
 
 
 def scopes_for(stream: Stream) -> list[type[Sink]]:
-    """The scopes that need only this stream. A scope is best at the kind that it names first."""
+    """The scopes that need only this stream. A scope is best at the kind that it names first.
+
+    Of two such, one that takes no other kind comes last, since it may refuse this stream.
+    """
     ranked = []
     for name, kind in installed_types().items():
         if issubclass(kind, Sink) and kind.is_scope:
@@ -38,9 +41,8 @@ def scopes_for(stream: Stream) -> list[type[Sink]]:
             needs = [port for port in others if not port.optional]
             required = [p for p in kind.parameters().values() if p.field.is_required()]
             if isinstance(stream, first.kinds) and not (needs or required):
-                ranked.append(
-                    ([isinstance(stream, k) for k in first.kinds].index(True), name, kind)
-                )
+                place = [isinstance(stream, k) for k in first.kinds].index(True)
+                ranked.append((place, len(first.kinds) == 1, name, kind))
     return [kind for *_, kind in sorted(ranked)]
 
 
