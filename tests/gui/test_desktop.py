@@ -24,17 +24,18 @@ def seen(widget):
 
 
 def test_recent_files_are_offered_by_the_next_window(sit, write):
-    user = sit("awgn-ldpc")
+    user = sit("textbook/uncoded")
     user.will_name(path := write(TEXT, "a, b & c.yaml"))
     user.press("Ctrl+O")
     user.leave()
     user = sit()
-    user.pick(user.window.recent, "awgn-ldpc")
-    assert user.workspace.draft.name == "awgn-ldpc"
+    user.pick(user.window.recent, "textbook/uncoded")
+    assert user.workspace.draft.name == "uncoded"
     user.pick(user.window.recent, "a, b")
     assert (user.workspace.draft.path, len(user.window.recent.actions())) == (path, 2)
 
 
+@pytest.mark.long
 def test_the_layout_is_remembered_and_can_be_reset(sit):
     user = sit("awgn-ldpc")
     window = user.window
@@ -127,6 +128,7 @@ def open_recording(user, path, sent="", **values):
     return complaints
 
 
+@pytest.mark.long
 def test_opening_a_recording_offers_its_receiver(sit, tmp_path):
     user, rates = sit(), {"sample_rate": "50 GS/s", "symbol_rate": "32 GBd"}
     np.save(path := tmp_path / "$cope.npy", np.load(EXAMPLES / "lab-capture.npy"))
@@ -175,6 +177,7 @@ def test_the_sweep_dialog_searches_and_the_script_repeats_the_search(sit, tmp_pa
     assert load_sweep(tmp_path / "study-sweep").findings == results.findings
 
 
+@pytest.mark.long
 def test_a_script_repeats_a_sweep_over_files_from_another_folder(sit, write, tmp_path):
     for name, points in (("two.txt", "1 0\n-1 0\n"), ("four.txt", "1 0\n0 1\n0 -1\n-1 0\n")):
         write(points, name)

@@ -99,6 +99,7 @@ def test_edits_are_recovered_after_a_kill(sit, write):
     assert (path.read_text(), copies()) == (TEXT, [])
 
 
+@pytest.mark.long
 def test_a_copy_lasts_as_long_as_its_edits_are_unsaved_and_holds_the_text_editors_too(sit, write):
     user = sit(write(TEXT))
     set_eb_n0(user, "7 dB")
