@@ -5,6 +5,7 @@ from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
+from types import FunctionType
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, TypeVar
 
 import numpy as np
@@ -106,6 +107,14 @@ class Block(Component):
     _tally: Tally | None = PrivateAttr(None)
     _found: Findings = ()
     _audits: int = 0
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        """A user's method, property or port called `disabled` is no default of that parameter."""
+        own = getattr(cls.model_fields.get("disabled"), "default", None)
+        if isinstance(own, FunctionType | property | Port):
+            del cls.model_fields["disabled"]
+            cls.disabled = own  # type: ignore[assignment]
 
     @classmethod
     def _own_parameters(cls) -> list[Parameter]:

@@ -96,3 +96,22 @@ def test_a_users_parameter_of_that_name_stays_the_users():
     graph.connect(bits, ber.reference)
     assert graph.run(bits=100)["ber"].errors == 0
     assert [one.name for one in own_parameters(Inverter)] == ["disabled"]
+
+
+def test_so_does_a_users_property():
+    class Gate(Block):
+        gain: int = 1
+        input = Input(b.Bits)
+        output = Output(b.Bits)
+
+        @property
+        def disabled(self):
+            return self.gain == 0
+
+        def work(self, bits):
+            return 0 * bits if self.disabled else bits
+
+    class Wider(Gate):
+        width: int = 2
+
+    assert [Wider(gain=gain)([1, 0]).tolist() for gain in (0, 1)] == [[0, 0], [1, 0]]
