@@ -58,6 +58,7 @@ nav:
   - Reference:
       - All names: reference/index.md
       - running.md
+      - window-keys.md
       - graph-files.md
       - files.md
       - wideband.md

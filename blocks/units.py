@@ -7,11 +7,14 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field, PlainValidator
 
-from fiberflow.flowgraph import Array, Count, Plausible, Unit
+from fiberflow.flowgraph import Advanced, Array, Count, Plausible, Unit
 from fiberflow.flowgraph.core.units import DBM, DECIBEL, read_array
 
 OSNR_BANDWIDTH = 12.5e9
 """The reference bandwidth of the OSNR, in Hz: 0.1 nm at 1550 nm."""
+
+PHYSICS, WIDEBAND, RAMAN = map(Advanced, ("More physics", "Wideband", "Raman scattering"))
+"""Sections of the forms of fibers and amplifiers."""
 
 _PREFIXES = {"k": 1e3, "M": 1e6, "G": 1e9, "T": 1e12}
 

@@ -5,9 +5,10 @@ from functools import partial
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QMenu, QWidget
+from PySide6.QtWidgets import QApplication, QGraphicsView, QLineEdit, QMainWindow, QMenu, QWidget
 
 from fiberflow.gui import theme
+from fiberflow.gui.editor.scene import Scene
 from fiberflow.gui.profile import Profile
 
 Command = tuple[str, str, str, Callable[[], object]]
@@ -46,9 +47,11 @@ _TOOLS = (
 
 
 def _perform(act: Callable[[], object]) -> None:
-    """What is half typed into a field counts first."""
+    """What is half typed into a field or a note counts first."""
     if isinstance(field := QApplication.focusWidget(), QLineEdit) and field.isModified():
         field.editingFinished.emit()
+    elif isinstance(field, QGraphicsView) and isinstance(scene := field.scene(), Scene):
+        scene.finish_notes()
     act()
 
 

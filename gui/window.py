@@ -3,7 +3,7 @@
 from functools import cached_property, partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt, QTimer, QUrl, Signal
+from PySide6.QtCore import QByteArray, Qt, QTimer, QUrl, Signal
 from PySide6.QtGui import QCloseEvent, QDesktopServices
 from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QWidget
 
@@ -43,6 +43,8 @@ _FRAMES_FOR_TEXT = 6
 
 class Window(QMainWindow):
     closed = Signal()
+    _crowded: QByteArray | None = None
+    """The layout, while only the canvas is shown."""
 
     def __init__(
         self,
@@ -158,6 +160,7 @@ class Window(QMainWindow):
                 ("fit", "&Fit", "Ctrl+0", canvas.fit),
                 ("zoom_in", "Zoom &in", "Ctrl++ Ctrl+=", partial(canvas.zoom, 1.25)),
                 ("zoom_out", "Zoom &out", "Ctrl+-", partial(canvas.zoom, 0.8)),
+                ("alone", "Only the &canvas", "F11", self.toggle_canvas_alone),
                 ("leave", "&Leave the subgraph", "Alt+Up", sheet.leave),
                 None,
                 submenu(self, "&Panels", self._list_panels),
@@ -322,7 +325,18 @@ class Window(QMainWindow):
         """Once the window has its size, and before it shows."""
         self.board.as_left = restore_layout(self, self._profile) == self.workspace.draft.name
 
+    def toggle_canvas_alone(self) -> None:
+        """Hides the panels, or brings back those that it has hidden."""
+        if self._crowded is None:
+            self._crowded = self.saveState()
+            for dock in self.findChildren(QDockWidget):
+                dock.hide()
+        else:
+            self.restoreState(self._crowded)
+            self._crowded = None
+
     def reset_layout(self) -> None:
+        self._crowded = None
         arrange_panels(self, self.panels)
         self.board.rearrange()
 
@@ -371,6 +385,7 @@ class Window(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         if self._collector:
             self.sheet.canvas.setFocus()  # a field then gives up what was typed into it
+            self.sheet.canvas.graph.finish_notes()
             if not self.saving.may_discard():
                 event.ignore()
                 return
@@ -380,6 +395,8 @@ class Window(QMainWindow):
     def shut(self, *, keep_unsaved: bool = False) -> None:
         """Close without asking. With `keep_unsaved`, the next window offers to recover it."""
         if collector := self._collector:
+            if self._crowded is not None:
+                self.toggle_canvas_alone()
             self._collector = None
             for timer in (self._timer, *self._file_timers):
                 timer.stop()

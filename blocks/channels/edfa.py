@@ -25,7 +25,15 @@ from fiberflow.blocks.streams.link import (
     photon_energy,
 )
 from fiberflow.blocks.streams.signals import OpticalField, known
-from fiberflow.blocks.units import GAINS, DecibelSpectrum, Tilt, linear, watts
+from fiberflow.blocks.units import (
+    GAINS,
+    PHYSICS,
+    WIDEBAND,
+    DecibelSpectrum,
+    Tilt,
+    linear,
+    watts,
+)
 from fiberflow.flowgraph import (
     Array,
     Block,
@@ -49,13 +57,13 @@ class AmplifierNoise(Component):
     noise_figure: Decibels | None = Field(
         None, ge=0, le=100, description="Amplifier noise figure F; 5 dB unless `n_sp` is given."
     )
-    n_sp: Number | None = Field(
+    n_sp: Annotated[Number, PHYSICS] | None = Field(
         None,
         ge=0,
         description="Spontaneous-emission factor, in place of `noise_figure`; 0 adds no noise.",
     )
 
-    noise_spectrum: DecibelSpectrum = Field(
+    noise_spectrum: Annotated[DecibelSpectrum, WIDEBAND] = Field(
         (),
         description="Noise figure against wavelength, in place of `noise_figure`: "
         "`{1565 nm: 5 dB, 1570 nm: 6 dB}`. Beyond its ends, their values hold.",
@@ -105,22 +113,22 @@ class EDFA(AmplifierNoise, Block):
         description="Power gain G. If left out, it restores the loss since the last amplifier.",
     )
 
-    tilt: Tilt = Field(
+    tilt: Annotated[Tilt, WIDEBAND] = Field(
         0.0,
         ge=-100,
         le=100,
         description="Slope of the gain against frequency, which leaves the mean gain as it is. A "
         "positive tilt counters Raman scattering.",
     )
-    equalize: bool = Field(
+    equalize: Annotated[bool, WIDEBAND] = Field(
         False,
         description="Whether each channel gets the gain that restores its own loss, as from an "
         "ideal gain-flattening amplifier.",
     )
-    gain_spectrum: DecibelSpectrum = Field(
+    gain_spectrum: Annotated[DecibelSpectrum, WIDEBAND] = Field(
         (), description="Gain against wavelength, in place of `gain`: `{1530 nm: 21, 1565 nm: 19}`."
     )
-    max_power: Power | None = Field(
+    max_power: Annotated[Power, PHYSICS] | None = Field(
         None,
         ge=-50,
         le=60,

@@ -1,6 +1,5 @@
 """A form for a block, a code or a constellation, made from its declaration."""
 
-import re
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 from PySide6.QtCore import QPoint, QSize, Qt
 from PySide6.QtWidgets import QApplication, QGridLayout, QToolButton, QWidget
 
+from fiberflow.blocks.units import PHYSICS, RAMAN, WIDEBAND
 from fiberflow.flowgraph.core.component import Component, own_parameters
 from fiberflow.flowgraph.core.naming import numbered
 from fiberflow.flowgraph.core.parameters import SOLVER, Advanced, FileUse, Parameter
@@ -21,30 +21,14 @@ from fiberflow.gui.workspace import Workspace
 
 _ON_THE_CANVAS = ("blocks", "connections")
 _LEFT_OUT = "(left out)"
-_FIBER_SECTIONS = {
-    "More physics": "pmd|slope|beta2|zero_dispersion|effective_area|reference_wavelength|"
-    "manakov_factor|lumped_losses|n_sp|max_power",
-    "Wideband": r"\w+_spectrum|tilt|equalize",
-    "Raman scattering": r"raman\w*|\w+_pumps|temperature",
-    SOLVER.section: "step|accuracy|precision|pmd_sections",
-}
-"""The sections of whatever describes a fiber or an amplifier, by the parameter's name."""
-_ORDER = "", *list(_FIBER_SECTIONS)[:-1], Advanced().section
+_ORDER = "", *(one.section for one in (PHYSICS, WIDEBAND, RAMAN, Advanced()))
 
 
 def sections_of(kind: type[Component]) -> dict[str, list[Parameter]]:
     """The main parameters, under no heading, and then the folded ones, with the solver's last."""
     sections: dict[str, list[Parameter]] = {heading: [] for heading in _ORDER}
-    bases = [base for base in kind.__mro__ if base.__module__.startswith("fiberflow.blocks.chan")]
-    optical = "noise_spectrum" in kind.parameters() or "loss_spectrum" in kind.parameters()
-    ours = {name for base in bases if optical for name in vars(base).get("__annotations__", ())}
     for parameter in own_parameters(kind):
         heading = parameter.section
-        if not heading and parameter.name in ours:
-            fitting = (
-                h for h, names in _FIBER_SECTIONS.items() if re.fullmatch(names, parameter.name)
-            )
-            heading = next(fitting, "")
         if parameter.name not in _ON_THE_CANVAS:
             sections.setdefault("" if parameter.field.is_required() else heading, []).append(
                 parameter

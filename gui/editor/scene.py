@@ -13,7 +13,7 @@ from fiberflow.gui.editor.items import BlockItem, Bubble, WireItem
 from fiberflow.gui.editor.notes import Note, NoteItem, notes_in, store_notes
 from fiberflow.gui.model.editing.layout import Point, reference_links, snapped
 from fiberflow.gui.model.editing.outline import Level, Link, blocks_inside
-from fiberflow.gui.model.editing.routing import route
+from fiberflow.gui.model.geometry.routing import route
 from fiberflow.gui.model.running.checking import Problem
 from fiberflow.gui.model.running.probe import locate
 from fiberflow.gui.workspace import Workspace

@@ -121,3 +121,26 @@ def test_the_canvas_exports_as_vectors_with_its_texts(sit, write, tmp_path):
     assert b"/Font" in document
     assert b"/Subtype /Image" not in document
     assert user.scene.selected_blocks() == ["span"]
+
+
+def test_the_canvas_can_have_the_window_to_itself(sit):
+    user = sit(load("lotz2012/ofdm"))
+    canvas = user.window.sheet.canvas
+    before = canvas.size()
+    user.press("F11")
+    user.until(
+        lambda: canvas.width() > 1.4 * before.width() and canvas.height() > 1.5 * before.height()
+    )
+    user.press("F11")
+    user.until(lambda: canvas.size() == before)
+
+
+def test_a_note_stays_in_its_subgraph_when_that_is_renamed(sit, write):
+    inner = "{type: Repeat, times: 2, blocks: {noise: {type: AWGN, es_n0: 9}}}"
+    notes = "notes: [{text: Inside, at: [0, 90], in: link}]"
+    user = sit(load(write(f"format: 1\nblocks:\n  link: {inner}\n{notes}\n")))
+    assert not user.scene.notes
+    user.click("link")
+    user.type("line", user.window.properties.name)
+    assert "in: line" in user.text
+    assert not user.scene.notes

@@ -22,9 +22,9 @@ from fiberflow.gui.model.editing.connections import flow_of
 from fiberflow.gui.model.editing.draft import Draft
 from fiberflow.gui.model.editing.editor import Editor
 from fiberflow.gui.model.editing.outline import Link
-from fiberflow.gui.model.editing.routing import route
 from fiberflow.gui.model.editing.scales import scale_for
 from fiberflow.gui.model.editing.script import script_for
+from fiberflow.gui.model.geometry.routing import route
 
 COMMENTED = """\
 # My link

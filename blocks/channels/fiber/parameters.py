@@ -29,7 +29,10 @@ from fiberflow.blocks.streams.link import (
 )
 from fiberflow.blocks.streams.signals import Signal
 from fiberflow.blocks.units import (
+    PHYSICS,
+    RAMAN,
     SPANS,
+    WIDEBAND,
     Area,
     Attenuation,
     Dispersion,
@@ -112,79 +115,79 @@ class FiberParameters(Component):
         description="Chromatic dispersion parameter D. If this and `beta2` are left out, it is "
         "17, as in standard single-mode fiber.",
     )
-    beta2: GroupVelocityDispersion | None = Field(
+    beta2: Annotated[GroupVelocityDispersion, PHYSICS] | None = Field(
         None, description="Group-velocity dispersion (GVD) β₂, in place of `dispersion`."
     )
-    zero_dispersion: Wavelength | None = Field(
+    zero_dispersion: Annotated[Wavelength, PHYSICS] | None = Field(
         None,
         ge=200,
         le=20_000,
         description="Zero-dispersion wavelength λ₀, in place of `dispersion`, as for the O band: "
         "D = (S₀/4)(λ − λ₀⁴/λ³), with `slope` as S₀, or else 0.092.",
     )
-    slope: DispersionSlope | None = Field(
+    slope: Annotated[DispersionSlope, PHYSICS] | None = Field(
         None, description="Dispersion slope dD/dλ. If left out, the third-order dispersion β₃ is 0."
     )
     gamma: Nonlinearity = Field(
         1.3, ge=0, description="Nonlinear (Kerr) coefficient γ of the fiber."
     )
-    manakov_factor: Number | None = Field(
+    manakov_factor: Annotated[Number, PHYSICS] | None = Field(
         None,
         gt=0,
         description="Factor that multiplies `gamma`. If left out, 8/9 for dual polarization and 1 "
         "for single.",
     )
 
-    effective_area: Area | None = Field(
+    effective_area: Annotated[Area, PHYSICS] | None = Field(
         None,
         ge=5,
         le=400,
         description="Effective area of the mode, which sets `gamma` unless that is given, and lets "
         "it follow the wavelength. If left out, the Raman gain goes by `gamma`.",
     )
-    reference_wavelength: Wavelength | None = Field(
+    reference_wavelength: Annotated[Wavelength, PHYSICS] | None = Field(
         None,
         ge=200,
         le=20_000,
         description="Wavelength at which the values hold. If left out, 1550 nm for a `fiber` type, "
         "and else the signal's center.",
     )
-    loss_spectrum: LossSpectrum = Field(
+    loss_spectrum: Annotated[LossSpectrum, WIDEBAND] = Field(
         (),
         description="Loss against wavelength, in place of `loss`: `{1530 nm: 0.2, 1610 nm: 0.22}`.",
     )
-    dispersion_spectrum: DispersionSpectrum = Field(
+    dispersion_spectrum: Annotated[DispersionSpectrum, WIDEBAND] = Field(
         (),
         description="D against wavelength, in place of `dispersion`: `{1530 nm: 16, 1610 nm: 20}`.",
     )
-    lumped_losses: LumpedLosses = Field(
+    lumped_losses: Annotated[LumpedLosses, PHYSICS] = Field(
         (), description="Losses such as splices, by their place in the span: `{20 km: 0.5 dB}`."
     )
-    raman: bool = Field(
+    raman: Annotated[bool, RAMAN] = Field(
         False,
         description="Whether inter-channel stimulated Raman scattering (ISRS) moves power to the "
         "lower frequencies. Pumps, or a gain curve, turn it on too.",
     )
-    raman_slope: RamanSlope | None = Field(
+    raman_slope: Annotated[RamanSlope, RAMAN] | None = Field(
         None,
         ge=0,
         description="Slope C_r of a triangular Raman gain up to 15 THz, such as 0.028. If left "
         "out, the gain is silica's measured curve.",
     )
-    raman_spectrum: RamanSpectrum = Field(
+    raman_spectrum: Annotated[RamanSpectrum, RAMAN] = Field(
         (),
         description="Raman gain in /W/km against the offset: `{0 THz: 0, 13 THz: 0.4, 17 THz: 0}`.",
     )
-    forward_pumps: Pumps = Field(
+    forward_pumps: Annotated[Pumps, RAMAN] = Field(
         (),
         description="Raman pumps that enter with the signal: `{1450 nm: 100 mW}`. A bare "
         "power is in dBm.",
     )
-    backward_pumps: Pumps = Field(
+    backward_pumps: Annotated[Pumps, RAMAN] = Field(
         (),
         description="Raman pumps that enter at the far end: `{1425 nm: 200 mW, 1455 nm: 250 mW}`.",
     )
-    temperature: Annotated[float, Unit("K")] = Field(
+    temperature: Annotated[float, Unit("K"), RAMAN] = Field(
         300.0, ge=100, le=1000, description="Temperature of the fiber, for the pumps' noise."
     )
 

@@ -34,12 +34,14 @@ from fiberflow.blocks.streams.link import (
 from fiberflow.blocks.streams.profile import Profile
 from fiberflow.blocks.streams.signals import OpticalField, known
 from fiberflow.blocks.units import (
+    PHYSICS,
     STEPS,
     Length,
     ModeDispersion,
     watts,
 )
 from fiberflow.flowgraph import Array, Block, Count, Decibels, FlowgraphError, Input, Output
+from fiberflow.flowgraph.core.parameters import SOLVER
 
 _MOST_STEP_ERROR = -40.0
 MIXING = 1.5
@@ -107,26 +109,26 @@ class FiberSpan(FiberParameters, Block):
         "DCF",
     )
 
-    pmd: ModeDispersion = Field(
+    pmd: Annotated[ModeDispersion, PHYSICS] = Field(
         0.0, ge=0, description="PMD coefficient: the mean DGD over the square root of the length."
     )
-    pmd_sections: Count = Field(
+    pmd_sections: Annotated[Count, SOLVER] = Field(
         16, ge=1, le=10_000, description="Number of random waveplates that model the PMD."
     )
-    step: Annotated[Length, STEPS] | None = Field(
+    step: Annotated[Length, STEPS, SOLVER] | None = Field(
         None,
         gt=0,
         description="Maximum size of equal SSFM steps. If left out, the steps adapt to meet "
         "`accuracy`.",
     )
-    accuracy: Decibels | None = Field(
+    accuracy: Annotated[Decibels, SOLVER] | None = Field(
         None,
         ge=-120,
         le=-20,
         description="Normalized mean squared error (NMSE) of the field that adaptive steps stay "
         "under. If left out, −55 dB.",
     )
-    precision: Literal["single", "double"] | None = Field(
+    precision: Annotated[Literal["single", "double"], SOLVER] | None = Field(
         None,
         description="Floating-point precision of the SSFM. If left out, the input's, which in a "
         "graph is single.",

@@ -51,8 +51,8 @@ def gnpy_link(
     the noise figure of its operating point. What is not modelled is refused by name.
 
     Args:
-        network: GNPy's topology, in JSON.
-        equipment: GNPy's equipment library, in JSON.
+        network: Path of GNPy's topology file, in JSON.
+        equipment: Path of GNPy's equipment library, in JSON.
         raman: Whether Raman scattering acts between the channels. In a pumped fiber it always does.
         source: The `uid` of the first transceiver. It may be left out if there are only two.
         destination: The `uid` of the last one. The path with the least fiber is taken.

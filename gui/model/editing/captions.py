@@ -31,11 +31,12 @@ def named_ports(part: Part, leaving: bool) -> list[str]:
 def main_parameters(part: Part) -> list[str]:
     """The given ones that there is room for: the required first, then those that a slider moves."""
     declared = ordered_parameters(part.kind) if part.kind else []
-    places = {one.name: (not one.field.is_required(), index) for index, one in enumerate(declared)}
+    places = {one.name: (index, one) for index, one in enumerate(declared)}
 
-    def rank(name: str) -> tuple[bool, bool, int]:
-        optional, index = places.get(name, (True, len(places)))
-        return optional, "$" not in text_of(part.entry[name]), index
+    def rank(name: str) -> tuple[bool, bool, bool, int]:
+        index, one = places.get(name, (len(places), None))
+        fixed = "$" not in text_of(part.entry[name])
+        return not (one and one.field.is_required()), fixed, bool(one and one.section), index
 
     names = sorted((name for name in part.entry if name not in _UNSHOWN), key=rank)
     if part.composite and isinstance(part.entry.get(_INSIDE), Mapping):

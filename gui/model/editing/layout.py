@@ -11,7 +11,7 @@ from fiberflow.flowgraph.files.document import Document
 from fiberflow.flowgraph.files.saving import open_section
 from fiberflow.gui.model.editing.captions import further_rows, main_parameters, named_ports
 from fiberflow.gui.model.editing.outline import Level, Link, Part
-from fiberflow.gui.model.editing.stacking import Box, Strand, wrapped
+from fiberflow.gui.model.geometry.stacking import Box, Strand, wrapped
 
 Point = tuple[float, float]
 

@@ -108,10 +108,13 @@ def rename_block(document: Document, level: Level, old: str, new: str) -> None:
 
 
 def follow_block(document: Document, path: str, new: str) -> None:
-    """Positions, stop rules and the sweep now call it `new`, which may lead into a subgraph."""
+    """Positions, notes, stop rules and the sweep now call it `new`, which may be a path."""
     follow = _follow(path, new)
     stop, sweep = document.section("stop"), document.section("sweep")
     _rename_keys(document.section("positions"), follow)
+    for note in document.section("notes"):
+        if isinstance(note, dict) and note.get("in"):
+            note["in"] = follow(str(note["in"]))
     _rename_keys(sweep.get("find"), follow)
     _rename_swept(document, lambda name: follow(name) if "." in name else name)
     for holder, key in ((stop, "counter"), *((sweep, k) for k in ("plot", "maximize", "minimize"))):

@@ -1,0 +1,1 @@
+"""Lays out boxes and the lines between them, knowing nothing of blocks."""
