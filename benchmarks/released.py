@@ -21,7 +21,7 @@ def python_of_release() -> tuple[list[str], dict[str, str]]:
         archive = subprocess.check_output(["git", "archive", RELEASE, *_FOLDERS], cwd=ROOT)
         with tarfile.open(fileobj=BytesIO(archive)) as files:
             files.extractall(package, filter="data")
-        (package / "__main__.py").write_text("from fiberflow.cli.main import app\n\napp()\n")
+        (package / "__main__.py").write_text("from fiberflow.cli.main import main\n\nmain()\n")
         (package / "__init__.py").touch()
     return [sys.executable], os.environ | {"PYTHONPATH": str(package.parent)}
 

@@ -89,8 +89,10 @@ def test_a_note_is_written_moved_saved_and_deleted(sit, write, qtbot, tmp_path):
     assert f"{round(user.scene.notes[0].y())}]" in user.text.partition("positions")[0]
 
     user.scene.notes[0].setZValue(5)
-    qtbot.mouseDClick(canvas.viewport(), left, pos=in_view(user, user.scene.notes[0]))
+    for click in qtbot.mouseClick, qtbot.mouseDClick, qtbot.mouseRelease:
+        click(canvas.viewport(), left, pos=in_view(user, user.scene.notes[0]))
     qtbot.keyClicks(canvas, " link")
+    assert user.scene.notes[0].toPlainText() == "Brand new link"
     user.press("Ctrl+S")  # while it is still being typed
     saved = load(tmp_path / "graph.yaml")
     assert saved.run(bits=1e4)["snr"].snr_db > 40
