@@ -257,6 +257,8 @@ class Window(QMainWindow):
         """The properties come forward for a selection, and give way to a run's readings."""
         self._subject = address
         self.properties.show_subject(address)
+        if self._crowded is not None:
+            return
         if address:
             self._bring("Properties")
         elif self.workspace.session.mode is not Mode.IDLE:
@@ -292,6 +294,8 @@ class Window(QMainWindow):
         self.opening.open(graph)
 
     def _load(self, draft: Draft) -> None:
+        if self._crowded is not None:
+            self.toggle_canvas_alone()
         self.stop()
         self.board.clear()
         self.workspace.load(draft)

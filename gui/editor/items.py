@@ -156,7 +156,7 @@ class BlockItem(QGraphicsItem):
         """Seen from afar, the letters grow, and the type gives way to the parameters."""
         part, inner = self.part, WIDTH - 16
         color = theme.FAINT if part.bypassed else theme.TEXT
-        name = _fitted(part.name, round(14 * growth), 12, inner, bold=True)
+        name = _fitted(part.name, round(14 * growth), round(9 * growth), inner, bold=True)
         _write(
             painter,
             QRectF(8, 1, inner, 22),

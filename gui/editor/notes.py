@@ -77,7 +77,7 @@ class NoteItem(QGraphicsTextItem):
         self.document().contentsChanged.connect(self._fit)
         self.setPlainText(note.text)
         self.setPos(*note.at)
-        self.setZValue(0.5)
+        self.setZValue(1.5)
         self.restyle()
 
     @property

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from functools import partial
 
-from PySide6.QtCore import QPointF, QTimer
+from PySide6.QtCore import QPointF, QRectF, QTimer
 from PySide6.QtWidgets import QGraphicsScene, QGraphicsSceneMouseEvent
 
 from fiberflow.flowgraph import Stream
@@ -11,7 +11,7 @@ from fiberflow.flowgraph.core.wiring import End
 from fiberflow.gui import theme
 from fiberflow.gui.editor.items import BlockItem, Bubble, WireItem
 from fiberflow.gui.editor.notes import Note, NoteItem, notes_in, store_notes
-from fiberflow.gui.model.editing.layout import Point, reference_links, snapped
+from fiberflow.gui.model.editing.layout import GRID, Point, reference_links, snapped
 from fiberflow.gui.model.editing.outline import Level, Link, blocks_inside
 from fiberflow.gui.model.geometry.routing import route
 from fiberflow.gui.model.running.checking import Problem
@@ -192,11 +192,12 @@ class Scene(QGraphicsScene):
         return any(item.editing for item in self.notes.values())
 
     def add_note(self, at: QPointF | Point) -> None:
-        """It enters the document when its first text is finished."""
+        """It goes above any block in the way, and enters the document with its first letter."""
         self.finish_notes()
         point = (at.x(), at.y()) if isinstance(at, QPointF) else at
-        self.addItem(item := NoteItem(Note("", snapped(point)), self._store_notes))
-        self.notes[None] = item
+        while any(isinstance(one, BlockItem) for one in self.items(QRectF(*point, 160, 34))):
+            point = point[0], point[1] - GRID
+        item = self._show_note(None, Note("", snapped(point)))
         self.clearSelection()
         item.edit()
 
@@ -225,7 +226,7 @@ class Scene(QGraphicsScene):
         finished = None in self.notes and not self.notes[None].editing
         if changes:
             route = self._workspace.editor.level.route
-            label = "add a note" if None in changes else "change a note"
+            label = "change a note"
             edit = partial(store_notes, route=route, changes=changes)
             self._workspace.draft.change(label, edit, looks_only=True)
         if changes or finished:
@@ -241,4 +242,24 @@ class Scene(QGraphicsScene):
             for item in former.values():
                 item.retire()
             for index, note in notes.items():
-                self.addItem(self.notes.setdefault(index, NoteItem(note, self._store_notes)))
+                self._show_note(index, note)
+
+    def _show_note(self, index: int | None, note: Note) -> NoteItem:
+        self.notes[index] = item = NoteItem(note, self._store_notes)
+        item.document().contentsChanged.connect(lambda: self._store_typing(item))
+        self.addItem(item)
+        return item
+
+    def _store_typing(self, item: NoteItem) -> None:
+        """Every letter is in the draft, and so is recovered; all of them are undone as one."""
+        if not (item.editing and item.note.text):
+            return
+        draft, route = self._workspace.draft, self._workspace.editor.level.route
+        index = next(index for index, one in self.notes.items() if one is item)
+        edit = partial(store_notes, route=route, changes={index: item.note})
+        draft.change("write a note", edit, gesture=item, looks_only=True)
+        if index is None:
+            index = len(draft.document.section("notes")) - 1
+            self.notes[index] = self.notes.pop(None)
+        self._stored[index] = item.note
+        QTimer.singleShot(0, self, self._workspace.changed.emit)

@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from fiberflow.blocks import SignalSet
 from fiberflow.flowgraph import Block
 from fiberflow.flowgraph.core.registry import find_type
 from fiberflow.flowgraph.hierarchy.subgraph import Composite, Repeat, Subgraph
@@ -162,6 +163,9 @@ class Sheet(QWidget):
         block = on if isinstance(on, str) else selected if takes else ""
         if name := self._made(lambda: self._editor.add_value(kind, block)):
             self.selected.emit(("variables", name))
+            if selected and not block:
+                hint = "; a ScatterScope draws a constellation" * issubclass(kind, SignalSet)
+                self.complain(f"${name} is a new variable, which {selected} cannot take{hint}")
 
     def _made(self, make: Callable[[], str]) -> str:
         """The name of what an edit has made; empty if it was refused."""

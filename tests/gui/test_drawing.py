@@ -74,13 +74,13 @@ def test_a_note_is_written_moved_saved_and_deleted(sit, write, qtbot, tmp_path):
     canvas.setFocus()
     user.press("N")
     qtbot.keyClicks(canvas, "Brand new")  # B, N and R are shortcuts
+    assert "text: Brand new" in user.text  # already, so a crash or a reload cannot lose it
     qtbot.keyClick(canvas, Qt.Key.Key_Escape)
     user.settle()
     assert "text: Brand new" in user.text
     assert "bypass" not in user.text
 
     before, start = user.scene.notes[0].pos(), in_view(user, user.scene.notes[0])
-    user.scene.notes[0].setZValue(5)
     qtbot.mousePress(canvas.viewport(), left, pos=start)
     qtbot.mouseMove(canvas.viewport(), start + QPoint(0, 60))
     qtbot.mouseRelease(canvas.viewport(), left, pos=start + QPoint(0, 60))
@@ -88,7 +88,6 @@ def test_a_note_is_written_moved_saved_and_deleted(sit, write, qtbot, tmp_path):
     assert user.scene.notes[0].y() > before.y() + 30
     assert f"{round(user.scene.notes[0].y())}]" in user.text.partition("positions")[0]
 
-    user.scene.notes[0].setZValue(5)
     for click in qtbot.mouseClick, qtbot.mouseDClick, qtbot.mouseRelease:
         click(canvas.viewport(), left, pos=in_view(user, user.scene.notes[0]))
     qtbot.keyClicks(canvas, " link")
@@ -99,7 +98,6 @@ def test_a_note_is_written_moved_saved_and_deleted(sit, write, qtbot, tmp_path):
     saved.save(tmp_path / "copy.yaml")
     assert "text: Brand new link" in (tmp_path / "copy.yaml").read_text()
 
-    user.scene.notes[0].setZValue(5)
     qtbot.mouseClick(canvas.viewport(), left, pos=in_view(user, user.scene.notes[0]))
     user.press("Del")
     assert "notes" not in user.text
@@ -145,4 +143,6 @@ def test_a_note_stays_in_its_subgraph_when_that_is_renamed(sit, write):
     user.click("link")
     user.type("line", user.window.properties.name)
     assert "in: line" in user.text
-    assert not user.scene.notes
+    user.click("line")
+    user.press("Del")
+    assert "Inside" not in user.text

@@ -381,7 +381,11 @@ class FiberParameters(Component):
         gain = (passage.levels[-1] + passage.glass.alpha * self.length + lumped).max()
         if -30 < (strongest := max(power for _, power in self._pumps)) < 7:
             cause = f"the strongest pump has {1e3 * watts(strongest):.3g} mW"
-            yield FlowgraphWarning(cause, name="unit", cure="a bare number is in dBm")
+            yield FlowgraphWarning(
+                cause,
+                name="unit",
+                cure="pumps have about 100 mW or more, and a bare number is in dBm",
+            )
         for index, (line, _) in enumerate(self._pumps, count):
             beyond = medium.frequency[index] - medium.frequency[0] > _TRIANGLE
             if self.raman_slope and beyond:

@@ -131,8 +131,12 @@ def forget_positions(document: Document, path: str) -> None:
 
 
 def forget_block(document: Document, path: str) -> None:
-    """Drop the positions of a block that is gone, and its part as the stop rules' counter."""
+    """Drop the positions and notes of a block that is gone, and its part as the counter."""
     forget_positions(document, path)
     follow, stop = _follow(path, "\0"), document.section("stop")
     if follow(counter := str(stop.get("counter"))) != counter:
         remove_key(stop, "counter")
+    notes = document.section("notes")
+    for index, note in reversed(list(enumerate(notes))):
+        if isinstance(note, dict) and follow(str(note.get("in"))) != str(note.get("in")):
+            del notes[index]

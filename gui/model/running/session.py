@@ -140,8 +140,10 @@ class Session:
         self.probes.remove(probe)
 
     def time_shares(self) -> dict[str, float]:
-        """Of each block, and of each subgraph as a whole."""
-        seconds = self.results.block_seconds if self.results else {}
+        """Of each block, and of each subgraph as a whole, once every block has had its turn."""
+        results = self.results
+        whole = results and (results.shards or self.ended or results.seconds > 10)
+        seconds = results.block_seconds if results and whole else {}
         total = sum(seconds.values())
         shares: dict[str, float] = defaultdict(float)
         for path, spent in seconds.items() if total else ():
