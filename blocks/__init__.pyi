@@ -519,11 +519,11 @@ class EDFA(_EDFA):
     """Erbium-doped fiber amplifier (EDFA): gain, and amplified spontaneous emission (ASE).
 
     - gain (dB): Power gain G. If left out, it restores the loss since the last amplifier.
+    - noise_figure (dB): Amplifier noise figure F; 5 dB unless `n_sp` is given.
     - tilt (dB/THz, default 0): Slope of the gain against frequency, which leaves the mean gain as it is. A positive tilt counters Raman scattering.
     - equalize (default false): Whether each channel gets the gain that restores its own loss, as from an ideal gain-flattening amplifier.
     - gain_spectrum: Gain against wavelength, in place of `gain`: `{1530 nm: 21, 1565 nm: 19}`.
     - max_power (dBm): Limit of the output power of all channels together, to which the gain falls.
-    - noise_figure (dB): Amplifier noise figure F; 5 dB unless `n_sp` is given.
     - n_sp: Spontaneous-emission factor, in place of `noise_figure`; 0 adds no noise.
     - noise_spectrum: Noise figure against wavelength, in place of `noise_figure`: `{1565 nm: 5 dB, 1570 nm: 6 dB}`. Beyond its ends, their values hold.
     """
@@ -531,11 +531,11 @@ class EDFA(_EDFA):
         self,
         *,
         gain: float | str | None | Variable = ...,
+        noise_figure: float | str | None | Variable = ...,
         tilt: float | str | Variable = ...,
         equalize: bool | Variable = ...,
         gain_spectrum: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
         max_power: float | str | None | Variable = ...,
-        noise_figure: float | str | None | Variable = ...,
         n_sp: float | str | None | Variable = ...,
         noise_spectrum: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
         name: str | None | Variable = ...,
@@ -865,15 +865,15 @@ class BackPropagator(_BackPropagator):
     """Digital back-propagation (DBP): undoes chromatic dispersion and the Kerr effect together.
 
     - steps: Number of steps per span, such as 4 or 1/2. If left out, `accuracy` sets the steps.
-    - accuracy (dB): Target error of each span, as in `FiberSpan`; −55 dB unless `steps` is given.
     - kerr_share (default 1): Fraction ξ of the nonlinear phase that is undone.
+    - accuracy (dB): Target error of each span, as in `FiberSpan`; −55 dB unless `steps` is given.
     """
     def __init__(
         self,
         *,
         steps: float | str | None | Variable = ...,
-        accuracy: float | str | None | Variable = ...,
         kerr_share: float | str | Variable = ...,
+        accuracy: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
         disabled: bool | Variable = ...,
@@ -1101,10 +1101,10 @@ class Decoder(_Decoder):
 
     - code: Code to decode. If left out, that of the `Encoder` upstream.
     - algorithm: Decoding algorithm. If left out: `sum-product` for an LDPC code; for a convolutional code `viterbi`, or `bcjr` if a soft output is used; `scl` for a polar code; `chase-pyndiah` for the LLRs of a product code, `OFEC`, `CFEC` or an inner code; else `ibdd` for a product-like code.
-    - schedule (default layered): Message-passing schedule of belief propagation. Layered needs about half the iterations of flooding.
     - iterations (default 50): Maximum number of iterations for one frame, or for one step of a window. If left out, product-like codes take 8; a product code's hard decoders 10, and the soft decoder of `OFEC` 3.
-    - early_stop (default true): Stop iterating once all parity checks hold. With a `window`, it is off unless it is given.
     - window: Window size for a `SpatiallyCoupled` code: the positions decoded at a time. If left out, the whole chain is decoded at once. For a staircase or zipper code: the frames in the sliding window, by default 7 blocks of a staircase under `ibdd`.
+    - schedule (default layered): Message-passing schedule of belief propagation. Layered needs about half the iterations of flooding.
+    - early_stop (default true): Stop iterating once all parity checks hold. With a `window`, it is off unless it is given.
     - scale (default 1): Scaling factor of normalized min-sum. It needs `algorithm: min-sum`.
     - offset (default 0): LLR that offset min-sum subtracts from each magnitude. It needs `algorithm: min-sum`.
     - precision (default single): Number format of the messages: floating point, or 8-bit fixed point, which needs `algorithm: min-sum`.
@@ -1119,10 +1119,10 @@ class Decoder(_Decoder):
         *,
         code: Code | None | Variable = ...,
         algorithm: Literal['sum-product', 'min-sum', 'corrected-min-sum', 'approximate-min-star', 'viterbi', 'bcjr', 'max-log-bcjr', 'sc', 'scl', 'berlekamp-massey', 'ibdd', 'anchor', 'ibdd-sr', 'chase-pyndiah'] | None | Variable = ...,
-        schedule: Literal['layered', 'flooding'] | Variable = ...,
         iterations: float | str | Variable = ...,
-        early_stop: bool | Variable = ...,
         window: float | str | None | Variable = ...,
+        schedule: Literal['layered', 'flooding'] | Variable = ...,
+        early_stop: bool | Variable = ...,
         scale: float | str | Variable = ...,
         offset: float | str | Variable = ...,
         precision: Literal['single', 'int8'] | Variable = ...,
@@ -1323,23 +1323,15 @@ class FiberSpan(_FiberSpan):
     """Span of single-mode fiber, solved by the symmetric split-step Fourier method (SSFM).
 
     - length (km): Length of one fiber span.
+    - fiber: Fiber type, which sets the `loss`, `dispersion`, `slope` and `effective_area` that are not given, and lets the loss follow the wavelength as silica's does.
+    - loss (dB/km, default 0.2): Power attenuation of the fiber.
+    - dispersion (ps/nm/km): Chromatic dispersion parameter D. If this and `beta2` are left out, it is 17, as in standard single-mode fiber.
+    - gamma (/W/km, default 1.3): Nonlinear (Kerr) coefficient γ of the fiber.
     - pmd (ps/√km, default 0): PMD coefficient: the mean DGD over the square root of the length.
     - pmd_sections (default 16): Number of random waveplates that model the PMD.
     - step (km): Maximum size of equal SSFM steps. If left out, the steps adapt to meet `accuracy`.
     - accuracy (dB): Normalized mean squared error (NMSE) of the field that adaptive steps stay under. If left out, −55 dB.
     - precision: Floating-point precision of the SSFM. If left out, the input's, which in a graph is single.
-    - fiber: Fiber type, which sets the `loss`, `dispersion`, `slope` and `effective_area` that are not given, and lets the loss follow the wavelength as silica's does.
-    - loss (dB/km, default 0.2): Power attenuation of the fiber.
-    - dispersion (ps/nm/km): Chromatic dispersion parameter D. If this and `beta2` are left out, it is 17, as in standard single-mode fiber.
-    - beta2 (ps²/km): Group-velocity dispersion (GVD) β₂, in place of `dispersion`.
-    - zero_dispersion (nm): Zero-dispersion wavelength λ₀, in place of `dispersion`, as for the O band: D = (S₀/4)(λ − λ₀⁴/λ³), with `slope` as S₀, or else 0.092.
-    - slope (ps/nm²/km): Dispersion slope dD/dλ. If left out, the third-order dispersion β₃ is 0.
-    - gamma (/W/km, default 1.3): Nonlinear (Kerr) coefficient γ of the fiber.
-    - manakov_factor: Factor that multiplies `gamma`. If left out, 8/9 for dual polarization and 1 for single.
-    - effective_area (µm²): Effective area of the mode, which sets `gamma` unless that is given, and lets it follow the wavelength. If left out, the Raman gain goes by `gamma`.
-    - reference_wavelength (nm): Wavelength at which the values hold. If left out, 1550 nm for a `fiber` type, and else the signal's center.
-    - loss_spectrum: Loss against wavelength, in place of `loss`: `{1530 nm: 0.2, 1610 nm: 0.22}`.
-    - dispersion_spectrum: D against wavelength, in place of `dispersion`: `{1530 nm: 16, 1610 nm: 20}`.
     - lumped_losses: Losses such as splices, by their place in the span: `{20 km: 0.5 dB}`.
     - raman (default false): Whether inter-channel stimulated Raman scattering (ISRS) moves power to the lower frequencies. Pumps, or a gain curve, turn it on too.
     - raman_slope (/W/km/THz): Slope C_r of a triangular Raman gain up to 15 THz, such as 0.028. If left out, the gain is silica's measured curve.
@@ -1347,28 +1339,28 @@ class FiberSpan(_FiberSpan):
     - forward_pumps: Raman pumps that enter with the signal: `{1450 nm: 100 mW}`. A bare power is in dBm.
     - backward_pumps: Raman pumps that enter at the far end: `{1425 nm: 200 mW, 1455 nm: 250 mW}`.
     - temperature (K, default 300): Temperature of the fiber, for the pumps' noise.
+    - beta2 (ps²/km): Group-velocity dispersion (GVD) β₂, in place of `dispersion`.
+    - zero_dispersion (nm): Zero-dispersion wavelength λ₀, in place of `dispersion`, as for the O band: D = (S₀/4)(λ − λ₀⁴/λ³), with `slope` as S₀, or else 0.092.
+    - slope (ps/nm²/km): Dispersion slope dD/dλ. If left out, the third-order dispersion β₃ is 0.
+    - manakov_factor: Factor that multiplies `gamma`. If left out, 8/9 for dual polarization and 1 for single.
+    - effective_area (µm²): Effective area of the mode, which sets `gamma` unless that is given, and lets it follow the wavelength. If left out, the Raman gain goes by `gamma`.
+    - reference_wavelength (nm): Wavelength at which the values hold. If left out, 1550 nm for a `fiber` type, and else the signal's center.
+    - loss_spectrum: Loss against wavelength, in place of `loss`: `{1530 nm: 0.2, 1610 nm: 0.22}`.
+    - dispersion_spectrum: D against wavelength, in place of `dispersion`: `{1530 nm: 16, 1610 nm: 20}`.
     """
     def __init__(
         self,
         length: float | str | Variable,
         *,
+        fiber: Literal['SSMF', 'PSCF', 'NZDSF', 'DCF'] | None | Variable = ...,
+        loss: float | str | Variable = ...,
+        dispersion: float | str | None | Variable = ...,
+        gamma: float | str | Variable = ...,
         pmd: float | str | Variable = ...,
         pmd_sections: float | str | Variable = ...,
         step: float | str | None | Variable = ...,
         accuracy: float | str | None | Variable = ...,
         precision: Literal['single', 'double'] | None | Variable = ...,
-        fiber: Literal['SSMF', 'PSCF', 'NZDSF', 'DCF'] | None | Variable = ...,
-        loss: float | str | Variable = ...,
-        dispersion: float | str | None | Variable = ...,
-        beta2: float | str | None | Variable = ...,
-        zero_dispersion: float | str | None | Variable = ...,
-        slope: float | str | None | Variable = ...,
-        gamma: float | str | Variable = ...,
-        manakov_factor: float | str | None | Variable = ...,
-        effective_area: float | str | None | Variable = ...,
-        reference_wavelength: float | str | None | Variable = ...,
-        loss_spectrum: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
-        dispersion_spectrum: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
         lumped_losses: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
         raman: bool | Variable = ...,
         raman_slope: float | str | None | Variable = ...,
@@ -1376,6 +1368,14 @@ class FiberSpan(_FiberSpan):
         forward_pumps: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
         backward_pumps: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
         temperature: float | str | Variable = ...,
+        beta2: float | str | None | Variable = ...,
+        zero_dispersion: float | str | None | Variable = ...,
+        slope: float | str | None | Variable = ...,
+        manakov_factor: float | str | None | Variable = ...,
+        effective_area: float | str | None | Variable = ...,
+        reference_wavelength: float | str | None | Variable = ...,
+        loss_spectrum: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
+        dispersion_spectrum: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
         disabled: bool | Variable = ...,
@@ -1455,15 +1455,8 @@ class GNChannel(_GNChannel):
     - fiber: Fiber type, which sets the `loss`, `dispersion`, `slope` and `effective_area` that are not given, and lets the loss follow the wavelength as silica's does.
     - loss (dB/km, default 0.2): Power attenuation of the fiber.
     - dispersion (ps/nm/km): Chromatic dispersion parameter D. If this and `beta2` are left out, it is 17, as in standard single-mode fiber.
-    - beta2 (ps²/km): Group-velocity dispersion (GVD) β₂, in place of `dispersion`.
-    - zero_dispersion (nm): Zero-dispersion wavelength λ₀, in place of `dispersion`, as for the O band: D = (S₀/4)(λ − λ₀⁴/λ³), with `slope` as S₀, or else 0.092.
-    - slope (ps/nm²/km): Dispersion slope dD/dλ. If left out, the third-order dispersion β₃ is 0.
     - gamma (/W/km, default 1.3): Nonlinear (Kerr) coefficient γ of the fiber.
-    - manakov_factor: Factor that multiplies `gamma`. If left out, 8/9 for dual polarization and 1 for single.
-    - effective_area (µm²): Effective area of the mode, which sets `gamma` unless that is given, and lets it follow the wavelength. If left out, the Raman gain goes by `gamma`.
-    - reference_wavelength (nm): Wavelength at which the values hold. If left out, 1550 nm for a `fiber` type, and else the signal's center.
-    - loss_spectrum: Loss against wavelength, in place of `loss`: `{1530 nm: 0.2, 1610 nm: 0.22}`.
-    - dispersion_spectrum: D against wavelength, in place of `dispersion`: `{1530 nm: 16, 1610 nm: 20}`.
+    - noise_figure (dB): Amplifier noise figure F; 5 dB unless `n_sp` is given.
     - lumped_losses: Losses such as splices, by their place in the span: `{20 km: 0.5 dB}`.
     - raman (default false): Whether inter-channel stimulated Raman scattering (ISRS) moves power to the lower frequencies. Pumps, or a gain curve, turn it on too.
     - raman_slope (/W/km/THz): Slope C_r of a triangular Raman gain up to 15 THz, such as 0.028. If left out, the gain is silica's measured curve.
@@ -1471,7 +1464,14 @@ class GNChannel(_GNChannel):
     - forward_pumps: Raman pumps that enter with the signal: `{1450 nm: 100 mW}`. A bare power is in dBm.
     - backward_pumps: Raman pumps that enter at the far end: `{1425 nm: 200 mW, 1455 nm: 250 mW}`.
     - temperature (K, default 300): Temperature of the fiber, for the pumps' noise.
-    - noise_figure (dB): Amplifier noise figure F; 5 dB unless `n_sp` is given.
+    - beta2 (ps²/km): Group-velocity dispersion (GVD) β₂, in place of `dispersion`.
+    - zero_dispersion (nm): Zero-dispersion wavelength λ₀, in place of `dispersion`, as for the O band: D = (S₀/4)(λ − λ₀⁴/λ³), with `slope` as S₀, or else 0.092.
+    - slope (ps/nm²/km): Dispersion slope dD/dλ. If left out, the third-order dispersion β₃ is 0.
+    - manakov_factor: Factor that multiplies `gamma`. If left out, 8/9 for dual polarization and 1 for single.
+    - effective_area (µm²): Effective area of the mode, which sets `gamma` unless that is given, and lets it follow the wavelength. If left out, the Raman gain goes by `gamma`.
+    - reference_wavelength (nm): Wavelength at which the values hold. If left out, 1550 nm for a `fiber` type, and else the signal's center.
+    - loss_spectrum: Loss against wavelength, in place of `loss`: `{1530 nm: 0.2, 1610 nm: 0.22}`.
+    - dispersion_spectrum: D against wavelength, in place of `dispersion`: `{1530 nm: 16, 1610 nm: 20}`.
     - n_sp: Spontaneous-emission factor, in place of `noise_figure`; 0 adds no noise.
     - noise_spectrum: Noise figure against wavelength, in place of `noise_figure`: `{1565 nm: 5 dB, 1570 nm: 6 dB}`. Beyond its ends, their values hold.
     """
@@ -1492,15 +1492,8 @@ class GNChannel(_GNChannel):
         fiber: Literal['SSMF', 'PSCF', 'NZDSF', 'DCF'] | None | Variable = ...,
         loss: float | str | Variable = ...,
         dispersion: float | str | None | Variable = ...,
-        beta2: float | str | None | Variable = ...,
-        zero_dispersion: float | str | None | Variable = ...,
-        slope: float | str | None | Variable = ...,
         gamma: float | str | Variable = ...,
-        manakov_factor: float | str | None | Variable = ...,
-        effective_area: float | str | None | Variable = ...,
-        reference_wavelength: float | str | None | Variable = ...,
-        loss_spectrum: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
-        dispersion_spectrum: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
+        noise_figure: float | str | None | Variable = ...,
         lumped_losses: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
         raman: bool | Variable = ...,
         raman_slope: float | str | None | Variable = ...,
@@ -1508,7 +1501,14 @@ class GNChannel(_GNChannel):
         forward_pumps: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
         backward_pumps: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
         temperature: float | str | Variable = ...,
-        noise_figure: float | str | None | Variable = ...,
+        beta2: float | str | None | Variable = ...,
+        zero_dispersion: float | str | None | Variable = ...,
+        slope: float | str | None | Variable = ...,
+        manakov_factor: float | str | None | Variable = ...,
+        effective_area: float | str | None | Variable = ...,
+        reference_wavelength: float | str | None | Variable = ...,
+        loss_spectrum: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
+        dispersion_spectrum: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
         n_sp: float | str | None | Variable = ...,
         noise_spectrum: Sequence[Sequence[float | str] | Array] | Array | Mapping[Any, Any] | Variable = ...,
         name: str | None | Variable = ...,
@@ -1932,12 +1932,12 @@ class NLPNChannel(_NLPNChannel):
 
     - length (km): Length L of the whole link.
     - power (dBm): Launch power, in all polarizations together.
-    - segments (default 100): Number K of segments, each of which adds noise and then a Kerr phase.
     - gamma (/W/km, default 1.2): Nonlinear (Kerr) coefficient γ of the fiber.
-    - manakov_factor: Factor that multiplies `gamma`. If left out, 8/9 for dual polarization and 1 for single.
     - n_sp (default 1.41): Spontaneous-emission factor of the distributed amplification.
     - loss (dB/km, default 0.251): Power attenuation that the gain makes up for; the default is α = 0.0578 /km.
     - bandwidth (Hz, default 4.27e+10): Optical bandwidth Δν of the noise.
+    - segments (default 100): Number K of segments, each of which adds noise and then a Kerr phase.
+    - manakov_factor: Factor that multiplies `gamma`. If left out, 8/9 for dual polarization and 1 for single.
     - frequency (Hz, default 1.936e+14): Frequency ν of the optical carrier.
     """
     def __init__(
@@ -1945,12 +1945,12 @@ class NLPNChannel(_NLPNChannel):
         length: float | str | Variable,
         *,
         power: float | str | Variable,
-        segments: float | str | Variable = ...,
         gamma: float | str | Variable = ...,
-        manakov_factor: float | str | None | Variable = ...,
         n_sp: float | str | Variable = ...,
         loss: float | str | Variable = ...,
         bandwidth: float | str | Variable = ...,
+        segments: float | str | Variable = ...,
+        manakov_factor: float | str | None | Variable = ...,
         frequency: float | str | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
@@ -2135,18 +2135,18 @@ class PhaseRecovery(_PhaseRecovery):
 
     - method (default blind-phase-search): Algorithm that estimates the carrier phase.
     - window (default 192): Length of the triangular window at its base, in symbols. Shorten it for larger linewidths.
-    - test_phases (default 32): Number of test phases of the blind phase search, which interpolates between them.
     - spacing (default 32): Distance between the pilots in `reference`, in symbols.
     - constellation: Constellation that the blind methods assume. The stream's if left out.
+    - test_phases (default 32): Number of test phases of the blind phase search, which interpolates between them.
     """
     def __init__(
         self,
         *,
         method: Literal['blind-phase-search', 'viterbi-viterbi', 'pilots'] | Variable = ...,
         window: float | str | Variable = ...,
-        test_phases: float | str | Variable = ...,
         spacing: float | str | Variable = ...,
         constellation: SignalSet | None | Variable = ...,
+        test_phases: float | str | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
         disabled: bool | Variable = ...,
@@ -2356,11 +2356,11 @@ class PulseShaper(_PulseShaper):
     - symbol_rate (Bd): Symbol rate 1/T of each polarization.
     - pulse (default root-raised-cosine): Pulse shape; `nrz` is rectangular, and holds each symbol for one period.
     - roll_off (default 0.1): Roll-off factor β of the RRC pulse: its excess bandwidth.
-    - samples_per_symbol (default 2): Oversampling factor of the field; 1 launches the symbols without a pulse.
     - power (dBm, default 0): Launch power, in all polarizations together.
-    - frame: Number of symbols per periodic frame, a power of two or one less. If left out: the input's frame, whole periods of a `PRBS`, or else 32768.
     - wavelength (nm, default 1550): Wavelength of the optical carrier.
     - kind (default field): Kind of output: an optical `field`, or the real `electrical` drive of an `MZM`, an `EML` or a `DML`.
+    - samples_per_symbol (default 2): Oversampling factor of the field; 1 launches the symbols without a pulse.
+    - frame: Number of symbols per periodic frame, a power of two or one less. If left out: the input's frame, whole periods of a `PRBS`, or else 32768.
     """
     def __init__(
         self,
@@ -2368,11 +2368,11 @@ class PulseShaper(_PulseShaper):
         *,
         pulse: Literal['root-raised-cosine', 'nrz'] | Variable = ...,
         roll_off: float | str | Variable = ...,
-        samples_per_symbol: float | str | Variable = ...,
         power: float | str | Variable = ...,
-        frame: float | str | None | Variable = ...,
         wavelength: float | str | Variable = ...,
         kind: Literal['field', 'electrical'] | Variable = ...,
+        samples_per_symbol: float | str | Variable = ...,
+        frame: float | str | None | Variable = ...,
         name: str | None | Variable = ...,
         bypass: bool | Variable = ...,
         disabled: bool | Variable = ...,

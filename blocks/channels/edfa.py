@@ -7,7 +7,7 @@ from typing import Annotated, ClassVar
 import numpy as np
 from pydantic import Field
 
-from fiberflow.blocks.channels.fiber.parameters import looked_up
+from fiberflow.blocks.channels.fiber.glass import looked_up
 from fiberflow.blocks.dsp.channel_gains import LumpedElement
 from fiberflow.blocks.kernels.noise import add_noise
 from fiberflow.blocks.streams.channel_powers import (

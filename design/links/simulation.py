@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from fiberflow import blocks as b
-from fiberflow.blocks.channels.fiber.parameters import FiberParameters, reference_of
+from fiberflow.blocks.channels.fiber.glass import reference_of
+from fiberflow.blocks.channels.fiber.parameters import FiberParameters
 from fiberflow.blocks.streams.link import LIGHT_SPEED
 from fiberflow.blocks.units import OSNR_BANDWIDTH
 from fiberflow.design.links.band import Launch, band_parameters, even_runs

@@ -294,12 +294,20 @@ def _parameters(cls: type[Component]) -> dict[str, Parameter]:
 
 @cache
 def ordered_parameters(cls: type[Component]) -> list[Parameter]:
-    """As a reader wants them: the required ones first, and a base class's after its own."""
+    """As a reader wants them: the required first, the advanced last, and its own before a base's."""
     declared = [name for base in cls.__mro__ for name in inspect.get_annotations(base)]
-    return sorted(
-        cls.parameters().values(),
-        key=lambda one: (not one.field.is_required(), declared.index(one.attribute)),
-    )
+    common = {"name", "bypass", "disabled", "silence"}
+
+    def rank(one: Parameter) -> tuple[bool, bool, bool, int]:
+        optional = not one.field.is_required()
+        return (
+            optional,
+            one.name in common,
+            optional and bool(one.section),
+            declared.index(one.attribute),
+        )
+
+    return sorted(cls.parameters().values(), key=rank)
 
 
 def replaced_defaults(component: Component) -> tuple[str, ...]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from fiberflow import blocks as b
-from fiberflow.blocks.channels.fiber.parameters import KERR_AREA
+from fiberflow.blocks.channels.fiber.glass import KERR_AREA
 from fiberflow.blocks.streams.link import LIGHT_SPEED
 from fiberflow.design.links.gnpy.entries import Entry, variety_of
 from fiberflow.flowgraph import FlowgraphWarning
