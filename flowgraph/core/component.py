@@ -294,7 +294,7 @@ def _parameters(cls: type[Component]) -> dict[str, Parameter]:
 
 @cache
 def ordered_parameters(cls: type[Component]) -> list[Parameter]:
-    """As a reader wants them: the required first, the advanced last, and its own before a base's."""
+    """For a reader: the required first, the advanced last, and its own before a base's."""
     declared = [name for base in cls.__mro__ for name in inspect.get_annotations(base)]
     common = {"name", "bypass", "disabled", "silence"}
 

@@ -58,11 +58,12 @@ class BandBudget(Tally):
         gaps = np.flatnonzero(steps > 2.5 * np.median(steps)) + 1
         frequency, power, *ratios = np.insert(self.table, gaps, np.nan, axis=1)
         frequency[np.isnan(frequency)] = self.table[0, gaps] - steps[gaps - 1] / 2
-        lines = [("{name}", "Power per channel (dBm)", power)]
+        lines = []
         for title, ratio in zip(("OSNR", "nonlinear SNR", "GSNR"), ratios, strict=True):
             lines += [(title, "SNR in the signal's band (dB)", ratio)] * bool(
                 np.isinf(ratio).sum() == 0
             )
+        lines.append(("{name}", "Power per channel (dBm)", power))
         return [
             Line(title, _FREQUENCY, label, frequency, y, least_span=2) for title, label, y in lines
         ]

@@ -298,7 +298,7 @@ def test_a_loading_counts_toward_a_total_power_in_the_run_as_in_the_formula():
     formula, results = design.WidebandLink.from_graph(graph), graph.run(bits=1e4)
     assert DB * np.log((10 ** (formula.power_dbm / 10)).sum()) == pytest.approx(10)
     assert results["own"].power_dbm == pytest.approx(formula.power_dbm[50], abs=0.03)
-    assert results["band"].panels()[0].y == pytest.approx(formula.power_dbm, abs=1e-3)
+    assert results["band"].panels()[-1].y == pytest.approx(formula.power_dbm, abs=1e-3)
 
 
 @pytest.mark.parametrize("block", [b.WDMComb(3, spacing="75 GHz"), b.GNChannel(2, length=80)])
