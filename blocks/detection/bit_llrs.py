@@ -32,6 +32,7 @@ from fiberflow.blocks.kernels.simd import (
     store,
     store_some,
 )
+from fiberflow.blocks.kernels.simd.vector import HAS_AVX512
 from fiberflow.flowgraph import Array
 
 _GREATEST_PRIOR = 100.0
@@ -79,20 +80,6 @@ def bit_llrs(
         room,
     )
     return llrs
-
-
-def llrs_of_metrics(metrics: Array) -> Array:
-    """From (symbols, labels) log-probabilities, but for a constant, to (symbols, bits)."""
-    size = metrics.shape[1]
-    weights = np.exp(
-        np.maximum(metrics - metrics.max(axis=1, keepdims=True) + _HEADROOM, NEGLIGIBLE)
-    )
-    llrs = []
-    while size := size // 2:
-        halves = weights.reshape(-1, 2, size)
-        llrs.append(-np.diff(np.log(np.einsum("kvp->kv", halves))))
-        weights = halves[:, 0] + halves[:, 1]
-    return np.hstack(llrs)
 
 
 @inlined
@@ -212,6 +199,13 @@ def _demap(
             _demap_factor(factors, factor, axis_bits, precision, table, exact, room)
         for at in range(0, len(room.priors), LANES):
             store(room.llrs, at, load(room.llrs, at) - load(room.priors, at))
+        if not HAS_AVX512:  # whose gathers are slower than single moves
+            for bit in range(width):
+                for lane in range(min(LANES, len(points) - first)):
+                    llrs[np.uint64(first + lane), np.uint64(bit)] = room.llrs[
+                        np.uint64(bit * LANES + lane)
+                    ]
+            continue
         for at in range(0, width * LANES, LANES):
             start = first * width + at
             interleaved = gather(room.llrs, 0, load(factors.interleaving, at))

@@ -13,18 +13,14 @@ import numpy as np
 
 from fiberflow.blocks.kernels.compiling import inlined, kernel
 from fiberflow.blocks.kernels.elementary import cos_sin, multiply
-from fiberflow.blocks.kernels.simd import (
+from fiberflow.blocks.kernels.simd import Vector, aligned_empty, store, store_complex, total
+from fiberflow.blocks.kernels.simd.native import (
     BYTES,
-    Vector,
-    aligned_empty,
     lanes_of,
     load,
     load_complex,
     load_some,
     splat,
-    store,
-    store_complex,
-    total,
     transpose,
 )
 from fiberflow.flowgraph import Array

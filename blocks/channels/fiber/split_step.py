@@ -20,7 +20,8 @@ from fiberflow.blocks.dsp.channel_gains import channel_of_bins
 from fiberflow.blocks.dsp.pulses import filtered
 from fiberflow.blocks.kernels.compiling import kernel
 from fiberflow.blocks.kernels.elementary import cos_sin, multiply
-from fiberflow.blocks.kernels.simd import aligned_empty, lanes_of, splat, total
+from fiberflow.blocks.kernels.simd import aligned_empty, total
+from fiberflow.blocks.kernels.simd.native import lanes_of, splat
 from fiberflow.blocks.streams.link import Span, effective_length
 from fiberflow.blocks.streams.profile import integrals
 from fiberflow.flowgraph import Array, FlowgraphError

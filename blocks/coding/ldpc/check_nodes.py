@@ -14,6 +14,7 @@ from fiberflow.blocks.kernels.elementary import exp, log_ratio
 from fiberflow.blocks.kernels.simd import (
     Vector,
     add_saturating,
+    all_bits,
     bitmask,
     bits_of,
     greater_magnitude,
@@ -88,7 +89,7 @@ def iterate(
     """Update a range of checks by the rule that is not `None`. Numba compiles only that one."""
     lanes = lanes_of(sweep.totals)
     flags = load(sweep.underway, 0)
-    masks = flags > 0, flags > 1 - sweep.incremental
+    masks = all_bits(flags), all_bits(minimum(flags, sweep.incremental))
     for group in range(groups[0], groups[1]):
         edges = layout.starts[np.uint64(group)], layout.starts[np.uint64(group + 1)]
         limit = load(sweep.limits, layout.group_masks[np.uint64(group)] * lanes)
@@ -107,7 +108,7 @@ def _receive(layout: Layout, sweep: Sweep, edge: int, underway: Vector) -> Vecto
     if not layout.period:
         prefetch(sweep.totals, layout.addresses[np.uint64(edge + LOOKAHEAD)])
         prefetch(sweep.messages, (edge + LOOKAHEAD) * lanes)
-    former = select(underway, load(sweep.messages, edge * lanes), 0)
+    former = load(sweep.messages, edge * lanes) & underway
     return subtract_saturating(load(sweep.totals, layout.addresses[np.uint64(edge)]), former)
 
 
@@ -120,10 +121,7 @@ def _send(
     The total is read afresh, since two edges of one group may meet the same variable.
     """
     lanes, address = lanes_of(sweep.messages), layout.addresses[np.uint64(edge)]
-    former, before = (
-        select(counted, load(sweep.messages, edge * lanes), 0),
-        load(sweep.target, address),
-    )
+    former, before = load(sweep.messages, edge * lanes) & counted, load(sweep.target, address)
     if held is not None:
         if address < held.below:
             return

@@ -1,17 +1,21 @@
 """Vectors of 64 bytes for numba kernels, which LLVM maps onto the registers that a processor has.
 
 The width is the same everywhere, so a kernel does the same arithmetic in the same order on every
-machine. Arithmetic and comparisons work lane by lane, and a scalar operand takes the vector's
+machine. One that would run out of registers takes its loads from `native` instead.
+
+Arithmetic and comparisons work lane by lane, and a scalar operand takes the vector's
 element type. Loads and stores index an array as if it were flat, and check no bounds: `load` and
 `store` need a whole vector's room, while the `_some` forms touch only the first `count` lanes.
 """
 
 from fiberflow.blocks.kernels.simd.arithmetic import (
     add_saturating,
+    all_bits,
     bitmask,
     bits_of,
     from_bits,
     greater_magnitude,
+    greatest_lane,
     is_single,
     least_lane,
     lesser_magnitude,
@@ -26,6 +30,7 @@ from fiberflow.blocks.kernels.simd.arithmetic import (
     to_float,
     to_integer,
     total,
+    widened,
     xor_of_lanes,
 )
 from fiberflow.blocks.kernels.simd.memory import (
@@ -54,11 +59,13 @@ __all__ = [
     "add_saturating",
     "aligned_empty",
     "aligned_zeros",
+    "all_bits",
     "bitmask",
     "bits_of",
     "from_bits",
     "gather",
     "greater_magnitude",
+    "greatest_lane",
     "is_single",
     "lanes_of",
     "least_lane",
@@ -85,5 +92,6 @@ __all__ = [
     "to_integer",
     "total",
     "transpose",
+    "widened",
     "xor_of_lanes",
 ]

@@ -9,7 +9,6 @@ from numba import types
 from numba.extending import overload
 
 from fiberflow.blocks.kernels.simd.vector import (
-    BYTES,
     INDEX,
     VectorType,
     call_llvm,
@@ -86,6 +85,20 @@ def total(typing: Any, vector: Any) -> Any:
         return context.cast(builder, scalar, vector.element, types.float64)
 
     return types.float64(vector), emit
+
+
+@primitive
+def greatest_lane(typing: Any, vector: Any) -> Any:
+    """Of floats that are no NaN."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        value, lanes = values[0], vector.lanes
+        while lanes := lanes // 2:
+            low, high = (pick(builder, value, value, range(at, at + lanes)) for at in (0, lanes))
+            value = builder.select(builder.fcmp_ordered(">", low, high), low, high)
+        return builder.extract_element(value, INDEX(0))
+
+    return vector.element(vector), emit
 
 
 def _reduction(name: str) -> Callable[..., Any]:
@@ -166,7 +179,9 @@ def _on_bits(name: str) -> Callable[..., Any]:
 
     def on_floats(builder: Any, *operands: Any) -> Any:
         shape = operands[0].type
-        integers = ir.VectorType(ir.IntType(8 * BYTES // shape.count), shape.count)
+        integers = ir.VectorType(
+            ir.IntType(32 if shape.element == ir.FloatType() else 64), shape.count
+        )
         result = getattr(builder, name)(*(builder.bitcast(value, integers) for value in operands))
         return builder.bitcast(result, shape)
 
@@ -224,7 +239,17 @@ def _float_like(element: Any) -> Any:
     return getattr(types, f"float{element.bitwidth}")
 
 
+def _all_bits(builder: Any, flags: Any, shape: Any) -> Any:
+    if isinstance(shape.element, ir.IntType):
+        return builder.neg(flags)
+    integers = ir.VectorType(INDEX, shape.count)
+    return builder.bitcast(builder.neg(builder.fptosi(flags, integers)), shape)
+
+
+all_bits = _unary(_all_bits)
+"""From lanes of 0 or 1, a mask for `&`. Without AVX-512, a loop keeps a comparison's mask badly."""
 sqrt = _unary(lambda builder, value, shape: _builtin("sqrt")(builder, value))
+widened = _unary(_instruction("fpext"), lambda single: types.float64)
 to_integer = _unary(_instruction("fptosi"), _integer_like)
 to_float = _unary(_instruction("sitofp"), _float_like)
 bits_of = _unary(_instruction("bitcast"), _integer_like)

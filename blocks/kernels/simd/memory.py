@@ -1,5 +1,7 @@
 """Moves vectors to and from arrays."""
 
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from fiberflow.blocks.kernels.simd.vector import (
     BYTES,
+    HAS_AVX512,
     INDEX,
     VectorType,
     call_llvm,
@@ -18,6 +21,9 @@ from fiberflow.blocks.kernels.simd.vector import (
     spread,
     vector_of,
 )
+
+Sizing = Callable[[Any], VectorType]
+"""Gives the type of a vector that is loaded from an array."""
 
 
 def aligned_empty(count: int, dtype: DTypeLike) -> NDArray[Any]:
@@ -52,26 +58,54 @@ def _first_lanes(
     return builder.icmp_signed("<", limit.type([lane // each for lane in range(lanes)]), limit)
 
 
-def _load_masked(builder: Any, address: Any, mask: Any) -> Any:
+def _whole_or_masked(
+    context: Any, builder: Any, count: Any, kind: Any, lanes: int, each: int = 1
+) -> Iterator[Any]:
+    """Inside each of two branches: `None` where all lanes count, and else their mask.
+
+    Before AVX-512, masked moves are slow or missing.
+    """
+    if HAS_AVX512:
+        yield _first_lanes(context, builder, count, kind, lanes, each)
+        return
+    count = context.cast(builder, count, kind, types.intp)
+    whole = builder.icmp_signed(">=", count, count.type(lanes // each))
+    with builder.if_else(whole, likely=True) as (then, otherwise):
+        with then:
+            yield None
+        with otherwise:
+            yield _first_lanes(context, builder, count, types.intp, lanes, each)
+
+
+def _load_masked(builder: Any, address: Any, masks: Iterator[Any]) -> Any:
     shape = address.type.pointee
-    arguments = [address, INDEX(1), mask, shape(None)]
-    return call_llvm(builder, "llvm.masked.load.{}.p0", shape, shape, arguments)
+    slot = cgutils.alloca_once(builder, shape)
+    for mask in masks:
+        if mask is None:
+            value = builder.load(address, align=1)
+        else:
+            arguments = [address, INDEX(1), mask, shape(None)]
+            value = call_llvm(builder, "llvm.masked.load.{}.p0", shape, shape, arguments)
+        builder.store(value, slot)
+    return builder.load(slot)
 
 
-def _store_masked(builder: Any, value: Any, address: Any, mask: Any) -> None:
-    arguments = [value, address, INDEX(1), mask]
-    call_llvm(builder, "llvm.masked.store.{}.p0", value.type, ir.VoidType(), arguments)
+def _store_masked(builder: Any, value: Any, address: Any, masks: Iterator[Any]) -> None:
+    for mask in masks:
+        if mask is None:
+            builder.store(value, address, align=1)
+        else:
+            arguments = [value, address, INDEX(1), mask]
+            call_llvm(builder, "llvm.masked.store.{}.p0", value.type, ir.VoidType(), arguments)
 
 
-@primitive
-def lanes_of(typing: Any, array: Any) -> Any:
+def _lanes_of(vector_of: Sizing, typing: Any, array: Any) -> Any:
     """How many elements, or complex numbers, of an array one load takes."""
     lanes = vector_of(array).lanes
     return types.intp(array), lambda context, *_: context.get_constant(types.intp, lanes)
 
 
-@primitive
-def load(typing: Any, array: Any, index: Any) -> Any:
+def _load(vector_of: Sizing, typing: Any, array: Any, index: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         shape = context.get_value_type(signature.return_type)
         return builder.load(_address(context, builder, signature, values, shape), align=1)
@@ -85,7 +119,11 @@ def _emit_store(context: Any, builder: Any, signature: Any, values: Any) -> None
 
 @primitive
 def store(typing: Any, array: Any, index: Any, vector: Any) -> Any:
-    return (types.void(array, index, vector), _emit_store) if vector == vector_of(array) else None
+    return (
+        (types.void(array, index, vector), _emit_store)
+        if vector.element == vector_of(array).element
+        else None
+    )
 
 
 @primitive
@@ -103,14 +141,13 @@ def store_word(typing: Any, array: Any, index: Any, word: Any) -> Any:
     return types.void(array, index, types.uint64), _emit_store
 
 
-@primitive
-def load_some(typing: Any, array: Any, index: Any, count: Any) -> Any:
+def _load_some(vector_of: Sizing, typing: Any, array: Any, index: Any, count: Any) -> Any:
     """Lanes from `count` on are zero."""
     vector = vector_of(array)
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         address = _address(context, builder, signature, values, context.get_value_type(vector))
-        mask = _first_lanes(context, builder, values[2], count, vector.lanes)
+        mask = _whole_or_masked(context, builder, values[2], count, vector.lanes)
         return _load_masked(builder, address, mask)
 
     return vector(array, index, count), emit
@@ -120,22 +157,21 @@ def load_some(typing: Any, array: Any, index: Any, count: Any) -> Any:
 def store_some(typing: Any, array: Any, index: Any, count: Any, vector: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         address = _address(context, builder, signature, values, values[3].type)
-        mask = _first_lanes(context, builder, values[2], count, vector.lanes)
+        mask = _whole_or_masked(context, builder, values[2], count, vector.lanes)
         _store_masked(builder, values[3], address, mask)
 
     fits = vector.element == array.dtype
     return (types.void(array, index, count, vector), emit) if fits else None
 
 
-@primitive
-def load_complex(typing: Any, array: Any, index: Any, count: Any) -> Any:
+def _load_complex(vector_of: Sizing, typing: Any, array: Any, index: Any, count: Any) -> Any:
     """The real and the imaginary parts of up to a vector of complex numbers."""
     vector = vector_of(array)
     both = VectorType(vector.element, 2 * vector.lanes)
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         address = _address(context, builder, signature, values, context.get_value_type(both))
-        mask = _first_lanes(context, builder, values[2], count, both.lanes, each=2)
+        mask = _whole_or_masked(context, builder, values[2], count, both.lanes, each=2)
         pairs = _load_masked(builder, address, mask)
         parts = [pick(builder, pairs, pairs, range(part, both.lanes, 2)) for part in (0, 1)]
         return context.make_tuple(builder, signature.return_type, parts)
@@ -149,10 +185,10 @@ def store_complex(typing: Any, array: Any, index: Any, count: Any, real: Any, im
         order = [lane // 2 + lane % 2 * real.lanes for lane in range(2 * real.lanes)]
         pairs = pick(builder, values[3], values[4], order)
         address = _address(context, builder, signature, values, pairs.type)
-        mask = _first_lanes(context, builder, values[2], count, len(order), each=2)
+        mask = _whole_or_masked(context, builder, values[2], count, len(order), each=2)
         _store_masked(builder, pairs, address, mask)
 
-    fits = real == imag == vector_of(array)
+    fits = real == imag and real.element == vector_of(array).element
     return (types.void(array, index, count, real, imag), emit) if fits else None
 
 
@@ -190,8 +226,7 @@ def prefetch(typing: Any, array: Any, index: Any) -> Any:
     return types.void(array, index), emit
 
 
-@primitive
-def transpose(typing: Any, array: Any, index: Any, stride: Any) -> Any:
+def _transpose(vector_of: Sizing, typing: Any, array: Any, index: Any, stride: Any) -> Any:
     """In place, of the square whose rows are the vectors at `index`, `index + stride` and so on."""
     vector = vector_of(array)
     half = vector.lanes // 2
@@ -212,3 +247,29 @@ def transpose(typing: Any, array: Any, index: Any, stride: Any) -> Any:
             builder.store(row, address, align=1)
 
     return types.void(array, types.intp, types.intp), emit
+
+
+def loads_of(width: int) -> tuple[Callable[..., Any], ...]:
+    """`lanes_of`, `load`, `load_some`, `load_complex` and `transpose`, for so many bytes."""
+    sized = partial(vector_of, width=width)
+
+    def lanes_of(typing: Any, array: Any) -> Any:
+        return _lanes_of(sized, typing, array)
+
+    def load(typing: Any, array: Any, index: Any) -> Any:
+        return _load(sized, typing, array, index)
+
+    def load_some(typing: Any, array: Any, index: Any, count: Any) -> Any:
+        return _load_some(sized, typing, array, index, count)
+
+    def load_complex(typing: Any, array: Any, index: Any, count: Any) -> Any:
+        return _load_complex(sized, typing, array, index, count)
+
+    def transpose(typing: Any, array: Any, index: Any, stride: Any) -> Any:
+        return _transpose(sized, typing, array, index, stride)
+
+    every: list[Callable[..., Any]] = [lanes_of, load, load_some, load_complex, transpose]
+    return tuple(map(primitive, every))
+
+
+lanes_of, load, load_some, load_complex, transpose = loads_of(BYTES)

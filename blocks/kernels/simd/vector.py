@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, codegen, config
 from numba.extending import intrinsic, models, register_model
 
 Vector: TypeAlias = Any
@@ -13,6 +13,15 @@ Vector: TypeAlias = Any
 BYTES = 64
 LANES = BYTES // 4
 """Lanes of float32, which most kernels use."""
+
+
+def _target_features() -> list[str]:
+    given = config.CPU_FEATURES
+    return str(codegen.get_host_cpu_features() if given is None else given).split(",")
+
+
+HAS_AVX512 = "+avx512f" in _target_features()
+"""Of the processor that numba compiles for: whether a register holds 64 bytes, and has masks."""
 
 INDEX = ir.IntType(32)
 
@@ -38,9 +47,9 @@ def primitive(define: Callable[..., Any]) -> Callable[..., Any]:
     return compiled
 
 
-def vector_of(array: Any) -> VectorType:
+def vector_of(array: Any, width: int = BYTES) -> VectorType:
     element = getattr(array.dtype, "underlying_float", array.dtype)
-    return VectorType(element, 8 * BYTES // element.bitwidth)
+    return VectorType(element, 8 * width // element.bitwidth)
 
 
 def first_vector(*kinds: Any) -> VectorType:

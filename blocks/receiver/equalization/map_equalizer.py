@@ -8,9 +8,9 @@ from pydantic import Field
 from fiberflow.blocks.channels.filters import cursor_of
 from fiberflow.blocks.constellations.factors import Factors, factorize
 from fiberflow.blocks.constellations.signal_set import SignalSet
-from fiberflow.blocks.detection.bit_llrs import llrs_of_metrics
 from fiberflow.blocks.detection.constellation import constellation_for
 from fiberflow.blocks.detection.likelihoods import nearest_labels
+from fiberflow.blocks.receiver.equalization.candidates import label_llrs, point_priors
 from fiberflow.blocks.receiver.equalization.memory_model import ChannelStatistics, Memory
 from fiberflow.blocks.receiver.equalization.symbol_trellis import symbol_metrics
 from fiberflow.blocks.streams.signals import LLRs, Symbols, check_reference, known
@@ -249,9 +249,9 @@ class MAPEqualizer(Block):
         for frame, row in np.ndindex(frames, polarizations):
             model = self._known if statistics is None else statistics[frame, :, 0]
             own = np.ascontiguousarray(priors[frame, :, row])
-            beliefs = self._factors.log_priors[0] - np.einsum("kb,pb->kp", own, self._labels)
+            beliefs = point_priors(self._factors.log_priors[0], self._labels, own)
             metrics = symbol_metrics(
                 self._memory, model, symbols[frame, row], beliefs, self._candidates
             )
-            llrs[frame, :, row] = llrs_of_metrics(metrics + beliefs) - own
+            llrs[frame, :, row] = label_llrs(self._labels, metrics, beliefs) - own
         return llrs.reshape(frames, -1)
