@@ -28,7 +28,8 @@ PARTS = {
         polar.list_decoding direct_detection.equalizers direct_detection.pam4_link
         wideband.cross_check wideband.five_spans""",
     "core": """engine.scheduler engine.audit engine.two_workers engine.growth engine.compilation
-        avx2.kernels decoding.quantization_loss phase_noise.ring_splits phase_noise.receivers
+        kernels.for_avx2 kernels.for_this_processor kernels.split_step_orders
+        decoding.quantization_loss phase_noise.ring_splits phase_noise.receivers
         protographs.construction protographs.bit_mappers protographs.windowed_decoding
         iterative.ipq_design iterative.iterative_demapping iterative.back_propagation
         standards.construction shaping.geometric optical_fec.soft_decoders
