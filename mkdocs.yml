@@ -61,6 +61,7 @@ nav:
       - window-keys.md
       - graph-files.md
       - files.md
+      - clusters.md
       - wideband.md
       - warnings.md
       - conventions.md

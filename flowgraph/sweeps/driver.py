@@ -77,13 +77,19 @@ class Driver:
         self.searched: list[SweptCurve] = []
 
     def run(self) -> None:
-        while True:
-            self._waiting = self._runner.fill() == 0
-            if not (self._active or self._activate()):
-                return
-            if delivery := self._runner.pool.collect(0.25):
-                self._enter(*delivery)
-            self._report()
+        try:
+            while True:
+                self._store.termination.check()
+                self._waiting = self._runner.fill() == 0
+                if not (self._active or self._activate()):
+                    return
+                if delivery := self._runner.pool.collect(0.25):
+                    self._enter(*delivery)
+                self._report()
+        except KeyboardInterrupt:
+            # At once: SIGKILL may follow before the workers have left and the report is written.
+            self._store.settle()
+            raise
 
     def _activate(self) -> Job | None:
         """Open points until one has work to do."""

@@ -1,9 +1,10 @@
-"""The SQLite file in which a sweep keeps its counts. docs/sweeps.md describes the format."""
+"""The SQLite file in which a sweep keeps its counts. docs/files.md describes the format."""
 
 import json
+import os
 import sqlite3
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, fields
 from datetime import UTC, datetime
 from pathlib import Path
@@ -11,10 +12,12 @@ from typing import Any, Self
 
 from fiberflow.flowgraph.core.errors import FlowgraphError, Place
 from fiberflow.flowgraph.core.file_io import make_folder
+from fiberflow.flowgraph.sweeps.custody import DeferredTermination, LockFolder, lacks_locks
 
 FILE_NAME = "sweep.sqlite"
 FORMAT = 1
 _APPLICATION = int.from_bytes(b"FbFl")
+_WITHOUT_LOCKS = "win32-none" if os.name == "nt" else "unix-none"
 
 _SCHEMA = f"""
 BEGIN;
@@ -56,7 +59,7 @@ _COLUMNS = [field.name for field in fields(Record)]
 class Store:
     """Every write is one transaction. While it is open, no other sweep can use the file.
 
-    With no folder it lives in memory.
+    With no folder it lives in memory. SIGTERM closes it before it ends the process.
     """
 
     def __init__(self, folder: Path | None, create: bool = True) -> None:
@@ -66,14 +69,39 @@ class Store:
             raise FlowgraphError("holds no sweep", place=Place(self.path.parent))
         if folder and create:
             make_folder(folder)
-        with self._explained():
-            self._connection = sqlite3.connect(self.path or ":memory:", 0.5, isolation_level=None)
+        self.termination = DeferredTermination(
+            f"Terminated. The counts so far are in {self.path}; start the sweep again to resume."
+        )
+        with ExitStack() as held, self._explained():
+            if self.path and create:
+                held.enter_context(self.termination)
+            if not self.path:
+                self._connect(":memory:", held)
+            elif LockFolder(self.path).path.exists():
+                self._connect_without_locks(self.path, held)
+            else:
+                try:
+                    self._connect(self.path, held)
+                except sqlite3.OperationalError:
+                    if not lacks_locks(self.path):
+                        raise
+                    self._connect_without_locks(self.path, held)
+            self._held = held.pop_all()
+
+    def _connect_without_locks(self, path: Path, held: ExitStack) -> None:
+        lock = LockFolder(path)
+        if self._writing or lock.path.exists() or os.access(path.parent, os.W_OK):
+            held.enter_context(lock)
+        self._connect(f"{path.absolute().as_uri()}?vfs={_WITHOUT_LOCKS}", held, uri=True)
+
+    def _connect(self, target: Path | str, held: ExitStack, uri: bool = False) -> None:
+        self._connection = sqlite3.connect(target, 0.5, isolation_level=None, uri=uri)
         try:
-            with self._explained():
-                self._open(create)
+            self._open(self._writing)
         except BaseException:
             self._connection.close()
             raise
+        held.callback(self._connection.close)
 
     def _open(self, create: bool) -> None:
         execute = self._connection.execute
@@ -162,12 +190,16 @@ class Store:
     def has_counts(self) -> bool:
         return bool(self._query("SELECT 1 FROM points WHERE shards > 0 LIMIT 1"))
 
+    def settle(self) -> None:
+        """Fold the log into the one file, which then also opens where nothing can be written."""
+        if self._writing:
+            with suppress(sqlite3.Error):
+                self._connection.execute("PRAGMA journal_mode = DELETE")
+
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *raised: object) -> None:
-        if self._writing:
-            # At rest it is one file, which also opens from a folder that cannot be written.
-            with suppress(sqlite3.Error):
-                self._connection.execute("PRAGMA journal_mode = DELETE")
-        self._connection.close()
+        with self._held:
+            self.termination.interrupts = False
+            self.settle()
