@@ -10,6 +10,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, chdir
 from functools import partial
+from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
@@ -151,6 +152,20 @@ def growth() -> Iterator[str]:
         yield cost_row(
             f"{name}: memory", peak_bytes(large) / peak_bytes(small), "algorithm", memory, "×", 1.1
         )
+
+
+def refusal() -> Iterator[str]:
+    """The whole command, on files with six million values."""
+    for name, items in (("numbers", "0," * 6_000_000), ("pairs", "[0,1]," * 2_000_000)):
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "large.yaml")
+            path.write_text(f"format: 1\nvariables:\n  large: [{items}0]\n", "utf-8")
+            command = [sys.executable, "-P", "-m", "fiberflow", "check", path]
+            began = time.perf_counter()
+            outcome = subprocess.run(command, capture_output=True, text=True)
+            seconds = time.perf_counter() - began
+        assert "more than 5000000 values" in outcome.stderr
+        yield cost_row(f"Refusing a graph file of too many {name}", seconds, "limit", 2, "s", 1)
 
 
 def compilation() -> Iterator[str]:

@@ -33,7 +33,7 @@ PARTS = {
         protographs.construction protographs.bit_mappers protographs.windowed_decoding
         iterative.ipq_design iterative.iterative_demapping iterative.back_propagation
         standards.construction shaping.geometric optical_fec.soft_decoders
-        optical_fec.error_patterns wideband.growth wideband.raman_in_the_solver""",
+        optical_fec.error_patterns wideband.growth wideband.raman_in_the_solver engine.refusal""",
     "long": """sweeps.overhead sweeps.memory wideband.formats
         window.frame_rate window.delay window.throughput window.memory""",
 }

@@ -21,7 +21,9 @@ from fiberflow.flowgraph.files.limits import (
     DEEPEST,
     MOST_ALIASED,
     MOST_BYTES,
+    MOST_VALUES,
     line_too_deep,
+    too_many_values,
     written_out,
 )
 from fiberflow.flowgraph.files.yaml_repair import with_decimal_points, with_title_as_comment
@@ -129,6 +131,11 @@ def _children(node: Any) -> list[Any]:
 
 
 def parse(text: str, file: Path | None = None) -> Any:
+    if too_many_values(text):
+        cause = (
+            f"holds more than {MOST_VALUES} values; keep large arrays in files, which a block reads"
+        )
+        raise FlowgraphError(cause, place=Place(file) if file else None)
     if line := line_too_deep(text):
         place = Place(file, line) if file else None
         raise FlowgraphError(f"is nested too deeply, in more than {DEEPEST} brackets", place=place)

@@ -24,11 +24,11 @@ from fiberflow.flowgraph.files.arrays import LONGEST_LIST, entry_of, survives_as
 from fiberflow.flowgraph.files.builder import Builder, ComponentCache
 from fiberflow.flowgraph.files.document import SECTIONS, Document, Held, Typed, dump
 from fiberflow.flowgraph.files.editing import as_entry, entry_for, kind_of
-from fiberflow.flowgraph.files.limits import MOST_BYTES
+from fiberflow.flowgraph.files.limits import MOST_BYTES, MOST_VALUES, too_many_values
 
 _TOO_LARGE = (
-    f"a graph file holds {MOST_BYTES >> 20} MB; keep large arrays in files, which a block reads "
-    "from an InputPath"
+    f"a graph file holds {MOST_BYTES >> 20} MB and {MOST_VALUES} values; "
+    "keep large arrays in files, which a block reads from an InputPath"
 )
 
 
@@ -58,7 +58,7 @@ def text_for(document: Document, folder: Path, cache: ComponentCache, strict: bo
                 relative_to(slot.folder / written, folder) if moved else written
             )
     text = dump(_Writer(document, folder, strict).root)
-    if strict and len(text.encode()) > MOST_BYTES:
+    if strict and (len(text.encode()) > MOST_BYTES or too_many_values(text)):
         raise FlowgraphError(f"cannot be saved: {_TOO_LARGE}")
     return text
 
