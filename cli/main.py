@@ -2,7 +2,6 @@
 
 import atexit
 import gc
-import io
 import os
 import sys
 import warnings
@@ -29,6 +28,7 @@ from fiberflow.cli.options import (
     Workers,
     search_option,
 )
+from fiberflow.cli.terminal import legible
 
 POINTS_FAILED = 1
 BAD_INPUT = 2
@@ -357,8 +357,7 @@ def main() -> None:
     """Bad input ends with a message and status 2. A defect keeps its traceback."""
     warnings.showwarning = _show_warning
     atexit.register(gc.freeze)  # collecting the compiler's objects would delay the exit by a third
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # for terminals that lack Greek letters
+    sys.stdout, sys.stderr = legible(sys.stdout), legible(sys.stderr)
     try:
         app(prog_name="fiberflow")
     except ValueError as error:
