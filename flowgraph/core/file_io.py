@@ -88,8 +88,11 @@ def read_text(path: Path, *, numbers_only: bool = False, most: int = MOST_TEXT) 
             warnings.warn(message, FlowgraphWarning, stacklevel=2)
     if "\0" in text:
         raise FlowgraphError("is not a text file; save it as UTF-8", place=Place(path))
-    text = re.sub(r"\r+\n|\r", "\n", text).replace("\ufeff", "").removesuffix("\x1a")
-    return re.sub("[\u00a0\u2009\u202f]", " ", text)
+    if "\r" in text:
+        text = re.sub(r"\r+\n|\r", "\n", text)
+    for space in "\u00a0\u2009\u202f":
+        text = text.replace(space, " ")
+    return text.replace("\ufeff", "").removesuffix("\x1a")
 
 
 def same_file(one: Path, other: Path) -> bool:
