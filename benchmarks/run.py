@@ -30,6 +30,7 @@ PARTS = {
     "core": """engine.scheduler engine.audit engine.two_workers engine.growth engine.compilation
         kernels.for_avx2 kernels.for_this_processor kernels.split_step_orders
         decoding.quantization_loss phase_noise.ring_splits phase_noise.receivers
+        processes.two_processes processes.parent processes.lock
         protographs.construction protographs.bit_mappers protographs.windowed_decoding
         iterative.ipq_design iterative.iterative_demapping iterative.back_propagation
         standards.construction shaping.geometric optical_fec.soft_decoders

@@ -20,6 +20,7 @@ from fiberflow.cli.options import (
     Graph,
     Imports,
     Json,
+    Processes,
     Scheduler,
     Seconds,
     Seed,
@@ -84,6 +85,7 @@ def run(
     counter: Counter = None,
     seed: Seed = 0,
     workers: Workers = None,
+    processes: Processes = None,
     json: Json = False,
     scopes: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save the scopes as .png, .pdf or .svg.")
@@ -101,7 +103,9 @@ def run(
     flowgraph = open_graph(graph, settings)
     if scopes:
         check_scopes(flowgraph, scopes)
-    results = run_with_progress(flowgraph, seed=seed, workers=workers, **_rules(context))
+    results = run_with_progress(
+        flowgraph, seed=seed, workers=workers, processes=processes, **_rules(context)
+    )
     if json:
         print_json(results.to_dict())
     else:
@@ -175,6 +179,7 @@ def sweep(
     counter: Counter = None,
     seed: Seed = 0,
     workers: Workers = None,
+    processes: Processes = None,
     json: Json = False,
 ) -> None:
     """Run a graph over a grid of values. The same command again resumes, or extends."""
@@ -189,6 +194,7 @@ def sweep(
             out=out,
             seed=seed,
             workers=workers,
+            processes=processes,
             scheduler=scheduler,
             paired=paired or None,
             find=read_target(find),

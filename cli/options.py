@@ -26,7 +26,15 @@ Seed = Annotated[
     int, typer.Option(metavar="S", help="Random seed. The same seed gives the same counts.")
 ]
 Workers = Annotated[
-    int | None, typer.Option(metavar="W", help="Number of threads; one for each core if left out.")
+    int | None, typer.Option(metavar="W", help="Number of workers; one for each core if left out.")
+]
+Processes = Annotated[
+    bool | None,
+    typer.Option(
+        "--processes/--threads",
+        help="Kind of workers; if left out, processes for a long run on many cores.",
+        show_default=False,
+    ),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Scheduler = Annotated[

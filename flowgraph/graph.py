@@ -32,6 +32,7 @@ from fiberflow.flowgraph.files.editing import as_entry, assign
 from fiberflow.flowgraph.files.expressions import check_variable_name
 from fiberflow.flowgraph.files.formulas import Variable, Variables
 from fiberflow.flowgraph.files.saving import open_section
+from fiberflow.flowgraph.running.local import check_choice, warn_of_memory
 from fiberflow.flowgraph.running.results import Results
 from fiberflow.flowgraph.running.run import Run, thread_count, watch, whole_number
 from fiberflow.flowgraph.running.simulation import Simulation
@@ -208,11 +209,18 @@ class Flowgraph:
         return Streams({str(end): product.stream for end, product in products if product.used})
 
     def start(
-        self, *, seed: int = 0, workers: int | None = None, endless: bool = False, **rules: Any
+        self,
+        *,
+        seed: int = 0,
+        workers: int | None = None,
+        processes: bool | None = None,
+        endless: bool = False,
+        **rules: Any,
     ) -> Run:
         """Like `run`, but in the background. An `endless` run ignores the stop rules."""
         seed = whole_number("seed", seed, 0)
-        threads = thread_count(workers)
+        count = thread_count(workers)
+        check_choice(processes)
 
         def prepare() -> tuple[Plan, StopCriterion]:
             plan = self._definition.plan()
@@ -223,7 +231,8 @@ class Flowgraph:
         def launch(paused: bool, warn: Callable[[Findings], None]) -> Simulation:
             plan, criterion = prepared
             warn(plan.network.warnings())
-            return Simulation(plan, criterion, seed, threads, paused)
+            warn_of_memory(plan, workers, processes)
+            return Simulation(plan, criterion, seed, count, paused, processes=processes)
 
         def change(name: str, value: Any) -> None:
             nonlocal prepared
@@ -242,13 +251,15 @@ class Flowgraph:
         *,
         seed: int = 0,
         workers: int | None = None,
+        processes: bool | None = None,
         progress: bool | None = None,
         live: bool = False,
         **rules: Any,
     ) -> Results:
         """Run until a stop rule is met, and give the `Results`.
 
-        The counts depend on the `seed`, and not on the number of threads, `workers`.
+        The counts depend on the `seed`, and not on the number of `workers`, nor on whether they
+        are `processes` or threads. Left out, that is chosen by the cores and the run's length.
 
         The stop rules are the numbers of `bits`, `errors` and `frame_errors`, the time in
         `seconds`, and the `width` of the BER's confidence interval as a fraction of the BER. Any
@@ -261,7 +272,7 @@ class Flowgraph:
         Interrupts.raise_pending()
         wanted = notebook_shell() is not None if progress is None else progress
         display = ProgressDisplay(wanted, live)
-        with self.start(seed=seed, workers=workers, **rules) as run, display:
+        with self.start(seed=seed, workers=workers, processes=processes, **rules) as run, display:
             try:
                 self._last_results = results = watch(run, display)
             except KeyboardInterrupt:
@@ -299,6 +310,7 @@ class Flowgraph:
         out: str | PathLike[str] | None = None,
         seed: int = 0,
         workers: int | None = None,
+        processes: bool | None = None,
         scheduler: str | None = None,
         progress: bool = True,
         live: bool = False,
@@ -309,18 +321,22 @@ class Flowgraph:
         With `out`, the counts are kept in that folder, and the same call again resumes or extends.
         `scheduler` is the address of a Dask cluster. Further options are the stop rules of `run`,
         and `paired`, `find`, `maximize`, `minimize`, `skip_after_error_free`, `skip_below` and
-        `plot`. What is left out comes from the graph's file. `live` and interrupts are as in `run`.
+        `plot`. What is left out comes from the graph's file. The rest is as in `run`.
         """
         Interrupts.raise_pending()
         if isinstance(paired := options.get("paired"), list | tuple):
             options["paired"] = substituted(paired, _name)
         over = _by_name(over) if isinstance(over, Mapping) else over
         experiment = Experiment(self._definition, seed, {"over": over, **options})
+        count = thread_count(workers)
+        check_choice(processes)
+        if scheduler is None:
+            warn_of_memory(experiment.first_job.plan, workers, processes)
         folder, kept = None if out is None else Path(out), list[SweepResults]()
         with ProgressDisplay(progress, live) as display:
             show = partial(show_progress, display, experiment)
             try:
-                run_sweep(experiment, folder, thread_count(workers), scheduler, show, kept.append)
+                run_sweep(experiment, folder, count, scheduler, show, kept.append, processes)
             except KeyboardInterrupt:
                 if not (kept and Interrupts.absorb()):
                     raise

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QDockWidget, QMainWindow, QMenu, QWi
 
 from fiberflow.flowgraph import FlowgraphError
 from fiberflow.flowgraph.core.registry import installed_types
-from fiberflow.flowgraph.running.run import available_cores
+from fiberflow.flowgraph.scheduler.resources import available_cores
 from fiberflow.gui import theme
 from fiberflow.gui.commands import Command, Entry, add_commands, submenu, theme_menu
 from fiberflow.gui.editor.export import export_canvas

@@ -1,109 +1,94 @@
 """Runs a sweep's shards on dask.distributed. Workers need fiberflow, but no input files."""
 
-import hashlib
-import io
-import pickle
 import queue
 import secrets
-import sys
-import tempfile
+import threading
 import time
 import warnings
 import zlib
 from concurrent.futures import CancelledError
 from contextlib import suppress
-from functools import cache
+from dataclasses import dataclass
 from importlib.metadata import version
-from pathlib import Path
-from types import FunctionType, ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
-import cloudpickle
 import distributed
 
-from fiberflow.flowgraph.core.component import Component
 from fiberflow.flowgraph.core.errors import FlowgraphError
-from fiberflow.flowgraph.core.file_io import read_bytes, write_file
-from fiberflow.flowgraph.core.parameters import FileUse
-from fiberflow.flowgraph.core.registry import is_users_module
+from fiberflow.flowgraph.running.packing import Parcel, Unpacked, UnsendableError
+from fiberflow.flowgraph.running.processes import ProcessPool
+from fiberflow.flowgraph.running.shipments import (
+    Shipments,
+    local_path,
+    pack_for_cluster,
+    pieces_of,
+    receive,
+)
 from fiberflow.flowgraph.running.workers import Delivery, Job, WorkerPool
+from fiberflow.flowgraph.scheduler.shard import Outcome
 
 CONNECT_SECONDS = 10
 _CENSUS_SECONDS = 2
+_MOST_BLAME = 10
+"""How often Dask may give a shard up, which by default it does after four lost workers."""
+_UNPACKING = threading.Lock()
 
 
-class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
-    """Prepared blocks travel as they are in memory, and a path to an input as its content."""
+class _Lacking(NamedTuple):
+    """A worker's answer while it has not got all of a job's shipments."""
 
-    def __init__(self, stream: io.BytesIO, files: set[Path]) -> None:
-        super().__init__(stream)
-        self._files = files
-
-    def reducer_override(self, value: Any) -> Any:
-        if isinstance(value, Path) and value in self._files:
-            return _local_copy, (value.name, read_bytes(value))
-        if isinstance(value, type) and issubclass(value, Component):
-            # The variables around the class's definition, which pydantic no longer needs.
-            value.__pydantic_parent_namespace__ = None  # type: ignore[attr-defined]
-        if isinstance(value, type | FunctionType):
-            _send_whole(value.__module__)
-        if isinstance(value, ModuleType):
-            _send_whole(value.__name__)
-        return super().reducer_override(value)
+    worker: str
+    names: list[str]
 
 
-def _send_whole(name: str | None) -> None:
-    """Workers lack a user's own modules, so what is defined in those travels with its code."""
-    module = sys.modules.get(name or "")
-    if module and name != "__main__" and is_users_module(module):
-        cloudpickle.register_pickle_by_value(module)
-
-
-def _pack(job: Job) -> bytes:
-    files = {path for node in job.plan.nodes for path in node.block.files(FileUse.READ)}
-    stream, whole = io.BytesIO(), cloudpickle.list_registry_pickle_by_value()
-    try:
-        _Packer(stream, files).dump(job)
-    except (pickle.PicklingError, TypeError) as error:
-        raise FlowgraphError(f"the graph cannot be sent to a cluster: {error}") from None
-    finally:
-        for name in cloudpickle.list_registry_pickle_by_value() - whole:
-            cloudpickle.unregister_pickle_by_value(sys.modules[name])
-    return zlib.compress(stream.getvalue(), 1)
-
-
-@cache
-def _scratch() -> tempfile.TemporaryDirectory[str]:
-    """A folder of the worker's that lasts as long as its process."""
-    return tempfile.TemporaryDirectory(prefix="fiberflow-")
-
-
-def _local_copy(name: str, content: bytes) -> Path:
-    path = Path(_scratch().name) / f"{hashlib.sha256(content).hexdigest()[:16]}-{name}"
-    if not path.exists():
-        write_file(path, content)
-    return path
-
-
-class _Parcel:
+class _RemoteJob:
     """A job that each worker unpacks once, and that dask can send again if a worker dies."""
 
-    def __init__(self, packed: bytes, sender: str) -> None:
-        self._packed, self._sender = packed, sender
-        self._job: Job | None = None
+    def __init__(self, packed: bytes, needs: list[str], sender: str) -> None:
+        self._packed, self._needs, self._sender = packed, needs, sender
+        self._unpacked: Unpacked | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _Parcel, (self._packed, self._sender)
+        return _RemoteJob, (self._packed, self._needs, self._sender)
 
     def __sizeof__(self) -> int:
         return len(self._packed)
 
-    def run(self, index: int) -> Any:
-        if self._job is None:
-            if (own := version("fiberflow")) != self._sender:
-                raise ImportError(f"it has fiberflow {own}, and this machine {self._sender}")
-            self._job = pickle.loads(zlib.decompress(self._packed))
-        return self._job.run(index)
+    def run(self, index: int, apart: bool, pieces: dict[str, list[bytes]]) -> bytes | _Lacking:
+        with _UNPACKING:
+            if self._unpacked is None:
+                if (own := version("fiberflow")) != self._sender:
+                    raise ImportError(f"it has fiberflow {own}, and this machine {self._sender}")
+                for name, content in pieces.items():
+                    receive(name, content)
+                if lacking := [name for name in self._needs if not local_path(name).exists()]:
+                    return _Lacking(distributed.get_worker().address, lacking)
+                self._unpacked = Unpacked(zlib.decompress(self._packed))
+        job = self._unpacked.job
+        return self._unpacked.reply(_in_a_child(job, index) if apart else job.attempt(index))
+
+
+def _in_a_child(job: Job, index: int) -> Outcome | Exception:
+    """There a shard that crashes shows it, and takes no worker with it."""
+    with ProcessPool(1) as pool:
+        pool.submit(job.portable(), index)
+        while (delivery := pool.collect(1)) is None:
+            pass
+        return delivery[2]
+
+
+@dataclass
+class _Sent:
+    parcel: Parcel
+    shipments: Shipments
+    future: Any = None
+
+
+@dataclass
+class _Task:
+    job: Job
+    index: int
+    blamed: int = 0
 
 
 class DaskPool(WorkerPool):
@@ -119,8 +104,9 @@ class DaskPool(WorkerPool):
                 "is `dask scheduler` running there?"
             ) from None
         self._version = version("fiberflow")
-        self._parcels: dict[Job, Any] = {}
-        self._delivered: queue.SimpleQueue[tuple[Job, int, Any]] = queue.SimpleQueue()
+        self._parcels: dict[Job, _Sent] = {}
+        self._pieces: dict[str, list[Any]] = {}
+        self._delivered: queue.SimpleQueue[tuple[_Task, Any]] = queue.SimpleQueue()
         self._in_flight: set[Any] = set()
         self._threads, self._counted_at = 0, -float("inf")
 
@@ -141,43 +127,77 @@ class DaskPool(WorkerPool):
             self._threads, self._counted_at = sum(threads.values()), time.monotonic()
         return 2 * self._threads
 
+    def _launch(self, function: Any, *arguments: Any, kind: str, **options: Any) -> Any:
+        with warnings.catch_warnings():
+            # Scattered data would be lost with its worker; a task's arguments are not.
+            warnings.filterwarnings("ignore", "Sending large graph")
+            key = f"{kind}-{secrets.token_hex(8)}"
+            return self._client.submit(function, *arguments, key=key, **options)
+
+    def _pieces_of(self, name: str, shipments: Shipments) -> list[Any]:
+        """The scheduler keeps them for all points, and for workers that join later."""
+        if name not in self._pieces or any(one.status == "error" for one in self._pieces[name]):
+            pieces = pieces_of(shipments[name])
+            self._pieces[name] = [self._launch(bytes, piece, kind="input") for piece in pieces]
+        return self._pieces[name]
+
     def submit(self, job: Job, index: int) -> None:
+        if job not in self._parcels:
+            try:
+                self._parcels[job] = _Sent(*pack_for_cluster(job))
+            except UnsendableError as error:
+                raise FlowgraphError(f"the graph cannot be sent to a cluster: {error}") from None
+        self._send(_Task(job, index))
+
+    def _send(self, task: _Task, lacking: _Lacking | None = None) -> None:
+        sent = self._parcels[task.job]
+        where = {"workers": [lacking.worker], "allow_other_workers": True} if lacking else {}
         try:
-            if job not in self._parcels:
-                with warnings.catch_warnings():
-                    # Scattered data would be lost with its worker; a task's arguments are not.
-                    warnings.filterwarnings("ignore", "Sending large graph")
-                    key = f"graph-{secrets.token_hex(8)}"
-                    self._parcels[job] = self._client.submit(
-                        _Parcel, _pack(job), self._version, key=key
-                    )
-            key = f"shard-{secrets.token_hex(8)}"
-            future = self._client.submit(_Parcel.run, self._parcels[job], index, key=key)
+            if sent.future is None or sent.future.status == "error":
+                contents = zlib.compress(sent.parcel.data, 1), list(sent.shipments), self._version
+                sent.future = self._launch(_RemoteJob, *contents, kind="graph")
+            names = lacking.names if lacking else []
+            pieces = {name: self._pieces_of(name, sent.shipments) for name in names}
+            arguments = sent.future, task.index, task.blamed > 0, pieces
+            future = self._launch(_RemoteJob.run, *arguments, kind="shard", **where)
         except (OSError, RuntimeError, CancelledError):
             raise self._lost() from None
         self._in_flight.add(future)
-        future.add_done_callback(lambda done: self._delivered.put((job, index, done)))
+        future.add_done_callback(lambda done: self._delivered.put((task, done)))
 
     def collect(self, timeout: float) -> Delivery | None:
         try:
-            job, index, future = self._delivered.get(timeout=timeout)
+            task, future = self._delivered.get(timeout=timeout)
         except queue.Empty:
             return None
         self._in_flight.discard(future)
+        result = self._result(task, future) if task.job.wanted else Outcome()
+        if isinstance(result, UnsendableError):
+            raise FlowgraphError(f"the graph cannot run on a cluster: {result}")
+        return None if result is None else (task.job, task.index, result)
+
+    def _result(self, task: _Task, future: Any) -> Outcome | Exception | None:
+        """`None` if the shard has been sent again."""
         try:
-            return job, index, future.result()
+            # `result` would wait if the worker has died since, and for good if it was the last.
+            reply = future.result(timeout=6 * CONNECT_SECONDS)
         except distributed.KilledWorker:
-            return (
-                job,
-                index,
-                RuntimeError("every worker that took this point died; out of memory?"),
-            )
+            # Dask blames every task that was queued on a lost worker, so this proves nothing.
+            task.blamed, reply = task.blamed + 1, None
+            if task.blamed == _MOST_BLAME:
+                return RuntimeError("workers keep being lost with this point; see their logs")
+        except TimeoutError:
+            reply = None
         except (OSError, CancelledError):
             raise self._lost() from None
         except Exception as error:
             raise FlowgraphError(
                 f"a worker cannot run the graph: {error}. Install the same packages there"
             ) from None
+        if isinstance(reply, bytes):
+            return self._parcels[task.job].parcel.read_reply(reply)
+        self._send(task, reply)
+        return None
 
     def drop(self, job: Job) -> None:
         super().drop(job)

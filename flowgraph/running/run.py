@@ -1,7 +1,6 @@
 """A run in progress, which can be watched, paused, changed and stopped."""
 
 import operator
-import os
 import time
 from collections.abc import Callable
 from typing import Any, Self
@@ -11,11 +10,7 @@ from fiberflow.flowgraph.core.findings import Findings, issue, subject_of
 from fiberflow.flowgraph.display.progress import ProgressDisplay
 from fiberflow.flowgraph.running.results import Results
 from fiberflow.flowgraph.running.simulation import Simulation
-
-
-def available_cores() -> int:
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
+from fiberflow.flowgraph.scheduler.resources import available_cores
 
 
 def thread_count(workers: int | None) -> int:

@@ -1,14 +1,16 @@
 """One setting of a run, going on in the background."""
 
+import math
 import threading
 import time
 
 from fiberflow.flowgraph.core.findings import Findings
+from fiberflow.flowgraph.running.local import LocalPool
 from fiberflow.flowgraph.running.merging import END_OF_INPUT, FAILED, ShardMerger
 from fiberflow.flowgraph.running.results import Results
 from fiberflow.flowgraph.running.runner import ShardRunner
 from fiberflow.flowgraph.running.stopping import StopCriterion
-from fiberflow.flowgraph.running.workers import Job, ThreadPool
+from fiberflow.flowgraph.running.workers import Job
 from fiberflow.flowgraph.scheduler.plan import Plan
 from fiberflow.flowgraph.scheduler.shard import Outcome, Shard
 
@@ -31,8 +33,9 @@ class Simulation(Job):
         workers: int,
         paused: bool,
         polite: bool = False,
+        processes: bool | None = False,
     ) -> None:
-        """`polite` workers give way to the thread of a window."""
+        """`polite` workers give way to the thread of a window. A single shard takes a thread."""
         super().__init__(plan, criterion, seed)
         self._changed = threading.Condition()
         self._deserted = threading.Event()
@@ -44,8 +47,20 @@ class Simulation(Job):
         self._resumed_at = None if paused else time.perf_counter()
         self.stopped_by: str | None = None
         self.failure: Exception | None = None
-        pool = ThreadPool(1 if plan.single_shard else workers, polite=polite)
-        threading.Thread(target=self._drive, args=(pool,), name="fiberflow", daemon=True).start()
+        if plan.single_shard:
+            workers, processes = 1, False
+        self._pool = LocalPool(
+            plan, workers, processes, polite=polite, seconds_left=self._seconds_left
+        )
+        self._pool.hold(paused)
+        threading.Thread(target=self._drive, name="fiberflow", daemon=True).start()
+
+    def portable(self) -> Job:
+        return Job(self.plan, self.criterion, self.seed)
+
+    def _seconds_left(self) -> float:
+        share = self.progress()
+        return self._seconds() * (1 / share - 1) if share else math.inf
 
     @property
     def paused(self) -> bool:
@@ -59,6 +74,7 @@ class Simulation(Job):
         with self._changed:
             self._elapsed, self._resumed_at = self._seconds(), None
             self._stepping_to = 0
+            self._pool.hold(True)
 
     def step(self) -> None:
         """While paused, run to the end of the next shard, or for one round of a single shard."""
@@ -70,6 +86,7 @@ class Simulation(Job):
         with self._changed:
             if self.paused:
                 self._resumed_at = time.perf_counter()
+                self._pool.hold(False)
                 self._changed.notify_all()
 
     def stop(self, reason: str = STOPPED_BY_USER) -> None:
@@ -79,6 +96,7 @@ class Simulation(Job):
                     self._merger.merged = self._so_far()
                 self.pause()
                 self.stopped_by = reason
+                self._pool.wake(self)
                 self._changed.notify_all()
 
     def wait(self, timeout: float | None) -> bool:
@@ -141,8 +159,10 @@ class Simulation(Job):
     def seconds(self, outcome: Outcome) -> float:
         return self._seconds()
 
-    def _drive(self, pool: ThreadPool) -> None:
-        runner = ShardRunner(pool)
+    def _drive(
+        self,
+    ) -> None:
+        runner = ShardRunner(pool := self._pool)
         runner.add(self, self._merger)
         try:
             while self.stopped_by is None:

@@ -6,7 +6,7 @@ import sys
 import threading
 from abc import ABC, abstractmethod
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Self
 
@@ -25,6 +25,18 @@ class Job:
     wanted: bool = True
     audited: int = 0
     """The shard that is audited: the first, unless that was stored without an audit."""
+    gate: threading.Event | None = None
+    """In a worker process: open unless the run is paused."""
+
+    def portable(self) -> "Job":
+        """What a worker in another process needs of it."""
+        return replace(self, gate=None)
+
+    def attempt(self, index: int) -> Outcome | Exception:
+        try:
+            return self.run(index)
+        except BaseException as error:  # such as a block's sys.exit(), which would hang the run
+            return RuntimeError(f"a block raised {error!r}")
 
     def run(self, index: int) -> Outcome | Exception:
         """What a shard measured, or why it failed. One that is no longer wanted ends early."""
@@ -42,6 +54,8 @@ class Job:
 
     def proceed(self, index: int) -> bool:
         """Asked before each batch."""
+        if self.gate and not self.gate.is_set():
+            self.gate.wait()
         return self.wanted
 
     def enough(self, outcome: Outcome) -> bool:
@@ -54,6 +68,7 @@ class Job:
 
 
 Delivery = tuple[Job, int, Outcome | Exception]
+Deliveries = queue.SimpleQueue[Delivery]
 
 
 class WorkerPool(ABC):
@@ -82,14 +97,34 @@ class WorkerPool(ABC):
         self.close()
 
 
-class ThreadPool(WorkerPool):
+class QueuedPool(WorkerPool):
+    """Delivers through a queue, which several pools may share."""
+
+    def __init__(self, delivered: Deliveries | None = None) -> None:
+        self._delivered = delivered or Deliveries()
+
+    def collect(self, timeout: float) -> Delivery | None:
+        try:
+            return self._delivered.get(timeout=timeout)
+        except queue.Empty:
+            return None
+
+
+class ThreadPool(QueuedPool):
     """Daemon threads, so that a program can end while a run goes on."""
 
-    def __init__(self, workers: int, *, spare: int = 0, polite: bool = False) -> None:
+    def __init__(
+        self,
+        workers: int,
+        delivered: Deliveries | None = None,
+        *,
+        spare: int = 0,
+        polite: bool = False,
+    ) -> None:
         """`spare` shards wait for a worker. `polite` workers give way to a window's thread."""
+        super().__init__(delivered)
         self._capacity, self._polite = workers + spare, polite
         self._submitted: queue.SimpleQueue[tuple[Job, int] | None] = queue.SimpleQueue()
-        self._delivered: queue.SimpleQueue[Delivery] = queue.SimpleQueue()
         self._jobs: set[Job] = set()
         self._threads = [
             threading.Thread(target=self._work, name=f"fiberflow-{index}", daemon=True)
@@ -103,11 +138,7 @@ class ThreadPool(WorkerPool):
             with suppress(OSError):
                 os.nice(5)
         for job, index in iter(self._submitted.get, None):
-            try:
-                outcome = job.run(index)
-            except BaseException as error:  # such as a block's sys.exit(), which would hang the run
-                outcome = RuntimeError(f"a block raised {error!r}")
-            self._delivered.put((job, index, outcome))
+            self._delivered.put((job, index, job.attempt(index)))
 
     def capacity(self) -> int:
         return self._capacity
@@ -115,12 +146,6 @@ class ThreadPool(WorkerPool):
     def submit(self, job: Job, index: int) -> None:
         self._jobs.add(job)
         self._submitted.put((job, index))
-
-    def collect(self, timeout: float) -> Delivery | None:
-        try:
-            return self._delivered.get(timeout=timeout)
-        except queue.Empty:
-            return None
 
     def drop(self, job: Job) -> None:
         super().drop(job)

@@ -1,7 +1,6 @@
 """Sizes the shards, batches and queues of a network. The graph alone decides them."""
 
 import math
-import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -16,6 +15,7 @@ from fiberflow.flowgraph.core.lifecycle import setup_of
 from fiberflow.flowgraph.core.parameters import FileUse
 from fiberflow.flowgraph.scheduler.network import Network
 from fiberflow.flowgraph.scheduler.node import Node
+from fiberflow.flowgraph.scheduler.resources import available_memory
 
 # Durations, in values on the busiest wire. Threads share the interpreter between batches, and
 # scale well only if those are long.
@@ -58,7 +58,8 @@ class Plan:
 
         batch = max(Fraction(batch_size or min(BATCH, affordable)), self._longest)
         self.batch_steps = {node.path: math.ceil(batch * node.rate) for node in nodes}
-        self._check_memory()
+        self.memory = self._checked_memory()
+        """The bytes that one worker needs, roughly."""
         latency = self._along_paths(lambda node: 1 / node.rate)
         self.queue_steps = {
             node.path: math.ceil((latency[node.path] + 2 * batch) * node.rate) for node in nodes
@@ -134,7 +135,7 @@ class Plan:
             steps[node.path] = min(offers, default=supply[node.path])
         return steps
 
-    def _check_memory(self) -> None:
+    def _checked_memory(self) -> int:
         """Blocks take turns, so only what waits at a join and a few batches are alive."""
         sizes = {
             node: max(
@@ -154,13 +155,14 @@ class Plan:
         needed = _WORKING_COPIES * sizes[node] + sum(
             sizes[n] for n in self.nodes if len(n.feeds) > 1
         )
-        if needed > (there := _physical_memory()):
+        if needed > (there := available_memory()):
             raise FlowgraphError(
-                f"a worker would need about {needed / 2**30:.0f} GB, and this machine has "
+                f"a worker would need about {needed / 2**30:.0f} GB, and this machine grants "
                 f"{there / 2**30:.0f} GB; shorten the longest frames",
                 place=node.block.place(),
                 block=node.path,
             )
+        return needed
 
     def _check_files(self, graph_file: Path | None) -> None:
         users = [
@@ -176,10 +178,3 @@ class Plan:
                         cause = f"{path} is also {use}; write to another file"
                         raise FlowgraphError(cause, place=node.block.place("path"), block=node.path)
                 users.append((path, f"written by {node.path}"))
-
-
-def _physical_memory() -> float:
-    try:
-        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError, OSError):
-        return 2**36

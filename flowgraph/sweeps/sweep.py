@@ -13,7 +13,8 @@ from typing import Any
 from fiberflow.flowgraph.core.errors import FlowgraphError, FlowgraphWarning
 from fiberflow.flowgraph.core.findings import issue
 from fiberflow.flowgraph.display.table import Finding
-from fiberflow.flowgraph.running.workers import ThreadPool, WorkerPool
+from fiberflow.flowgraph.running.local import LocalPool
+from fiberflow.flowgraph.running.workers import WorkerPool
 from fiberflow.flowgraph.sweeps.driver import Driver, Progress, SweptCurve
 from fiberflow.flowgraph.sweeps.experiment import Experiment
 from fiberflow.flowgraph.sweeps.results import SweepResults
@@ -29,10 +30,12 @@ def _versions() -> dict[str, str]:
     return {name: version(name) for name in packages} | {"python": platform.python_version()}
 
 
-def _pool(experiment: Experiment, workers: int, scheduler: str | None) -> WorkerPool:
+def _pool(
+    experiment: Experiment, workers: int, scheduler: str | None, processes: bool | None
+) -> WorkerPool:
     if scheduler is None:
         # One shard waits, so that no worker idles while another's outcome is stored.
-        return ThreadPool(workers, spare=1)
+        return LocalPool(experiment.first_job.plan, workers, processes, spare=1)
     if experiment.writes_files:
         raise FlowgraphError("a graph that writes files cannot run on a cluster")
     try:
@@ -78,9 +81,10 @@ def run_sweep(
     scheduler: str | None,
     watch: Callable[[Progress], None],
     keep: Callable[[SweepResults], None] = lambda results: None,
+    processes: bool | None = False,
 ) -> SweepResults:
     """After an interruption or a lost cluster, the files and `keep` still get the counts so far."""
-    with _pool(experiment, workers, scheduler) as pool, Store(folder) as store:
+    with _pool(experiment, workers, scheduler, processes) as pool, Store(folder) as store:
         _begin(experiment, store)
         due = time.monotonic() + _TABLE_SECONDS
 

@@ -1,6 +1,7 @@
 """A real scheduler and real workers, as processes on the loopback interface."""
 
 import json
+import os
 import socket
 import subprocess
 import sys
@@ -8,6 +9,7 @@ import threading
 import time
 from importlib import import_module
 
+import numpy as np
 import pytest
 from support import counted, counts_of
 
@@ -86,6 +88,71 @@ def test_two_workers_of_which_one_is_killed_give_the_counts_of_one_thread(dask, 
     assert killed.is_set()
 
 
+@pytest.mark.long
+def test_threads_processes_and_dask_count_alike_while_workers_are_killed(dask, monkeypatch):
+    graph, over = load("textbook/uncoded"), {"eb_n0": [3, 4, 5]}
+    direct, enter = counts_of(graph.sweep(over, bits=1e9, processes=False)), driver.Driver._enter
+    workers, killed = [dask.add_worker() for _ in range(12)], []
+
+    def kill_a_process(self, *delivery):
+        enter(self, *delivery)
+        if delivery[1] == 10:
+            killed.append(self._runner.pool._processes._workers[0].process)
+            killed[-1].kill()
+
+    monkeypatch.setattr(driver.Driver, "_enter", kill_a_process)
+    assert counts_of(graph.sweep(over, bits=1e9, workers=2, processes=True)) == direct
+    assert len(killed) == 3
+    monkeypatch.setattr(driver.Driver, "_enter", enter)
+
+    def kill_ten(running):
+        if running._runner.pool.capacity() < 24:
+            return False
+        running._runner.fill()
+        for worker in workers[:10]:
+            worker.kill()
+            time.sleep(0.1)
+
+    acted = after_shards(monkeypatch, 1, kill_ten)
+    assert counts_of(graph.sweep(over, bits=1e9, scheduler=dask.address)) == direct
+    assert acted.is_set()
+
+
+@pytest.mark.long
+def test_a_shard_that_dask_blames_is_tried_apart_and_fails_only_by_its_own_fault(dask, tmp_path):
+    def crash(bits):
+        os._exit(7)
+
+    def kill_the_worker(bits):
+        """Only in Dask's own processes, so that it stands for any loss that is not its fault."""
+        return os._exit(1) if "distributed" in sys.modules else bits
+
+    for _ in range(9):
+        dask.add_worker()
+    (tmp_path / "message").write_bytes(bytes(1000))
+    source = b.FileSource(path=tmp_path / "message")
+    for function, ending in (kill_the_worker, "end of input"), (crash, "error"):
+        graph = counted(b.Apply(function), b.BSC(name="bsc", probability=0.1), source=source)
+        swept = graph.sweep({"bsc.probability": [0.1]}, scheduler=dask.address)
+        assert swept["stopped_by"].tolist() == [ending]
+    assert "with the exit status 7" in str(list(swept))
+
+
+@pytest.mark.long
+def test_a_large_array_is_sent_once_for_all_points(dask, monkeypatch):
+    flips, sent, pieces_of = (
+        np.asfortranarray(np.eye(3000, 4000, 1, dtype=bool)),
+        [],
+        cluster.pieces_of,
+    )
+    monkeypatch.setattr(cluster, "pieces_of", lambda one: sent.append(len(one)) or pieces_of(one))
+    graph = counted(b.Apply(lambda bits: bits ^ flips[7, 8]), b.BSC(name="bsc", probability=0.1))
+    over = {"bsc.probability": [0.1, 0.2, 0.3]}
+    dask.add_worker()
+    assert counts_of(graph.sweep(over, scheduler=dask.address)) == counts_of(graph.sweep(over))
+    assert sent == [flips.nbytes]
+
+
 def test_files_and_a_programs_own_blocks_travel_and_a_failure_comes_back(dask, write, monkeypatch):
     class Flipper(Block):
         share: Number = 0
@@ -101,20 +168,18 @@ def test_files_and_a_programs_own_blocks_travel_and_a_failure_comes_back(dask, w
         counted(Flipper(name="flip"), source=b.FileSource(path=path)),
         {"flip.share": [0, 9, 99]},
     )
-    direct, pack = graph.sweep(over), cluster._pack
+    direct, read = graph.sweep(over), []
 
-    def pack_and_hide(job):
-        """The worker shares this disk, so the file is gone whenever a shard runs."""
-        packed = pack(job)
-        path.rename(hidden)
-        return packed
+    def in_pieces(source):
+        """Other content than the disk's, which the worker shares, shows what it has read."""
+        read.append(source)
+        return [bytes(range(256)) * 15, bytes(range(256)) * 5]
 
-    hidden = path.with_name("hidden")
-    monkeypatch.setattr(cluster, "_pack", pack_and_hide)
-    for row in direct:
-        remote = graph.sweep({"flip.share": [row["flip.share"]]}, scheduler=dask.address)
-        hidden.rename(path)
-        assert next(iter(remote)).items() <= row.items()
+    monkeypatch.setattr(cluster, "pieces_of", in_pieces)
+    remote = graph.sweep(over, scheduler=dask.address)
+    assert read == [path]
+    path.write_bytes(bytes(range(256)) * 20)
+    assert list(remote) == list(graph.sweep(over)) != list(direct)
     assert direct["stopped_by"].tolist() == ["error", "end of input", "end of input"]
 
 
