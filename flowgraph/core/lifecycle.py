@@ -64,6 +64,10 @@ def key_of(block: Block) -> tuple[int, int, str]:
     return block._key
 
 
+def has_drawn(block: Block) -> bool:
+    return block._generator is not None
+
+
 def awaits_audit(block: Block) -> bool:
     return block._audits > 0
 

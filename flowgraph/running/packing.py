@@ -1,13 +1,14 @@
 """Packs a job for a worker in another process, and what its shards measured for the way back."""
 
 import io
+import marshal
 import pickle
 import sys
 import threading
 import traceback
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from types import FunctionType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
@@ -18,6 +19,8 @@ from fiberflow.flowgraph.core.registry import is_users_module
 from fiberflow.flowgraph.running.workers import Job
 from fiberflow.flowgraph.scheduler.shard import Outcome
 
+_ATTEMPTS = 10
+"""Another thread may fill one of a plan's caches just while it is packed."""
 _REGISTRY = threading.Lock()
 """Guards cloudpickle's one list of the modules that travel whole."""
 
@@ -37,6 +40,10 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, value: Any) -> Any:
         if reduced := self._substitute(value):
             return reduced
+        if isinstance(value, CodeType):
+            # cloudpickle would drop the file's name, which warnings and tracebacks need. Unlike
+            # later versions, version 2 gives the same bytes each time.
+            return marshal.loads, (marshal.dumps(value, 2),)
         if isinstance(value, type):
             self.classes.append(value)
             if issubclass(value, Component):
@@ -56,6 +63,19 @@ def _send_whole(name: str | None) -> None:
         cloudpickle.register_pickle_by_value(module)
 
 
+def _pack(value: object, substitute: Callable[[Any], Any]) -> tuple[bytes, list[type]]:
+    packer = _Packer(stream := io.BytesIO(), substitute)
+    with _REGISTRY:
+        whole = cloudpickle.list_registry_pickle_by_value()
+        try:
+            packer.dump(value)
+            packer.dump(classes := list(packer.classes))
+        finally:
+            for name in cloudpickle.list_registry_pickle_by_value() - whole:
+                cloudpickle.unregister_pickle_by_value(sys.modules[name])
+    return stream.getvalue(), classes
+
+
 class Parcel:
     """The sender's side.
 
@@ -65,21 +85,15 @@ class Parcel:
 
     def __init__(self, value: object, substitute: Callable[[Any], Any] = lambda _: None) -> None:
         """`substitute` may give a reduction, as `__reduce__` does, for anything inside."""
-        packer = _Packer(stream := io.BytesIO(), substitute)
-        with _REGISTRY:
-            whole = cloudpickle.list_registry_pickle_by_value()
+        for left in reversed(range(_ATTEMPTS)):
             try:
-                packer.dump(value)
-                self._classes = list(packer.classes)
-                packer.dump(self._classes)
+                self.data, self._classes = _pack(value, substitute)
+                return
             except FlowgraphError:
                 raise
             except Exception as error:
-                raise UnsendableError(f"it cannot be pickled: {error}") from None
-            finally:
-                for name in cloudpickle.list_registry_pickle_by_value() - whole:
-                    cloudpickle.unregister_pickle_by_value(sys.modules[name])
-        self.data = stream.getvalue()
+                if not (left and "during iteration" in str(error)):
+                    raise UnsendableError(f"it cannot be pickled: {error}") from None
 
     def read_reply(self, reply: bytes) -> Outcome | Exception:
         try:

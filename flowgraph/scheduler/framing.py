@@ -25,6 +25,8 @@ def reframe(batch: Array, rows: int) -> Array:
 class Queue:
     """The items waiting on one wire. Its producer stops while it is full."""
 
+    __slots__ = ("_batches", "capacity", "size", "step")
+
     def __init__(self, capacity: int, step: int = 1) -> None:
         """`step` is the items that its reader takes in one."""
         self.capacity, self.step = capacity, step
@@ -36,14 +38,17 @@ class Queue:
         return self.size >= self.capacity
 
     def put(self, batch: Array) -> None:
-        if items := item_count(batch):
+        shape = batch.shape
+        if items := shape[0] * shape[-1]:
             self._batches.append(batch)
             self.size += items
 
     def take(self, items: int) -> Array:
         """The oldest items, in the frames they came in where that is possible, else in one."""
         self.size -= items
-        if items and item_count(self._batches[0]) == items:
+        if items and (
+            (not self.size and len(self._batches) == 1) or item_count(self._batches[0]) == items
+        ):
             return self._batches.popleft()
         parts = []
         while items:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
@@ -26,6 +26,11 @@ class Feed:
     source: End
     stream: Stream
     length: int
+    dtype: np.dtype[Any] = field(init=False)
+    """The stream's, at hand."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "dtype", np.dtype(self.stream.dtype))
 
 
 @dataclass(frozen=True)
@@ -40,7 +45,7 @@ class Product:
     """The stream's, at hand."""
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Node:
     """A step is a block's smallest unit of work: one frame, or one multiple of its ratio."""
 
@@ -58,6 +63,10 @@ class Node:
     """Steps in a unit of time, in which the graph's busiest wire carries one value."""
     listeners: tuple[Callable[[Sequence[Array | None]], None], ...] = ()
     """Called by the workers with every batch of the outputs. They may come and go in mid-run."""
+    draws: bool = False
+    """Whether it drew random numbers in the latest shard."""
+    _sound: bool = False
+    """Whether it is the library's, and has given its one output in the right shape."""
 
     @property
     def terminal(self) -> bool:
@@ -70,14 +79,15 @@ class Node:
         rows = steps
         if batches and not self.framed:
             rows = 1 if steps % len(batches[0]) else len(batches[0])
-        for index, feed in enumerate(self.feeds):
-            batch = batches[index]
+        index = 0
+        for feed in self.feeds:
+            batch, index = batches[index], index + 1
             batch = batch if len(batch) == rows else reframe(batch, rows)
-            ready = batch.dtype == feed.stream.dtype and batch.flags.carray
+            ready = batch.dtype == feed.dtype and batch.flags.carray
             arguments[feed.position] = batch if ready else feed.stream.conform(batch)
         try:
             returned = block.work(*(_copies(arguments) if self.foreign else arguments))
-            made = self._checked(returned) if self.products else []
+            made = [returned] if self._sound else self._checked(returned) if self.products else []
         except Exception:
             with blamed(self.path, block):
                 raise
@@ -119,6 +129,7 @@ class Node:
                 axes = ", ".join(["frames", *map(str, shape), "time"])
                 got = getattr(batch, "shape", type(batch).__name__)
                 raise FlowgraphError(f"'{product.end.port}' needs the shape ({axes}), not {got}")
+        self._sound = not (self.foreign or isinstance(returned, tuple))
         return batches
 
 

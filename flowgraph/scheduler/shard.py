@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache
@@ -12,7 +12,7 @@ import numpy as np
 from fiberflow.flowgraph.core.block import Block, Source
 from fiberflow.flowgraph.core.errors import FlowgraphError
 from fiberflow.flowgraph.core.findings import Findings, distinct
-from fiberflow.flowgraph.core.lifecycle import copy_for_shard, findings_of, tallies_of
+from fiberflow.flowgraph.core.lifecycle import copy_for_shard, findings_of, has_drawn, tallies_of
 from fiberflow.flowgraph.core.stream import Array
 from fiberflow.flowgraph.core.tally import Tally, merge_tallies
 from fiberflow.flowgraph.scheduler.framing import Queue, item_count, reframe
@@ -139,14 +139,22 @@ class Shard:
                     with blamed(task.node.path, task.block):
                         raise
                 started.append(task)
-            complete = all(proceed() for _ in self._batches(enough))
+            self._seed_generators()
+            complete = self._run_batches(proceed, enough)
         finally:
             self._finish(started, complete)
         return complete
 
+    def _seed_generators(self) -> None:
+        """In one go that is several times as quick as between kernels, on empty caches."""
+        for task in self._tasks:
+            if task.node.draws:
+                _ = task.block.rng
+
     def _finish(self, tasks: list[_Task], complete: bool) -> None:
         """Every block finishes, even if one before it fails to."""
         for index, task in enumerate(tasks):
+            task.node.draws = has_drawn(task.block)
             try:
                 task.block.finish(complete)
             except Exception:
@@ -154,13 +162,15 @@ class Shard:
                 with blamed(task.node.path, task.block):
                     raise
 
-    def _batches(self, enough: Callable[[Outcome], bool] | None) -> Iterator[None]:
-        """Pauses before each batch."""
+    def _run_batches(
+        self, proceed: Callable[[], bool], enough: Callable[[Outcome], bool] | None
+    ) -> bool:
         while any(task.steps < task.quota for task in self._terminals):
             advanced = False
             for task in self._tasks:
                 while steps := self._ready(task):
-                    yield
+                    if not proceed():
+                        return False
                     began = time.perf_counter()
                     if task.inputs:
                         self._consume(task, steps)
@@ -168,17 +178,18 @@ class Shard:
                         self._produce(task, steps)
                     task.seconds += time.perf_counter() - began
                     advanced = True
-                    if not task.inputs:
+                    if not (task.inputs and task.inputs[0].size):
                         break
             if not advanced and any(task.dry for task in self._tasks):
-                return
+                break
             if not advanced:
                 raise self._stall()
             if enough and enough(self.outcome()):
                 if self._plan.finite:
-                    return
+                    break
                 self._level_up()
                 enough = None
+        return True
 
     def _level_up(self) -> None:
         """End where the sink that is furthest on stands, so that files cover the same stretch."""
@@ -196,7 +207,7 @@ class Shard:
             return 0
         for queues in task.outputs:
             for queue in queues:
-                if queue.full:
+                if queue.size >= queue.capacity:
                     return 0
         if task.dry:
             return 0
@@ -260,10 +271,12 @@ class Shard:
             task.quota = min(task.quota, steps / source.node.rate * task.node.rate)
 
     def _deliver(self, task: _Task, batches: list[Array | None]) -> None:
-        for index, batch in enumerate(batches):
+        index = 0  # `enumerate` and `zip` cost more than the rest, on empty caches
+        for batch in batches:
             if batch is not None:
                 for queue in task.outputs[index]:
                     queue.put(batch)
+            index += 1  # noqa: SIM113
 
     def _stall(self) -> FlowgraphError:
         """Name a port that is starved while another of the same block overflows."""

@@ -112,6 +112,7 @@ def test_threads_processes_and_dask_count_alike_while_workers_are_killed(dask, m
         for worker in workers[:10]:
             worker.kill()
             time.sleep(0.1)
+        return True
 
     acted = after_shards(monkeypatch, 1, kill_ten)
     assert counts_of(graph.sweep(over, bits=1e9, scheduler=dask.address)) == direct

@@ -121,6 +121,16 @@ def test_what_cannot_be_pickled_or_changes_the_programs_objects_stays_on_threads
         locked.run(processes=4)
 
 
+def test_a_cache_that_fills_while_it_is_packed_does_no_harm():
+    class Filler:
+        def __reduce__(self):
+            cache["late"] = 1
+            return int, ()
+
+    cache = {"early": Filler(), "other": 2}
+    assert Unpacked(Parcel(cache).data).job == {"early": 0, "other": 2, "late": 1}
+
+
 def test_no_more_shards_run_at_once_than_the_memory_holds(monkeypatch):
     def alone(bits):
         assert lock.acquire(blocking=False)
