@@ -122,7 +122,7 @@ def test_a_graph_that_outgrows_the_machine_is_refused_before_it_runs(write, monk
     monkeypatch.setattr("fiberflow.flowgraph.scheduler.plan.available_memory", lambda: 2**30)
     graph = load(write(GRAPH.replace("pulse: nrz", "frame: 16777216, samples_per_symbol: 1")))
     graph.update({"span.dispersion": 0, "modulator.polarizations": 2})
-    with pytest.raises(FlowgraphError, match="would need about 2 GB, and this machine has 1 GB"):
+    with pytest.raises(FlowgraphError, match="would need about 2 GB, and this machine grants 1 GB"):
         graph.check()
 
 
