@@ -147,7 +147,7 @@ def test_a_large_array_is_sent_once_for_all_points(dask, monkeypatch):
         cluster.pieces_of,
     )
     monkeypatch.setattr(cluster, "pieces_of", lambda one: sent.append(len(one)) or pieces_of(one))
-    graph = counted(b.Apply(lambda bits: bits ^ flips[7, 8]), b.BSC(name="bsc", probability=0.1))
+    graph = counted(b.Apply(lambda bits: bits ^ ~flips[7, 8]), b.BSC(name="bsc", probability=0.1))
     over = {"bsc.probability": [0.1, 0.2, 0.3]}
     dask.add_worker()
     assert counts_of(graph.sweep(over, scheduler=dask.address)) == counts_of(graph.sweep(over))
