@@ -252,9 +252,12 @@ def _recording(path: Path, channels: list[Channel], alternates: bool) -> Recordi
         channels = [channel.in_volts() for channel in channels]
     places = {id(source): index for index, source in enumerate(sources)}
 
+    # Worked out here, as an `id` means nothing in a worker's process.
+    order = [places[id(one.source)] for one in channels]
+
     def pieces() -> Iterator[Array]:
         for parts in _in_step(sources, 1 + alternates):
-            piece = np.array([one.of(parts[places[id(one.source)]]) for one in channels])
+            piece = np.array([one.of(parts[at]) for one, at in zip(channels, order, strict=True)])
             if alternates:
                 piece = piece.reshape(len(piece), -1, 2).swapaxes(1, 2).reshape(2 * len(piece), -1)
             yield piece if is_complex or piece.imag.any() else piece.real

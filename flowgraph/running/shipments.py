@@ -24,10 +24,11 @@ Shipments = dict[str, Path | Array]
 
 def pack_for_cluster(job: Job) -> tuple[Parcel, Shipments]:
     files = {path for node in job.plan.nodes for path in node.block.files(FileUse.READ)}
+    stems = {path.with_suffix("") for path in files}  # SigMF, for one, has two files
     shipments: Shipments = {}
 
     def substitute(value: Any) -> Any:
-        if isinstance(value, Path) and value in files:
+        if isinstance(value, Path) and value.parent / value.stem in stems and value.is_file():
             shipments[name := f"{digest(value)}-{value.name}"] = value
             return local_path, (name,)
         if type(value) is np.ndarray and value.nbytes >= LARGE_ARRAY and not value.dtype.hasobject:

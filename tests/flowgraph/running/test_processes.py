@@ -19,7 +19,6 @@ from fiberflow.flowgraph.core.registry import shipped_graphs
 from fiberflow.flowgraph.graph import definition_of
 from fiberflow.flowgraph.running import local
 from fiberflow.flowgraph.running.packing import Parcel, Unpacked
-from fiberflow.flowgraph.running.workers import Job
 
 
 def noisy(*chain):
@@ -221,10 +220,9 @@ def test_every_shipped_graph_counts_the_same_when_unpacked(name, tmp_path, monke
     with load(name).start(bits=1, workers=1) as run:
         direct = run.wait()
     job = run._simulation.portable()
-    assert type(job) is Job
     parcel = Parcel(job)
     remote = Unpacked(parcel.data)
     outcome = parcel.read_reply(remote.reply(remote.job.attempt(0)))
-    assert outcome.tallies
+    assert outcome.tallies.keys() == set(direct)
     for path, tally in outcome.tallies.items():
         np.testing.assert_equal(tally.to_dict(), direct[path].to_dict())
