@@ -253,6 +253,23 @@ def check(graph: Graph, settings: Settings = None, imports: Imports = None) -> N
     print(f"{graph} is ready to run.")
 
 
+@app.command(name="compile")
+def compile_kernels(
+    graph: Annotated[
+        str | None,
+        typer.Argument(metavar="[GRAPH]", help=f"{GRAPH_HELP} All shipped graphs if left out."),
+    ] = None,
+    settings: Settings = None,
+    imports: Imports = None,
+) -> None:
+    """Compile a graph's kernels into the cache, so that its first run starts at once."""
+    from fiberflow.cli.compile import compile_graphs
+    from fiberflow.cli.settings import import_all
+
+    import_all(imports)
+    compile_graphs(graph, settings)
+
+
 @app.command()
 def convert(
     source: Annotated[Path, typer.Argument(metavar="FROM", help="The file to read.")],

@@ -5,27 +5,18 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from numba.core import event
 from rich import box
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.progress import BarColumn, TaskProgressColumn, TextColumn, TimeRemainingColumn
 from rich.table import Table
 
 from fiberflow.cli.terminal import plain_console
 from fiberflow.flowgraph import Flowgraph, FlowgraphError, Results
 from fiberflow.flowgraph.core.file_io import check_no_input
 from fiberflow.flowgraph.core.naming import without_copies
+from fiberflow.flowgraph.display.progress import TerminalBar
 from fiberflow.flowgraph.graph import definition_of
 from fiberflow.flowgraph.running.run import headline
-
-
-class _CompilerWatch(event.Listener):  # type: ignore[misc]
-    seen = False
-
-    def on_start(self, started: Any) -> None:
-        self.seen = True
-
-    def on_end(self, ended: Any) -> None:
-        pass
+from fiberflow.flowgraph.scheduler.compilation.watch import WATCH
 
 
 def check_scopes(graph: Flowgraph, path: Path) -> None:
@@ -39,16 +30,18 @@ def check_scopes(graph: Flowgraph, path: Path) -> None:
 
 def run_with_progress(graph: Flowgraph, **options: Any) -> Results:
     """Ctrl-C ends the run, and gives what it has counted."""
-    console, compiler, announced = plain_console(stderr=True), _CompilerWatch(), False
+    console, announced = plain_console(stderr=True), False
     status = TextColumn("{task.description}", markup=False)
     columns = BarColumn(bar_width=20), TaskProgressColumn(), TimeRemainingColumn(), status
-    progress = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
-    with event.install_listener("numba:compile", compiler), progress:
+    progress = TerminalBar(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    )
+    with progress:
         run = graph.start(**options)
         task = progress.add_task("", total=None)
         try:
             while (results := run.wait(0.1)).stopped_by is None:
-                if compiler.seen and not announced:
+                if WATCH.active and not announced:
                     console.print("Compiling kernels; later runs will start at once.")
                     announced = True
                 share, text = run.progress(), headline(results)

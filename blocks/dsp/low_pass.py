@@ -1,6 +1,8 @@
 """The responses of analog low-pass filters."""
 
-from typing import Any, Literal
+import math
+from functools import cache
+from typing import Literal
 
 import numpy as np
 
@@ -13,15 +15,24 @@ def low_pass(
     frequencies: Array, bandwidth: float, shape: Shape = "bessel-thomson", order: int = 4
 ) -> Array:
     """With half power at the bandwidth, and without the delay that it has at 0 Hz."""
-    from scipy import signal
-
-    design: Any = (
-        signal.bessel(order, 1, analog=True, norm="mag", output="zpk")
-        if shape == "bessel-thomson"
-        else signal.butter(order, 1, analog=True, output="zpk")
-    )
-    poles, s = design[1], 1j * np.asarray(frequencies) / bandwidth
+    poles, s = _poles(shape, order), 1j * np.asarray(frequencies) / bandwidth
     response = np.exp(-s * np.sum(1 / poles).real)
     for pole in poles:
         response /= 1 - s / pole
     return np.asarray(response)
+
+
+@cache
+def _poles(shape: Shape, order: int) -> Array:
+    """With half power at 1 rad/s. Importing `scipy.signal` for them would take a second."""
+    if shape == "butterworth":
+        return np.asarray(-np.exp(0.5j * np.pi * np.arange(1 - order, order, 2) / order))
+    # The reverse Bessel polynomial, highest power first.
+    poles = np.roots(
+        [math.perm(order + k, k) * math.comb(order, k) / 2**k for k in range(order + 1)]
+    )
+    low, high = 0.0, order + 1.0
+    while low < (middle := (low + high) / 2) < high:
+        passes = np.prod(abs(1 - 1j * middle / poles)) < math.sqrt(2)
+        low, high = (middle, high) if passes else (low, middle)
+    return np.asarray(poles / low, complex)

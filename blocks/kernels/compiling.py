@@ -1,30 +1,26 @@
-"""Compiles kernels with numba, and caches them so that stale code is never loaded.
+"""Compiles kernels with numba: each once, whichever thread or process needs it first."""
 
-Numba's own cache watches only the file that defines a function, and numbers its entries in a way
-that two processes can confuse. Here an entry's name is a digest of its signature and of the
-source of every module whose kernels it may inline.
-"""
-
-import contextlib
-import hashlib
-import os
-import pickle
-import secrets
-import sys
+import time
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.core import serialize
-from numba.core.caching import FunctionCache
+from numba.core import config, event, sigutils
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import CPUDispatcher
+
+from fiberflow.blocks.kernels.cache import Entry
+from fiberflow.blocks.kernels.compilers import COMPILERS, TakenError
+from fiberflow.blocks.kernels.locks import FileLock
+from fiberflow.blocks.kernels.pipeline import KernelCompiler, PartCompiler
+from fiberflow.blocks.kernels.shortcuts import shortcuts
+from fiberflow.flowgraph.scheduler.compilation.watch import WATCH
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
-_KERNEL_MODULES: set[str] = set()
+_PATIENCE = 60
+"""Seconds to wait for a process that compiles the same kernel, and may have been suspended."""
 
 
 def kernel(function: Function) -> Function:
@@ -32,7 +28,7 @@ def kernel(function: Function) -> Function:
 
     The function compiles just in time (JIT), on its first call with each combination of argument
     types, in numba's nopython mode. The code is cached on disk, and is compiled again when its
-    module, or a module of kernels that it imports, changes.
+    module changes, or a function or a constant that it uses from any other.
 
     A kernel is serial, and releases the global interpreter lock (GIL), so that worker threads run
     it in parallel. Indices are not checked, and division by zero follows numpy rather than raising.
@@ -53,77 +49,77 @@ def kernel(function: Function) -> Function:
         >>> encode_differentially(np.array([1, 0, 0, 1, 1])).tolist()
         [1, 1, 1, 0, 1]
     """
-    _KERNEL_MODULES.add(function.__module__)
-    compiled = numba.njit(**OPTIONS)(function)
-    if hasattr(compiled, "_cache"):
-        # Raised where no folder can be written; the kernel then compiles in every process.
-        with contextlib.suppress(RuntimeError):
-            compiled._cache = _Cache(function)
-    return cast(Function, compiled)
+    return function if config.DISABLE_JIT else cast(Function, _Kernel(function, {}, dict(OPTIONS)))
 
 
 def inlined(function: Function) -> Function:
     """A part of a kernel, which only kernels can call."""
-    _KERNEL_MODULES.add(function.__module__)
-    options = {"forceinline": True, "no_cpython_wrapper": True}
     # It allocates nothing, and counting references to its arrays would cost more than its work.
-    return cast(Function, numba.njit(**OPTIONS, **options, _nrt=False)(function))
+    options = OPTIONS | {"forceinline": True, "no_cpython_wrapper": True, "_nrt": False}
+    if config.DISABLE_JIT:
+        return function
+    return cast(Function, CPUDispatcher(function, {}, options, PartCompiler))
 
 
-@cache
-def _source_digest(module: str) -> str:
-    """Covers this folder, a module, and the kernel modules that it imports, directly or not."""
-    found, pending = set(), [module]
-    while pending:
-        found.add(name := pending.pop())
-        for value in list(vars(sys.modules[name]).values()):
-            origin = getattr(value, "__module__", None) or getattr(value, "__name__", None)
-            if isinstance(origin, str) and origin in _KERNEL_MODULES and origin not in found:
-                pending.append(origin)
-    digest = hashlib.sha256(f"{numba.__version__} {sys.version}".encode())
-    files = {Path(str(sys.modules[name].__file__)) for name in found}
-    for file in sorted(files | set(Path(__file__).parent.rglob("*.py"))):
-        digest.update(file.read_bytes())
-    return digest.hexdigest()[:12]
+class _Kernel(CPUDispatcher):  # type: ignore[misc]
+    _nesting = 0
 
+    def __init__(self, function: Callable[..., Any], variables: Any, options: Any) -> None:
+        super().__init__(function, variables, options, KernelCompiler)
 
-class _Store:
-    """One file for each compiled signature, written whole or not at all."""
+    def compile(self, signature: Any) -> Any:
+        arguments, returned = sigutils.normalize_signature(signature)
+        # A file's lock is only ever taken inside this one, so threads cannot wait for each other.
+        with global_compiler_lock:
+            if arguments not in self.overloads:
+                self.targetctx.refresh()
+                entry = Entry(self.py_func, arguments, returned, self.targetctx)
+                if not self._load(entry, signature):
+                    self._make(entry, signature, arguments)
+            return self.overloads[arguments].entry_point
 
-    def __init__(self, folder: str, function: Callable[..., Any]) -> None:
-        self._folder = Path(folder)
-        self._module = function.__module__
-        self._stem = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
+    def _load(self, entry: Entry, signature: Any) -> bool:
+        if (stored := entry.load()) is not None:
+            self._cache_hits[signature] += 1
+            self.targetctx.insert_user_function(stored.entry_point, stored.fndesc, [stored.library])
+            self.add_overload(stored)
+        return stored is not None
 
-    def _path(self, key: Any) -> Path:
-        signature = hashlib.sha256(repr(key).encode()).hexdigest()[:16]
-        return self._folder / f"{self._stem}.{_source_digest(self._module)}.{signature}.kernel"
-
-    def load(self, key: Any) -> Any:
+    def _make(self, entry: Entry, signature: Any, arguments: Any) -> None:
+        lock, module = entry.lock(), str(self.py_func.__module__)
+        WATCH.begin(module)
+        _Kernel._nesting += 1
         try:
-            return pickle.loads(self._path(key).read_bytes())
-        except (OSError, pickle.UnpicklingError, EOFError):
-            return None
+            if lock:
+                COMPILERS.join_in(module)
+                self._wait_for(lock)
+            if not self._load(entry, signature):
+                with shortcuts():
+                    super().compile(signature)
+                    entry.save(self.overloads[arguments])
+        finally:
+            _Kernel._nesting -= 1
+            WATCH.end()
+            if lock:
+                lock.release()
 
-    def save(self, key: Any, compiled: Any) -> None:
-        path = self._path(key)
-        draft = path.with_suffix(f".{secrets.token_hex(4)}")
-        try:
-            draft.write_bytes(serialize.dumps(compiled))
-            os.replace(draft, path)
-            for other in self._folder.glob(f"{self._stem}.*.kernel"):
-                if _source_digest(self._module) not in other.name:
-                    other.unlink()
-        except OSError:
-            with contextlib.suppress(OSError):
-                draft.unlink()
-
-    def flush(self) -> None:
-        for path in self._folder.glob(f"{self._stem}.*.kernel"):
-            path.unlink(missing_ok=True)
+    def _wait_for(self, lock: FileLock) -> None:
+        deadline = time.monotonic() + _PATIENCE
+        while not lock.acquire() and time.monotonic() < deadline:
+            if COMPILERS.serving and self._nesting == 1:
+                raise TakenError
+            time.sleep(0.02)
 
 
-class _Cache(FunctionCache):  # type: ignore[misc]
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file = _Store(self.cache_path, function)
+class _Listener(event.Listener):  # type: ignore[misc]
+    """Also sees the functions that a user compiles with numba itself."""
+
+    def on_start(self, started: Any) -> None:
+        WATCH.begin(str(started.data["dispatcher"].py_func.__module__))
+
+    def on_end(self, ended: Any) -> None:
+        WATCH.end()
+
+
+# For good: numba's list of listeners must not change while another thread compiles.
+event.register("numba:compile", _Listener())

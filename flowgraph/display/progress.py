@@ -6,15 +6,19 @@ import sys
 import threading
 import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any, Self
 
 from rich import progress as bars
-from rich.console import Console
+from rich.console import Console, RenderableType
+from rich.progress_bar import ProgressBar
+from rich.table import Table
+from rich.text import Text
 
 from fiberflow.flowgraph.core.errors import FlowgraphWarning
 from fiberflow.flowgraph.display.notebook import Placeholder, notebook_shell
+from fiberflow.flowgraph.scheduler.compilation.watch import WATCH
 
 _FIRST_LINE, _SPARSEST_LINES = 2.0, 60.0
 _NOTEBOOK_SECONDS = 0.3
@@ -41,6 +45,17 @@ def _keeping_interrupts() -> Iterator[None]:
         sys.unraisablehook = usual
 
 
+class TerminalBar(bars.Progress):
+    """Gives way to the compiler's progress, also while the thread that owns it builds a graph."""
+
+    def get_renderables(self) -> Iterable[RenderableType]:
+        if text := WATCH.progress:
+            share, line = WATCH.share, Table.grid(padding=(0, 1))
+            line.add_row(ProgressBar(None if share is None else 1, share or 0, 20), Text(text))
+            return [line]
+        return super().get_renderables()
+
+
 class ProgressDisplay:
     """It leaves nothing behind, except the last picture of a `live` one."""
 
@@ -59,7 +74,7 @@ class ProgressDisplay:
             console = Console(stderr=True, force_jupyter=False)
             if console.is_terminal:
                 text = bars.TextColumn("{task.description}", markup=False)
-                self._bar = bars.Progress(
+                self._bar = TerminalBar(
                     bars.BarColumn(bar_width=20), text, console=console, transient=True
                 )
                 self._task, self._due = self._bar.add_task("starting", total=None), 0
@@ -71,6 +86,8 @@ class ProgressDisplay:
     def show(self, share: float | None, text: str, results: Callable[[], Any]) -> None:
         """When it is `due`. A live one shows the `results` too."""
         now = time.monotonic()
+        if compiling := WATCH.progress:
+            share, text = WATCH.share, compiling
         if self._placeholder:
             value = "" if share is None else f' value="{share:.3f}"'
             below = results()._repr_html_() if self._live else ""

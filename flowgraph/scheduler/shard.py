@@ -15,6 +15,7 @@ from fiberflow.flowgraph.core.findings import Findings, distinct
 from fiberflow.flowgraph.core.lifecycle import copy_for_shard, findings_of, has_drawn, tallies_of
 from fiberflow.flowgraph.core.stream import Array
 from fiberflow.flowgraph.core.tally import Tally, merge_tallies
+from fiberflow.flowgraph.scheduler.compilation.watch import WATCH
 from fiberflow.flowgraph.scheduler.framing import Queue, item_count, reframe
 from fiberflow.flowgraph.scheduler.node import Node, blamed
 from fiberflow.flowgraph.scheduler.plan import Plan
@@ -84,6 +85,7 @@ class Shard:
     ) -> None:
         """A single-shard plan runs for the `duration`, if one is known."""
         _keep_freed_memory()
+        WATCH.follow(plan)
         self._plan = plan
         share = plan.stretch(duration) if plan.single_shard else plan.share(index)
         tasks: dict[str, _Task] = {}

@@ -6,7 +6,8 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.extending import overload
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import lower_builtin
 
 from fiberflow.blocks.kernels.simd.vector import (
     INDEX,
@@ -256,21 +257,27 @@ bits_of = _unary(_instruction("bitcast"), _integer_like)
 from_bits = _unary(_instruction("bitcast"), _float_like)
 
 
-def _define_operator(function: Callable[..., Any], *symbols: Any) -> None:
-    def of_two(left: Any, right: Any) -> Any:
-        return function(left, right)
+def _define_operator(function: Any, *symbols: Any) -> None:
+    """Emits a primitive in place. With `overload`, each pair of types would compile a function."""
+    define = function.__wrapped__
 
-    def of_one(value: Any) -> Any:
-        return function(value)
+    def generic(template: Any, kinds: Any, keywords: Any) -> Any:
+        on_vectors = any(isinstance(kind, VectorType) for kind in kinds)
+        if on_vectors and (defined := define(template.context, *kinds)):
+            return defined[0]
+        return None
 
-    def binary(left: Any, right: Any) -> Any:
-        return of_two if isinstance(left, VectorType) or isinstance(right, VectorType) else None
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        _, emit_primitive = define(context.typing_context, *signature.args)
+        return emit_primitive(context, builder, signature, values)
 
-    def unary(value: Any) -> Any:
-        return of_one if isinstance(value, VectorType) else None
-
+    scalars = types.Number, types.Boolean
+    pairs = [(VectorType, VectorType)]
+    pairs += [pair for kind in scalars for pair in ((VectorType, kind), (kind, VectorType))]
     for symbol in symbols:
-        overload(symbol)(unary if symbol in (abs, operator.neg) else binary)
+        infer_global(symbol)(type("VectorOperator", (AbstractTemplate,), {"generic": generic}))
+        for kinds in [(VectorType,)] if symbol in (abs, operator.neg) else pairs:
+            lower_builtin(symbol, *kinds)(emit)
 
 
 _define_operator(_lanewise(_fusible("fadd"), _instruction("add")), operator.add, operator.iadd)

@@ -8,6 +8,7 @@ import scipy
 
 from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.blocks.kernels.compiling import inlined, kernel
+from fiberflow.blocks.kernels.elementary import multiply
 from fiberflow.blocks.kernels.simd import LANES, aligned_zeros, load, splat, store, total
 from fiberflow.flowgraph import Array
 
@@ -143,16 +144,25 @@ class Butterfly:
 def _mix(samples: Array, mixing: Array, planes: Array) -> None:
     rows, length = samples.shape
     for row in range(rows):
-        one, other = mixing[row, 0], mixing[row, rows - 1] * np.float32(rows - 1)
+        one, other, both = mixing[row, 0], mixing[row, rows - 1], np.float32(rows - 1)
         for at in range(length):
-            value = one * samples[0, at] + other * samples[rows - 1, at]
-            planes[2 * row, at], planes[2 * row + 1, at] = value.real, value.imag
+            first, last = samples[0, at], samples[rows - 1, at]
+            a, b = multiply(one.real, one.imag, first.real, first.imag)
+            c, d = multiply(other.real * both, other.imag * both, last.real, last.imag)
+            planes[2 * row, at], planes[2 * row + 1, at] = a + c, b + d
 
 
 @inlined
 def _cell(value: float, targets: Targets) -> np.uint64:
     place = value * targets.cells_per_unit + _GRID / 2
     return np.uint64(min(place, _GRID - 1.0) if place > 0 else 0.0)
+
+
+@inlined
+def _times(one: complex, other: complex) -> complex:
+    """Numba's own product is slow to compile."""
+    real, imag = multiply(one.real, one.imag, other.real, other.imag)
+    return complex(real, imag)
 
 
 @inlined
@@ -167,15 +177,15 @@ def _step(
             for bound in targets.bounds:
                 ring += power > bound
             wanted = targets.rings[ring]
-        return value, value * max(wanted - power, -4.0)
+        return value, _times(value, complex(max(wanted - power, -4.0)))
     turn = complex(math.cos(loop[0]), math.sin(loop[0]))
-    value *= turn.conjugate()
+    value = _times(value, complex(turn.real, -turn.imag))
     if mode == DECISION:
         sent = targets.nearest[_cell(value.real, targets), _cell(value.imag, targets)]
-    lead = (value * sent.conjugate()).imag
+    lead = value.imag * sent.real - value.real * sent.imag
     loop[1] += _LOOP_INTEGRAL * lead
     loop[0] += _LOOP_GAIN * lead + loop[1]
-    return value, (sent - value) * turn
+    return value, _times(sent - value, turn)
 
 
 @kernel

@@ -12,9 +12,9 @@ from fiberflow.flowgraph.core.naming import without_copies
 from fiberflow.flowgraph.files.sections import StopRules
 from fiberflow.flowgraph.running.simulation import Simulation
 from fiberflow.flowgraph.running.stopping import StopCriterion
+from fiberflow.flowgraph.scheduler.compilation.watch import WATCH
 from fiberflow.gui.model.editing.draft import Draft
 from fiberflow.gui.model.running.checking import Checked, Problem, check
-from fiberflow.gui.model.running.compiling import WATCH
 from fiberflow.gui.model.running.probe import Probe
 
 _PATIENCE = 0.6
