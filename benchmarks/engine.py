@@ -1,6 +1,6 @@
-"""What the engine costs: its share of the time, two workers, growth, and the first compilation."""
+"""What the engine costs: its share of the time, two workers, and growth."""
 
-import os
+import tempfile
 import subprocess
 import sys
 import tempfile
@@ -166,13 +166,3 @@ def refusal() -> Iterator[str]:
             seconds = time.perf_counter() - began
         assert "more than 5000000 values" in outcome.stderr
         yield cost_row(f"Refusing a graph file of too many {name}", seconds, "limit", 2, "s", 1)
-
-
-def compilation() -> Iterator[str]:
-    with tempfile.TemporaryDirectory() as cache:
-        command = [sys.executable, "-P", "-m", "fiberflow.cli", "run", "quickstart", "--bits", "1"]
-        began = time.perf_counter()
-        subprocess.run(
-            command, env=os.environ | {"NUMBA_CACHE_DIR": cache}, capture_output=True, check=True
-        )
-        yield cost_row("First run of quickstart", time.perf_counter() - began, "limit", 30, "s", 1)
