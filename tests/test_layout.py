@@ -39,7 +39,7 @@ def test_no_module_reads_a_private_attribute_of_another_folder():
                     owners[node.attr].add(path.parent)
                 elif not own:
                     reads.append((path, node.attr))
-    theirs = "_cache", "_replace"  # of numba, and of named tuples
+    theirs = "_cache", "_rebuild", "_reduce", "_replace"  # of numba, and of named tuples
     ours = [(path, name) for path, name in reads if owners[name] and name not in theirs]
     assert ours
     assert not ", ".join(f"{p.name}: {name}" for p, name in ours if p.parent not in owners[name])

@@ -75,7 +75,7 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
                 self.targetctx.refresh()
                 entry = Entry(self.py_func, arguments, returned, self.targetctx)
                 if not self._load(entry, signature):
-                    self._make(entry, signature, arguments)
+                    self._compile_or_wait(entry, signature, arguments)
             return self.overloads[arguments].entry_point
 
     def _load(self, entry: Entry, signature: Any) -> bool:
@@ -85,7 +85,7 @@ class _Kernel(CPUDispatcher):  # type: ignore[misc]
             self.add_overload(stored)
         return stored is not None
 
-    def _make(self, entry: Entry, signature: Any, arguments: Any) -> None:
+    def _compile_or_wait(self, entry: Entry, signature: Any, arguments: Any) -> None:
         lock, module = entry.lock(), str(self.py_func.__module__)
         WATCH.begin(module)
         _Kernel._nesting += 1

@@ -37,11 +37,13 @@ def test_it_writes_no_output_and_leaves_the_run_nothing_to_compile(write, tmp_pa
     kernels = set(tmp_path.rglob("*.kernel"))
     assert any("box_muller" in path.name for path in kernels)
     run = command(tmp_path, "run", "graph.yaml")
-    assert (tmp_path / "out.npy").exists() and "Compiling" not in run.stderr
+    assert (tmp_path / "out.npy").exists()
+    assert "Compiling" not in run.stderr
     assert set(tmp_path.rglob("*.kernel")) == kernels
 
 
 @pytest.mark.long
 def test_an_unknown_graph_is_bad_input(tmp_path):
     done = command(tmp_path, "compile", "quikstart")
-    assert done.returncode == 2 and "quickstart" in done.stderr
+    assert done.returncode == 2
+    assert "quickstart" in done.stderr

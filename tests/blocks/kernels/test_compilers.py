@@ -55,7 +55,8 @@ def test_another_process_compiles_the_later_kernels_and_none_starts_once_they_ar
         return json.loads(printed)
 
     started, compiled_here, errors = run("0", "alone")
-    assert (started, compiled_here) == (0, 1) and errors > 0
+    assert (started, compiled_here) == (0, 1)
+    assert errors > 0
     assert run("1", "cache") == [1, 0, errors]
     assert run("1", "cache") == [0, 0, errors]
 
