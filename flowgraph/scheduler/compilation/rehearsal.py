@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from fiberflow.flowgraph.core.lifecycle import copy_for_shard
-from fiberflow.flowgraph.core.naming import without_copies
 from fiberflow.flowgraph.core.registry import is_users_module
 from fiberflow.flowgraph.core.stream import Array
+from fiberflow.flowgraph.scheduler.compilation.watch import originals
 from fiberflow.flowgraph.scheduler.node import Feed, Node
 from fiberflow.flowgraph.scheduler.plan import Plan
 
@@ -38,22 +38,21 @@ class _Packer(pickle.Pickler):
 def packed_nodes(plan: Plan, first: int = 0) -> Iterator[tuple[int, bytes]]:
     """From the last back to `first`, with their indices: those that another process may rehearse.
 
-    One copy stands for all in a Repeat. A block that needs a single shard may touch files.
+    A block that needs a single shard may touch files.
     """
-    originals = {without_copies(node.path): node for node in reversed(plan.nodes)}
-    for index, node in reversed(list(enumerate(plan.nodes))[first:]):
-        if node.foreign or node.block.single_shard:
+    for index in reversed(originals(plan)):
+        node = plan.nodes[index]
+        if index < first or node.foreign or node.block.single_shard:
             continue
-        if originals[without_copies(node.path)] is node:
-            lengths = [feed.length for feed in node.feeds] + [one.length for one in node.products]
-            steps = max(min(_ITEMS // max(lengths, default=1), plan.batch_steps[node.path]), 1)
-            stream = io.BytesIO()
-            try:
-                _Packer(stream).dump((dataclasses.replace(node, listeners=()), steps))
-            except Exception:  # whatever it holds, the block still compiles when it is called
-                continue
-            if stream.tell() <= _MOST_BYTES:
-                yield index, stream.getvalue()
+        lengths = [feed.length for feed in node.feeds] + [one.length for one in node.products]
+        steps = max(min(_ITEMS // max(lengths, default=1), plan.batch_steps[node.path]), 1)
+        stream = io.BytesIO()
+        try:
+            _Packer(stream).dump((dataclasses.replace(node, listeners=()), steps))
+        except Exception:  # whatever it holds, the block still compiles when it is called
+            continue
+        if stream.tell() <= _MOST_BYTES:
+            yield index, stream.getvalue()
 
 
 def rehearse(packed: bytes) -> None:

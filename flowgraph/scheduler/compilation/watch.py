@@ -5,11 +5,20 @@ import threading
 import time
 import weakref
 
+from fiberflow.flowgraph.core.naming import without_copies
 from fiberflow.flowgraph.scheduler.node import Node
 from fiberflow.flowgraph.scheduler.plan import Plan
 
 _GAP = 1.0
 """Seconds between two kernels that still count as one wait."""
+
+
+def originals(plan: Plan) -> list[int]:
+    """The indices of its nodes. The first copy in a Repeat stands for all."""
+    first: dict[str, int] = {}
+    for index, node in enumerate(plan.nodes):
+        first.setdefault(without_copies(node.path), index)
+    return list(first.values())
 
 
 class CompilerWatch:
@@ -24,7 +33,8 @@ class CompilerWatch:
         self._depth = self._number = 0
         self._name = ""
         self._began = self._ended = -_GAP
-        self._blocks = self._reached = 0
+        self._blocks: list[int] = []
+        self._reached = 0
         self._ready: frozenset[int] = frozenset()
 
     def follow(self, plan: Plan) -> None:
@@ -52,8 +62,8 @@ class CompilerWatch:
                 self._began, self._number, self._ready = now, 0, frozenset()
             self._number += 1
             self._name = module.rpartition(".")[2].replace("_", " ").strip()
-            caller = self.caller()
-            self._blocks, self._reached = (len(caller[0].nodes), caller[1]) if caller else (0, 0)
+            plan, self._reached = self.caller() or (None, 0)
+            self._blocks = originals(plan) if plan else []
         self._depth += 1
 
     def end(self) -> None:
@@ -73,8 +83,8 @@ class CompilerWatch:
     def share(self) -> float | None:
         """Of the blocks, those that are ready. Unknown while a graph is still being built."""
         blocks, reached = self._blocks, self._reached
-        later = sum(reached < index < blocks for index in self._ready)
-        return (reached + later) / blocks if blocks else None
+        ready = sum(index < reached or index in self._ready - {reached} for index in blocks)
+        return ready / len(blocks) if blocks else None
 
     @property
     def progress(self) -> str:
