@@ -1,6 +1,5 @@
 """What the engine costs: its share of the time, two workers, and growth."""
 
-import tempfile
 import subprocess
 import sys
 import tempfile

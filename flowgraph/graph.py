@@ -391,6 +391,6 @@ def load(graph: str | PathLike[str]) -> Flowgraph:
         >>> ff.load("mine.yaml").variables["eb_n0"]
         '8 dB'
     """
-    flowgraph = Flowgraph()
-    flowgraph._definition = Definition.of(find_document(graph))
+    document, flowgraph = find_document(graph), Flowgraph()
+    flowgraph._definition = Definition.of(document)
     return flowgraph

@@ -1,5 +1,6 @@
 """Moves vectors to and from arrays."""
 
+import ctypes
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
@@ -28,10 +29,9 @@ Sizing = Callable[[Any], VectorType]
 
 def aligned_empty(count: int, dtype: DTypeLike) -> NDArray[Any]:
     """An array that starts on a cache line, so that no vector of it straddles two."""
-    size = count * np.dtype(dtype).itemsize
-    raw = np.empty(size + BYTES, np.uint8)
-    start = -raw.ctypes.data % BYTES
-    return raw[start : start + size].view(dtype)
+    raw = np.empty(count * np.dtype(dtype).itemsize + BYTES, np.uint8)
+    address = ctypes.addressof(ctypes.c_char.from_buffer(raw))  # quicker than raw.ctypes
+    return np.ndarray(count, dtype, raw, -address % BYTES)
 
 
 def aligned_zeros(count: int, dtype: DTypeLike) -> NDArray[Any]:
