@@ -27,15 +27,10 @@ PARTS = {
         links.first_result gn_model.wdm_link standards.encoders standards.decoders polar.encoders
         polar.list_decoding direct_detection.equalizers direct_detection.pam4_link
         wideband.cross_check wideband.five_spans""",
-<<<<<<< HEAD
-    "core": """engine.scheduler engine.audit engine.two_workers engine.growth
+    "core": """engine.scheduler engine.audit engine.two_workers engine.growth first_run.first_runs
         kernels.for_avx2 kernels.for_this_processor kernels.split_step_orders
         decoding.quantization_loss phase_noise.ring_splits phase_noise.receivers
         processes.two_processes processes.parent processes.lock
-=======
-    "core": """engine.scheduler engine.audit engine.two_workers engine.growth first_run.first_runs
-        avx2.kernels decoding.quantization_loss phase_noise.ring_splits phase_noise.receivers
->>>>>>> df56f9f (Test, time and describe compilation and the kernel cache)
         protographs.construction protographs.bit_mappers protographs.windowed_decoding
         iterative.ipq_design iterative.iterative_demapping iterative.back_propagation
         standards.construction shaping.geometric optical_fec.soft_decoders

@@ -22,10 +22,10 @@ from numba.core.registry import cpu_target
 from fiberflow.blocks.kernels.cache import writable_folder
 from fiberflow.blocks.kernels.locks import FileLock
 from fiberflow.flowgraph import FlowgraphError
-from fiberflow.flowgraph.running.run import available_cores
 from fiberflow.flowgraph.scheduler.compilation.rehearsal import packed_nodes, rehearse
 from fiberflow.flowgraph.scheduler.compilation.watch import WATCH
 from fiberflow.flowgraph.scheduler.plan import Plan
+from fiberflow.flowgraph.scheduler.resources import available_cores
 
 _MOST = 4
 """More would find little to do: a few long kernels take most of the time."""

@@ -30,7 +30,7 @@ Sizing = Callable[[Any], VectorType]
 def aligned_empty(count: int, dtype: DTypeLike) -> NDArray[Any]:
     """An array that starts on a cache line, so that no vector of it straddles two."""
     raw = np.empty(count * np.dtype(dtype).itemsize + BYTES, np.uint8)
-    address = ctypes.addressof(ctypes.c_char.from_buffer(raw))  # quicker than raw.ctypes
+    address = ctypes.addressof(ctypes.c_char.from_buffer(raw.data))  # quicker than raw.ctypes
     return np.ndarray(count, dtype, raw, -address % BYTES)
 
 
