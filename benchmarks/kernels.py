@@ -20,15 +20,17 @@ TARGETS = {"8-bit min-sum": 1.6, "split-step": 1.3, "LLRs of 64-QAM": 1.3, "sum-
 def _works() -> dict[str, Callable[[], np.ndarray]]:
     rng, code = np.random.default_rng(1), b.AR4JA(rate="1/2", lift=4096)
     field = rng.normal(0, 0.02, (2, 2**17)).astype(np.float32).view(np.complex64)
-    llrs = rng.normal(4, 8**0.5, (32, code.n)).astype(np.float32)
+    llrs = rng.normal(4, 8**0.5, (256, code.n)).astype(np.float32)
     decoder = partial(b.Decoder, code=code, iterations=10, early_stop=False)
     demapper = b.SoftDemapper(constellation=b.QAM(order=64), noise_variance=0.02)
+    symbols = b.Modulator(constellation=b.QAM(order=64))(rng.integers(2, size=6 * 2**19))
+    symbols += (0.1 * rng.normal(size=2**20)).astype(np.float32).view(np.complex64)
     graph = load("batshon2010/fiber")
     return {
         "split-step": partial(b.FiberSpan(length=20, step=1), field, sample_rate=8e10),
         "sum-product": partial(decoder(), llrs),
         "8-bit min-sum": partial(decoder(algorithm="min-sum", precision="int8"), llrs),
-        "LLRs of 64-QAM": partial(demapper, 35 * field),
+        "LLRs of 64-QAM": partial(demapper, symbols),
         "batshon2010/fiber": lambda: np.array(graph.run(bits=1e6, workers=1)["snr"].snr_db),
     }
 

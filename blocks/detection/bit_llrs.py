@@ -19,19 +19,17 @@ from fiberflow.blocks.detection.tabulated_density import DensityTable
 from fiberflow.blocks.kernels.compiling import inlined, kernel
 from fiberflow.blocks.kernels.elementary import exp, log_ratio
 from fiberflow.blocks.kernels.simd import (
-    LANES,
     Vector,
     aligned_zeros,
     bitmask,
     gather,
-    load,
     maximum,
     minimum,
     select,
-    splat,
     store,
     store_some,
 )
+from fiberflow.blocks.kernels.simd.native import LANES, load, splat, transpose
 from fiberflow.blocks.kernels.simd.vector import HAS_AVX512
 from fiberflow.flowgraph import Array
 
@@ -50,6 +48,8 @@ class _Room(NamedTuple):
     priors: Array
     """Empty if there are none."""
     llrs: Array
+    lines: Array
+    """For each point of an axis, the slope and the intercept of its metric in the sample."""
 
 
 def bit_llrs(
@@ -63,11 +63,15 @@ def bit_llrs(
     points, width = checked_points(factors, points), factors.label_length
     llrs = np.empty((len(points), width), np.float32)
     priors = llrs[:0] if priors is None else priors.reshape(llrs.shape)
-    by_bit = (aligned_zeros(LANES * width * used, np.float32) for used in (len(priors) > 0, 1))
-    room = _Room(*scratch_for(factors, points.shape[1]), *by_bit)
+    rows = width * (len(priors) > 0), max(width, LANES)
+    given, found = (aligned_zeros(LANES * count, np.float32) for count in rows)
     # The length of a tuple is a constant to the compiler, which then unrolls the axes of a QAM.
     (precision, table), bits = noise_terms(factors, noise), int(factors.sizes[0, 1])
     unrolled = table is None and 2 <= bits <= 4 and (factors.sizes == (1, bits)).all()
+    x = factors.coordinates[..., 0].astype(float)
+    lines = np.stack([2 * precision * x, factors.log_priors - precision * x * x], -1)
+    received, metrics, weights = scratch_for(factors, points.shape[1])
+    room = _Room(received, metrics, weights, given, found, lines.astype(np.float32))
     _demap(
         factors,
         (0,) * bits if unrolled else None,
@@ -145,10 +149,9 @@ def _demap_factor(
     for point in range(size):
         if axis_bits is None:
             metric = metric_of(factors, factor, point, received, precision, table)
+            metric += factors.log_priors[factor, point]
         else:
-            x = factors.coordinates[factor, point, 0]
-            metric = (y + y - x) * x * precision
-        metric += factors.log_priors[factor, point]
+            metric = y * room.lines[factor, point, 0] + room.lines[factor, point, 1]
         store(metrics, point * LANES, metric)
         best = maximum(metric, best)
     if len(room.priors):
@@ -199,12 +202,16 @@ def _demap(
             _demap_factor(factors, factor, axis_bits, precision, table, exact, room)
         for at in range(0, len(room.priors), LANES):
             store(room.llrs, at, load(room.llrs, at) - load(room.priors, at))
-        if not HAS_AVX512:  # whose gathers are slower than single moves
-            for bit in range(width):
-                for lane in range(min(LANES, len(points) - first)):
-                    llrs[np.uint64(first + lane), np.uint64(bit)] = room.llrs[
-                        np.uint64(bit * LANES + lane)
-                    ]
+        if not HAS_AVX512 and width <= LANES and first + LANES * LANES <= len(points):
+            # Gathers are slow here. Each row is a symbol's bits, and then what the next replaces.
+            transpose(room.llrs, 0, LANES)
+            for lane in range(LANES):
+                store(llrs, (first + lane) * width, load(room.llrs, lane * LANES))
+            continue
+        if not HAS_AVX512:
+            for lane in range(min(LANES, len(points) - first)):
+                for bit in range(width):
+                    llrs[first + lane, bit] = room.llrs[bit * LANES + lane]
             continue
         for at in range(0, width * LANES, LANES):
             start = first * width + at

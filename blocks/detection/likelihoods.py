@@ -12,19 +12,16 @@ from fiberflow.blocks.detection.tabulated_density import DensityTable, exact_met
 from fiberflow.blocks.kernels.compiling import inlined, kernel
 from fiberflow.blocks.kernels.elementary import exp, log_ratio
 from fiberflow.blocks.kernels.simd import (
-    LANES,
     Vector,
     aligned_empty,
-    load,
-    load_complex,
     maximum,
     minimum,
     select,
-    splat,
     store,
     store_some,
     to_integer,
 )
+from fiberflow.blocks.kernels.simd.native import LANES, load, load_complex, splat
 from fiberflow.flowgraph import Array
 
 # Between them, these keep every metric finite in single precision.

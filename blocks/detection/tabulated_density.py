@@ -12,17 +12,15 @@ from typing import Any, NamedTuple
 from fiberflow.blocks.kernels.compiling import inlined
 from fiberflow.blocks.kernels.elementary import angle_of, wrap
 from fiberflow.blocks.kernels.simd import (
-    LANES,
     Vector,
     gather,
-    load,
     maximum,
     minimum,
-    splat,
     sqrt,
     to_float,
     to_integer,
 )
+from fiberflow.blocks.kernels.simd.native import LANES, load, splat
 from fiberflow.flowgraph import Array
 
 ROWS, COLUMNS, LAYERS = 65, 513, 5

@@ -26,6 +26,7 @@ from fiberflow.blocks.kernels.simd import (
     minimum,
     prefetch,
     select,
+    signed,
     splat,
     store,
     subtract_saturating,
@@ -137,13 +138,6 @@ def _send(
 
 
 @inlined
-def _signed(value: Vector, sign: Vector) -> Vector:
-    if is_single(value):
-        return value ^ (sign & -0.0)
-    return select(sign < 0, -value, value)
-
-
-@inlined
 def _two_lines(x: Vector) -> Vector:
     """About ln(1 + exp(−x)), by the straight lines that AFF3CT's reference curves use."""
     return select(x < 1.0, 0.6825 - 0.375 * x, select(x < 2.625, 0.5 - 0.1875 * x, 0.0))
@@ -180,13 +174,13 @@ def _min_sum(
     if rule.corrected:
         to_others = maximum(times_fraction(least, rule.scale) - rule.offset, 0)
         to_least = maximum(times_fraction(second, rule.scale) - rule.offset, 0)
-    to_others = _signed(minimum(to_others, limit), signs)
+    to_others = minimum(to_others, limit)
     # Given a choice between the two instead, the compiler would repeat all this for every edge.
-    excess = _signed(minimum(to_least, limit), signs) - to_others
+    excess = minimum(to_least, limit) - to_others
     for index in range(last - first):
         at = SCRATCH_VECTORS * index * lanes
         incoming = load(sweep.scratch, at)
-        message = _signed(to_others + select(abs(incoming) == least, excess, 0), incoming)
+        message = signed(to_others + select(abs(incoming) == least, excess, 0), incoming ^ signs)
         _send(layout, sweep, first + index, message, held, masks[1])
 
 
@@ -214,7 +208,7 @@ def _corrected_min_sum(
         at = SCRATCH_VECTORS * index * lanes
         incoming = load(scratch, at)
         magnitude = minimum(_min_star(load(scratch, at + lanes), others), limit)
-        _send(layout, sweep, first + index, _signed(magnitude, signs ^ incoming), held, masks[1])
+        _send(layout, sweep, first + index, signed(magnitude, signs ^ incoming), held, masks[1])
         others = _min_star(others, abs(incoming))
 
 
@@ -248,7 +242,7 @@ def _sum_product(
         incoming = _receive(layout, sweep, first + index, masks[0])
         doubt = exp(maximum(-abs(incoming), -SUM_PRODUCT_LIMIT))
         signs ^= incoming
-        store(scratch, at, _signed(doubt, incoming))
+        store(scratch, at, signed(doubt, incoming))
         store(scratch, at + lanes, odd)
         store(scratch, at + 2 * lanes, even)
         odd, even = _with_edge(odd, even, doubt, index)
@@ -259,7 +253,7 @@ def _sum_product(
         wrong = maximum(odd_before * even + even_before * odd, 1e-30)
         magnitude = minimum(log_ratio(even_before * even + odd_before * odd, wrong), limit)
         doubt = load(scratch, at)
-        _send(layout, sweep, first + index, _signed(magnitude, signs ^ doubt), held, masks[1])
+        _send(layout, sweep, first + index, signed(magnitude, signs ^ doubt), held, masks[1])
         odd, even = _with_edge(odd, even, abs(doubt), index)
 
 

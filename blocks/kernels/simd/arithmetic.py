@@ -10,6 +10,8 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
 from fiberflow.blocks.kernels.simd.vector import (
+    HAS_AVX2,
+    HAS_AVX512,
     INDEX,
     VectorType,
     call_llvm,
@@ -195,6 +197,28 @@ def _scale_bytes(builder: Any, value: Any, factor: Any) -> Any:
     return builder.trunc(builder.lshr(builder.add(product, wide(64)), wide(7)), value.type)
 
 
+def _signed_floats(builder: Any, value: Any, sign: Any) -> Any:
+    integers = ir.VectorType(INDEX, value.type.count)
+    bit = builder.and_(builder.bitcast(sign, integers), integers(-(2**31)))
+    return builder.bitcast(builder.xor(builder.bitcast(value, integers), bit), value.type)
+
+
+def _signed_bytes(builder: Any, value: Any, sign: Any) -> Any:
+    if HAS_AVX512 or not HAS_AVX2:
+        return builder.select(
+            builder.icmp_signed("<", sign, sign.type(0)), builder.neg(value), value
+        )
+    nonzero, halves = builder.or_(sign, sign.type(1)), []
+    for lanes in range(32), range(32, 64):
+        parts = [pick(builder, whole, whole, lanes) for whole in (value, nonzero)]
+        halves.append(
+            call_llvm(builder, "llvm.x86.avx2.psign.b", parts[0].type, parts[0].type, parts)
+        )
+    return pick(builder, halves[0], halves[1], range(64))
+
+
+signed = _lanewise(_signed_floats, _signed_bytes)
+"""The first operand, negated where the second has its sign bit set. For float32 and bytes."""
 minimum = _extreme("<", "smin")
 maximum = _extreme(">", "smax")
 lesser_magnitude = _extreme("<", "umin")

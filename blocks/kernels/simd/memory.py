@@ -13,6 +13,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from fiberflow.blocks.kernels.simd.vector import (
     BYTES,
+    HAS_AVX2,
     HAS_AVX512,
     INDEX,
     VectorType,
@@ -113,8 +114,22 @@ def _load(vector_of: Sizing, typing: Any, array: Any, index: Any) -> Any:
     return vector_of(array)(array, index), emit
 
 
+def _fenced(builder: Any, value: Any) -> Any:
+    """Or LLVM stores a choice between a new value and the old by a mask, which is slow in AVX2."""
+    shape = value.type
+    if HAS_AVX512 or not HAS_AVX2 or not isinstance(shape, ir.VectorType):
+        return value
+    if isinstance(shape.element, ir.IntType):
+        if shape.element.width != 32:
+            return value
+        value = builder.bitcast(value, ir.VectorType(ir.FloatType(), shape.count))
+    fenced = call_llvm(builder, "llvm.arithmetic.fence.{}", value.type, value.type, [value])
+    return builder.bitcast(fenced, shape)
+
+
 def _emit_store(context: Any, builder: Any, signature: Any, values: Any) -> None:
-    builder.store(values[2], _address(context, builder, signature, values, values[2].type), align=1)
+    address = _address(context, builder, signature, values, values[2].type)
+    builder.store(_fenced(builder, values[2]), address, align=1)
 
 
 @primitive
@@ -195,14 +210,16 @@ def store_complex(typing: Any, array: Any, index: Any, count: Any, real: Any, im
 @primitive
 def gather(typing: Any, array: Any, start: Any, offsets: Any) -> Any:
     """The elements at `start` plus each of a vector of offsets."""
-    vector = vector_of(array)
+    vector = VectorType(vector_of(array).element, offsets.lanes)
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         shape = context.get_value_type(vector)
         first = _address(context, builder, signature, values, shape.element)
         wide = VectorType(types.int64, vector.lanes)
         base = spread(context, builder, builder.ptrtoint(first, ir.IntType(64)), types.int64, wide)
-        steps = builder.mul(builder.sext(values[2], base.type), base.type(BYTES // vector.lanes))
+        steps = builder.mul(
+            builder.sext(values[2], base.type), base.type(vector.element.bitwidth // 8)
+        )
         addresses = builder.inttoptr(
             builder.add(base, steps), ir.VectorType(first.type, vector.lanes)
         )

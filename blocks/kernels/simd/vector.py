@@ -20,6 +20,7 @@ def _target_features() -> list[str]:
     return str(codegen.get_host_cpu_features() if given is None else given).split(",")
 
 
+HAS_AVX2 = "+avx2" in _target_features()
 HAS_AVX512 = "+avx512f" in _target_features()
 """Of the processor that numba compiles for: whether a register holds 64 bytes, and has masks."""
 
