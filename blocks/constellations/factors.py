@@ -30,7 +30,7 @@ class Factors(NamedTuple):
     label_parts: Array
     """What each point adds to the whole label, read as an integer."""
     interleaving: Array
-    """Where the LLRs of a vector of symbols, in their order, lie in one of 64 bytes for each bit."""
+    """Where the LLRs of 16 symbols, in their order, lie in one vector for each bit."""
     label_length: int
 
 
