@@ -166,7 +166,11 @@ def test_a_file_system_without_locks_works(tmp_path, write, cause):
     assert counts_of(load_sweep(tmp_path / "out")) == counts_of(direct)
 
 
-@pytest.mark.parametrize("holder", [f"{os.getpid()}@{socket.gethostname()}", "4999999@elsewhere"])
+@pytest.mark.parametrize(
+    "holder",
+    [f"{os.getpid()}@{socket.gethostname()}", "4999999@elsewhere"],
+    ids=lambda holder: holder.replace(str(os.getpid()), "own"),
+)
 def test_a_lock_folder_is_never_taken_from_a_process_that_may_live(tmp_path, holder):
     lock = tmp_path / "sweep.sqlite.lock"
     lock.mkdir()
