@@ -10,6 +10,7 @@ from hypothesis import settings
 
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # a second for each of a hundred subprocesses
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # in the workers, which already fill the cores
+os.environ["FIBERFLOW_COMPILERS"] = "0"  # likewise
 os.environ["MPLBACKEND"] = "agg"
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 # No window of a test, in this process or another, sees the user's own settings.

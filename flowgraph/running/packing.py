@@ -3,6 +3,7 @@
 import io
 import marshal
 import pickle
+import random
 import sys
 import threading
 import traceback
@@ -12,9 +13,11 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
+import numpy as np
 
 from fiberflow.flowgraph.core.component import Component
-from fiberflow.flowgraph.core.errors import FlowgraphError
+from fiberflow.flowgraph.core.errors import FlowgraphError, FlowgraphWarning
+from fiberflow.flowgraph.core.findings import issue
 from fiberflow.flowgraph.core.registry import is_users_module
 from fiberflow.flowgraph.running.workers import Job
 from fiberflow.flowgraph.scheduler.shard import Outcome
@@ -36,10 +39,13 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
         super().__init__(stream)
         self._substitute = substitute
         self.classes: list[type] = []
+        self.holds_generator = False
 
     def reducer_override(self, value: Any) -> Any:
         if reduced := self._substitute(value):
             return reduced
+        if isinstance(value, np.random.Generator | np.random.RandomState | random.Random):
+            self.holds_generator = True
         if isinstance(value, CodeType):
             # cloudpickle would drop the file's name, which warnings and tracebacks need. Unlike
             # later versions, version 2 gives the same bytes each time.
@@ -63,7 +69,7 @@ def _send_whole(name: str | None) -> None:
         cloudpickle.register_pickle_by_value(module)
 
 
-def _pack(value: object, substitute: Callable[[Any], Any]) -> tuple[bytes, list[type]]:
+def _pack(value: object, substitute: Callable[[Any], Any]) -> tuple[bytes, list[type], bool]:
     packer = _Packer(stream := io.BytesIO(), substitute)
     with _REGISTRY:
         whole = cloudpickle.list_registry_pickle_by_value()
@@ -73,7 +79,7 @@ def _pack(value: object, substitute: Callable[[Any], Any]) -> tuple[bytes, list[
         finally:
             for name in cloudpickle.list_registry_pickle_by_value() - whole:
                 cloudpickle.unregister_pickle_by_value(sys.modules[name])
-    return stream.getvalue(), classes
+    return stream.getvalue(), classes, packer.holds_generator
 
 
 class Parcel:
@@ -87,13 +93,21 @@ class Parcel:
         """`substitute` may give a reduction, as `__reduce__` does, for anything inside."""
         for left in reversed(range(_ATTEMPTS)):
             try:
-                self.data, self._classes = _pack(value, substitute)
+                self.data, self._classes, self._holds_generator = _pack(value, substitute)
                 return
             except FlowgraphError:
                 raise
             except Exception as error:
                 if not (left and "during iteration" in str(error)):
                     raise UnsendableError(f"it cannot be pickled: {error}") from None
+
+    def checked(self) -> "Parcel":
+        """For one that is really sent."""
+        if self._holds_generator:
+            cause = "the graph holds a random generator, whose draws every process will repeat"
+            cure = "draw from a block's self.rng, which differs from shard to shard"
+            issue([FlowgraphWarning(cause, name="held-generator", cure=cure)])
+        return self
 
     def read_reply(self, reply: bytes) -> Outcome | Exception:
         try:

@@ -17,6 +17,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
+from fiberflow.flowgraph.core.errors import FlowgraphError
 from fiberflow.flowgraph.running.packing import Parcel, UnsendableError
 from fiberflow.flowgraph.running.worker_process import GREETING, Reply, send
 from fiberflow.flowgraph.running.workers import Deliveries, Job, QueuedPool
@@ -113,7 +114,7 @@ class ProcessPool(QueuedPool):
     def submit(self, job: Job, index: int) -> None:
         """Raises if the job cannot be pickled."""
         if job not in self._parcels:
-            self._parcels[job] = next(self._numbers), Parcel(job.portable())
+            self._parcels[job] = next(self._numbers), Parcel(job.portable()).checked()
         with self._lock:
             self._waiting.append(_Order(job, index, *self._parcels[job]))
             self._dispatch()
@@ -209,7 +210,7 @@ class ProcessPool(QueuedPool):
                 if worker.orders[0].deaths == _ATTEMPTS:
                     order = worker.orders.popleft()
                     cause = f"{_ATTEMPTS} worker processes in turn died in shard {order.index}"
-                    self._deliver(order, RuntimeError(f"{cause}, the last {ending}"))
+                    self._deliver(order, FlowgraphError(f"{cause}, the last {ending}"))
             self._waiting.extendleft(reversed(worker.orders))
             self._dispatch()
 

@@ -38,7 +38,7 @@ def pack_for_cluster(job: Job) -> tuple[Parcel, Shipments]:
             return _local_array, (name, value.dtype, value.shape, order)
         return None
 
-    return Parcel(job.portable(), substitute), shipments
+    return Parcel(job.portable(), substitute).checked(), shipments
 
 
 def pieces_of(source: Path | Array) -> Iterator[bytes]:

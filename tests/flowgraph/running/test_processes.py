@@ -14,7 +14,15 @@ import pytest
 from support import counted, counts_of, fiberflow
 
 from fiberflow import blocks as b
-from fiberflow.flowgraph import FlowgraphError, FlowgraphWarning, Input, Sink, Tally, load
+from fiberflow.flowgraph import (
+    Flowgraph,
+    FlowgraphError,
+    FlowgraphWarning,
+    Input,
+    Sink,
+    Tally,
+    load,
+)
 from fiberflow.flowgraph.core.registry import shipped_graphs
 from fiberflow.flowgraph.graph import definition_of
 from fiberflow.flowgraph.running import local
@@ -168,7 +176,7 @@ def test_results_that_cannot_come_back_return_a_run_to_threads(eager):
 @pytest.mark.long
 def test_a_shard_that_kills_every_worker_fails_with_the_signal():
     graph = noisy(b.Apply(lambda bits: os.kill(os.getpid(), signal.SIGTERM)))
-    with pytest.raises(RuntimeError, match=r"3 worker processes .* shard 0, the last by SIGTERM"):
+    with pytest.raises(FlowgraphError, match=r"3 worker processes .* shard 0, the last by SIGTERM"):
         graph.run(workers=1, processes=True)
 
 
@@ -226,3 +234,12 @@ def test_every_shipped_graph_counts_the_same_when_unpacked(name, tmp_path, monke
     assert outcome.tallies.keys() == set(direct)
     for path, tally in outcome.tallies.items():
         np.testing.assert_equal(tally.to_dict(), direct[path].to_dict())
+
+
+@pytest.mark.long
+def test_a_generator_that_every_process_would_repeat_warns():
+    held, graph = np.random.default_rng(1), Flowgraph()
+    noise = b.Apply(lambda symbols: symbols + 0.01 * held.normal(size=symbols.shape))
+    graph.connect(b.RandomBits(), b.Modulator(b.QAM(4)), noise, b.PowerMeter())
+    with pytest.warns(FlowgraphWarning, match="every process will repeat"):
+        graph.run(bits=1e6, workers=2, processes=True)
