@@ -11,6 +11,8 @@ from scipy.special import erfc
 from fiberflow import blocks as b
 from fiberflow.flowgraph import load
 
+pytestmark = pytest.mark.long  # each opens a window, and most run a graph
+
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 CONTROL = Qt.KeyboardModifier.ControlModifier
 

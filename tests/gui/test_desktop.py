@@ -10,6 +10,8 @@ from fiberflow import blocks as b
 from fiberflow.flowgraph import load, load_sweep
 from fiberflow.flowgraph.core.registry import shipped_graphs
 
+pytestmark = pytest.mark.long  # each opens a window, and most run a graph
+
 QtCore = pytest.importorskip("PySide6.QtCore", exc_type=ImportError)
 QTest = pytest.importorskip("PySide6.QtTest", exc_type=ImportError).QTest
 theme = pytest.importorskip("fiberflow.gui.theme", exc_type=ImportError)
@@ -35,7 +37,6 @@ def test_recent_files_are_offered_by_the_next_window(sit, write):
     assert (user.workspace.draft.path, len(user.window.recent.actions())) == (path, 2)
 
 
-@pytest.mark.long
 def test_the_layout_is_remembered_and_can_be_reset(sit):
     user = sit("awgn-ldpc")
     window = user.window
@@ -128,7 +129,6 @@ def open_recording(user, path, sent="", **values):
     return complaints
 
 
-@pytest.mark.long
 def test_opening_a_recording_offers_its_receiver(sit, tmp_path):
     user, rates = sit(), {"sample_rate": "50 GS/s", "symbol_rate": "32 GBd"}
     np.save(path := tmp_path / "$cope.npy", np.load(EXAMPLES / "lab-capture.npy"))
@@ -177,7 +177,6 @@ def test_the_sweep_dialog_searches_and_the_script_repeats_the_search(sit, tmp_pa
     assert load_sweep(tmp_path / "study-sweep").findings == results.findings
 
 
-@pytest.mark.long
 def test_a_script_repeats_a_sweep_over_files_from_another_folder(sit, write, tmp_path):
     for name, points in (("two.txt", "1 0\n-1 0\n"), ("four.txt", "1 0\n0 1\n0 -1\n-1 0\n")):
         write(points, name)

@@ -26,6 +26,8 @@ from fiberflow.flowgraph.core.tally import TALLIES
 from fiberflow.gui import theme
 from fiberflow.gui.model.editing.scales import scale_for
 
+pytestmark = pytest.mark.long  # each opens a window, and most run a graph
+
 LEFT = Qt.MouseButton.LeftButton
 LINK = """\
 format: 1

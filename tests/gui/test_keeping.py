@@ -68,6 +68,8 @@ from PySide6.QtTest import QTest
 from fiberflow.cli.main import main
 from fiberflow.gui.application import application
 
+pytestmark = pytest.mark.long  # each opens a window, and most run a graph
+
 def edit():
     (window,) = (w for w in application().topLevelWidgets() if hasattr(w, "workspace"))
     line = window.variables.fields["eb_n0"].line
@@ -99,7 +101,6 @@ def test_edits_are_recovered_after_a_kill(sit, write):
     assert (path.read_text(), copies()) == (TEXT, [])
 
 
-@pytest.mark.long
 def test_a_copy_lasts_as_long_as_its_edits_are_unsaved_and_holds_the_text_editors_too(sit, write):
     user = sit(write(TEXT))
     set_eb_n0(user, "7 dB")
@@ -127,7 +128,6 @@ def test_a_copy_lasts_as_long_as_its_edits_are_unsaved_and_holds_the_text_editor
     assert eb_n0(heir) == "7 dB"
 
 
-@pytest.mark.long
 def test_a_shipped_graph_is_recovered_with_its_files_and_is_not_saved_over(sit):
     user = sit("lab-receiver")
     user.type("0.2", user.window.variables.fields["roll_off"])

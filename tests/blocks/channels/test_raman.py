@@ -92,6 +92,7 @@ def test_an_undepleted_pump_gives_the_gain_and_the_noise_of_the_closed_forms(way
     assert link.osnr_db == pytest.approx(DB * np.log(1e-8 / noise), abs=0.01)
 
 
+@pytest.mark.long
 def test_strong_pumps_that_the_signal_depletes_are_solved():
     band = design.Band(64e9, channels=100, spacing=75e9, power=5)
     pumps = {"backward_pumps": {1425: 29.5, 1455: 29.5, 1490: 27.8}, "forward_pumps": {1440: 27}}

@@ -82,6 +82,7 @@ def test_an_amplifier_has_gnpy_s_noise_figure(files):
     assert link.osnr_db == pytest.approx(-10 * np.log10(noise), abs=0.005)
 
 
+@pytest.mark.long
 def test_a_saved_graph_simulates_the_path(files, tmp_path):
     roadm = {"uid": "roadm A", "type": "Roadm"}
     inner = [roadm, amplifier("boost", gain_target=20), span(), amplifier(tilt_target=-1)]

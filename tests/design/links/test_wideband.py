@@ -179,6 +179,7 @@ def test_a_wrong_link_is_refused(bands, blocks, words):
         design.WidebandLink(bands, blocks)
 
 
+@pytest.mark.long
 def test_the_graph_of_a_link_is_the_same_link(tmp_path):
     odd = design.Band("32 GBd", center="191 THz", power=-2, constellation=b.QAM(16))
     bands = [design.Band(**one.given(), tilt=0.3, constellation=b.QAM(16)) for one in C_AND_L]
