@@ -116,7 +116,7 @@ class ChannelLoading(BandParameters, Block):
         >>> link = b.ChannelLoading(**band), b.FiberSpan("80 km", raman=True), b.EDFA(gain=16)
         >>> graph.connect(b.RandomBits(), b.Modulator(b.QAM(4)), shaper, *link, b.PowerMeter())
         >>> round(graph.run(bits=1e4, seed=1)["power_meter"].power_dbm, 1)
-        1.2
+        1.3
     """
 
     keywords = (

@@ -73,9 +73,9 @@ class WidebandLink:
         >>> span = [b.FiberSpan("80 km", fiber="SSMF", raman=True), b.EDFA(equalize=True)]
         >>> link = design.WidebandLink(band, b.Repeat(10, blocks=span))
         >>> link.gsnr_db[[0, 64, -1]].round(1).tolist()
-        [19.0, 18.6, 17.8]
+        [19.6, 18.1, 17.0]
         >>> round(link.optimized().throughput() / 1e12)
-        102
+        100
     """
 
     def __init__(

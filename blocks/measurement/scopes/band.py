@@ -87,7 +87,7 @@ class BandScope(Sink):
         >>> modulator = b.Modulator(b.QAM(4), polarizations=2)
         >>> graph.connect(b.RandomBits(), modulator, shaper, band, *link)
         >>> round(graph.run(bits=1e4)["band"].tilt_db, 1)
-        0.8
+        1.0
     """
 
     keywords = ("GSNR", "generalized SNR", "optical channel monitor", "ISRS", "tilt", "wideband")

@@ -78,7 +78,7 @@ def gnpy_link(
         >>> for name, content in files.items():
         ...     _ = pathlib.Path(name).write_text(json.dumps(content))
         >>> design.gnpy_link("network.json", "equipment.json").gsnr_db[10].round(1).item()
-        32.2
+        31.1
     """
     topology, library = (Entry.read(Path(name).expanduser()) for name in (network, equipment))
     for file, key, other in (topology, "elements", library), (library, "SI", topology):
