@@ -13,6 +13,8 @@ from support import ROOT
 EXAMPLES = sorted((ROOT / "examples").glob("*.md"))
 
 NEAR = """
+import numpy as np
+
 def near(values, stated, within):
     return np.allclose(values, stated, rtol=0, atol=within)
 
