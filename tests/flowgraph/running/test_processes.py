@@ -240,6 +240,6 @@ def test_every_shipped_graph_counts_the_same_when_unpacked(name, tmp_path, monke
 def test_a_generator_that_every_process_would_repeat_warns():
     held, graph = np.random.default_rng(1), Flowgraph()
     noise = b.Apply(lambda symbols: symbols + 0.01 * held.normal(size=symbols.shape))
-    graph.connect(b.RandomBits(), b.Modulator(b.QAM(4)), noise, b.PowerMeter())
+    graph.connect(b.RandomBits(), b.Modulator(b.QAM(4)), noise, b.ScatterScope())
     with pytest.warns(FlowgraphWarning, match="every process will repeat"):
         graph.run(bits=1e6, workers=2, processes=True)
