@@ -120,7 +120,9 @@ def test_threads_processes_and_dask_count_alike_while_workers_are_killed(dask, m
 
 
 @pytest.mark.long
-def test_a_shard_that_dask_blames_is_tried_apart_and_fails_only_by_its_own_fault(dask, tmp_path):
+def test_a_shard_that_dask_blames_is_tried_apart_and_fails_only_by_its_own_fault(
+    dask, tmp_path, request
+):
     def crash(bits):
         os._exit(7)
 
@@ -128,8 +130,17 @@ def test_a_shard_that_dask_blames_is_tried_apart_and_fails_only_by_its_own_fault
         """Only in Dask's own processes, so that it stands for any loss that is not its fault."""
         return os._exit(1) if "distributed" in sys.modules else bits
 
-    for _ in range(9):
+    def replace_workers():
+        """As a batch system does. How many die before Dask blames the shard varies."""
+        while not done.wait(3):
+            dask.add_worker()
+
+    for _ in range(5):
         dask.add_worker()
+    done, supply = threading.Event(), threading.Thread(target=replace_workers, daemon=True)
+    supply.start()
+    request.addfinalizer(supply.join)
+    request.addfinalizer(done.set)
     (tmp_path / "message").write_bytes(bytes(1000))
     source = b.FileSource(path=tmp_path / "message")
     for function, ending in (kill_the_worker, "end of input"), (crash, "error"):
