@@ -16,6 +16,8 @@ QtCore = pytest.importorskip("PySide6.QtCore", exc_type=ImportError)
 QTest = pytest.importorskip("PySide6.QtTest", exc_type=ImportError).QTest
 QApplication = pytest.importorskip("PySide6.QtWidgets", exc_type=ImportError).QApplication
 
+pytestmark = pytest.mark.long  # each opens a window, and most run a graph
+
 TEXT = shipped_graphs()["textbook/uncoded"].read_text()
 BROKEN = TEXT.replace("  slicer:", "\tslicer:")
 LINE = BROKEN[: BROKEN.index("\t")].count("\n")
@@ -67,8 +69,6 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtTest import QTest
 from fiberflow.cli.main import main
 from fiberflow.gui.application import application
-
-pytestmark = pytest.mark.long  # each opens a window, and most run a graph
 
 def edit():
     (window,) = (w for w in application().topLevelWidgets() if hasattr(w, "workspace"))
