@@ -8,7 +8,7 @@ import tracemalloc
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, chdir
-from functools import partial
+from functools import partial, wraps
 from pathlib import Path
 from unittest.mock import patch
 
@@ -28,6 +28,7 @@ def outside_blocks(graph: Flowgraph) -> float:
     spent, depth = [0.0], [0]
 
     def timed(method: Callable) -> Callable:
+        @wraps(method)  # or the scheduler would take it for a user's, and copy its arrays
         def call(*arguments: object) -> object:
             began, depth[0] = time.perf_counter(), depth[0] + 1
             try:
