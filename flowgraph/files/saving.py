@@ -30,6 +30,8 @@ _TOO_LARGE = (
     f"a graph file holds {MOST_BYTES >> 20} MB and {MOST_VALUES} values; "
     "keep large arrays in files, which a block reads from an InputPath"
 )
+_LONGEST_TABLE = 2**16
+"""In a text for people. A recording would take minutes to write out, at the start of each sweep."""
 
 
 def open_section(document: Document, name: str) -> Any:
@@ -176,10 +178,11 @@ class _Writer:
     def _array(self, array: Any, slot: _Slot) -> Any:
         if array.dtype.kind not in "biufc" or array.dtype.char in "gG":
             raise slot.refusal(f"it is an array of {array.dtype}, and not of plain numbers")
-        if slot.parameter and not slot.foreign:
-            return self._plain(array.tolist(), slot)
-        if not self._strict and array.size > LONGEST_LIST:
+        own = slot.parameter and not slot.foreign
+        if not self._strict and array.size > (_LONGEST_TABLE if own else LONGEST_LIST):
             return f"<an array of {array.size} values>"
+        if own:
+            return self._plain(array.tolist(), slot)
         if array.nbytes > MOST_BYTES * 3 / 4:
             raise slot.refusal(_TOO_LARGE)
         listed = slot.parameter and slot.parameter.is_array and survives_as_list(array)

@@ -13,7 +13,15 @@ import scipy.sparse
 from support import counted, counts_of
 
 from fiberflow import blocks as b
-from fiberflow.flowgraph import Block, FlowgraphError, FlowgraphWarning, Input, Output, load_sweep
+from fiberflow.flowgraph import (
+    Block,
+    Flowgraph,
+    FlowgraphError,
+    FlowgraphWarning,
+    Input,
+    Output,
+    load_sweep,
+)
 from fiberflow.flowgraph.sweeps.fingerprints import UNREADABLE, Fingerprints
 from fiberflow.flowgraph.sweeps.identity import describe
 
@@ -156,3 +164,14 @@ print(Fingerprints().of(Model()))"""
         return subprocess.check_output(command, cwd=tmp_path, env={"PYTHONHASHSEED": hash_seed})
 
     assert digest(1, "1") == digest(1, "2") != digest(2, "1")
+
+
+def test_a_recording_given_as_an_array_is_named_and_not_written_out(tmp_path):
+    llrs = np.random.default_rng(0).normal(8, 4, (2**16, 2))
+    graph = Flowgraph()
+    channel = b.RecordedChannel(name="channel", llrs=llrs, bits=np.zeros(llrs.shape, int))
+    graph.connect(b.RandomBits(), b.Encoder(b.WiFiLDPC("3/4")), channel, b.Decoder(name="decoder"))
+    graph.connect("decoder", b.ErrorCounter(name="ber"))
+    graph.connect_references()
+    graph.sweep({"decoder.iterations": [5]}, bits=1e3, out=tmp_path)
+    assert "an array of 131072 values" in (tmp_path / "report.html").read_text("utf-8")
