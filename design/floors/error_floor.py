@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fiberflow.blocks.coding.algebraic.concatenated import Concatenated
 from fiberflow.blocks.coding.algebraic.reed_solomon_bch import AlgebraicCode
 from fiberflow.blocks.coding.code import Code, Uncoded
 from fiberflow.blocks.coding.decoder import Decoder
 from fiberflow.blocks.coding.streaming import StreamCode
 from fiberflow.design.arguments import check_type, whole, within
 from fiberflow.design.error_rates.outer_codes import output_ber, word_error_probability
+from fiberflow.design.floors.concatenated import concatenated_floor, is_binary
 from fiberflow.design.floors.estimate import ErrorFloor
 from fiberflow.design.floors.importance_sampling import ldpc_floors
 from fiberflow.design.floors.points import Point, points_of
@@ -37,7 +39,8 @@ def error_floor(
 
         p = Q(√(2 R Eb/N0))
 
-    Reed-Solomon and BCH codes get the closed form of `output_ber`.
+    Reed-Solomon and BCH codes get the closed form of `output_ber`. Two `Concatenated` BCH codes get
+    the chance of the stall patterns within one inner word, which no number of iterations removes.
 
     A product-like code under `ibdd` or `anchor` gets a count of its smallest stall patterns, which
     are planted before the real decoder to allow for miscorrection. With `input_ber` the default
@@ -57,8 +60,8 @@ def error_floor(
     with few effective samples, or in the waterfall, warns and has `doubts`.
 
     Args:
-        code: A Reed-Solomon, BCH, product-like or LDPC code. The last may be punctured or
-            shortened.
+        code: A Reed-Solomon, BCH, concatenated BCH, product-like or LDPC code. The last may be
+            punctured or shortened.
         eb_n0: Eb/N0 in dB, or an array of them. Give either this or `input_ber`.
         input_ber: Pre-FEC BER p, or an array of them.
         decoder: A `Decoder` whose settings apply. If left out, the default one.
@@ -108,6 +111,8 @@ def _estimate(
     if isinstance(code, AlgebraicCode | Uncoded):
         decoder(np.zeros(code.n, np.uint8), seed=0)  # objects to settings that do not apply
         return [_closed_form(code, point) for point in points]
+    if isinstance(code, Concatenated) and is_binary(code):
+        return [concatenated_floor(code, point) for point in points]
     if is_ldpc(code):
         return ldpc_floors(code, points, decoder, seed, effort, workers)
     cause = f"there is no estimate of the floor of {code}; simulate it"

@@ -93,6 +93,15 @@ class Concatenated(Code):
     def k(self) -> int:
         return len(self._homes) // self.outer.n * self.outer.k
 
+    def _shared_bits(self) -> tuple[Array, Array]:
+        """For each inner and outer word that meet: the inner one, and the bits that they share."""
+        words = self.k // self.outer.k
+        outer = np.arange(len(self._homes)) // self.outer.n
+        pairs, bits = np.unique(
+            outer + self._homes // self.inner.n * np.int64(words), return_counts=True
+        )
+        return pairs // words, bits
+
     def encode(self, messages: Array) -> Array:
         messages = self._checked(messages)
         frames, inner = np.empty((len(messages), self.n), np.uint8), self.inner
