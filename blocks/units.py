@@ -10,6 +10,9 @@ from pydantic import Field, PlainValidator
 from fiberflow.flowgraph import Advanced, Array, Count, Plausible, Unit
 from fiberflow.flowgraph.core.units import DBM, DECIBEL, read_array
 
+LIGHT_SPEED = 299_792_458.0
+NANOMETRES = 1e9 * LIGHT_SPEED
+"""Over a frequency in Hz, the wavelength in nm; and the reverse."""
 OSNR_BANDWIDTH = 12.5e9
 """The reference bandwidth of the OSNR, in Hz: 0.1 nm at 1550 nm."""
 
@@ -26,7 +29,7 @@ def _prefixed(*symbols: str) -> dict[str, float]:
 
 def _reciprocal(size: float) -> Callable[[float], float]:
     """Between a wavelength and a frequency, in nm and Hz."""
-    return lambda value: 1e9 * 299_792_458 / (value * size) if value else math.inf
+    return lambda value: NANOMETRES / (value * size) if value else math.inf
 
 
 HERTZ = Unit("Hz", _prefixed("Hz", "S/s", "Sa/s"))

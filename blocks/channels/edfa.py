@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import Annotated, ClassVar
 
 import numpy as np
@@ -17,16 +18,11 @@ from fiberflow.blocks.streams.channel_powers import (
     with_light,
 )
 from fiberflow.blocks.streams.light import Light
-from fiberflow.blocks.streams.link import (
-    LIGHT_SPEED,
-    NEPERS_PER_DECIBEL,
-    PLANCK,
-    Amplifier,
-    photon_energy,
-)
+from fiberflow.blocks.streams.link import NEPERS_PER_DECIBEL, PLANCK, Amplifier, photon_energy
 from fiberflow.blocks.streams.signals import OpticalField, known
 from fiberflow.blocks.units import (
     GAINS,
+    NANOMETRES,
     PHYSICS,
     WIDEBAND,
     DecibelSpectrum,
@@ -79,7 +75,7 @@ class AmplifierNoise(Component):
         figure = linear(USUAL_NOISE_FIGURE if self.noise_figure is None else self.noise_figure)
         if self.noise_spectrum:
             wavelengths, figures = np.transpose(self.noise_spectrum)
-            figure = 10 ** (np.interp(1e9 * LIGHT_SPEED / frequency, wavelengths, figures) / 10)
+            figure = 10 ** (np.interp(NANOMETRES / frequency, wavelengths, figures) / 10)
         return np.asarray(np.maximum((figure * gain - 1) / 2, 0))
 
     def _amplified(self, light: Light, gain: Array | float, frequency: Array) -> Light:
@@ -153,16 +149,7 @@ class EDFA(AmplifierNoise, Block):
         decibels = self._lost(stream) if self.gain is None and not self.gain_spectrum else self.gain
         spectra = self.gain_spectrum or self.noise_spectrum
         if self.tilt or self.equalize or spectra or self.max_power is not None:
-            if self.equalize and not light_of(stream):
-                cause = "needs channels whose power and symbol rate the stream tells"
-                raise FlowgraphError(cause, parameter="equalize")
-            if self.max_power is not None:
-                self.rely_on("power")
-            told = self.gain if light_of(stream) else decibels
-            self._shaped = LumpedElement(stream, lambda light: self._with_gain(light, told))
-            if before := light_of(stream):
-                self._keep(self._doubts(before, self._carry(before)))
-            return self._shaped.output
+            return self._prepare_shaped(stream, decibels)
         light, decibels = tracked_light(stream), decibels or 0.0
         if light and self.gain is None and np.ptp(light.lost) > 1e-9 * light.lost[0]:
             decibels = 10 * math.log10(_restoring(light))
@@ -180,6 +167,20 @@ class EDFA(AmplifierNoise, Block):
         white = np.where(light.grid.simulated, light.grid.carrier, light.grid.frequency)
         self._keep(self._doubts(light, after := self._amplified(light, gain, white)))
         return with_light(amplified, after)
+
+    def _prepare_shaped(self, stream: OpticalField, decibels: float | None) -> OpticalField:
+        """For a gain or a noise that is not the same for all channels."""
+        before = light_of(stream)
+        if self.equalize and not before:
+            cause = "needs channels whose power and symbol rate the stream tells"
+            raise FlowgraphError(cause, parameter="equalize")
+        if self.max_power is not None:
+            self.rely_on("power")
+        carry = self._carry if before else partial(self._with_gain, decibels=decibels)
+        self._shaped = LumpedElement(stream, carry)
+        if before and self._shaped.after:
+            self._keep(self._doubts(before, self._shaped.after))
+        return self._shaped.output
 
     def _doubts(self, before: Light, after: Light) -> Iterator[FlowgraphWarning]:
         if (least := 10 * math.log10((after.signal / before.signal).min())) < -0.01:

@@ -10,9 +10,14 @@ from pydantic import Field
 from fiberflow.blocks.constellations.signal_set import SignalSet
 from fiberflow.blocks.streams.channel_powers import light_of, with_light
 from fiberflow.blocks.streams.light import Grid, Light
-from fiberflow.blocks.streams.link import LIGHT_SPEED
 from fiberflow.blocks.streams.signals import OpticalField
-from fiberflow.blocks.units import Bandwidth, OpticalFrequency, SymbolRate, Tilt
+from fiberflow.blocks.units import (
+    NANOMETRES,
+    Bandwidth,
+    OpticalFrequency,
+    SymbolRate,
+    Tilt,
+)
 from fiberflow.flowgraph import Array, Block, Count, FlowgraphError, Input, Output, Power
 from fiberflow.flowgraph.core.component import Component
 
@@ -31,7 +36,7 @@ class BandParameters(Component):
         "channel.",
     )
     center: OpticalFrequency = Field(
-        1e9 * LIGHT_SPEED / 1550,
+        NANOMETRES / 1550,
         description="Middle of the band, such as `193.7 THz` or `1590 nm`.",
     )
     power: Power = Field(

@@ -14,15 +14,9 @@ from pydantic import Field
 from fiberflow.blocks.channels.fiber.span import MIXING
 from fiberflow.blocks.dsp.pulses import resample, shared_bins
 from fiberflow.blocks.streams.channel_powers import channel_shares, is_loaded, noise_density_at
-from fiberflow.blocks.streams.link import (
-    LIGHT_SPEED,
-    Amplifier,
-    Element,
-    Span,
-    accumulated_dispersion,
-)
+from fiberflow.blocks.streams.link import Amplifier, Element, Span, accumulated_dispersion
 from fiberflow.blocks.streams.signals import Channel, OpticalField, Samples, known
-from fiberflow.blocks.units import Bandwidth, SampleRate, dbm, watts
+from fiberflow.blocks.units import NANOMETRES, Bandwidth, SampleRate, dbm, watts
 from fiberflow.flowgraph import Array, Block, Count, FlowgraphError, Input, Output
 from fiberflow.flowgraph.core.block import NumberedPorts
 from fiberflow.flowgraph.core.component import set_places
@@ -304,7 +298,7 @@ class ChannelSelector(Block):
             power=power,
             light=None,
             noise_density=noise_density_at(comb, number),
-            wavelength=1e9 * LIGHT_SPEED / (1e9 * LIGHT_SPEED / comb.wavelength + offset),
+            wavelength=NANOMETRES / (NANOMETRES / comb.wavelength + offset),
             noise_variance=None,
         )
 

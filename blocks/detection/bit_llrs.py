@@ -34,7 +34,7 @@ from fiberflow.blocks.kernels.simd.vector import HAS_AVX512
 from fiberflow.flowgraph import Array
 
 _GREATEST_PRIOR = 100.0
-_HEADROOM = 70.0
+HEADROOM = 70.0
 """The best point weighs exp(this), which leaves room for LLRs up to 135 in one pass."""
 _FAINT = 1e-28
 
@@ -160,7 +160,7 @@ def _demap_factor(
         _max_log(factors, factor, room)
         return
     for point in range(size):
-        excess = load(metrics, point * LANES) - best + _HEADROOM
+        excess = load(metrics, point * LANES) - best + HEADROOM
         store(weights, point * LANES, exp(maximum(excess, NEGLIGIBLE)))
     least = splat(metrics, 1.0)
     for bit in range(bits):

@@ -93,8 +93,10 @@ class LumpedElement:
         self._rate = known("sample_rate", stream.sample_rate)
         self._gains: ChannelGains | None = None
         self.output = unforeseen(stream)
+        self.after: Light | None = None
         if before := light_of(stream):
-            after, powers = carry(before), before.signal[before.grid.simulated]
+            self.after = after = carry(before)
+            powers = before.signal[before.grid.simulated]
             self._gains = gains = ChannelGains.between(before, after, self._rate)
             self.output = with_light(stream, after).but(
                 link=(*stream.link, gains.element(powers / powers.sum())),

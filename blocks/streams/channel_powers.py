@@ -8,16 +8,16 @@ from typing import TypeVar
 import numpy as np
 
 from fiberflow.blocks.streams.light import Grid, Light
-from fiberflow.blocks.streams.link import LIGHT_SPEED, Span
+from fiberflow.blocks.streams.link import Span
 from fiberflow.blocks.streams.signals import Channel, Signal
-from fiberflow.blocks.units import dbm, watts
+from fiberflow.blocks.units import NANOMETRES, dbm, watts
 from fiberflow.flowgraph import Array
 
 Kind = TypeVar("Kind", bound=Signal)
 
 
 def carrier_of(stream: Signal) -> float:
-    return 1e9 * LIGHT_SPEED / stream.wavelength
+    return NANOMETRES / stream.wavelength
 
 
 def latest_spans(stream: Signal) -> list[Span]:

@@ -8,10 +8,10 @@ import numpy as np
 import scipy
 
 from fiberflow.blocks.streams.profile import Profile
+from fiberflow.blocks.units import LIGHT_SPEED
 from fiberflow.flowgraph import Array
 
 PLANCK = 6.62607015e-34
-LIGHT_SPEED = 299_792_458.0
 NEPERS_PER_DECIBEL = math.log(10) / 10
 
 

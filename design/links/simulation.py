@@ -9,8 +9,7 @@ import numpy as np
 from fiberflow import blocks as b
 from fiberflow.blocks.channels.fiber.glass import reference_of
 from fiberflow.blocks.channels.fiber.parameters import FiberParameters
-from fiberflow.blocks.streams.link import LIGHT_SPEED
-from fiberflow.blocks.units import OSNR_BANDWIDTH
+from fiberflow.blocks.units import NANOMETRES, OSNR_BANDWIDTH
 from fiberflow.design.links.band import Launch, band_parameters, even_runs
 from fiberflow.flowgraph import Block, Flowgraph
 from fiberflow.flowgraph.hierarchy.subgraph import Composite, Repeat, Subgraph
@@ -52,7 +51,7 @@ def _add_transmitters(
         mux["sample_rate"] = f"{4 * rate / 1e9:.10g} GS/s"
     graph.connect(b.Multiplexer(len(run), **mux, name=f"mux{suffix}"))
     # A multiplexer puts the middle of its comb at the wavelength of its channels.
-    wavelength = f"{1e9 * LIGHT_SPEED / grid.frequency[run].mean():.10g} nm"
+    wavelength = f"{NANOMETRES / grid.frequency[run].mean():.10g} nm"
     for position, index in enumerate(run, 1):
         points = grid.constellations[index] or b.QAM(_STAND_IN)
         power = f"{round(10 * np.log10(launch.light.signal[index]) + 30, 6) + 0:g} dBm"

@@ -7,15 +7,10 @@ import numpy as np
 from pydantic import Field
 
 from fiberflow.blocks.streams.channel_powers import carrier_of
-from fiberflow.blocks.streams.link import (
-    LIGHT_SPEED,
-    NEPERS_PER_DECIBEL,
-    Span,
-    dispersion_to_beta2,
-    kerr_factor,
-)
+from fiberflow.blocks.streams.link import NEPERS_PER_DECIBEL, Span, dispersion_to_beta2, kerr_factor
 from fiberflow.blocks.streams.signals import Signal
 from fiberflow.blocks.units import (
+    NANOMETRES,
     PHYSICS,
     SPANS,
     WIDEBAND,
@@ -35,8 +30,6 @@ from fiberflow.flowgraph import Array, FlowgraphError, Number
 from fiberflow.flowgraph.core.component import Component
 
 STANDARD_DISPERSION, _ZERO_DISPERSION_SLOPE = 17.0, 0.092
-NANOMETRES = 1e9 * LIGHT_SPEED
-"""Over a frequency in Hz, the wavelength in nm; and the reverse."""
 KERR_AREA = 2 * math.pi * 2.6e-20 * 1e24
 """γ A λ for silica's n₂, in µm² nm/(W km)."""
 _CORE = math.pi * 4.2**2

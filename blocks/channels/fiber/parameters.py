@@ -8,7 +8,7 @@ from typing import Annotated, ClassVar, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from fiberflow.blocks.channels.fiber.glass import NANOMETRES, GlassParameters
+from fiberflow.blocks.channels.fiber.glass import GlassParameters
 from fiberflow.blocks.channels.fiber.raman import (
     SILICA_CURVE,
     Way,
@@ -24,6 +24,7 @@ from fiberflow.blocks.streams.link import (
     kerr_factor,
 )
 from fiberflow.blocks.units import (
+    NANOMETRES,
     PHYSICS,
     RAMAN,
     LumpedLosses,

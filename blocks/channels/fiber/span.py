@@ -187,25 +187,10 @@ class FiberSpan(FiberParameters, Block):
         )
 
     def _facts_after(self, stream: OpticalField) -> OpticalField:
-        span, self._stream = self._span, stream
-        self._crossing = _Crossing(span)
+        self._stream = stream
         before = light_of(stream) if self._is_uneven else tracked_light(stream)
         if before is None or not self.length:
-            lost = self.loss * self.length
-            if self._is_uneven and (self._scatters or self.loss_spectrum):
-                self._crossing = None
-                self._sample_rate = known("sample_rate", stream.sample_rate)
-                return unforeseen(stream.but(link=(*stream.link, replace(span, alpha=0.0))))
-            if self._is_uneven:
-                way = Way.of(self.length, self.length, self.lumped_losses)
-                levels = way.attenuation(np.array([span.alpha]))
-                span = span.along(Profile(way.positions, levels, np.ones(1), np.zeros(1)))
-                self._crossing, lost = (
-                    _Crossing(span),
-                    span.alpha * self.length / NEPERS_PER_DECIBEL,
-                )
-            power = None if stream.power is None else stream.power - lost
-            return stream.but(link=(*stream.link, span), power=power)
+            return self._facts_without_channels(stream)
         if self._is_uneven or not before.grid.simulated.all():
             self._sample_rate = known("sample_rate", stream.sample_rate)
         after = self._carry(before, fine=True)
@@ -216,6 +201,21 @@ class FiberSpan(FiberParameters, Block):
         if self._scatters:
             self.rely_on("power")
         return with_light(stream, after).but(link=link)
+
+    def _facts_without_channels(self, stream: OpticalField) -> OpticalField:
+        span, lost = self._span, self.loss * self.length
+        if self._is_uneven and (self._scatters or self.loss_spectrum):
+            self._crossing = None
+            self._sample_rate = known("sample_rate", stream.sample_rate)
+            return unforeseen(stream.but(link=(*stream.link, replace(span, alpha=0.0))))
+        if self._is_uneven:
+            way = Way.of(self.length, self.length, self.lumped_losses)
+            levels = way.attenuation(np.array([span.alpha]))
+            span = span.along(Profile(way.positions, levels, np.ones(1), np.zeros(1)))
+            lost = span.alpha * self.length / NEPERS_PER_DECIBEL
+        self._crossing = _Crossing(span)
+        power = None if stream.power is None else stream.power - lost
+        return stream.but(link=(*stream.link, span), power=power)
 
     def _cross(self, before: Light, after: Light) -> _Crossing:
         grid, passage, span = before.grid, after.passages[-1], self._span

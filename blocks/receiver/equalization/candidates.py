@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from fiberflow.blocks.detection.bit_llrs import HEADROOM
+from fiberflow.blocks.detection.likelihoods import NEGLIGIBLE
 from fiberflow.blocks.kernels.compiling import inlined, kernel
 from fiberflow.blocks.kernels.elementary import exp, log_ratio
 from fiberflow.blocks.kernels.simd import (
@@ -20,7 +22,6 @@ from fiberflow.flowgraph import Array
 EIGHT = 8
 load_eight = loads_of(4 * EIGHT)[1]
 FLOOR, _ABSENT = -80.0, -1e30
-_HEADROOM, _NEGLIGIBLE = 70.0, -85.0
 
 
 def padded(count: int) -> int:
@@ -73,9 +74,7 @@ def _label_llrs(table: Array, metrics: Array, priors: Array, weights: Array, sum
             peak = maximum(score, peak)
         best = greatest_lane(peak)
         for at in range(0, size, EIGHT):
-            store(
-                weights, at, exp(maximum(load_eight(weights, at) - best + _HEADROOM, _NEGLIGIBLE))
-            )
+            store(weights, at, exp(maximum(load_eight(weights, at) - best + HEADROOM, NEGLIGIBLE)))
         for bit in range(bits):
             zero = one = splat(peak, 0.0)
             for at in range(0, size, EIGHT):

@@ -8,8 +8,7 @@ import scipy
 
 from fiberflow import blocks as b
 from fiberflow.blocks.streams.light import Light
-from fiberflow.blocks.streams.link import LIGHT_SPEED
-from fiberflow.blocks.units import dbm, linear
+from fiberflow.blocks.units import NANOMETRES, dbm, linear
 from fiberflow.design.links.gnpy.entries import Entry, variety_of
 from fiberflow.flowgraph import Array
 
@@ -126,7 +125,7 @@ def _gains(model: Entry, gain: float, tilt: float, light: Light) -> Array:
 
 
 def _spectrum(frequency: Array, decibels: Array) -> list[list[float]]:
-    rows = zip(np.round(1e9 * LIGHT_SPEED / frequency, 3), np.round(decibels, 4), strict=True)
+    rows = zip(np.round(NANOMETRES / frequency, 3), np.round(decibels, 4), strict=True)
     return [[float(x), float(y)] for x, y in rows][: None if np.ptp(decibels) > 1e-4 else 1]
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from fiberflow import blocks as b
 from fiberflow.blocks.channels.fiber.glass import KERR_AREA
-from fiberflow.blocks.streams.link import LIGHT_SPEED
+from fiberflow.blocks.units import LIGHT_SPEED, NANOMETRES
 from fiberflow.design.links.gnpy.entries import Entry, variety_of
 from fiberflow.flowgraph import FlowgraphWarning
 
@@ -52,14 +52,12 @@ def _against_wavelength(table: Entry, scale: float) -> list[list[float]]:
     if len(frequency) != len(values) or frequency.min() < 1e14:
         raise table.error("needs one frequency in Hz for each value", "frequency")
     rows = zip(frequency.tolist(), values.tolist(), strict=True)
-    return [[round(1e9 * LIGHT_SPEED / f, 4), round(value * scale, 9)] for f, value in rows]
+    return [[round(NANOMETRES / f, 4), round(value * scale, 9)] for f, value in rows]
 
 
 def span_for(element: Entry, given: Entry, raman: bool, connector: float) -> b.FiberSpan:
     """`connector` is the loss at its end in dB, which GNPy takes from every pump."""
-    wavelength = (
-        1e9 * LIGHT_SPEED / given.number("ref_frequency", LIGHT_SPEED / 1550e-9, 1e14, 1e15)
-    )
+    wavelength = NANOMETRES / given.number("ref_frequency", LIGHT_SPEED / 1550e-9, 1e14, 1e15)
     wavelength = 1e9 * given.number("ref_wavelength", wavelength * 1e-9, 4e-7, 2.5e-6)
     if "gamma" in given and "effective_area" not in given:
         area = KERR_AREA / (1e3 * given.number("gamma", None, 1e-4, 0.02) * wavelength)
