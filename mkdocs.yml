@@ -71,4 +71,11 @@ nav:
       - architecture.md
       - validation.md
       - performance.md
-      - papers.md
+      - Papers:
+          - papers.md
+          - papers/batshon2010.md
+          - papers/beygi2010.md
+          - papers/hager2013.md
+          - papers/hager2014.md
+          - papers/lotz2012.md
+          - papers/textbook.md

@@ -8,7 +8,7 @@ from rich.table import Table
 from fiberflow.cli.terminal import plain_console, print_json
 from fiberflow.flowgraph.core.file_io import check_writable
 from fiberflow.flowgraph.core.registry import shipped_studies
-from fiberflow.graphs.claims import HEADINGS
+from fiberflow.graphs.claims import count_verdicts, headings, with_notes
 from fiberflow.graphs.page import write_page
 from fiberflow.graphs.studies import Study, run_study
 
@@ -37,12 +37,17 @@ def reproduce_papers(
 
 
 def _print_study(study: Study) -> None:
-    console, table = plain_console(), Table(*HEADINGS, box=box.SIMPLE_HEAD)
-    for claim in study.claims:
-        table.add_row(*claim.cells())
-    agreeing = sum(claim.verdict == "agrees" for claim in study.claims)
-    console.print(f"{study.name}: {study.description.splitlines()[0]}", style="bold")
-    console.print(table)
-    console.print(
-        f"{agreeing} of {len(study.claims)} claims agree. The figures are in {study.folder}."
-    )
+    console = plain_console()
+    console.print(f"{study.name}: {study.title}", style="bold")
+    if study.quick:
+        console.print("A quick run simulates less and more coarsely, so its verdicts are rough.")
+    for name, of_paper in (("The paper's claims", True), ("Other checks", False)):
+        if claims := study.claims_of(paper=of_paper):
+            counts = count_verdicts(claims).values()
+            console.print("\n{}: {} agree, {} inconclusive, {} differ".format(name, *counts))
+            table = Table(*headings(of_paper), box=box.SIMPLE_HEAD)
+            rows, notes = with_notes(claims)
+            for row in rows:
+                table.add_row(*row)
+            console.print(table, *notes, sep="\n")
+    console.print(f"The figures are in {study.folder}.")

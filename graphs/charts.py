@@ -9,6 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from fiberflow.design.waterfalls.fitting import fit_tails
+from fiberflow.design.waterfalls.measured import independent_failures
+from fiberflow.design.waterfalls.points import Count, counted_points
 from fiberflow.flowgraph import Array, SweepResults
 from fiberflow.flowgraph.core.panels import no_errors_label
 from fiberflow.flowgraph.display.figure import arrow_style, use_decades
@@ -16,6 +19,8 @@ from fiberflow.flowgraph.sweeps.interpolation import share_of_step
 
 POWER = "Launch power (dBm)"
 MARKS = "Bars are 95 % intervals. An arrow is a point without errors, at the rate of one error."
+_Q = 1.6
+"""About the Q-factor at which the papers' LDPC decoders fail. It only sets how a fit may bend."""
 
 
 def panels(
@@ -103,51 +108,40 @@ class BERCurve(NamedTuple):
     lows: Array
     highs: Array
     counts: Array
+    frame_errors: Array
 
     @classmethod
     def of(
-        cls, results: SweepResults, x: str, rows: Any = True, counter: str = "ber", sign: int = 1
+        cls,
+        results: SweepResults,
+        x: str | Array,
+        rows: Any = True,
+        counter: str = "ber",
+        sign: int = 1,
     ) -> Self:
-        """With a `sign` of −1, the BER falls towards lower values."""
+        """`x` is a column or its name. With a `sign` of −1, the BER falls towards lower values."""
+        x = results[x] if isinstance(x, str) else x
         rows = np.flatnonzero(rows & (results[f"{counter}.count"] > 0))
-        rows = rows[np.argsort(sign * results[x][rows])]
-        fields = "rate", "interval_low", "interval_high", "count"
-        names = x, *(f"{counter}.{field}" for field in fields)
-        curve = cls(*(results[name][rows].astype(float) for name in names))
-        # A point without errors is bounded as if its failures were like those of the point before.
-        failures = results[f"{counter}.frame_errors"][rows]
-        for index in np.flatnonzero((failures[1:] == 0) & (failures[:-1] > 0)):
-            size = curve.rates[index] * curve.counts[index] / failures[index]
-            curve.highs[index + 1] = 3.69 * size / curve.counts[index + 1]
-        return curve
+        rows = rows[np.argsort(sign * x[rows])]
+        fields = "rate", "interval_low", "interval_high", "count", "frame_errors"
+        columns = x, *(results[f"{counter}.{field}"] for field in fields)
+        return cls(*(column[rows].astype(float) for column in columns))
 
-    def crossing(self, target: float) -> Crossing:
-        """On straight lines in the logarithm; NaN if the curve does not get there.
+    def crossing(self, target: float, snr: Callable[[Array], Array] = np.asarray) -> Crossing:
+        """By the fit of `design.fit_waterfall`; NaN if the counts show no waterfall.
 
-        Where the first point below the target has no errors, or the upper bounds stay above it,
-        the slope of the last two points with errors is continued, or that down to the bound if it
-        is steeper.
+        `snr` turns values of x into an SNR in dB, up to a constant.
         """
-        below = np.flatnonzero(self.rates <= target)
-        if not below.size or below[0] == 0:
+        grid = np.linspace(self.x.min() / 2, self.x.max() * 2, 20001)
+        on_grid, qs = (_Q * 10 ** ((snr(x) - snr(self.x)[0]) / 20) for x in (grid, self.x))
+        failures = independent_failures(self.frame_errors, self.lows, self.highs)
+        counts = [Count(*row) for row in np.c_[qs, self.rates, self.counts, failures].tolist()]
+        if not (fit := fit_tails(counted_points(counts, 2), target)):
             return Crossing(math.nan, math.nan, math.nan)
-        last = below[0] - (self.rates[below[0]] == 0)
-        at, step = self.x[below[0] - 1], self.x[below[0]] - self.x[below[0] - 1]
-        fall = math.log(self.rates[max(last - 1, 0)] / self.rates[last])
-        fall = max(fall, math.log(self.rates[below[0] - 1] / self.highs[below[0]]))
-
-        def meet(rates: Array) -> float:
-            pair = rates[below[0] - 1 : below[0] + 1]
-            if pair[0] > target >= pair[1] > 0:
-                return share_of_step(pair[0], pair[1], target, rates=True) or 0.0
-            before, after = np.log(np.maximum(pair, 1e-300) / target)
-            start, excess = (1, after) if after > 0 else (0, before)
-            return float(start + excess / fall) if fall > 0 else 0.5 + 1.5 * start
-
-        share = min(meet(self.rates), 1.0)
-        early = min(meet(self.lows) if self.lows[below[0]] else 0.0, share)
-        ends = sorted(at + step * bound for bound in (max(early, -1), max(meet(self.highs), share)))
-        return Crossing(at + step * share, *ends)
+        order = np.argsort(on_grid)
+        found = [tail.q_at(target) for tail in (fit, fit.hopeful, fit.cautious)]
+        value, *ends = np.interp(found, on_grid[order], grid[order]).tolist()
+        return Crossing(value, min(ends), max(ends))
 
     def draw(self, axes: Axes, **style: Any) -> None:
         """A point without errors is an arrow, at the rate of one error."""

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle
+from scipy.optimize import brentq
 
 from fiberflow import blocks as b
 from fiberflow import design
@@ -29,6 +30,13 @@ def draw_rings(axes: Axes, ipq: Any, cells: bool = False) -> None:
 
 def capacity(es_n0: Any) -> Any:
     return np.log2(1 + 10 ** (np.asarray(es_n0) / 10))
+
+
+def es_n0_for(points: Any, information: float) -> float:
+    def excess(es_n0: float) -> float:
+        return float(design.mutual_information(points, es_n0)) - information
+
+    return float(brentq(excess, 0, 33, xtol=1e-3))
 
 
 def draw_information(axes: Axes, x: Array, es_n0: Array, sizes: dict[str, list[int]]) -> None:

@@ -2,7 +2,9 @@
 
 import importlib
 import inspect
+import json
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,13 +12,13 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from fiberflow.flowgraph import Flowgraph, FlowgraphError, SweepResults
-from fiberflow.flowgraph.core.errors import unknown
-from fiberflow.flowgraph.core.file_io import make_folder, write_file
+from fiberflow.flowgraph.core.errors import Place, unknown
+from fiberflow.flowgraph.core.file_io import make_folder, read_bytes, write_file
 from fiberflow.flowgraph.core.registry import shipped_studies
 from fiberflow.flowgraph.display.figure import render
 from fiberflow.flowgraph.running.results import plain
 from fiberflow.graphs.charts import Crossing
-from fiberflow.graphs.claims import Claim
+from fiberflow.graphs.claims import OWN, Claim, Kind, Source
 
 
 @dataclass
@@ -25,14 +27,26 @@ class Study:
 
     name: str
     description: str
-    """The docstring of its module: a title line, then the method."""
+    """The docstring of its module: a title line, what was found, and "Method:" with the rest."""
     folder: Path
     quick: bool
     workers: int | None = None
     scheduler: str | None = None
     claims: list[Claim] = field(default_factory=list)
     figures: dict[Path, str] = field(default_factory=dict)
-    """Each picture, with its caption."""
+    """Each picture, with its caption. That of one of the paper's begins with "Figure"."""
+
+    @property
+    def title(self) -> str:
+        return self.description.partition("\n")[0].rstrip(".")
+
+    @property
+    def opening(self) -> str:
+        return self.description.partition("\n")[2].partition("\nMethod:")[0].strip()
+
+    @property
+    def method(self) -> str:
+        return self.description.partition("\nMethod:")[2].strip()
 
     def sweep(
         self, name: str, graph: Flowgraph, over: dict[str, Any], **options: Any
@@ -40,6 +54,17 @@ class Study:
         """As `Flowgraph.sweep`. Unless it is quick, it resumes from a folder of that name."""
         place: dict[str, Any] = {"workers": self.workers, "scheduler": self.scheduler}
         return graph.sweep(over, out=None if self.quick else self.folder / name, **place, **options)
+
+    def kept(self, name: str, compute: Callable[[], Any]) -> Any:
+        """The plain data of a long calculation, which a study that resumes reads back."""
+        path = self.folder / f"{name}.json"
+        if self.quick or not path.exists():
+            make_folder(self.folder)
+            write_file(path, json.dumps(plain(compute())).encode())
+        try:
+            return json.loads(read_bytes(path))
+        except ValueError:
+            raise FlowgraphError("is damaged; delete it", place=Place(path)) from None
 
     def claim(
         self,
@@ -50,25 +75,35 @@ class Study:
         tolerance: float,
         unit: str = "",
         interval: tuple[float, float] | None = None,
+        source: Source = OWN,
+        note: str = "",
+        kind: Kind = "value",
     ) -> None:
-        self.claims.append(
-            Claim(claim, plain(published), plain(measured), tolerance, unit, interval)
-        )
+        if not isinstance(source, Source):
+            cause = f"should be paper('Section 2'), INDEPENDENT or OWN, and not {source!r}"
+            raise FlowgraphError(cause, parameter="source")
+        values = plain(published), plain(measured), tolerance
+        self.claims.append(Claim(claim, *values, unit, interval, source, kind, note))
 
-    def estimate(
-        self, claim: str, found: Crossing, *, published: float, tolerance: float, unit: str
-    ) -> None:
+    def estimate(self, claim: str, found: Crossing, **reference: Any) -> None:
         """A claim from the crossings of simulated curves."""
         known = math.isfinite(found.value)
         measured, interval = (found.value, (found.low, found.high)) if known else (None, None)
-        self.claim(
-            claim,
-            published=published,
-            measured=measured,
-            tolerance=tolerance,
-            unit=unit,
-            interval=interval,
-        )
+        self.claim(claim, measured=measured, interval=interval, **reference)
+
+    def at_most(self, claim: str, bound: float, **measurement: Any) -> None:
+        self.claim(claim, published=bound, tolerance=0, kind="at most", **measurement)
+
+    def at_least(self, claim: str, bound: float, **measurement: Any) -> None:
+        self.claim(claim, published=bound, tolerance=0, kind="at least", **measurement)
+
+    def whether(self, claim: str, holds: Any, *, source: Source = OWN, note: str = "") -> None:
+        found: dict[str, Any] = {"measured": int(bool(holds)), "source": source, "note": note}
+        self.claim(claim, published=1, tolerance=0, kind="yes or no", **found)
+
+    def claims_of(self, *, paper: bool) -> list[Claim]:
+        """The paper's own claims, or all the others."""
+        return [claim for claim in self.claims if (claim.source.kind == "paper") == paper]
 
     def figure(self, name: str, figure: Figure, caption: str) -> None:
         make_folder(self.folder)

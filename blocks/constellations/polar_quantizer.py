@@ -37,9 +37,9 @@ class Source(NamedTuple):
         return cls(edges, np.pad(sums[:, last].repeat(2, axis=1)[:, :-1], ((0, 0), (1, 0))))
 
     @classmethod
-    def gaussian(cls) -> Self:
+    def gaussian(cls, cut: float = GAUSSIAN_CUT) -> Self:
         """A Gaussian source of variance 1 in each real dimension."""
-        amplitudes = np.linspace(0, GAUSSIAN_CUT, 8192)
+        amplitudes = np.linspace(0, cut, 8192)
         return cls.of_density(amplitudes, amplitudes * np.exp(-(amplitudes**2) / 2))
 
     def between(self, boundaries: Array, power: int) -> Array:
@@ -68,7 +68,7 @@ def quantize(source: Source, size: int) -> Quantizer:
     for direction in (-1, 1):
         rings = start + (direction > 0)
         while 0 < rings <= size // 2:
-            if quantizer := _with_rings(source, size, rings):
+            if quantizer := with_rings(source, size, rings):
                 found[rings], errors[rings] = quantizer, quantizer.distortion(source)
             best = min(errors, key=errors.__getitem__)
             if direction * (rings - best) >= _PATIENCE and (best or direction > 0):
@@ -77,7 +77,7 @@ def quantize(source: Source, size: int) -> Quantizer:
     return found[min(errors, key=errors.__getitem__)]
 
 
-def _with_rings(source: Source, size: int, rings: int) -> Quantizer | None:
+def with_rings(source: Source, size: int, rings: int) -> Quantizer | None:
     """From equal counts on evenly spaced rings, as in the paper.
 
     Rounding gives the iteration several fixed points. So a second start follows the source, and

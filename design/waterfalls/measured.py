@@ -57,11 +57,14 @@ def read_sweep(code: Code, sweep: SweepResults, given: dict[str, Any]) -> list[C
         sweep[counter + name][ran]
         for name in ("rate", "count", "frame_errors", "interval_low", "interval_high")
     )
-    # The counter's interval knows how unequal the failures were.
-    width = np.log(high / np.maximum(low, 1e-300))
-    failures = np.minimum(frames, np.maximum((2 * 1.96 / width) ** 2, 1))
     qs = _q_factors(code, {name: sweep[column][ran] for name, column in axes.items()})
-    return _points(code, qs, rates, bits, failures)
+    return _points(code, qs, rates, bits, independent_failures(frames, low, high))
+
+
+def independent_failures(frame_errors: Array, low: Array, high: Array) -> Array:
+    """From the counter's interval of the BER, which knows how unequal the failures were."""
+    width = np.log(high / np.maximum(low, 1e-300))
+    return np.asarray(np.minimum(frame_errors, np.maximum((2 * 1.96 / width) ** 2, 1)))
 
 
 def read_arrays(code: Code, given: dict[str, Any]) -> tuple[list[CountedPoint], list[str]]:

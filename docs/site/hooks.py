@@ -14,7 +14,7 @@ from fiberflow.cli.manual.reference import file_of, subjects
 ROOT = Path(__file__).parents[2]
 EXAMPLES = sorted((ROOT / "examples").glob("*.md"))
 BOOSTS = {"glossary.md": 30, "concepts.md": 2, "examples": 0.2, "architecture.md": 0.05}
-BOOSTS |= dict.fromkeys(["papers.md", "validation.md", "performance.md"], 0.05)
+BOOSTS |= dict.fromkeys(["papers.md", "papers", "validation.md", "performance.md"], 0.05)
 """The weights of pages in the search."""
 
 

@@ -1,95 +1,131 @@
 """Figures 4 and 5: the coded constellations in noise and over fiber."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 
 from fiberflow import design
-from fiberflow.flowgraph import load
-from fiberflow.graphs.batshon2010.rates import es_n0_for
+from fiberflow.flowgraph import Array, Flowgraph, load
 from fiberflow.graphs.charts import MARKS, BERCurve, Crossing, finish_rates, panels
-from fiberflow.graphs.shapes import FAMILIES
+from fiberflow.graphs.claims import paper
+from fiberflow.graphs.shapes import FAMILIES, es_n0_for
 from fiberflow.graphs.studies import Study
 
 GAINS = {64: (0.6, 0.2), 256: (0.5, 0.3), 1024: (0.3, 0.3)}
 """Published, over QAM and over star-QAM."""
 REACHES = {16: 2250, 32: 1320, 64: 640, 128: 140}
+_SPAN, _LOSS = 100, 0.22
+"""In km and dB/km."""
 
 
 def _curve(
-    study: Study, name: str, points: Any, x: str, values: Any, axes: Any, **options: Any
-) -> Crossing:
-    """Simulates along `values` until the BER is low enough, and draws that."""
-    graph, target, bits = (
-        load(f"batshon2010/{name}"),
-        1e-3 if study.quick else 1e-5,
-        options.pop("bits"),
-    )
-    graph.update({"points": points, "scatter.bypass": True})
-    if study.quick and name == "fiber":
-        graph.update(
-            {
-                "shaper.frame": 8192,
-                "trainer.training": 1000,
-                "passes": 2,
-                "receiver.equalizer.states": 9,
-            }
-        )
-    folder = f"{name}-{type(points).__name__.lower()}-{points.order}"
+    study: Study, graph: Flowgraph, folder: str, over: dict[str, Any], target: float, bits: float
+) -> BERCurve:
+    """Simulates along the one axis until the BER is below the target."""
+    ((x, values),) = over.items()
+    graph.set("scatter.bypass", True)
     over = {x: np.round(values, 2).tolist()}
     results = study.sweep(folder, graph, over, skip_below=target, bits=bits, width="70 %")
-    curve = BERCurve.of(results, x, sign=np.sign(values[1] - values[0]))
-    curve.draw(axes, **options)
+    return BERCurve.of(results, x, sign=np.sign(values[1] - values[0]))
+
+
+def _need(study: Study, points: Any, family: str, axes: Axes, color: str) -> Crossing:
+    """The Es/N0 for the paper's BER. A size without a claim is counted only for the figure."""
+    step, counted, target, bits = 0.1, 1e-5, 1e-6, 2e8 if points.order in GAINS else 2e7
+    if study.quick:
+        step, counted, target, bits = 0.15, 1e-3, 1e-3, 4e5
+    graph, name = load("batshon2010/ase"), f"{points.order}-{family}"
+    graph.set("points", points)
+    first = round((es_n0_for(points, 0.8 * points.bits) + 0.6) / step)
+    over = {"es_n0": step * np.arange(first, first + 3 / step)}
+    curve = _curve(study, graph, f"ase-{name.lower()}", over, counted, bits)
+    curve.draw(axes, color=color, linestyle=FAMILIES[family][1], label=name)
     return curve.crossing(target)
+
+
+def _gain(study: Study, order: int, rival: str, published: float, gain: Crossing) -> None:
+    ipq, other = (FAMILIES[family][0](order=order) for family in ("IPQ", rival))
+    limit = es_n0_for(other, 0.8 * ipq.bits) - es_n0_for(ipq, 0.8 * ipq.bits)
+    study.estimate(
+        f"Coded gain of {order}-IPQ over {rival} at a BER of {'1e-3' if study.quick else '1e-6'}",
+        gain,
+        published=published,
+        tolerance=0.1,
+        unit="dB",
+        source=paper("Figure 4"),
+        note=f"In mutual information, {order}-IPQ gains {limit:.2f} dB over {rival}.",
+    )
 
 
 def in_noise(study: Study) -> None:
     figure, (axes,) = panels(size=(10, 5))
-    step, bits = (0.4, 1e5) if study.quick else (0.1, 4e7)
     for index, order in enumerate([64] if study.quick else [64, 128, 256, 512, 1024]):
-        needs = {}
-        for family in FAMILIES if order in GAINS else ["IPQ"]:
-            kind, line = FAMILIES[family]
-            points = kind(order=order)
-            first = round(es_n0_for(points, 0.8 * points.bits) / step) * step + 0.5
-            style = {"color": f"C{index}", "linestyle": line, "label": f"{order}-{family}"}
-            values = first + step * np.arange(30)
-            needs[family] = _curve(study, "ase", points, "es_n0", values, axes, bits=bits, **style)
+        needs = {
+            family: _need(study, FAMILIES[family][0](order=order), family, axes, f"C{index}")
+            for family in (FAMILIES if order in GAINS else ["IPQ"])
+        }
         for rival, published in zip(("QAM", "star-QAM"), GAINS.get(order, ()), strict=False):
-            claim, gain = f"Coded gain of {order}-IPQ over {rival}", needs[rival].less(needs["IPQ"])
-            study.estimate(claim, gain, published=published, tolerance=0.1, unit="dB")
-    finish_rates(axes, "BER", (1e-8, 1e-1), "Es/N0 (dB)", loc="upper left", bbox_to_anchor=(1, 1))
+            _gain(study, order, rival, published, needs[rival].less(needs["IPQ"]))
+    finish_rates(axes, "BER", (1e-9, 1e-1), "Es/N0 (dB)", loc="upper left", bbox_to_anchor=(1, 1))
     study.figure("4-coded", figure, f"Figure 4. With the (16935, 13550) code. {MARKS}")
+
+
+def _noise(distance: Array) -> Array:
+    """Of the amplifiers, in dB over one span's. A short last span adds almost none."""
+    spans, rest = np.divmod(distance, _SPAN)
+    last = (10 ** (_LOSS * rest / 10) - 1) / (10 ** (_LOSS * _SPAN / 10) - 1)
+    return np.asarray(10 * np.log10(spans + last))
+
+
+def _distance(noise: ArrayLike) -> Array:
+    """The inverse of `_noise`."""
+    spans, last = np.divmod(10 ** (np.asarray(noise) / 10), 1)
+    rest = 10 * np.log10(1 + last * (10 ** (_LOSS * _SPAN / 10) - 1)) / _LOSS
+    return np.asarray(spans * _SPAN + rest)
+
+
+def _reach(
+    study: Study, points: Any, family: str, axes: Axes, color: str
+) -> tuple[Crossing, float]:
+    """Also the distance at which amplifier noise alone leaves just the code's rate."""
+    graph, name = load("batshon2010/fiber"), f"{points.order}-{family}"
+    graph.set("points", points)
+    step, target, bits = 0.1, 1e-5, 3e6
+    if study.quick:
+        step, target, bits = 0.3, 1e-3, 3e4
+        graph.update({"shaper.frame": 8192, "trainer.training": 1000, "passes": 2})
+        graph.set("receiver.equalizer.states", 9)
+    one_span = design.GNLink(symbol_rate=50e9, length=_SPAN, loss=_LOSS, gamma=0, power=0).snr()
+    most = one_span - es_n0_for(points, 0.81 * points.bits)
+    over = {"distance": np.unique(_distance(most - np.arange(1.1, 4, step)).round())[::-1]}
+    curve = _curve(study, graph, f"fiber-{name.lower()}", over, target, bits)
+    curve.draw(axes, color=color, linestyle=FAMILIES[family][1], label=name)
+    return curve.crossing(target, lambda distance: -_noise(distance)), float(_distance(most))
 
 
 def over_fiber(study: Study) -> None:
     figure, (axes,) = panels(size=(10, 5))
-    noise_alone = design.GNLink(symbol_rate=50e9, length=100, loss=0.22, gamma=0, power=0).snr()
-    gains = []
+    gains, place = [], paper("Figure 5")
+    claim = partial(study.estimate, tolerance=100, unit="km", source=place)
     for index, order in enumerate([64] if study.quick else REACHES):
-        reaches = {}
-        for family in ("IPQ", "star-QAM"):
-            kind, line = FAMILIES[family]
-            points = kind(order=order)
-            # Amplifier noise alone bounds the reach. A short last span adds almost none.
-            spans = 10 ** ((noise_alone - es_n0_for(points, 0.81 * points.bits) - 0.5) / 10)
-            step = 100 if study.quick else (50, 25, 20, 10)[index]
-            values = np.arange(100 * np.ceil(spans), 0, -step)
-            style = {"color": f"C{index}", "linestyle": line, "label": f"{order}-{family}"}
-            bits = 1e4 if study.quick else 3e6
-            reaches[family] = _curve(
-                study, "fiber", points, "distance", values, axes, bits=bits, **style
-            )
-        claim = f"Reach of {order}-IPQ with back-propagation and turbo equalization"
-        study.estimate(claim, reaches["IPQ"], published=REACHES[order], tolerance=100, unit="km")
-        gains.append(reaches["IPQ"].less(reaches["star-QAM"]))
+        (ipq, limit), (star, _) = (
+            _reach(study, FAMILIES[family][0](order=order), family, axes, f"C{index}")
+            for family in ("IPQ", "star-QAM")
+        )
+        note = f"For {order}-IPQ, amplifier noise alone and an ideal code allow {limit:.0f} km."
+        claim(f"Reach of {order}-IPQ", ipq, published=REACHES[order], note=note)
+        gains.append(ipq.less(star))
     best = max(gains, key=lambda gain: np.nan_to_num(gain.value, nan=-np.inf))
-    study.estimate("Most reach gained over star-QAM", best, published=275, tolerance=100, unit="km")
+    claim("Most reach gained over star-QAM", best, published=275)
     finish_rates(
         axes, "BER", (1e-7, 1e-1), "Distance (km)", loc="upper left", bbox_to_anchor=(1, 1)
     )
     caption = (
-        "Figure 5. The (8547, 6922) code at 0 dBm, with four steps a span backwards. The curves "
-        "have stairs, since a span adds most of its noise in its last 30 km."
+        "Figure 5. The (8547, 6922) code at 0 dBm, with back-propagation in four steps a span and "
+        "turbo equalization. The curves have stairs, since a span adds most of its noise in its "
+        "last 30 km."
     )
     study.figure("5-reach", figure, f"{caption} {MARKS}")

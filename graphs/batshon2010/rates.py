@@ -3,32 +3,23 @@
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
 
 from fiberflow import blocks as b
 from fiberflow import design
+from fiberflow.blocks.constellations.polar_quantizer import Source, quantize, with_rings
 from fiberflow.graphs.charts import panels
-from fiberflow.graphs.shapes import capacity, draw_information, draw_rings
+from fiberflow.graphs.claims import INDEPENDENT, paper
+from fiberflow.graphs.shapes import capacity, draw_information, draw_rings, es_n0_for
 from fiberflow.graphs.studies import Study
-
-
-def es_n0_for(points: Any, information: float) -> float:
-    def excess(es_n0: float) -> float:
-        return float(design.mutual_information(points, es_n0)) - information
-
-    return float(brentq(excess, 0, 33, xtol=1e-3))
 
 
 def run(study: Study) -> None:
     ipq, table = b.IPQ(order=64), b.IPQ(order=64, published=True)
-    moved = np.abs(np.subtract(ipq.counts, table.counts)).sum() if len(ipq.counts) == 5 else None
-    study.claim(
-        "Points of 64-IPQ on another ring than in Table 1", published=0, measured=moved, tolerance=0
-    )
+    claim = "64-IPQ has 5, 11, 15, 17 and 16 points on its rings"
+    study.whether(claim, ipq.counts == table.counts, source=paper("Table 1"))
     error = max(abs(ours - theirs) for ours, theirs in zip(ipq.radii, table.radii, strict=False))
-    study.claim(
-        "Greatest difference from the radii of Table 1", published=0, measured=error, tolerance=0.01
-    )
+    claim = "Greatest difference from its published radii"
+    study.at_most(claim, 0.01, measured=error, source=paper("Table 1"))
     figure, (axes,) = panels(size=(5.4, 5.4))
     draw_rings(axes, ipq, cells=True)
     study.figure("1-64-ipq", figure, "Figure 1. 64-IPQ with its cells, for a source of variance 1.")
@@ -39,13 +30,22 @@ def run(study: Study) -> None:
 
     ours, theirs = es_n0_for(ipq, 4.8), es_n0_for(b.QAM(order=64), 4.8)
     for name, published, measured in ("IPQ", 14.87, ours), ("QAM", 15.42, theirs):
-        claim = f"Es/N0 at which 64-{name} carries 4.8 bit (recomputed)"
-        study.claim(claim, published=published, measured=measured, tolerance=0.03, unit="dB")
-    claim = "Gain of 64-IPQ over 64-QAM in mutual information at 4.8 bit, against the coded gain"
-    study.claim(claim, published=0.6, measured=theirs - ours, tolerance=0.1, unit="dB")
-    gain = design.gmi_threshold(b.QAM(order=64), 0.8) - design.gmi_threshold(ipq, 0.8)
-    claim = "The same in GMI, which is what one pass of a binary code can collect"
-    study.claim(claim, published=0.6, measured=gain, tolerance=0.1, unit="dB")
+        claim = f"Es/N0 at which 64-{name} carries 4.8 bit"
+        study.claim(
+            claim,
+            published=published,
+            measured=measured,
+            tolerance=0.03,
+            unit="dB",
+            source=INDEPENDENT,
+        )
+    note = "The reference is the paper's coded gain. It does not claim this for either rate."
+    in_gmi = design.gmi_threshold(b.QAM(order=64), 0.8) - design.gmi_threshold(ipq, 0.8)
+    for claim, gain in (
+        ("Gain of 64-IPQ over 64-QAM in mutual information at 4.8 bit", theirs - ours),
+        ("The same in GMI, which is what one pass of a binary code can collect", in_gmi),
+    ):
+        study.claim(claim, published=0.6, measured=gain, tolerance=0.1, unit="dB", note=note)
 
     sizes, largest = ([16, 64], []) if study.quick else ([16, 64, 256, 1024], [2048])
     grid = np.arange(0, 35.1, 2.5 if study.quick else 1.0)
@@ -54,7 +54,33 @@ def run(study: Study) -> None:
     axes.set_xlabel("Es/N0 (dB)")
     study.figure("3-information", figure, "Figure 3. Mutual information, by quadrature.")
     for points in (b.IPQ(order=order) for order in largest):
-        study.claim("Rings of 2048-IPQ", published=28, measured=len(points.counts), tolerance=0)
         gap = max(capacity(snr) - design.mutual_information(points, snr) for snr in range(26))
-        claim = "Greatest gap of 2048-IPQ to capacity up to 25 dB, to the width of a printed line"
-        study.claim(claim, published=0, measured=gap, tolerance=0.1, unit="bit")
+        study.at_most(
+            "Greatest gap of 2048-IPQ to capacity up to 25 dB",
+            0.1,
+            measured=gap,
+            unit="bit",
+            source=paper("Figure 3"),
+            note="The paper says that it achieves capacity; the bound is a printed line's width.",
+        )
+        _rings(study, points)
+
+
+def _rings(study: Study, ipq: Any) -> None:
+    source = Source.gaussian()
+    fewer: Any = with_rings(source, ipq.order, 28)
+    apsk = b.APSK(counts=fewer.counts.tolist(), radii=fewer.radii.tolist())
+    gained = design.mutual_information(apsk, 25) - design.mutual_information(ipq, 25)
+    cuts = {cut: len(quantize(Source.gaussian(cut), ipq.order).counts) for cut in (3.5, 4, 6)}
+    note = (
+        "Eqs. (2) to (5) keep the number of rings that they start with, and 28 is one of their "
+        "fixed points. We try each number and keep the least error, which 28 exceeds by "
+        f"{100 * (fewer.distortion(source) / ipq.distortion - 1):.1f} %. The information at 25 dB "
+        f"differs by {abs(gained):.3f} bit. The paper's 5, 7 and 28 rings for L = 64, 128 and 2048 "
+        "are all 0.62 √L, so it probably scaled the number up. The cut of the source at 4.5 "
+        f"matters too: at 3.5, 4 and 6 the best numbers are {cuts[3.5]}, {cuts[4]} and {cuts[6]}."
+    )
+    rings, place = len(ipq.counts), paper("Section 2")
+    study.claim(
+        "Rings of 2048-IPQ", published=28, measured=rings, tolerance=0, source=place, note=note
+    )

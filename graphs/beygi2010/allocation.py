@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 from fiberflow import blocks as b
 from fiberflow import design
 from fiberflow.graphs.charts import finish_rates, interval_of, mark_simulated, panels
+from fiberflow.graphs.claims import paper
 from fiberflow.graphs.studies import Study
 
 RATE, TARGET = 3.28, 1e-6
@@ -58,8 +59,14 @@ def _over_the_snr(study: Study, qam: Any, fixed: dict[str, Any]) -> None:
     study.figure("2.7-rates", figure, "Figure 2.7. The Lagrange method for 16-QAM at 3.28 bit.")
     for rule, snr, kind in (("capacity", 13, "moderate"), ("balanced", 24, "high")):
         gap = abs(_rates(design.allocate_rates(qam, RATE, snr)) - _rates(fixed[rule])).max()
-        claim = f"Example 4: widest gap in rate to the {rule} rule at a {kind} SNR, {snr} dB: small"
-        study.claim(claim, published=0, measured=gap, tolerance=0.05)
+        study.at_most(
+            f"Widest gap in rate to the {rule} rule at a {kind} SNR, {snr} dB",
+            0.05,
+            measured=gap,
+            source=paper("Example 4"),
+            note="The thesis has no number, only that the rates come close; the bound and the SNRs "
+            "are our reading. Its error rates are union bounds, and ours integrals.",
+        )
 
 
 def _gains(study: Study, qam: Any, fixed: dict[str, Any]) -> None:
@@ -72,13 +79,14 @@ def _gains(study: Study, qam: Any, fixed: dict[str, Any]) -> None:
     for rule, codes in fixed.items():
         gains = [_needed(qam, RATE, target, codes) - snr for target, snr in best.items()]
         study.claim(
-            f"Greatest gain of the Lagrange method over the {rule} rule, of "
-            + ", ".join(f"{gain:.2f}" for gain in gains)
-            + " dB at block error rates of 1e-3, 1e-6, 1e-9 and 1e-12",
+            f"Greatest gain of the Lagrange method over the {rule} rule",
             published=1,
             measured=max(gains),
             tolerance=0.25,
             unit="dB",
+            source=paper("Chapter 5"),
+            note=f"Over the {rule} rule it gains {', '.join(f'{gain:.2f}' for gain in gains)} dB "
+            "at block error rates of 1e-3, 1e-6, 1e-9 and 1e-12. The thesis names no error rate.",
         )
     snr, errors = round(_needed(qam, RATE, 0.03), 1), 100 if study.quick else 2000
     codes = design.allocate_rates(qam, RATE, snr)
@@ -136,20 +144,18 @@ def _dimensions(study: Study) -> None:
         return es_n0 - 10 * math.log10(_rates(codes).sum() / points.dimensions), codes
 
     (narrow, narrow_codes), (wide, _) = eb_n0(one, 1.86), eb_n0(four, 7.44)
-    study.claim(
-        "Whether four dimensions need less Eb/N0 than one, for 4-PAM with 7 % redundancy at a "
-        f"block error rate of 1e-6: {wide:.2f} against {narrow:.2f} dB, a gain of "
-        f"{narrow - wide:.2f} dB",
-        published=1,
-        measured=int(wide < narrow),
-        tolerance=0,
+    study.whether(
+        "Four dimensions need less Eb/N0 than one",
+        wide < narrow,
+        source=paper("Chapter 5"),
+        note=f"For 4-PAM with 7 % redundancy at a block error rate of 1e-6: {wide:.2f} against "
+        f"{narrow:.2f} dB.",
     )
     cheaper = (eb_n0(four, rate) for rate in np.arange(7.8, 7.4, -0.04))
     work = next((_work(codes) for needed, codes in cheaper if needed <= narrow), math.inf)
-    study.claim(
-        "Whether four dimensions need less decoding work for the same Eb/N0: "
-        f"{work:.2f} against {_work(narrow_codes):.2f} multiplications a bit",
-        published=1,
-        measured=int(work < _work(narrow_codes)),
-        tolerance=0,
+    study.whether(
+        "Four dimensions need less decoding work for the same Eb/N0",
+        work < _work(narrow_codes),
+        source=paper("Chapter 5"),
+        note=f"{work:.2f} against {_work(narrow_codes):.2f} multiplications a bit.",
     )

@@ -47,10 +47,11 @@ def run(study: Study) -> None:
     study.figure("dispersion-map", figure, caption)
     for dispersion in (0, 0.1, STANDARD):
         study.claim(
-            f"Beyond the thesis: the compensator's gain in SNR on a real map at {dispersion:g} "
-            "ps/nm/km, against the memoryless model's",
+            f"The compensator's gain in SNR on a real map at {dispersion:g} ps/nm/km, against the "
+            "memoryless model's",
             published=promised,
             measured=gains[x == dispersion][0],
             tolerance=1,
             unit="dB",
+            note="The thesis does not claim this. It shows where its model stops to hold.",
         )

@@ -9,6 +9,7 @@ from fiberflow import blocks as b
 from fiberflow import design
 from fiberflow.graphs.beygi2010.rings import RADII
 from fiberflow.graphs.charts import POWER, finish_rates, first_crossing, mark_simulated, panels
+from fiberflow.graphs.claims import paper
 from fiberflow.graphs.studies import Study
 
 LENGTH, TARGET = 5000, 1e-6
@@ -30,8 +31,8 @@ def run(study: Study) -> None:
     by_radius = [
         len({tuple(row) for row in np.c_[radii, points.labels[:, bit]]}) == 4 for bit in range(4)
     ]
-    claim = "Example 5: the leading bits that the ring alone decides"
-    study.claim(claim, published=2, measured=by_radius.index(False), tolerance=0)
+    claim = "The ring alone decides the first two bits, and no more"
+    study.whether(claim, by_radius == [True, True, False, False], source=paper("Example 5"))
 
     powers = [-7.0, -5, -4, -3, 0, 3] if study.quick else np.arange(-8, 6.1, 0.5).tolist()
     links = [design.NLPNLink(power=power, length=LENGTH, segments=100) for power in powers]
@@ -44,10 +45,10 @@ def run(study: Study) -> None:
     axes.legend(fontsize="small")
     caption = "Figure 4.4. The Lagrange method for the four rings at 5000 km, with 7 % redundancy."
     study.figure("4.4-rates", figure, caption)
-    for power, layer in ((-7, 1), (3, 3)):
+    for power, kind, layer in ((-7, "low", 1), (3, "high", 3)):
         weakest = int(rates[powers.index(power)].argmin()) + 1
-        claim = f"The layer that needs most protection at {power} dBm".replace("-", "−")
-        study.claim(claim, published=layer, measured=weakest, tolerance=0)
+        claim = f"Layer {layer} needs most protection at a {kind} SNR, {power} dBm"
+        study.whether(claim.replace("-", "−"), weakest == layer, source=paper("Figure 4.4"))
 
     layered = [
         design.block_error_probability(points, own, link=link)
@@ -70,10 +71,10 @@ def run(study: Study) -> None:
         for curve in (layered, single)
     ]
     ours, theirs = (np.inf if power is None else power for power in needed)
-    study.claim(
-        "Whether multilevel coding beats one RS code of the same rate: a block error rate of 1e-6 "
-        f"needs {ours:.2f} against {theirs:.2f} dBm, a gain of {theirs - ours:.2f} dB",
-        published=1,
-        measured=int(ours < theirs),
-        tolerance=0,
+    note = f"A block error rate of 1e-6 needs {ours:.2f} against {theirs:.2f} dBm."
+    study.whether(
+        "Multilevel coding beats one RS code of the same rate",
+        ours < theirs,
+        source=paper("Chapter 5"),
+        note=note.replace(" -", " −"),
     )

@@ -6,6 +6,7 @@ from scipy.optimize import brentq
 from fiberflow import blocks as b
 from fiberflow import design
 from fiberflow.graphs.charts import panels
+from fiberflow.graphs.claims import INDEPENDENT, paper
 from fiberflow.graphs.studies import Study
 
 RATE = 3.72
@@ -13,31 +14,36 @@ RATE = 3.72
 
 def run(study: Study) -> None:
     distances, neighbours = np.array(design.layer_distances(b.PAMProduct(order=4, dimensions=4))).T
-    # The thesis divides by twice the energy of a point, which is 2 in four dimensions.
-    for name, ours, published in (
-        (
-            "squared distances (recomputed), in tenths",
-            distances / 4 * 10,
-            [1, 2, 2, 4, 4, 8, 8, 16],
-        ),
-        ("neighbour coefficients", neighbours, [6, 9, 9 / 2, 81 / 16, 4, 4, 2, 1]),
-    ):
-        study.claim(
-            f"Example 2: the layers of 4-PAM⁴ with the right {name}; ours are "
-            + ", ".join(f"{value:g}" for value in ours),
-            published=8,
-            measured=int(np.isclose(ours, published).sum()),
-            tolerance=0,
-        )
+    study.whether(
+        "The layers of 4-PAM⁴ have the neighbour coefficients 6, 9, 9/2, 81/16, 4, 4, 2 and 1",
+        np.allclose(neighbours, [6, 9, 9 / 2, 81 / 16, 4, 4, 2, 1]),
+        source=paper("Example 2"),
+    )
+    study.whether(
+        "The layers of 4-PAM⁴ have the squared distances 1, 2, 2, 4, 4, 8, 8 and 16, in tenths",
+        # The thesis divides by twice the energy of a point, which is 2 in four dimensions.
+        np.allclose(distances / 4 * 10, [1, 2, 2, 4, 4, 8, 8, 16]),
+        source=INDEPENDENT,
+        note="Example 2 prints seven of these eight values.",
+    )
 
     qam = b.PAMProduct(order=4, dimensions=2)
     es_n0 = float(brentq(lambda snr: design.mutual_information(qam, snr) - RATE, 5, 20))
-    claim = "Example 3: Es/N0 at which 16-QAM carries 3.72 bit (recomputed)"
-    study.claim(claim, published=12.88, measured=es_n0, tolerance=0.01, unit="dB")
+    claim = "Example 3: Es/N0 at which 16-QAM carries 3.72 bit"
+    study.claim(
+        claim, published=12.88, measured=es_n0, tolerance=0.01, unit="dB", source=INDEPENDENT
+    )
     capacities = design.layer_capacities(qam, es_n0)
     for layer, (ours, capacity) in enumerate(zip(capacities, (0.745, 0.976, 1, 1), strict=True), 1):
-        claim = f"Example 3: capacity of layer {layer} there (recomputed)"
-        study.claim(claim, published=capacity, measured=ours, tolerance=0.001, unit="bit")
+        claim = f"Example 3: capacity of layer {layer} there"
+        study.claim(
+            claim,
+            published=capacity,
+            measured=ours,
+            tolerance=0.001,
+            unit="bit",
+            source=INDEPENDENT,
+        )
 
     figure, (axes,) = panels()
     snrs = np.arange(-5, 20.1, 0.5)

@@ -8,6 +8,7 @@ import numpy as np
 from fiberflow import blocks as b
 from fiberflow import design
 from fiberflow.graphs.charts import panels
+from fiberflow.graphs.claims import INDEPENDENT, paper
 from fiberflow.graphs.studies import Study
 
 LENGTH, GAMMA, SNR = 4000, 1.2, 15
@@ -57,15 +58,17 @@ def run(study: Study) -> None:
     )
     study.figure("3.4-phase", figure, caption)
     study.claim(
-        "Deviation of the phase with 40 spans over that with distributed gain: almost the same",
+        "Deviation of the phase with 40 spans over that with distributed gain",
         published=1,
         measured=math.sqrt(_variance(*_noise_first(40)) / _variance(*_noise_first(None))),
         tolerance=0.05,
+        source=paper("Figure 3.4"),
+        note="The thesis says that the two densities almost overlap.",
     )
     study.claim(
-        "Its variance at 10 spans with each amplifier after its span, over eq. (3.4)'s: "
-        "a quarter lower (recomputed)",
+        "Variance of the phase at 10 spans with each amplifier after its span, over eq. (3.4)'s",
         published=0.75,
         measured=_variance(*_span_first(10)) / _variance(*_noise_first(10)),
         tolerance=0.025,
+        source=INDEPENDENT,
     )

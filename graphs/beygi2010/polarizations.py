@@ -8,6 +8,7 @@ from fiberflow import blocks as b
 from fiberflow import design
 from fiberflow.flowgraph import load
 from fiberflow.graphs.charts import finish_rates, first_crossing, mark_simulated, panels
+from fiberflow.graphs.claims import paper
 from fiberflow.graphs.studies import Study
 
 LENGTH, TARGET = 4000, 1e-4
@@ -36,12 +37,13 @@ def _penalty(order: int, length: float) -> float:
 def run(study: Study) -> None:
     figure, (left, right) = panels(1, 2, (11, 4.6))
     snrs = np.arange(8, 26.1, 1 if study.quick else 0.5)
-    lengths = range(1000, 5001, 3000 if study.quick else 200)
+    lengths = np.arange(1000.0, 5001, 3000 if study.quick else 200)
+    penalties = {order: np.array([_penalty(order, one) for one in lengths]) for order in NAMES}
     for index, (order, name) in enumerate(NAMES.items()):
         for polarizations, style, kind in ((1, "--", "one polarization"), (2, "-", "two")):
             rates = _rates(order, snrs, LENGTH, polarizations)
             left.plot(snrs, rates, f"C{index}{style}", label=f"{name}, {kind}")
-        right.plot(lengths, [_penalty(order, length) for length in lengths], ".-", label=name)
+        right.plot(lengths, penalties[order], ".-", label=name)
     powers, bits = [-13, -11, -9, -7], 1e6 if study.quick else 6e7
     graph = load("beygi2010/two-polarizations")
     simulated = study.sweep("8-psk", graph, {"launch": powers}, bits=bits, frame_errors=2000)
@@ -53,11 +55,25 @@ def run(study: Study) -> None:
     right.legend(fontsize="small")
     caption = "One polarization against two at 4000 km, and the penalty over the length."
     study.figure("polarizations", figure, caption)
-    for order, published, word in ((4, 0, ": negligible"), (8, 0.8, "")):
-        study.claim(
-            f"SNR penalty of two polarizations for {NAMES[order]} at a SER of 1e-4{word}",
-            published=published,
-            measured=_penalty(order, LENGTH),
-            tolerance=0.1,
-            unit="dB",
-        )
+    claim = "SNR penalty of two polarizations for {} at a SER of 1e-4"
+    study.at_most(
+        claim.format("QPSK"),
+        0.1,
+        measured=_penalty(4, LENGTH),
+        unit="dB",
+        source=paper("Chapter 5"),
+        note="The thesis calls it negligible; the bound is our reading.",
+    )
+    known = np.isfinite(penalties[8])
+    reached = np.interp(0.8, penalties[8][known], lengths[known], right=np.nan)
+    where = f", and is 0.8 dB at {reached:.0f} km" if np.isfinite(reached) else ""
+    study.claim(
+        claim.format("8-PSK"),
+        published=0.8,
+        measured=_penalty(8, LENGTH),
+        tolerance=0.1,
+        unit="dB",
+        source=paper("Chapter 5"),
+        note=f"The thesis does not name its link, and ours has {LENGTH} km. The penalty grows "
+        f"quickly with the length{where}.",
+    )

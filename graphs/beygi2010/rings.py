@@ -1,5 +1,6 @@
 """Figures 3.5 and 3.7: the thesis's four rings, and its three compensators."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from fiberflow import blocks as b
 from fiberflow import design
 from fiberflow.flowgraph import load
 from fiberflow.graphs.charts import finish_rates, mark_simulated, panels
+from fiberflow.graphs.claims import INDEPENDENT, paper
 from fiberflow.graphs.studies import Study
 
 RADII = (0.28, 0.66, 1.06, 1.53)
@@ -55,6 +57,7 @@ def _error_rates(study: Study, rings: Any) -> None:
             measured=powers[np.argmin(rates)],
             tolerance=1,
             unit="dBm",
+            source=paper("Figure 3.7"),
         )
     finish_rates(axes, "SER", (1e-5, 1))
     study.figure("3.7-error-rates", figure, "Figure 3.7. The symbol error rate of the four rings.")
@@ -63,17 +66,23 @@ def _error_rates(study: Study, rings: Any) -> None:
 def _radii(study: Study, rings: Any) -> None:
     link = design.NLPNLink(power=-4, length=5000)
     best: Any = design.optimize_apsk(link, counts=[4, 4, 4, 4])
-    for note, radii, digit in (
-        ("", RADII, 0.01),
-        (" (recomputed)", (0.286, 0.678, 1.081, 1.513), 1e-3),
+    rates = [design.symbol_error_probability(points, link) for points in (best, rings)]
+    note = (
+        f"The minimum is flat: the published radii have a SER {rates[1] / rates[0] - 1:.0%} above "
+        "the least. An independent implementation finds our radii. The thesis gives the power of "
+        "its search, and we take the length from Figure 3.5."
+    ).replace("%", " %")
+    for ring, (published, independent, ours) in enumerate(
+        zip(RADII, (0.286, 0.678, 1.081, 1.513), best.radii, strict=True), 1
     ):
-        for ring, (radius, ours) in enumerate(zip(radii, best.radii, strict=True), 1):
-            claim = f"Best radius {ring} of the four rings at −4 dBm, 5000 km{note}"
-            study.claim(claim, published=radius, measured=ours, tolerance=digit)
-    for name, points, rate in (("best", best, 6.9e-3), ("published", rings, 7.2e-3)):
-        measured = design.symbol_error_probability(points, link)
-        claim = f"SER there with the {name} radii (recomputed)"
-        study.claim(claim, published=rate, measured=measured, tolerance=1e-4)
+        claim = partial(
+            study.claim, f"Best radius {ring} of the four rings at −4 dBm, 5000 km", measured=ours
+        )
+        claim(published=published, tolerance=0.01, source=paper("Example 5"), note=note)
+        claim(published=independent, tolerance=1e-3, source=INDEPENDENT)
+    for name, rate, ours in zip(("best", "published"), (6.9e-3, 7.2e-3), rates, strict=True):
+        text = f"SER there with the {name} radii"
+        study.claim(text, published=rate, measured=ours, tolerance=1e-4, source=INDEPENDENT)
 
 
 def _compensators(study: Study) -> None:
@@ -81,11 +90,16 @@ def _compensators(study: Study) -> None:
     qpsk, link = b.PSK(order=4), design.NLPNLink(power=-8, length=10000)
     methods: Any = ("map", "mmse", "linear")
     best, *others = (design.symbol_error_probability(qpsk, link, compensator=m) for m in methods)
+    note = (
+        "For QPSK at −8 dBm and 10000 km, the SERs of MAP, MMSE and linear are {:.4e}, {:.4e} and "
+        "{:.4e}. The first two all but tie. The rule of eq. (3.10) turns by the phase's circular "
+        "mean, which is the best turn only where the density is symmetric about it."
+    ).format(best, *others)
     for name, other in zip(("MMSE", "linear"), others, strict=True):
-        study.claim(
-            f"Whether MAP beats the {name} compensator, for QPSK at −8 dBm and "
-            f"10000 km: the SERs are {best:.4e} and {other:.4e}",
-            published=1,
-            measured=int(best < other),
-            tolerance=0,
+        claim = f"The MAP compensator beats the {name} one"
+        study.whether(
+            claim,
+            best < other,
+            source=paper("Chapter 3, section 4"),
+            note=note.replace("e-0", "e-"),
         )

@@ -4,6 +4,7 @@ from fiberflow import blocks as b
 from fiberflow import design
 from fiberflow.flowgraph import load
 from fiberflow.graphs.charts import finish_rates, mark_simulated, panels
+from fiberflow.graphs.claims import INDEPENDENT
 from fiberflow.graphs.studies import Study
 
 SCHEMES = {"trellis-coded": "TCM", "multilevel": "Multilevel", "bit-interleaved": "BICM"}
@@ -14,7 +15,11 @@ def run(study: Study) -> None:
         code = b.TrellisCode(constellation=b.PSK(order=8), states=states)
         claim = f"Squared free distance of Ungerboeck's 8-PSK code of {states} states"
         study.claim(
-            claim, published=published, measured=design.squared_free_distance(code), tolerance=1e-3
+            claim,
+            published=published,
+            measured=design.squared_free_distance(code),
+            tolerance=1e-3,
+            source=INDEPENDENT,
         )
     figure, (left, right) = panels(1, 2, (11, 4.6))
     grid, bits = ("6:9:1", 3e5) if study.quick else ("5:10:0.5", 1e8)

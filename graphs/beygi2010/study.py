@@ -1,10 +1,19 @@
 """Coded modulation techniques in fiber-optical communications.
 
-L. Beygi, licentiate thesis, Chalmers University of Technology, 2010. Lines come from formulas,
-and open markers from simulation. Where the thesis gives no number, a claim is against a closed
-form or against the thesis's own model, and says so. A "whether" claim is 1 for yes.
+L. Beygi, licentiate thesis, Chalmers University of Technology, 2010.
 
-The thesis's appended papers are not at hand, so some settings are ours. The multilevel codes are
+The thesis designs multilevel codes for a fiber without dispersion. It finds that rates chosen by a
+Lagrange method gain up to 1 dB, that four dimensions beat one, and that the layer which needs most
+protection changes with the power. We reproduce these findings and the statistics of the nonlinear
+phase.
+
+Some of its numbers come out otherwise: three of the four best radii, the gap and the gain to the
+capacity rule, and the penalty of a second polarization for 8-PSK. Its MAP compensator only ties
+with the MMSE one. The likeliest reason is that the settings stand in the appended papers, which we
+lack. The radii lie in a flat minimum, where a small change of the model moves them.
+
+Method:
+Lines come from formulas, and open markers from simulation. The multilevel codes are
 Reed-Solomon codes of 255 symbols with hard multistage decoding; a block is one word of each layer.
 Their layers' error rates are integrals, not the thesis's union bounds. On the fiber, each layer
 decides by the exact density, where the thesis takes amplitude and phase apart.

@@ -4,9 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from fiberflow import blocks as b
 from fiberflow import design
 from fiberflow.flowgraph import load
 from fiberflow.graphs.charts import finish_rates, first_crossing, mark_simulated, panels
+from fiberflow.graphs.claims import paper
 from fiberflow.graphs.hager2013.sets import (
     best_radii,
     best_split,
@@ -23,12 +25,33 @@ def run(study: Study) -> None:
     link, gray = link_at(-5), best_radii((4, 4), -5)
     steered: Any = design.steer_offsets(gray, link)
     ratio, offset = gray.radii[0] / gray.radii[1], -steered.offsets[1]
+    source = paper("Section V-B")
+    claim = "(4,4) is the best set of 8 points at −5 dBm, 7000 km"
+    study.whether(claim, best_split(8, -5).counts == (4, 4), source=source)
+    printed = b.APSK(counts=[4, 4], radii=[0.424, 1])
+    turned: Any = design.steer_offsets(printed, link)
     claim = "Best r1/r2 of (4,4) at −5 dBm, 7000 km"
-    study.claim(claim, published=0.424, measured=ratio, tolerance=0.001)
+    note = (
+        "The minimum is flat: the published ratio has a SEP only "
+        f"{100 * (sep(printed, -5) / sep(gray, -5) - 1):.2f} % above the least."
+    )
+    study.claim(claim, published=0.424, measured=ratio, tolerance=0.001, source=source, note=note)
     claim_recomputed(study, claim, 0.425, ratio)
     claim_recomputed(study, "Its SEP", 3.25e-4, sep(gray, -5))
     claim = "Its phase offset by eq. (21)"
-    study.claim(claim, published=1.878, measured=offset, tolerance=0.001, unit="rad")
+    note = (
+        f"The ratio is not the cause: the published one gives {-turned.offsets[1]:.3f} rad, as "
+        "does an independent implementation."
+    )
+    study.claim(
+        claim,
+        published=1.878,
+        measured=offset,
+        tolerance=0.001,
+        unit="rad",
+        source=source,
+        note=note,
+    )
     claim_recomputed(study, claim, 1.850, offset)
     _neighbours(study, gray, steered)
     _bit_errors(study)
@@ -99,10 +122,10 @@ def _bit_errors(study: Study) -> None:
         measured=None if before is None or after is None else before - after,
         tolerance=0.1,
         unit="dB",
+        source=paper("Figure 13"),
     )
-    study.claim(
-        "Of −7 and −6.5 dBm, the powers at which (4,4) with offsets beats the joint optimum's BEP",
-        published=2,
-        measured=sum(turned[i] < labelled_rates[i] for i in map(powers.index, (-7, -6.5))),
-        tolerance=0,
+    study.whether(
+        "At −7 and −6.5 dBm, (4,4) with offsets has a lower BEP than the joint optimum",
+        all(turned[i] < labelled_rates[i] for i in map(powers.index, (-7, -6.5))),
+        source=paper("Figure 13"),
     )

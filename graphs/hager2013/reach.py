@@ -67,8 +67,8 @@ def run(study: Study) -> None:
     )
     study.figure("reach", figure, caption)
     study.claim(
-        "Beyond the paper: reach that exact LLRs gain over Gaussian ones at a FER of 0.1, "
-        "against the gain in the GMI's limit",
+        "Reach that exact LLRs gain over Gaussian ones at a FER of 0.1, against the gain in the "
+        "GMI's limit",
         published=100 * (limits[1] / limits[0] - 1),
         measured=100 * (reaches[1] / reaches[0] - 1),
         tolerance=5,

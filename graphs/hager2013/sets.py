@@ -10,6 +10,8 @@ from matplotlib.axes import Axes
 from scipy.special import erfc
 
 from fiberflow import design
+from fiberflow.graphs.claims import INDEPENDENT
+from fiberflow.graphs.studies import Study
 
 
 @cache
@@ -67,5 +69,8 @@ def inset(axes: Axes, split: design.RingSplit, power: float, corner: tuple[float
     small.set_xlabel(f"{power:g} dBm".replace("-", "−"), fontsize="x-small", labelpad=2)
 
 
-def claim_recomputed(study: Any, claim: str, value: float, measured: float) -> None:
-    study.claim(f"{claim} (recomputed)", published=value, measured=measured, tolerance=value / 100)
+def claim_recomputed(study: Study, claim: str, value: float, measured: float) -> None:
+    """Against an independent implementation, to 1 %."""
+    study.claim(
+        claim, published=value, measured=measured, tolerance=value / 100, source=INDEPENDENT
+    )

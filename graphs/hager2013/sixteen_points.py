@@ -1,5 +1,7 @@
 """Figures 10 and 11: sixteen points against 16-QAM, and the sacrificial ring."""
 
+from functools import partial
+
 import numpy as np
 from scipy.optimize import minimize_scalar
 
@@ -15,11 +17,13 @@ from fiberflow.graphs.charts import (
     panels,
     switching_point,
 )
+from fiberflow.graphs.claims import INDEPENDENT, paper
 from fiberflow.graphs.hager2013.sets import (
     best_radii,
     best_split,
     claim_recomputed,
     gaussian_sep,
+    link_at,
     name_of,
     powers_from,
     sep,
@@ -27,27 +31,37 @@ from fiberflow.graphs.hager2013.sets import (
 from fiberflow.graphs.studies import Study
 
 LENGTH = 5500
+SECTION = paper("Section IV-B")
 
 
 def run(study: Study) -> None:
     powers = [-14.0, -10, -8, -6, -4, 0, 6] if study.quick else powers_from(-14, 10, 2)
     most = [5 if study.quick and power <= 0 else None for power in powers]
     best = [best_split(16, p, LENGTH, "uniform", m) for p, m in zip(powers, most, strict=True)]
-    _claims(study, powers, best)
+    _gain(study, powers, best, *_best_power(study))
+    _uniform_sets(study)
     graph, bits = load("hager2013/detectors"), 2e5 if study.quick else 4e6
     _figure(study, powers, best, study.sweep("16-qam", graph, {"launch": "-10:6:4"}, bits=bits))
     _sacrificial_ring(study)
 
 
-def _claims(study: Study, powers: list[float], best: list[design.RingSplit]) -> None:
+def _best_power(study: Study) -> tuple[float, float]:
+    """Of 16-QAM, with its SEP there."""
     qam = b.QAM(order=16)
     found = minimize_scalar(lambda power: sep(qam, power, LENGTH), bounds=(-6, 0))
     power, least = float(found.x), float(found.fun)
     study.claim(
-        "Best power for 16-QAM, 5500 km", published=-2.8, measured=power, tolerance=0.1, unit="dBm"
+        "Best power for 16-QAM, 5500 km",
+        published=-2.8,
+        measured=power,
+        tolerance=0.1,
+        unit="dBm",
+        source=SECTION,
     )
-    study.claim("SEP of 16-QAM there: about 1e-2", published=1e-2, measured=least, tolerance=5e-3)
-    claim_recomputed(study, "SEP of 16-QAM there", 1.37e-2, least)
+    study.claim(
+        "SEP of 16-QAM there", published=1e-2, measured=least, tolerance=5e-3, source=SECTION
+    )
+    claim_recomputed(study, "Least SEP of 16-QAM, 5500 km", 1.399e-2, least)
     bits = 2e6 if study.quick else 1e8
     point = study.sweep("best-power", load("hager2013/detectors"), {"launch": [-2.8]}, bits=bits)
     study.claim(
@@ -57,6 +71,10 @@ def _claims(study: Study, powers: list[float], best: list[design.RingSplit]) -> 
         tolerance=4 * (formula / (bits / 4)) ** 0.5,
         interval=interval_of(point, "two_stage.frame_interval"),
     )
+    return power, least
+
+
+def _uniform_sets(study: Study) -> None:
     uniform = sep(b.APSK(counts=[4, 4, 4, 4]), -4, LENGTH)
     claim_recomputed(study, "SEP of the uniform (4,4,4,4) at −4 dBm", 1.561e-2, uniform)
     for at, counts, rate, digit in (
@@ -65,26 +83,47 @@ def _claims(study: Study, powers: list[float], best: list[design.RingSplit]) -> 
         (-4, (1, 6, 6, 3), 1.5e-3, 1e-4),
     ):
         split = best_split(16, at, LENGTH, "uniform", 5)
+        claim = f"The best uniform set of up to 5 rings at −{-at} dBm is {name_of(counts)}"
+        study.whether(claim, split.counts == counts, source=INDEPENDENT)
         study.claim(
-            f"SEP of the best uniform set of up to 5 rings at −{-at} dBm: {name_of(counts)} "
-            f"(recomputed), and ours {name_of(split.counts)}",
-            published=rate,
-            measured=split.sep if split.counts == counts else None,
-            tolerance=digit,
+            "Its SEP", published=rate, measured=split.sep, tolerance=digit, source=INDEPENDENT
         )
+
+
+def _gain(
+    study: Study, powers: list[float], best: list[design.RingSplit], power: float, least: float
+) -> None:
+    """Over 16-QAM at its best `power`, where its SEP is `least`, read in several ways."""
     rates = [split.sep for split in best]
-    for what, target, published in (
-        ("a SEP of 1e-2", 1e-2, 3.2),
-        ("16-QAM's least SEP (recomputed)", least, 4.3),
-    ):
-        reached = first_crossing(powers, rates, target)
-        study.claim(
-            f"Gain of the best 16 points over 16-QAM's best power, at {what}",
-            published=published,
-            measured=None if reached is None else power - reached,
-            tolerance=0.1,
-            unit="dB",
-        )
+
+    def gain(target: float, powers: list[float] = powers, rates: list[float] = rates) -> float:
+        return power - (first_crossing(powers, rates, target) or np.nan)
+
+    marker = next(at for at, rate in zip(powers, rates, strict=True) if rate <= 1e-2)
+    fine = powers_from(-8, -6, 0.5)
+    finely = gain(1e-2, fine, [best_split(16, at, LENGTH, "uniform", 5).sep for at in fine])
+    linearly = power - np.interp(1e-2, rates[::-1], powers[::-1])
+    qam = b.QAM(order=16)
+    likeliest = minimize_scalar(
+        lambda at: design.symbol_error_probability(qam, link_at(at, LENGTH), "ml"),
+        bounds=(-6, 0),
+        options={"xatol": 0.02},
+    )
+    note = (
+        f"The paper's curve has a marker every 2 dB. The first below 1e-2 is at {marker:g} dBm, "
+        f"which is {power - marker:.2f} dB from 16-QAM's best power, so the gain was probably read "
+        f"at that marker. Its SEP is {rates[powers.index(marker)]:.1e}. Ruled out are the coarse "
+        f"grid ({finely:.2f} dB on one of 0.5 dB), interpolation on a linear scale "
+        f"({linearly:.2f} dB), and a baseline with the ML detector "
+        f"({gain(likeliest.fun) + likeliest.x - power:.2f} dB). Another channel is unlikely, as "
+        "16-QAM's best power agrees."
+    )
+    claim = partial(study.claim, tolerance=0.1, unit="dB")
+    text = "Gain of the best 16 points over 16-QAM's best power, at "
+    published = partial(claim, published=3.2, note=note.replace(" -", " −").replace("e-0", "e-"))
+    published(text + "a SEP of 1e-2", measured=gain(1e-2), source=paper("Abstract"))
+    published(text + "16-QAM's least SEP", measured=gain(least), source=SECTION)
+    claim(text + "16-QAM's least SEP", published=4.3, measured=gain(least), source=INDEPENDENT)
 
 
 def _figure(
@@ -148,4 +187,5 @@ def _sacrificial_ring(study: Study) -> None:
         measured=switching_point(sacrificed, 0, 8),
         tolerance=0.5,
         unit="dBm",
+        source=paper("Figure 11"),
     )

@@ -7,6 +7,7 @@ import numpy as np
 from fiberflow import blocks as b
 from fiberflow import design
 from fiberflow.graphs.charts import POWER, finish_rates, panels, switching_point
+from fiberflow.graphs.claims import paper
 from fiberflow.graphs.hager2013.sets import (
     best_radii,
     best_split,
@@ -38,11 +39,13 @@ def _four_points(study: Study, powers: list[float]) -> None:
     finish_rates(axes, "SEP", (1e-14, 1), loc="lower left")
     study.figure("05-four-points", figure, "Figure 5. Every set of 4 points with its best radii.")
     study.claim(
-        "Power at which (4) gives way to (1,3), 7000 km: between −7.5 and −7",
+        "Power at which (4) gives way to (1,3), 7000 km",
         published=-7.25,
         measured=switching_point(lambda power: best_split(4, power).counts == (1, 3), -9, -7),
         tolerance=0.25,
         unit="dBm",
+        source=paper("Figure 5"),
+        note="The paper has (4) best up to −7.5 dBm, on a grid of 0.5 dB.",
     )
 
 
@@ -71,6 +74,7 @@ def _sacrificial_point(study: Study, powers: list[float]) -> None:
         measured=switching_point(lambda power: radii(power)[0] > 0.99 * radii(5)[0], -8, 2),
         tolerance=0.5,
         unit="dBm",
+        source=paper("Figure 6"),
     )
 
 

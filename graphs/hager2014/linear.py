@@ -6,7 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from fiberflow import design
-from fiberflow.graphs.charts import MARKS, BERCurve, Crossing, finish_rates, panels
+from fiberflow.flowgraph import Flowgraph
+from fiberflow.graphs.charts import MARKS, BERCurve, finish_rates, panels
+from fiberflow.graphs.claims import paper
 from fiberflow.graphs.hager2014.mappers import MAPPERS, Case
 from fiberflow.graphs.studies import Study
 
@@ -16,42 +18,44 @@ def target_of(study: Study) -> float:
 
 
 def curves_of(
-    study: Study, case: Case, graph: str, x: str, values: list[Any], bits: float
+    study: Study,
+    name: str,
+    case: Case,
+    graph: Flowgraph,
+    setting: str,
+    values: dict[float, Any],
+    bits: float,
 ) -> dict[str, BERCurve]:
-    """For each mapper, along `values` until the BER is below the target."""
-    flowgraph = case.graph(graph)
-    if study.quick and graph == "split-step":
-        # A quick run trades accuracy for time.
-        coarse = {"link.span.step": 24, "link.span.silence": "coarse-step"}
-        flowgraph.update({"shaper.frame": 4096, **coarse})
-    paths = {name: str(path.absolute()) for name, path in case.files.items()}
+    """For each mapper, until the BER is below the target. `values` has the setting for each x."""
+    paths = [str(path.absolute()) for path in case.files.values()]
     results = study.sweep(
-        f"{graph}-{case.key}",
-        flowgraph,
-        {x: values, "mapper.path": list(paths.values())},
+        f"{name}-{case.key}",
+        graph,
+        {setting: [*values.values()], "mapper.path": paths},
         skip_below=target_of(study),
         bits=bits,
-        width="70 %",
+        width="50 %",
     )
-    files, sign = (
-        np.array([str(row["mapper.path"]) for row in results]),
-        np.sign(np.diff(values)[0]),
-    )
+    places = dict(zip(dict.fromkeys(row[setting] for row in results), values, strict=True))
+    x = np.array([places[row[setting]] for row in results])
+    files = np.array([str(row["mapper.path"]) for row in results])
+    sign = np.sign(np.diff([*values])[0])
     return {
-        name: BERCurve.of(results, x, np.char.endswith(files, f"{name}.txt"), sign=sign)
-        for name in paths
+        mapper: BERCurve.of(results, x, np.char.endswith(files, f"{mapper}.txt"), sign=sign)
+        for mapper in case.files
     }
 
 
-def run(study: Study, cases: list[Case]) -> list[Crossing]:
-    """Gives the Es/N0 that each case needs with its optimised mapper."""
+def run(study: Study, cases: list[Case]) -> list[tuple[float, float]]:
+    """Gives the Es/N0 that each case needs, with the uniform and with the optimised mapper."""
     figure, axes = panels(2, 2, size=(10, 8), sharey=True)
     needs = []
     for panel, case, published in zip(axes, cases, (0.19, 0.25, 0.20, 0.25), strict=True):
-        step, bits = (0.15, 1e5) if study.quick else (0.05, 1e8)
+        step, bits = (0.15, 1e5) if study.quick else (0.05, 1.5e8)
         first = round(case.mapper.threshold / step) - (1 if case.decoder["window"] else 2)
-        values = [round(step * index, 2) for index in range(first, first + 24)]
-        curves = curves_of(study, case, "linear", "es_n0", values, bits)
+        snrs = [round(step * index, 2) for index in range(first, first + 24)]
+        values = dict(zip(snrs, snrs, strict=True))
+        curves = curves_of(study, "linear", case, case.graph("linear"), "es_n0", values, bits)
         for name, color in MAPPERS.items():
             curves[name].draw(panel, color=color, label=f"{name.capitalize()} mapper")
         _predictions(panel, case, 6 if study.quick else 90)
@@ -60,9 +64,17 @@ def run(study: Study, cases: list[Case]) -> list[Crossing]:
             panel, "BER", (1e-6, 1e-1), "Es/N0 (dB)", loc="lower left", bbox_to_anchor=(0.17, 0)
         )
         uniform, optimised = (curves[name].crossing(target_of(study)) for name in MAPPERS)
-        claim, gain = f"Simulated gain, {case.name}", uniform.less(optimised)
-        study.estimate(claim, gain, published=published, tolerance=0.05, unit="dB")
-        needs.append(optimised)
+        note = f"For {case.qam.order}-QAM and our code, P-EXIT predicts {case.mapper.gain:.2f} dB."
+        study.estimate(
+            f"Simulated gain, {case.name}",
+            uniform.less(optimised),
+            published=published,
+            tolerance=0.05,
+            unit="dB",
+            source=paper("Figure 6"),
+            note=note if case.wider else "",
+        )
+        needs.append((uniform.value, optimised.value))
     caption = f"Figure 6. Simulation, and dashed the P-EXIT analysis over all variables. {MARKS}"
     study.figure("6-linear", figure, caption)
     return needs

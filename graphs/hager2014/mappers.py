@@ -11,6 +11,7 @@ from fiberflow import blocks as b
 from fiberflow import design
 from fiberflow.flowgraph import Flowgraph, load
 from fiberflow.flowgraph.core.file_io import make_folder, write_file
+from fiberflow.graphs.claims import INDEPENDENT, paper
 from fiberflow.graphs.studies import Study
 
 MAPPERS = {"uniform": "C3", "optimised": "C0"}
@@ -45,10 +46,14 @@ class Case(NamedTuple):
     def key(self) -> str:
         return f"{self.family.lower()}-{self.qam.order}"
 
+    @property
+    def early_stop(self) -> bool:
+        return self.decoder["window"] is None
+
     def graph(self, name: str) -> Flowgraph:
         graph = load(f"hager2014/{name}")
-        early_stop = {"decoder.early_stop": self.decoder["window"] is None}
-        graph.update({"code": self.code, "qam": self.qam, **self.decoder, **early_stop})
+        graph.update({"code": self.code, "qam": self.qam, **self.decoder})
+        graph.set("decoder.early_stop", self.early_stop)
         return graph
 
 
@@ -88,22 +93,24 @@ def run(study: Study) -> list[Case]:
 
 
 def _claims(study: Study, cases: list[Case]) -> None:
-    def claim(text: str, published: float, measured: float, tolerance: float) -> None:
-        study.claim(text, published=published, measured=measured, tolerance=tolerance, unit="dB")
-
-    rate = cases[-1].code.design_rate
-    study.claim("Design rate of the coupled code", published=0.656, measured=rate, tolerance=5e-4)
+    recomputed = partial(study.claim, tolerance=0.03, unit="dB", source=INDEPENDENT)
+    printed = partial(study.claim, unit="dB", source=paper("Section 5.1"))
+    text, rate = "Design rate of the coupled code", cases[-1].code.design_rate
+    study.claim(text, published=0.656, measured=rate, tolerance=5e-4, source=paper("Section 5"))
     es_n0 = design.pexit_threshold(b.AR4JA(rate="1/2", lift=8), b.PSK(order=2), 1000)
-    text = "Threshold Eb/N0 of AR4JA at rate 1/2 on BPSK, 1000 iterations (recomputed)"
-    claim(text, 0.627, es_n0 + 10 * math.log10(2), 0.03)
+    text = "Threshold Eb/N0 of AR4JA at rate 1/2 on BPSK, 1000 iterations"
+    recomputed(text, published=0.627, measured=es_n0 + 10 * math.log10(2))
     for case, threshold in zip(cases, (13.52, 18.21, 13.35, 18.00), strict=True):
-        text = f"Threshold with the uniform mapper, {case.name} (recomputed)"
-        claim(text, threshold, case.mapper.uniform_threshold, 0.03)
+        text = f"Threshold with the uniform mapper, {case.name}"
+        recomputed(text, published=threshold, measured=case.mapper.uniform_threshold)
     for case, limit, gain in zip(cases[:2], (12.72, 17.25), (0.12, 0.19), strict=True):
-        text = f"GMI limit of {case.qam.order}-QAM at rate 2/3 (recomputed)"
-        claim(text, limit, design.gmi_threshold(case.qam, 2 / 3), 0.03)
-        claim(f"P-EXIT gain, {case.name}", gain, case.mapper.gain, 0.01)
+        text = f"GMI limit of {case.qam.order}-QAM at rate 2/3"
+        recomputed(text, published=limit, measured=design.gmi_threshold(case.qam, 2 / 3))
+        text = f"P-EXIT gain, {case.name}"
+        printed(text, published=gain, measured=case.mapper.gain, tolerance=0.01)
     for case, gain in zip(cases[2:], (0.0, 0.01), strict=True):
         if case.wider:
             text = f"Further P-EXIT gain of a period of 6 over 3, {case.name}"
-            claim(text, gain, case.wider.gain - case.mapper.gain, 0.02)
+            printed(
+                text, published=gain, measured=case.wider.gain - case.mapper.gain, tolerance=0.02
+            )

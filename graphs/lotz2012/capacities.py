@@ -1,12 +1,17 @@
 """Figures 1, 2 and 4: the constellation, and what it carries in noise and over the link."""
 
+from functools import partial
+
 import numpy as np
+from scipy import stats
 
 from fiberflow import blocks as b
 from fiberflow import design
 from fiberflow.flowgraph import SweepResults
-from fiberflow.graphs.charts import panels
-from fiberflow.graphs.shapes import capacity, draw_information, draw_rings
+from fiberflow.graphs.charts import Crossing, panels
+from fiberflow.graphs.claims import INDEPENDENT, paper
+from fiberflow.graphs.lotz2012 import search
+from fiberflow.graphs.shapes import capacity, draw_information, draw_rings, es_n0_for
 from fiberflow.graphs.studies import Study
 
 POWER = "Launch power in each polarization (dBm)"
@@ -34,21 +39,45 @@ def run(study: Study, link: SweepResults) -> tuple[float, float]:
     study.figure("4-link", figure, "Figure 4. After 960 km: curves from the measured SNR.")
 
     best = int(snrs.argmax())
-    study.claim("Best launch power", published=-7, measured=powers[best], tolerance=1, unit="dBm")
-    study.claim(
-        "SNR at the best power", published=16.9, measured=snrs[best], tolerance=0.3, unit="dB"
-    )
-    claim = "Capacity there"
-    study.claim(claim, published=5.61, measured=capacity(snrs[best]), tolerance=0.1, unit="bit")
-    for points, published, recomputed in (
-        (b.IPQ(order=64), 5.31, 5.29),
-        (b.QAM(order=64), 5.22, 5.2),
-    ):
-        rate = design.mutual_information(points, 16.9)
-        for value, source in (published, ""), (recomputed, " (recomputed)"):
-            claim = f"Information of 64-{type(points).__name__} at 16.9 dB{source}"
-            study.claim(claim, published=value, measured=rate, tolerance=0.01, unit="bit")
-    gap = capacity(16.9) - design.mutual_information(b.IPQ(order=256), 16.9)
-    claim = "Gap of 256-IPQ to capacity at 16.9 dB"
-    study.claim(claim, published=0.07, measured=gap, tolerance=0.01, unit="bit")
+    _best_power(study, float(powers[best]))
+    _information(study)
     return float(powers[best]), float(snrs[best])
+
+
+def _best_power(study: Study, power: float) -> None:
+    """The lasers make the SNR vary from frame to frame, so several seeds give its interval."""
+    place = paper("Figure 4")
+    study.claim(
+        "Best launch power", published=-7, measured=power, tolerance=1, unit="dBm", source=place
+    )
+    graph = search.graph_with(study, "ofdm", search.ldpc(study) | {"passes": 1})
+    over, rules = {"power": [power]}, {"bits": 1, "counter": "ber"}
+    seeds = range(2 if study.quick else 6)
+    snrs = [study.sweep(f"snr-{n}", graph, over, seed=n, **rules)["snr.snr_db"][0] for n in seeds]
+    mean, ends = np.mean(snrs), np.array(stats.ttest_1samp(snrs, 0).confidence_interval())
+    for name, convert, published, tolerance, unit in (
+        ("SNR at the best power", np.asarray, 16.9, 0.3, "dB"),
+        ("Capacity there", capacity, 5.61, 0.1, "bit"),
+    ):
+        found = Crossing(*convert([mean, *ends]).tolist())
+        study.estimate(
+            name, found, published=published, tolerance=tolerance, unit=unit, source=place
+        )
+
+
+def _information(study: Study) -> None:
+    claim = partial(study.claim, tolerance=0.01, unit="bit")
+    sets = {"64-IPM": (b.IPQ(order=64), 5.31, 5.29), "64-QAM": (b.QAM(order=64), 5.22, 5.2)}
+    needs = [es_n0_for(points, published) for points, published, _ in sets.values()]
+    note = (
+        "Both are 0.02 bit above our integrals and an independent one's, and their difference is "
+        "ours. They hold at {:.2f} and {:.2f} dB, so the paper's SNR was probably a little above "
+        "the printed 16.9 dB, or its values are estimates from samples."
+    ).format(*needs)
+    for name, (points, published, recomputed) in sets.items():
+        text, rate = f"Information of {name} at 16.9 dB", design.mutual_information(points, 16.9)
+        claim(text, published=published, measured=rate, source=paper("Section 3"), note=note)
+        claim(text, published=recomputed, measured=rate, source=INDEPENDENT)
+    gap = capacity(16.9) - design.mutual_information(b.IPQ(order=256), 16.9)
+    text = "Gap of 256-IPM to capacity at 16.9 dB"
+    claim(text, published=0.07, measured=gap, source=paper("Section 3"))

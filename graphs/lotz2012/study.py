@@ -1,23 +1,30 @@
 """Coded modulation for optical OFDM.
 
 T. Lotz, W. Sauer-Greff and R. Urbansky, International Journal of Optoelectronic Engineering, 2012.
-Five channels go over 960 km by the split-step method. Powers are those of one polarization. Our
-receiver estimates the channel from 2 of 32 OFDM symbols, and the phase from 8 further subcarriers.
-The lasers' noise leaks between subcarriers, and varies much from one OFDM symbol to the next, where
-the paper takes the noise as Gaussian. A codeword fills only two OFDM symbols, so we interleave the
-15 words of a frame; one claim shows what happens without that.
 
-The paper gives no polynomials, puncturing or labels. The study searches polynomials and labels on
-the Gaussian channel, with the parity bits spread evenly, and then lowers the rate on the fiber
-until the BER is below the outer code's threshold. For LDPC it varies the checks' degree instead.
-Spectral efficiencies are 2 × 6 × R × 0.93 × 0.9, as in the paper. The recursive code falls short of
-the published rate. That leaves only 0.13 bit to the mutual information, and the two curves of
-Figure 6 meet too early, even with the best labels and polynomials found.
+The paper compares two schemes over 960 km. It finds 8.64 bit/s/Hz for 64-IPM with a recursive code
+and iterative demapping, and 8.24 bit/s/Hz for 64-QAM with an LDPC code. We reproduce the link's
+SNR, the LDPC scheme and the outer codes. The concatenated BCH code needs a deep interleaver for
+its published threshold.
 
-The Reed-Solomon values come from the formula for independent errors, to the published digits. The
-concatenated code is simulated with three iterations. The paper does not give its interleaver, on
-which the threshold depends. Ours spreads 8 outer words evenly over 16 inner ones, which is the
-code's own frame; the deeper ones show the trend.
+We do not reach 8.64 bit/s/Hz, and so find almost no gain over 64-QAM. That rate leaves only 0.13
+bit to the mutual information, and the two curves of Figure 6 meet too early for every design that
+we tried, even in Gaussian noise. The paper gives no polynomials, puncturing or labels, so it may
+have had better ones.
+
+Method:
+Five channels go over 960 km by the split-step method. Powers are those of one polarization, and
+error rates are read at our best power. Our receiver estimates the channel from 2 of 32 OFDM
+symbols, and the phase from 8 further subcarriers. It interleaves the 15 words of a frame.
+
+The search for the recursive code varies both polynomials of 64 states, the places of the parity
+bits, message bits that give way to parity bits, tail-biting and the labels, all together. It runs
+in Gaussian noise at the paper's 16.9 dB, with exact LLRs and a random interleaver. The rate is then
+lowered on the fiber until the BER is below the outer code's threshold. For LDPC the checks' degree
+is lowered instead. The interval of a spectral efficiency runs between the rates that surely pass
+and surely fail. It is 2 × 6 × R × 0.93 × 0.9, as in the paper, whose abstract has 8.61 for 8.64.
+
+The Reed-Solomon values come from the formula for independent errors, to the published digits.
 """
 
 from fiberflow.graphs.lotz2012 import capacities, outer_codes, schemes, search

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from fiberflow import blocks as b
 from fiberflow import design
 from fiberflow.flowgraph import load
+from fiberflow.graphs.claims import INDEPENDENT
 from fiberflow.graphs.studies import Study
 
 ORDERS = (4, 16, 64)
@@ -39,6 +40,7 @@ def _error_rates(study: Study, effort: int) -> None:
         published=1.754e-3,
         measured=point["ber.rate"],
         tolerance=5e-5,
+        source=INDEPENDENT,
         interval=(point["ber.interval_low"], point["ber.interval_high"]),
     )
     figure = Figure(figsize=(5.6, 4.5), dpi=130, layout="constrained")
@@ -63,6 +65,7 @@ def _threshold(study: Study, effort: int) -> None:
         published=9.588,
         measured=found.value,
         tolerance=0.045,
+        source=INDEPENDENT,
         unit="dB",
         interval=found.interval,
     )
@@ -77,5 +80,6 @@ def _binary_limit(study: Study, effort: int) -> None:
         published=0.187,
         measured=None if found.value is None else found.value + 10 * math.log10(2),
         tolerance=0.02,
+        source=INDEPENDENT,
         unit="dB",
     )

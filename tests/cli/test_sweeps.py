@@ -57,7 +57,7 @@ def test_a_study_prints_its_claims_and_writes_its_page(tmp_path):
         "reproduce", "textbook", "--quick", "--json", "--page", "p.md", cwd=tmp_path
     )
     claims = json.loads(outcome.stdout)["claims"]
-    assert [claim["verdict"] for claim in claims] == ["agrees"] * 3
+    assert [(one["verdict"], one["source"]) for one in claims] == [("agrees", "independent")] * 3
     page = (tmp_path / "p.md").read_text("utf-8")
     assert all(claim["claim"] in page for claim in claims)
     assert "(p-figures/textbook-error-rates.png)" in page

@@ -2,27 +2,15 @@ import math
 
 import numpy as np
 import pytest
+from scipy.special import ndtr, ndtri
 
+from fiberflow import blocks as b
+from fiberflow.blocks.measurement.meters.intervals import binomial_interval
 from fiberflow.flowgraph import load
 from fiberflow.graphs.charts import BERCurve, Crossing
+from fiberflow.graphs.hager2014.reach import Recordings
+from fiberflow.graphs.lotz2012.recursive import Design
 from fiberflow.graphs.studies import Study, run_study
-
-
-@pytest.mark.parametrize(
-    ("measured", "verdict"),
-    [
-        (1.2, "agrees"),
-        (0.8, "agrees"),
-        (1.3, "differs"),
-        (0.7, "differs"),
-        (None, "differs"),
-        (math.nan, "differs"),
-    ],
-)
-def test_the_verdict_is_computed(tmp_path, measured, verdict):
-    study = Study("paper", "Title", tmp_path, quick=True)
-    study.claim("A gain", published=1, measured=measured, tolerance=0.25, unit="dB")
-    assert study.claims[0].to_dict()["verdict"] == study.claims[0].cells()[-1] == verdict
 
 
 @pytest.mark.parametrize(
@@ -57,19 +45,18 @@ def test_the_verdict_is_computed(tmp_path, measured, verdict):
             ],
             [
                 "40 spans",
-                "(recomputed)",
-                "linear compensator",
+                "beats the linear",
                 "for QPSK at a SER",
-                "Example 2",
+                "4-PAM⁴",
                 "exhaustive",
                 "our prediction",
                 "free distance",
                 "one RS code",
             ],
         ),
-        ("hager2014", ["4", "6", "7", "gn"], ["(recomputed)", "P-EXIT gain", "Greatest error"]),
-        ("batshon2010", ["1", "2", "3", "4", "5"], ["Table 1", "(recomputed)"]),
-        ("lotz2012", [*"1246789", "waterfall"], ["RS(", "Overhead", "(recomputed)", "Table 2"]),
+        ("hager2014", ["4", "6", "7", "gn"], ["P-EXIT gain", "Greatest error"]),
+        ("batshon2010", ["1", "2", "3", "4", "5"], ["on its rings", "published radii"]),
+        ("lotz2012", [*"1246789", "waterfall"], ["RS(2720", "Overhead", "Rate of the LDPC"]),
     ],
     ids=["hager2013", "beygi2010", "hager2014", "batshon2010", "lotz2012"],
 )
@@ -78,6 +65,8 @@ def test_a_paper_is_reproduced(paper, figures, agreeing, tmp_path):
     study = run_study(paper, tmp_path, quick=True, workers=1, scheduler=None)
     assert sorted(path.stem.split("-")[0] for path in study.figures) == figures
     assert all(claim.measured is not None for claim in study.claims)
+    assert {one.verdict for one in study.claims if one.source.kind == "independent"} == {"agrees"}
+    assert all(claim.source.place for claim in study.claims_of(paper=True))
     for words in agreeing:
         assert {claim.verdict for claim in study.claims if words in claim.claim} == {"agrees"}, (
             words
@@ -91,11 +80,54 @@ def test_only_the_exact_density_decodes_the_coded_link():
     assert graph.run(bits=2e5)["ber"].frame_error_rate > 0.5
 
 
-def test_a_crossing_and_its_interval_lie_on_straight_lines_in_the_logarithm():
-    x, rates = np.array([1.0, 2, 3]), np.array([1e-2, 1e-4, 1e-6])
-    found = BERCurve(x, rates, rates / 10**0.5, rates * 10**0.5, x).crossing(1e-5)
-    assert found == pytest.approx((2.5, 2.25, 2.75))
-    assert found.less(Crossing(1, 1, 1)) == pytest.approx((1.5, 1.25, 1.75))
-    clean = BERCurve(x, rates * [1, 1, 0], rates * [1, 1, 0], rates * [1, 1, 10], x).crossing(1e-5)
-    assert clean == pytest.approx((2.5, 2, 3))
-    assert math.isnan(BERCurve(x, rates, rates, rates, x).crossing(1e-7).value)
+def counted(x, rates, bits, rng):
+    """Frames of 1000 bits, of which a failed one has 50 wrong."""
+    failures = rng.binomial(bits // 1000, rates * 20)
+    low, high = np.array([binomial_interval(count, bits // 1000) for count in failures]).T / 20
+    return BERCurve(x, failures * 50 / bits, low, high, np.full(len(x), bits), failures)
+
+
+@pytest.mark.parametrize("target", [1e-5, 1e-7])
+def test_a_crossings_interval_holds_the_true_one_also_below_the_counts(target):
+    x, rng = np.arange(10.05, 10.26, 0.05), np.random.default_rng(0)
+    true = 10 - 0.1 * ndtri(target * 20) / 1.6
+    rates = ndtr(-1.6 * (x - 10) / 0.1) / 20
+    found = [counted(x, rates, 10**8, rng).crossing(target) for _ in range(10)]
+    assert sum(one.low < true < one.high for one in found) >= 9
+    assert max(one.high - one.low for one in found) < 0.1
+
+
+def test_a_crossing_along_spans_is_that_along_their_snr():
+    spans, rng = np.array([36, 35.5, 35, 34.5]), np.random.default_rng(0)
+    curve = counted(spans, np.array([1e-3, 2e-4, 2e-5, 2e-6]), 10**9, rng)
+    reach = curve.crossing(1e-5, lambda x: 30 - 10 * np.log10(x))
+    snr = curve._replace(x=30 - 10 * np.log10(spans)).crossing(1e-5)
+    assert 30 - 10 * np.log10(reach) == pytest.approx([snr.value, snr.high, snr.low], abs=1e-4)
+    assert 34.5 < reach.value < 35
+
+
+def test_a_curve_that_does_not_fall_has_no_crossing():
+    curve = counted(np.array([1.0, 2, 3]), np.full(3, 1e-2), 10**6, np.random.default_rng(0))
+    assert math.isnan(curve.crossing(1e-5).value)
+
+
+def test_the_intervals_of_a_difference_add_as_squares():
+    assert Crossing(5, 2, 8).less(Crossing(1, -3, 5)) == pytest.approx((4, -1, 9))
+
+
+@pytest.mark.long
+def test_the_recordings_of_all_lengths_share_their_symbols_and_their_noise(tmp_path):
+    recordings = Recordings(Study("hager2014", "", tmp_path, quick=True), b.QAM(64))
+    (near, sent), (far, again), (between, _) = map(recordings.after, (20, 21, 20.25))
+    assert np.array_equal(sent, again)
+    wrong = [(llrs < 0) != sent for llrs in (near, far)]
+    assert wrong[0].mean() < wrong[1].mean() < 0.06
+    assert wrong[1][wrong[0]].mean() > 0.7  # with new noise it would be under 0.2
+    assert (between == far).all(axis=1).mean() == pytest.approx(0.25)
+
+
+@pytest.mark.parametrize("dropped", [0, 1, 14])
+@pytest.mark.parametrize("jitter", [0, 3])
+def test_every_puncturing_that_is_searched_has_the_papers_rate(dropped, jitter):
+    pattern = Design(147, 135, 0, dropped=dropped, jitter=jitter).puncturing(86)
+    assert (pattern.shape, pattern.sum(axis=1).tolist()) == ((2, 86), [86 - dropped, 14 + dropped])

@@ -72,9 +72,9 @@ def test_the_rates_of_hager2013_as_recomputed(counts, radii, power, length, rate
     assert ours == pytest.approx(rate, rel=2e-3)
 
 
-def test_16_qam_lies_near_its_recomputed_rate():
-    ours = design.two_stage_sep(b.QAM(order=16), power=-2.78, length=5500)
-    assert ours == pytest.approx(1.37e-2, rel=0.05)
+def test_16_qam_has_its_recomputed_rate():
+    ours = design.two_stage_sep(b.QAM(order=16), power=-2.8, length=5500)
+    assert ours == pytest.approx(1.399e-2, abs=1e-5)
 
 
 def test_rounded_points_stay_on_their_ring():
