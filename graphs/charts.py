@@ -92,6 +92,14 @@ class Crossing(NamedTuple):
     low: float
     high: float
 
+    @classmethod
+    def spanning(cls, estimates: Sequence["Crossing"]) -> Self:
+        """Their mean, with an interval that holds all of theirs."""
+        if not estimates:
+            return cls(math.nan, math.nan, math.nan)
+        values, lows, highs = zip(*estimates, strict=True)
+        return cls(sum(values) / len(values), min(lows), max(highs))
+
     def less(self, other: "Crossing") -> "Crossing":
         """The difference, were the two independent."""
         value = self.value - other.value
@@ -127,21 +135,29 @@ class BERCurve(NamedTuple):
         columns = x, *(results[f"{counter}.{field}"] for field in fields)
         return cls(*(column[rows].astype(float) for column in columns))
 
-    def crossing(self, target: float, snr: Callable[[Array], Array] = np.asarray) -> Crossing:
-        """By the fit of `design.fit_waterfall`; NaN if the counts show no waterfall.
-
-        `snr` turns values of x into an SNR in dB, up to a constant.
-        """
+    def _crossings(self, target: float, snr: Callable[[Array], Array]) -> list[Crossing]:
+        """One for each shape of tail that `design.fit_waterfall` fits."""
         grid = np.linspace(self.x.min() / 2, self.x.max() * 2, 20001)
         on_grid, qs = (_Q * 10 ** ((snr(x) - snr(self.x)[0]) / 20) for x in (grid, self.x))
         failures = independent_failures(self.frame_errors, self.lows, self.highs)
         counts = [Count(*row) for row in np.c_[qs, self.rates, self.counts, failures].tolist()]
         if not (fit := fit_tails(counted_points(counts, 2), target)):
-            return Crossing(math.nan, math.nan, math.nan)
+            return []
         order = np.argsort(on_grid)
-        found = [tail.q_at(target) for tail in (fit, fit.hopeful, fit.cautious)]
-        value, *ends = np.interp(found, on_grid[order], grid[order]).tolist()
-        return Crossing(value, min(ends), max(ends))
+        found = [[tail.q_at(target) for tail in tails] for tails in fit.shapes]
+        xs = np.interp(found, on_grid[order], grid[order]).tolist()
+        return [Crossing(value, min(ends), max(ends)) for value, *ends in xs]
+
+    def crossing(self, target: float, snr: Callable[[Array], Array] = np.asarray) -> Crossing:
+        """NaN if the counts show no waterfall. `snr` turns x into dB, up to a constant."""
+        return Crossing.spanning(self._crossings(target, snr))
+
+    def beyond(
+        self, other: "BERCurve", target: float, snr: Callable[[Array], Array] = np.asarray
+    ) -> Crossing:
+        """Its crossing less that of another curve of the same code, whose tail has its shape."""
+        pairs = zip(self._crossings(target, snr), other._crossings(target, snr), strict=False)
+        return Crossing.spanning([ours.less(theirs) for ours, theirs in pairs])
 
     def draw(self, axes: Axes, **style: Any) -> None:
         """A point without errors is an arrow, at the rate of one error."""

@@ -60,6 +60,8 @@ class WaterfallFit:
     cautious: Tail
     cliff: bool
     """Whether the counts allow any steepness, so that the estimate is the cautious end."""
+    shapes: tuple[tuple[Tail, Tail, Tail], ...]
+    """For each shape of tail: the likeliest one, and the two at the ends of its interval."""
 
     def q_at(self, ber: float) -> float:
         return float(np.mean([tail.q_at(ber) for tail in self.central]))
@@ -79,7 +81,7 @@ def fit_tails(points: Sequence[CountedPoint], target: float) -> WaterfallFit | N
         return None
     cliff = sum(point.events > 0.5 for point in fitted) < 2
     central = (ends[-1],) if cliff else tuple(fit[0] for fit in fits)
-    return WaterfallFit(tuple(fitted), central, ends[0], ends[-1], cliff)
+    return WaterfallFit(tuple(fitted), central, ends[0], ends[-1], cliff, tuple(fits))
 
 
 def lower_part(points: Sequence[CountedPoint], target: float) -> list[CountedPoint]:

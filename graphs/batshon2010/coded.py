@@ -32,26 +32,29 @@ def _curve(
     return BERCurve.of(results, x, sign=np.sign(values[1] - values[0]))
 
 
-def _need(study: Study, points: Any, family: str, axes: Axes, color: str) -> Crossing:
-    """The Es/N0 for the paper's BER. A size without a claim is counted only for the figure."""
-    step, counted, target, bits = 0.1, 1e-5, 1e-6, 2e8 if points.order in GAINS else 2e7
+def _waterfall(study: Study, points: Any, family: str, axes: Axes, color: str) -> BERCurve:
+    """A size without a claim is counted only for the figure."""
+    step, lowest, bits = 0.1, 1e-5, 2e8 if points.order in GAINS else 2e7
     if study.quick:
-        step, counted, target, bits = 0.15, 1e-3, 1e-3, 4e5
+        step, lowest, bits = 0.15, 1e-3, 4e5
     graph, name = load("batshon2010/ase"), f"{points.order}-{family}"
     graph.set("points", points)
     first = round((es_n0_for(points, 0.8 * points.bits) + 0.6) / step)
     over = {"es_n0": step * np.arange(first, first + 3 / step)}
-    curve = _curve(study, graph, f"ase-{name.lower()}", over, counted, bits)
+    curve = _curve(study, graph, f"ase-{name.lower()}", over, lowest, bits)
     curve.draw(axes, color=color, linestyle=FAMILIES[family][1], label=name)
-    return curve.crossing(target)
+    return curve
 
 
-def _gain(study: Study, order: int, rival: str, published: float, gain: Crossing) -> None:
+def _gain(
+    study: Study, order: int, rival: str, published: float, curves: dict[str, BERCurve]
+) -> None:
+    target = "1e-3" if study.quick else "1e-6"
     ipq, other = (FAMILIES[family][0](order=order) for family in ("IPQ", rival))
     limit = es_n0_for(other, 0.8 * ipq.bits) - es_n0_for(ipq, 0.8 * ipq.bits)
     study.estimate(
-        f"Coded gain of {order}-IPQ over {rival} at a BER of {'1e-3' if study.quick else '1e-6'}",
-        gain,
+        f"Coded gain of {order}-IPQ over {rival} at a BER of {target}",
+        curves[rival].beyond(curves["IPQ"], float(target)),
         published=published,
         tolerance=0.1,
         unit="dB",
@@ -63,12 +66,12 @@ def _gain(study: Study, order: int, rival: str, published: float, gain: Crossing
 def in_noise(study: Study) -> None:
     figure, (axes,) = panels(size=(10, 5))
     for index, order in enumerate([64] if study.quick else [64, 128, 256, 512, 1024]):
-        needs = {
-            family: _need(study, FAMILIES[family][0](order=order), family, axes, f"C{index}")
+        curves = {
+            family: _waterfall(study, FAMILIES[family][0](order=order), family, axes, f"C{index}")
             for family in (FAMILIES if order in GAINS else ["IPQ"])
         }
         for rival, published in zip(("QAM", "star-QAM"), GAINS.get(order, ()), strict=False):
-            _gain(study, order, rival, published, needs[rival].less(needs["IPQ"]))
+            _gain(study, order, rival, published, curves)
     finish_rates(axes, "BER", (1e-9, 1e-1), "Es/N0 (dB)", loc="upper left", bbox_to_anchor=(1, 1))
     study.figure("4-coded", figure, f"Figure 4. With the (16935, 13550) code. {MARKS}")
 

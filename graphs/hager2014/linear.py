@@ -26,15 +26,15 @@ def curves_of(
     values: dict[float, Any],
     bits: float,
 ) -> dict[str, BERCurve]:
-    """For each mapper, until the BER is below the target. `values` has the setting for each x."""
+    """For each mapper, until the BER is near the target. `values` has the setting for each x."""
     paths = [str(path.absolute()) for path in case.files.values()]
     results = study.sweep(
         f"{name}-{case.key}",
         graph,
         {setting: [*values.values()], "mapper.path": paths},
-        skip_below=target_of(study),
+        skip_below=max(target_of(study), 3e-5),
         bits=bits,
-        width="50 %",
+        width="70 %",
     )
     places = dict(zip(dict.fromkeys(row[setting] for row in results), values, strict=True))
     x = np.array([places[row[setting]] for row in results])
@@ -49,10 +49,10 @@ def curves_of(
 def run(study: Study, cases: list[Case]) -> list[tuple[float, float]]:
     """Gives the Es/N0 that each case needs, with the uniform and with the optimised mapper."""
     figure, axes = panels(2, 2, size=(10, 8), sharey=True)
-    needs = []
+    needs, target = [], target_of(study)
     for panel, case, published in zip(axes, cases, (0.19, 0.25, 0.20, 0.25), strict=True):
-        step, bits = (0.15, 1e5) if study.quick else (0.05, 1.5e8)
-        first = round(case.mapper.threshold / step) - (1 if case.decoder["window"] else 2)
+        step, bits = (0.15, 1e5) if study.quick else (0.05 if case.wider else 0.1, 1e8)
+        first = round(case.mapper.threshold / step) - 1
         snrs = [round(step * index, 2) for index in range(first, first + 24)]
         values = dict(zip(snrs, snrs, strict=True))
         curves = curves_of(study, "linear", case, case.graph("linear"), "es_n0", values, bits)
@@ -63,18 +63,18 @@ def run(study: Study, cases: list[Case]) -> list[tuple[float, float]]:
         finish_rates(
             panel, "BER", (1e-6, 1e-1), "Es/N0 (dB)", loc="lower left", bbox_to_anchor=(0.17, 0)
         )
-        uniform, optimised = (curves[name].crossing(target_of(study)) for name in MAPPERS)
+        uniform, optimised = (curves[name] for name in MAPPERS)
         note = f"For {case.qam.order}-QAM and our code, P-EXIT predicts {case.mapper.gain:.2f} dB."
         study.estimate(
             f"Simulated gain, {case.name}",
-            uniform.less(optimised),
+            uniform.beyond(optimised, target),
             published=published,
             tolerance=0.05,
             unit="dB",
             source=paper("Figure 6"),
             note=note if case.wider else "",
         )
-        needs.append((uniform.value, optimised.value))
+        needs.append((uniform.crossing(target).value, optimised.crossing(target).value))
     caption = f"Figure 6. Simulation, and dashed the P-EXIT analysis over all variables. {MARKS}"
     study.figure("6-linear", figure, caption)
     return needs

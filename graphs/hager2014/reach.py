@@ -16,8 +16,8 @@ from fiberflow.graphs.hager2014.linear import curves_of, target_of
 from fiberflow.graphs.hager2014.mappers import MAPPERS, Case
 from fiberflow.graphs.studies import Study
 
-_STEPS = {64: (1 / 3, 2e8), 256: (1 / 8, 4e7)}
-"""For each order: a step in spans that is about 0.045 dB, and the most bits for a point."""
+_STEPS = {64: (0.4, 1.5e8), 256: (1 / 6, 4e7)}
+"""For each order: a step in spans that is 0.05 to 0.06 dB, and the most bits for a point."""
 
 
 def _snr(spans: Array) -> Array:
@@ -114,12 +114,14 @@ def run(
         for name, color in MAPPERS.items():
             curves[name].draw(panel, color=color, linestyle=style, label=f"{case.family}, {name}")
         panel.set_title(f"{case.qam.order}-QAM")
-        uniform, optimised = (curves[name].crossing(target_of(study), _snr) for name in MAPPERS)
-        claim(f"Reach gained, {case.name}", optimised.less(uniform), published=published)
+        uniform, optimised = (curves[name] for name in MAPPERS)
+        gain = optimised.beyond(uniform, target_of(study), _snr)
+        claim(f"Reach gained, {case.name}", gain, published=published)
         if case is cases[0] and not study.quick:
             _check_replay(study, case, curves["uniform"])
         if case is cases[-1]:
-            claim(f"Reach with the uniform mapper, {case.name}", uniform, published=12)
+            reach = uniform.crossing(target_of(study), _snr)
+            claim(f"Reach with the uniform mapper, {case.name}", reach, published=12)
     for panel in axes:
         panel.locator_params(axis="x", integer=True)
         finish_rates(panel, "BER", (1e-9, 1e-1), "Spans", loc="lower right")

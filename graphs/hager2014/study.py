@@ -15,8 +15,8 @@ Gains are read at a BER of 1e-5 by the fit of `design fec`, and held to 0.05 dB 
 the paper read them from figures. An interval leaves out the choice of the lifting.
 
 For the reach, one split-step run for each number of spans records the LLRs of 2¹⁹ time slots. All
-runs share their symbols and the noise of each amplifier. A `RecordedChannel` then sends up to 2e8
-bits across each recording, with either mapper. Between whole spans, a share of the time slots
+runs share their symbols and the noise of each amplifier. A `RecordedChannel` then sends up to
+1.5e8 bits across each recording, with either mapper. Between whole spans, a share of the time slots
 comes from the run that is a span longer. That interpolates the curves; it is not a shorter span.
 """
 

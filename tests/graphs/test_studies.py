@@ -106,6 +106,14 @@ def test_a_crossing_along_spans_is_that_along_their_snr():
     assert 34.5 < reach.value < 35
 
 
+def test_the_gap_between_two_curves_is_known_better_than_their_crossings_alone_tell():
+    x, rng = np.arange(10.05, 10.26, 0.05), np.random.default_rng(0)
+    rates = ndtr(-1.6 * (x - 10) / 0.1) / 20
+    near, far = (counted(x + shift, rates, 10**9, rng) for shift in (0, 0.2))
+    gap, apart = far.beyond(near, 1e-9), far.crossing(1e-9).less(near.crossing(1e-9))
+    assert apart.low < gap.low < 0.2 < gap.high < apart.high
+
+
 def test_a_curve_that_does_not_fall_has_no_crossing():
     curve = counted(np.array([1.0, 2, 3]), np.full(3, 1e-2), 10**6, np.random.default_rng(0))
     assert math.isnan(curve.crossing(1e-5).value)
