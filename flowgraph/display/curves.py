@@ -1,6 +1,7 @@
 """Draws a sweep's curves: error bars for rates, and arrows for points without errors."""
 
 import math
+import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -74,7 +75,8 @@ def _draw_panel(
     first = series[0].line
     axes.set(xlabel=first.x_label, ylabel=first.y_label)
     if ticks := first.ticks:
-        axes.set_xticks(range(len(ticks)), ticks, rotation=20, ha="right", parse_math=False)
+        names = [textwrap.fill(tick, 40) for tick in ticks]
+        axes.set_xticks(range(len(ticks)), names, rotation=20, ha="right", parse_math=False)
     taken = {to_hex(line.get_color()) for line in axes.lines}
     colors = [name for name in _COLORS if to_hex(name) not in taken] or _COLORS
     names = list(dict.fromkeys(one.result for one in series))
