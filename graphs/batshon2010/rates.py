@@ -76,9 +76,9 @@ def _rings(study: Study, ipq: Any) -> None:
         "Eqs. (2) to (5) keep the number of rings that they start with, and 28 is one of their "
         "fixed points. We try each number and keep the least error, which 28 exceeds by "
         f"{100 * (fewer.distortion(source) / ipq.distortion - 1):.1f} %. The information at 25 dB "
-        f"differs by {abs(gained):.3f} bit. The paper's 5, 7 and 28 rings for L = 64, 128 and 2048 "
-        "are all 0.62 √L, so it probably scaled the number up. The cut of the source at 4.5 "
-        f"matters too: at 3.5, 4 and 6 the best numbers are {cuts[3.5]}, {cuts[4]} and {cuts[6]}."
+        f"differs by {abs(gained):.4f} bit. The paper's 5, 7 and 28 rings for L = 64, 128 and 2048 "
+        "are all 0.62 √L, so it probably scaled the number up. Another cut of the source than 4.5 "
+        f"is ruled out: 3.5, 4 and 6 give {cuts[3.5]}, {cuts[4]} and {cuts[6]} rings."
     )
     rings, place = len(ipq.counts), paper("Section 2")
     study.claim(

@@ -41,7 +41,9 @@ def graph_with(study: Study, name: str, settings: Settings) -> Flowgraph:
 def sweep_power(study: Study, name: str, settings: Settings, powers: Any = None) -> SweepResults:
     powers = powers or ([-10, -6] if study.quick else list(range(-10, 1)))
     graph, bits = graph_with(study, "ofdm", settings), 1 if study.quick else 9e5
-    return study.sweep(name, graph, {"power": powers}, bits=bits, counter="ber")
+    return study.sweep(
+        name, graph, {"power": [f"{power} dBm" for power in powers]}, bits=bits, counter="ber"
+    )
 
 
 def ber_of(results: Any, passes: int) -> Any:
