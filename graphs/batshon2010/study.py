@@ -4,12 +4,13 @@ H. Batshon, I. Djordjevic, L. Xu and T. Wang, IEEE Photonics Journal 2(4), 2010.
 
 The paper builds ring constellations by quantizing a Gaussian source (IPQ). It finds that they come
 close to capacity, gain 0.3 to 0.6 dB over QAM with an LDPC code, and reach further than star-QAM.
-We reproduce its table of 64 points, the approach to capacity, and the coded gain at 64 points.
+We reproduce its table of 64 points, the approach to capacity, and the gains and the reach at 64
+points.
 
 We do not find that the gain over QAM shrinks with the size. It grows, as the mutual information
-does. The gains over star-QAM depend on which star-QAM is meant, and the paper does not say. Our
-reaches follow the limit that amplifier noise sets, so the published 140 km of 128 points probably
-has a cause that the paper does not give.
+does. The gains over star-QAM depend on which star-QAM is meant, and the paper does not say. Each of
+our reaches is about two thirds of what amplifier noise allows. The published 140 km of 128 points
+is a quarter, so it probably has a cause that the paper does not give.
 
 Method:
 The paper gives no star-QAM, labels, pulse or number of steps. Our star-QAM has equally spaced rings

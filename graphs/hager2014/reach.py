@@ -95,6 +95,8 @@ def _check_replay(study: Study, case: Case, replayed: BERCurve) -> None:
         published=0,
         tolerance=0.25,
         unit="spans",
+        note="The replay has the error rates of Gaussian noise at the link's SNR. Without it, the "
+        "likeliest cause of the loss is that the fiber's nonlinear noise varies from word to word.",
     )
 
 
@@ -120,9 +122,11 @@ def run(
         if case is cases[0] and not study.quick:
             _check_replay(study, case, curves["uniform"])
         if case is cases[-1]:
+            note = "Our code may be a better one, and the replay's interleaving adds to its reach."
             reach = uniform.crossing(target_of(study), _snr)
-            claim(f"Reach with the uniform mapper, {case.name}", reach, published=12)
+            claim(f"Reach with the uniform mapper, {case.name}", reach, published=12, note=note)
     for panel in axes:
         panel.locator_params(axis="x", integer=True)
-        finish_rates(panel, "BER", (1e-9, 1e-1), "Spans", loc="lower right")
-    study.figure("7-reach", figure, f"Figure 7. By split-step, at −2.5 dBm a polarization. {MARKS}")
+        finish_rates(panel, "BER", (1e-11, 1e-1), "Spans", loc="lower left")
+    caption = "Figure 7. By replay of split-step runs at −2.5 dBm a polarization."
+    study.figure("7-reach", figure, f"{caption} {MARKS}")
