@@ -102,7 +102,7 @@ def _deeper(study: Study) -> None:
     depths = (_FRAME << doublings for doublings in range(9))
     depth = next(words for words in depths if _floor(words).ber < TARGET)
     trials = [(depth, count) for count in ([3] if study.quick else [1, 2, 3, 4])]
-    trials += [(_FRAME, 3)] + [(64, 3)] * (not study.quick)
+    trials.append((_FRAME, 3))
     found = {trial: _waterfall(study, *trial) for trial in trials}
     floors = [f"{_floor(words).ber:.0e}" for words in (depth // 4, depth // 2, depth)]
     note = (
