@@ -4,8 +4,9 @@ T. Lotz, W. Sauer-Greff and R. Urbansky, International Journal of Optoelectronic
 
 The paper compares two schemes over 960 km. It finds 8.64 bit/s/Hz for 64-IPM with a recursive code
 and iterative demapping, and 8.24 bit/s/Hz for 64-QAM with an LDPC code. We reproduce the link's
-SNR, the LDPC scheme and the outer codes. The concatenated BCH code comes to its published
-threshold with the paper's three iterations, but only if 32 of its frames are interleaved.
+SNR, the LDPC scheme and the outer codes. The concatenated BCH code extrapolates to about its
+published threshold with the paper's three iterations, but only with an interleaver of 32 frames or
+so. Two iterations are too few, and within one frame it has a floor far above 1e-15.
 
 We do not reach 8.64 bit/s/Hz, and so find almost no gain over 64-QAM. That rate leaves only 0.13
 bit to the mutual information, and the two curves of Figure 6 meet too early for every design that
