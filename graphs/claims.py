@@ -3,7 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any, Literal, NamedTuple, get_args
+
+from fiberflow.flowgraph import FlowgraphError
 
 Verdict = Literal["agrees", "inconclusive", "differs"]
 Kind = Literal["value", "at most", "at least", "yes or no"]
@@ -42,6 +45,20 @@ class Claim:
     source: Source = OWN
     kind: Kind = "value"
     note: str = ""
+
+    def __post_init__(self) -> None:
+        ends = self.interval or ()
+        if not all(isinstance(one, Real) for one in (self.published, self.tolerance, *ends)):
+            cause = "needs finite numbers as its reference, its tolerance and its interval"
+        elif not isinstance(self.measured, Real | None):
+            cause = f"needs a measured number, and not {self.measured!r}"
+        elif not self.tolerance >= 0:
+            cause = "needs a tolerance of 0 or more"
+        elif ends and not (len(ends) == 2 and ends[0] <= (self.measured or ends[0]) <= ends[1]):
+            cause = f"needs an interval (low, high) around its measured value, and not {ends}"
+        else:
+            return
+        raise FlowgraphError(f"the claim '{self.claim}' {cause}")
 
     @property
     def verdict(self) -> Verdict:

@@ -17,7 +17,8 @@ reproduced, what is not, and why."""
 _VERDICTS = """## Verdicts
 
 A simulated value has a 95 % interval, and an exact value is its own. A tolerance is set before the
-measurement, from the paper's last digit, its grid, or what can be read off its figure.
+measurement, from the paper's last digit, its grid, or what can be read off its figure. Where a
+paper has words or a table in place of a bound, the bound under "Published" is our reading of them.
 
 | Claim | Agrees | Differs |
 | --- | --- | --- |

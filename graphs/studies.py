@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from fiberflow.flowgraph import Flowgraph, FlowgraphError, SweepResults
@@ -82,8 +83,9 @@ class Study:
         if not isinstance(source, Source):
             cause = f"should be paper('Section 2'), INDEPENDENT or OWN, and not {source!r}"
             raise FlowgraphError(cause, parameter="source")
+        ends = None if interval is None else tuple(plain(np.ravel(interval).tolist()))
         values = plain(published), plain(measured), tolerance
-        self.claims.append(Claim(claim, *values, unit, interval, source, kind, note))
+        self.claims.append(Claim(claim, *values, unit, ends, source, kind, note))
 
     def estimate(self, claim: str, found: Crossing, **reference: Any) -> None:
         """A claim from the crossings of simulated curves."""
@@ -98,7 +100,9 @@ class Study:
         self.claim(claim, published=bound, tolerance=0, kind="at least", **measurement)
 
     def whether(self, claim: str, holds: Any, *, source: Source = OWN, note: str = "") -> None:
-        found: dict[str, Any] = {"measured": int(bool(holds)), "source": source, "note": note}
+        if not isinstance(holds, bool | np.bool_):
+            raise FlowgraphError(f"the claim '{claim}' needs True or False, and not {holds!r}")
+        found: dict[str, Any] = {"measured": int(holds), "source": source, "note": note}
         self.claim(claim, published=1, tolerance=0, kind="yes or no", **found)
 
     def claims_of(self, *, paper: bool) -> list[Claim]:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.stats import binom
 
 from fiberflow.blocks.coding.algebraic.concatenated import Concatenated
+from fiberflow.design.error_rates.outer_codes import output_ber
 from fiberflow.design.floors.estimate import ErrorFloor
 from fiberflow.design.floors.points import Point
 from fiberflow.flowgraph import Array
@@ -31,7 +32,12 @@ def concatenated_floor(code: Concatenated, point: Point) -> ErrorFloor:
     stalls, errors = np.array([*kinds.values()]) @ each
     ber = float(errors / (code.k // code.outer.k * code.outer.n))
     rates = ber, float(-np.expm1(-stalls)), (ber, ber)
-    return ErrorFloor(*rates, "stall patterns", point.eb_n0, point.input_ber, lower_estimate=True)
+    doubts = []
+    if not len(bits):
+        doubts.append("no stall pattern fits within one inner word, and larger ones are left out")
+    if output_ber(code.inner, point.input_ber) * code.outer.n > code.outer.t / 2:
+        doubts.append("the point lies in the waterfall, where many inner words fail together")
+    return ErrorFloor(*rates, "stall patterns", point.eb_n0, point.input_ber, True, tuple(doubts))
 
 
 def _stall(code: Concatenated, shares: tuple[int, ...], input_ber: float) -> Array:

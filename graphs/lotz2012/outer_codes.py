@@ -1,5 +1,6 @@
 """The outer codes, by formula and on the binary symmetric channel."""
 
+import warnings
 from functools import partial
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from fiberflow import blocks as b
 from fiberflow import design
-from fiberflow.flowgraph import load
+from fiberflow.flowgraph import FlowgraphWarning, load
 from fiberflow.graphs.charts import finish_rates, interval_of, mark_error_free, panels
 from fiberflow.graphs.claims import INDEPENDENT, paper
 from fiberflow.graphs.studies import Study
@@ -137,7 +138,9 @@ def _figure(study: Study, found: dict[tuple[int, int], dict[str, Any]]) -> None:
             ends = [x[rates > 0][-1] * 1e3, one["input_ber"] * 1e3]
             axes.plot(ends, [rates[rates > 0][-1], TARGET], "--", color=color, linewidth=0.8)
         if iterations == 3:
-            axes.plot(grid * 1e3, [floor.ber for floor in _floor(words, grid)], ":", color=color)
+            with warnings.catch_warnings(action="ignore", category=FlowgraphWarning):
+                floors = [floor.ber for floor in _floor(words, grid)]  # also under the waterfall
+            axes.plot(grid * 1e3, floors, ":", color=color)
     rs = b.ReedSolomon(n=2720, k=2550)
     axes.plot(grid * 1e3, [design.output_ber(rs, ber) for ber in grid], "k", label="RS(2720, 2550)")
     axes.plot([PUBLISHED * 1e3], [TARGET], "k*", markersize=10, label="Published threshold")

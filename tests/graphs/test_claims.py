@@ -85,6 +85,28 @@ def test_a_claim_is_the_papers_only_if_it_says_where(study):
         study.claim("A gain", published=1, measured=1, tolerance=0, source="paper")
 
 
+@pytest.mark.parametrize(
+    "slip",
+    [
+        {"interval": (1.5, 0.5)},
+        {"interval": (-0.02, 0.02)},
+        {"interval": 0.02},
+        {"tolerance": -0.1},
+        {"measured": "1"},
+        {"published": math.nan},
+    ],
+)
+def test_a_claim_that_makes_no_sense_is_refused_by_name(study, slip):
+    with pytest.raises(FlowgraphError, match="the claim 'A gain' needs"):
+        study.claim("A gain", **{"published": 1, "measured": 1.05, "tolerance": 0.1} | slip)
+
+
+@pytest.mark.parametrize("answer", [[False, False], "no", math.nan, None])
+def test_yes_or_no_takes_nothing_else(study, answer):
+    with pytest.raises(FlowgraphError, match="needs True or False"):
+        study.whether("It wins", answer)
+
+
 def test_a_long_calculation_is_not_done_again(study):
     calls = []
     for _ in range(2):

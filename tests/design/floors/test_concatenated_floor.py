@@ -3,7 +3,7 @@ import pytest
 
 from fiberflow import blocks as b
 from fiberflow import design
-from fiberflow.flowgraph import Flowgraph, FlowgraphError
+from fiberflow.flowgraph import Flowgraph, FlowgraphError, FlowgraphWarning
 
 
 def test_the_floor_is_the_sum_over_all_patterns_of_one_inner_word():
@@ -38,6 +38,16 @@ def test_a_floor_above_the_target_forbids_a_threshold():
     found = design.fit_waterfall(code, input_ber=[4.2e-3, 4e-3, 3.8e-3], ber=[1e-4, 3e-6, 3e-8])
     assert found.input_ber is None
     assert "the error floor is at least" in found.refusal
+
+
+@pytest.mark.parametrize(
+    ("words", "input_ber", "doubt"), [(8, 5e-3, "waterfall"), (1024, 2e-3, "no stall pattern")]
+)
+def test_a_floor_that_says_little_warns(words, input_ber, doubt):
+    outer, inner = b.BCH(n=3860, k=3824), b.BCH(n=2040, k=1930)
+    code = b.Concatenated(outer=outer, inner=inner, outer_words=words)
+    with pytest.warns(FlowgraphWarning, match=doubt):
+        assert not design.error_floor(code, input_ber=input_ber).reliable
 
 
 def test_reed_solomon_parts_have_no_such_estimate():
