@@ -4,7 +4,7 @@ C. Häger, A. Graell i Amat, F. Brännström, A. Alvarado and E. Agrell, Optics 
 
 The paper optimizes which code bits go to which bits of a QAM label. It finds gains of up to 0.25
 dB, or one to two spans of fiber. We reproduce its P-EXIT gains to 0.01 dB. For the AR4JA code we
-also reproduce the gains in reach, and the simulated gains to 0.06 dB.
+also reproduce the simulated gains to 0.06 dB, and, with an ideal interleaver, the gains in reach.
 
 Our coupled code gains less than the paper's, and reaches further. The likeliest reason is that it
 is another code, since the text at hand lacks the section with its components. Its rare failures

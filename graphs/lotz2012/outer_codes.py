@@ -134,7 +134,7 @@ def _figure(study: Study, found: dict[tuple[int, int], dict[str, Any]]) -> None:
         (line,) = axes.plot(x[rates > 0] * 1e3, rates[rates > 0], ".-", label=label)
         color = line.get_color()
         mark_error_free(axes, x[rates == 0] * 1e3, bits[rates == 0], "bits", color)
-        if one["input_ber"]:
+        if one["input_ber"] and _floor(words, one["input_ber"]).ber < TARGET:
             ends = [x[rates > 0][-1] * 1e3, one["input_ber"] * 1e3]
             axes.plot(ends, [rates[rates > 0][-1], TARGET], "--", color=color, linewidth=0.8)
         if iterations == 3:
