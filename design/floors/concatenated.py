@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 from scipy.stats import binom
 
-from fiberflow.blocks.coding.algebraic.concatenated import Concatenated
+from fiberflow.blocks.coding.algebraic.concatenated import Concatenated, shared_bits
 from fiberflow.design.error_rates.outer_codes import output_ber
 from fiberflow.design.floors.estimate import ErrorFloor
 from fiberflow.design.floors.points import Point
@@ -22,7 +22,7 @@ def concatenated_floor(code: Concatenated, point: Point) -> ErrorFloor:
     Those are the errors in its parity bits, and those in each outer word that has more than its own
     t from this inner word alone. Stalls of several inner words, and miscorrections, are left out.
     """
-    words, bits = code._shared_bits()
+    words, bits = shared_bits(code)
     words, bits = words[bits > code.outer.t], bits[bits > code.outer.t]
     # Inner words that share their bits among the outer ones alike have the same chances.
     kinds = Counter(

@@ -93,15 +93,6 @@ class Concatenated(Code):
     def k(self) -> int:
         return len(self._homes) // self.outer.n * self.outer.k
 
-    def _shared_bits(self) -> tuple[Array, Array]:
-        """For each inner and outer word that meet: the inner one, and the bits that they share."""
-        words = self.k // self.outer.k
-        outer = np.arange(len(self._homes)) // self.outer.n
-        pairs, bits = np.unique(
-            outer + self._homes // self.inner.n * np.int64(words), return_counts=True
-        )
-        return pairs // words, bits
-
     def encode(self, messages: Array) -> Array:
         messages = self._checked(messages)
         frames, inner = np.empty((len(messages), self.n), np.uint8), self.inner
@@ -141,3 +132,11 @@ class Concatenated(Code):
             return Decoded(messages, None, None, valid, iterations, frames, corrections)
 
         return decode
+
+
+def shared_bits(code: Concatenated) -> tuple[Array, Array]:
+    """For each inner and outer word that meet: the inner one, and the bits that they share."""
+    words = np.int64(code.k // code.outer.k)
+    inner, outer = code._homes // code.inner.n, np.arange(len(code._homes)) // code.outer.n
+    pairs, bits = np.unique(inner * words + outer, return_counts=True)
+    return pairs // words, bits
